@@ -2,13 +2,14 @@
 
 To pin a release, run this file with that release installed, and save the output beside it:
 
-    python tests/compatibility/surface.py > tests/compatibility/0.1.0.json
+    python tests/compatibility/surface.py > tests/compatibility/NAME.json
 """
 
 import inspect
 import io
 import json
 import shutil
+from collections import defaultdict
 from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,7 +20,7 @@ import ftcompile
 from ftcompile.cli.app import app, run
 
 STORED = Path(__file__).with_name("stored")
-"""Files as version 0.1.0 wrote or read them."""
+"""Files as a release wrote or read them. A name that ends in -2 is of the second release."""
 
 _COMPILING = "--floorplan paired --magic cultivation --effort 0 --rotation-error 1e-3"
 _MACHINE = (
@@ -63,6 +64,27 @@ COMMAND_LINES = [
     "--error-model azure",
     *(f"export layout.json --format {name} -o out" for name in ("tqec", "slices", "svg", "json")),
     "export layout.json -o out.json",
+    "circuit toffoli.qasm --zero q[2] --json",
+    "circuit lookup:address=2,n=3,table=table.csv --json",
+    "compile toffoli.qasm --magic ccz --zero q[2] --max-tiles 200 --effort 0 --json",
+    "compile gidney:n=2 --repeat 2 --effort 0 -o out.json --json",
+    "compile gidney:n=2 --magic ccz --t-factories 1 --t-factory-tiles 4 --t-period-steps 3 --json",
+    "compile gidney:n=8 --max-tiles 5",
+    "verify toffoli.qasm --zero q[2] --strict --json",
+    "verify layout-2.json --strict --json",
+    "estimate layout-2.json --error-model calibration-2.json --protocols protocols.toml --json",
+    "estimate toffoli.qasm --zero q[2] --max-tiles 100 --max-qubits 1e5 --max-runtime 1s "
+    "--magic cultivation --effort 0 --json",
+    "estimate gidney:n=2 --repeat 1000 --magic ccz --effort 0 --json",
+    "estimate gidney:n=2 --max-qubits 100",
+    "sweep toffoli.qasm --hardware lab.toml --p 5e-4,0.05 --round-time 1us --reaction-time 10us "
+    "--budget 0.01 --error-model formula.toml --protocols protocols.toml --magic cultivation "
+    "--floorplan paired --max-qubits 1e6 --max-runtime 1s --effort 0 --seed 1 "
+    "--rotation-error 1e-3 --zero q[2] --workers 1 --output out.csv --json",
+    "simulate toffoli.qasm --zero q[2] --hardware lab.toml --error-model azure -d 5 --shots 50 "
+    "--patch-level --true-states --replays 3 --json",
+    "simulate layout.json -d 3 --shots 20 --branch-seed 1 --decode-steps 2 --workers 1 --json",
+    "export toffoli.qasm --zero q[2] --p 1e-3 -d 3 -o out.stim",
 ]
 SLOW_COMMAND_LINES = [
     f"choose -n 2 {_MACHINE} --minimize qubits --max-qubits 2e6 --max-runtime 1s --task "
@@ -72,6 +94,12 @@ SLOW_COMMAND_LINES = [
     "--errors 60 --work 1e7 --csv out.csv --json",
     "simulate layout.json -d 3 --shots 20 --plot out.png --workers 1",
     "export layout.json --format gltf -o out",
+    "estimate gidney:n=2 --frontier --plot out.svg --effort 0 --workers 1 --json",
+    "choose -n 2 --adder cuccaro:n=2 --protocols protocols.toml --magic factory --floorplan paired "
+    "--effort 0 --workers 1 --json",
+    "sweep gidney:n=2 -p 1e-3 --repeat 2 --effort 0 --workers 1 -o out.csv --plot out.svg",
+    "calibrate -o out.json -d 3,5,7 -p 2e-3,4e-3 --errors 60 --work 1e7 --hardware lab.toml "
+    "--rare-distance 5 --rare-p 1e-3 --rare-shots 4096 --workers 1 --json",
 ]
 
 
@@ -109,7 +137,7 @@ def flags():
 
 
 def outcome(line):
-    """The exit status of a command line, the files that it makes, and the keys of its JSON."""
+    """The exit status of a command line, the files that it makes, and its JSON keys' types."""
     out = io.StringIO()
     with TemporaryDirectory() as folder, chdir(folder):
         shutil.copytree(STORED, ".", dirs_exist_ok=True)
@@ -117,17 +145,21 @@ def outcome(line):
             status = run(line.split())
         made = sorted(path.name for path in Path().glob("out*"))
     printed = json.loads(out.getvalue()) if "--json" in line and status < 2 else {}
-    return {"status": status, "files": made, "keys": sorted(set(_keys(printed)))}
+    types = defaultdict(set)
+    for key, value in _items(printed):
+        types[key].add(type(value).__name__)
+    keys = {key: sorted(types[key] - {"NoneType"}) for key in sorted(types)}
+    return {"status": status, "files": made, "keys": keys}
 
 
-def _keys(value, path=""):
+def _items(value, path=""):
     if isinstance(value, dict):
         for key, item in value.items():
-            yield f"{path}.{key}"
-            yield from _keys(item, f"{path}.{key}")
+            yield f"{path}.{key}", item
+            yield from _items(item, f"{path}.{key}")
     elif isinstance(value, list):
         for item in value:
-            yield from _keys(item, f"{path}[]")
+            yield from _items(item, f"{path}[]")
 
 
 if __name__ == "__main__":

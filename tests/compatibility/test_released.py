@@ -1,6 +1,7 @@
 """Whatever worked in a release still works. Additions are free."""
 
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -8,7 +9,12 @@ import pytest
 import ftcompile
 from tests.compatibility import surface
 
-RELEASED = json.loads(Path(__file__).with_name("0.1.0.json").read_text(encoding="utf-8"))
+RELEASES = {
+    path.stem: json.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(Path(__file__).parent.glob("*.json"))
+}
+NAMES = [(release, name) for release in RELEASES for name in RELEASES[release]["names"]]
+LINES = list(dict.fromkeys(line for was in RELEASES.values() for line in was["command_lines"]))
 POSITIONAL = "POSITIONAL_OR_KEYWORD"
 
 
@@ -17,16 +23,17 @@ def today():
     return surface.names()
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_a_name_keeps_its_arguments_and_attributes(name, today):
-    before, now = RELEASED["names"][name], today[name]
+@pytest.mark.parametrize(("release", "name"), NAMES)
+def test_a_name_keeps_its_arguments_and_attributes(release, name, today):
+    before, now = RELEASES[release]["names"][name], today[name]
     was, arguments = ({a[0]: a for a in entry["arguments"]} for entry in (before, now))
     assert was.keys() <= arguments.keys()
     positional = [[a[0] for a in e["arguments"] if a[1] == POSITIONAL] for e in (before, now)]
     assert positional[1][: len(positional[0])] == positional[0]
     for argument, _, default in arguments.values():
         if default == "(required)" and not _is_result(name):
-            assert argument in was and was[argument][2] == default, f"{argument} is now required"
+            assert argument in was, f"{argument} is new, and required"
+            assert was[argument][2] == default, f"{argument} is now required"
     assert set(before["attributes"]) <= set(now["attributes"]) | arguments.keys()
 
 
@@ -35,33 +42,78 @@ def _is_result(name):
     return name in ("AdderCost", "Choice", "Estimate", "Verification") or name.endswith("Result")
 
 
-def test_every_command_keeps_its_flags():
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_command_keeps_its_flags(release):
     now = surface.flags()
-    lost = {name: set(was) - set(now[name]) for name, was in RELEASED["flags"].items()}
+    lost = {name: set(was) - set(now[name]) for name, was in RELEASES[release]["flags"].items()}
     assert not any(lost.values()), lost
 
 
-def test_the_command_lines_use_every_flag():
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_command_lines_use_every_flag(release):
     """But for --cluster, which tests/api/test_cluster.py starts a scheduler for."""
     same = {"-o": "--output", "-d": "--distance", "--p": "-p"}
-    for command, flags in RELEASED["flags"].items():
-        lines = [line.split() for line in RELEASED["command_lines"] if line.startswith(command)]
+    pinned = RELEASES[release]
+    for command, flags in pinned["flags"].items():
+        lines = [line.split() for line in pinned["command_lines"] if line.startswith(command)]
         used = {same.get(word, word) for line in lines for word in line}
         assert {same.get(flag, flag) for flag in flags} - used <= {"--cluster"}
 
 
-@pytest.mark.parametrize(
-    "line",
-    [
-        pytest.param(line, marks=[pytest.mark.slow] * (line in surface.SLOW_COMMAND_LINES))
-        for line in RELEASED["command_lines"]
-    ],
-    ids=lambda line: line[:50],
-)
+def _marked(line):
+    if line in surface.SLOW_COMMAND_LINES:
+        return pytest.param(line, marks=pytest.mark.slow)
+    return line
+
+
+@pytest.mark.parametrize("line", [_marked(line) for line in LINES], ids=lambda line: line[:50])
 def test_a_command_line_keeps_its_status_files_and_keys(line):
-    before, now = RELEASED["command_lines"][line], surface.outcome(line)
-    assert (now["status"], now["files"]) == (before["status"], before["files"])
-    assert not set(before["keys"]) - set(now["keys"])
+    now = surface.outcome(line)
+    for pinned in RELEASES.values():
+        before = pinned["command_lines"].get(line)
+        if before is None:
+            continue
+        assert (now["status"], now["files"]) == (before["status"], before["files"])
+        assert not set(before["keys"]) - set(now["keys"])
+        if isinstance(before["keys"], dict):  # The first release's pin has no types.
+            assert not _retyped(before["keys"], now["keys"])
+
+
+def _retyped(before, now):
+    """The keys whose values have a type that they did not have. A null has no type."""
+    return [key for key, types in before.items() if types and set(now[key]) - set(types)]
+
+
+def test_a_change_of_type_is_noticed():
+    assert _retyped({".steps": ["int"]}, {".steps": ["float"]}) == [".steps"]
+
+
+def test_the_second_releases_files_open_whole(tmp_path):
+    layout = ftcompile.load(surface.STORED / "layout-2.json")
+    assert (layout.supply.kind, layout.tiles, layout.steps) == ("ccz", 63, 44)
+    assert ftcompile.verify(layout)
+    ftcompile.export(layout, tmp_path / "again.json", "json")
+    assert ftcompile.load(tmp_path / "again.json") == layout
+
+    fit = ftcompile.load_calibration(surface.STORED / "calibration-2.json")
+    ftcompile.save_calibration(fit, tmp_path / "fit.json")
+    assert ftcompile.load_calibration(tmp_path / "fit.json") == fit
+
+    from_file = ftcompile.load(f"lookup:address=2,n=3,table={surface.STORED / 'table.csv'}")
+    assert from_file.gates == ftcompile.load("lookup:address=2,n=3,table=[3 1 4 1]").gates
+
+    own = {"protocols": surface.STORED / "protocols.toml", "magic": "factory", "effort": 0}
+    priced = ftcompile.estimate("gidney:n=2", error_model="azure", **own)
+    assert priced.supply.protocol == "lab factory"
+
+
+def test_a_released_shots_file_is_resumed(cli, tmp_path):
+    shots = shutil.copy(surface.STORED / "shots-2.csv", tmp_path)
+    before = Path(shots).read_bytes()
+    flags = ["-d", 3, "--shots", 500, "--seed", 5, "--workers", 1, "--csv", shots, "--json"]
+    result = cli("simulate", surface.STORED / "layout.json", *flags)
+    assert result.status == 0
+    assert Path(shots).read_bytes() == before
 
 
 def test_a_program_that_compiles_verifies_and_exports(tmp_path):
