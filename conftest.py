@@ -4,7 +4,7 @@ from importlib.util import find_spec
 
 import pytest
 
-NEEDS_AN_EXTRA = {"ftcompile.api.converting.to_tqec": "tqec"}
+NEEDS_AN_EXTRA = {"ftcompile.api.to_tqec.to_tqec": "tqec"}
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -8,29 +8,29 @@ from importlib import import_module
 from pkgutil import get_data
 from typing import TYPE_CHECKING, Any
 
-from ftcompile import notebook
+from ftcompile.support import notebook
 
 if TYPE_CHECKING:
     from ftcompile.adders.comparison import AdderCost as AdderCost
-    from ftcompile.api.calibrating import CalibrateOptions as CalibrateOptions
-    from ftcompile.api.calibrating import calibrate as calibrate
-    from ftcompile.api.choosing import choose as choose
-    from ftcompile.api.comparing import compare as compare
-    from ftcompile.api.composing import Builder as Builder
-    from ftcompile.api.converting import to_stim as to_stim
-    from ftcompile.api.converting import to_svg as to_svg
-    from ftcompile.api.converting import to_tqec as to_tqec
-    from ftcompile.api.counting import count as count
-    from ftcompile.api.counting import to_qasm as to_qasm
-    from ftcompile.api.estimating import estimate as estimate
-    from ftcompile.api.exporting import export as export
-    from ftcompile.api.pipeline import compile as compile
-    from ftcompile.api.pipeline import load as load
-    from ftcompile.api.simulate_options import SimulateOptions as SimulateOptions
-    from ftcompile.api.simulating import simulate as simulate
-    from ftcompile.api.simulating_patches import simulate_patches as simulate_patches
-    from ftcompile.api.sweeping import sweep as sweep
-    from ftcompile.api.verifying import verify as verify
+    from ftcompile.api.builder import Builder as Builder
+    from ftcompile.api.calibrate import CalibrateOptions as CalibrateOptions
+    from ftcompile.api.calibrate import calibrate as calibrate
+    from ftcompile.api.choose import choose as choose
+    from ftcompile.api.compare import compare as compare
+    from ftcompile.api.compile import compile as compile
+    from ftcompile.api.count import count as count
+    from ftcompile.api.estimate import estimate as estimate
+    from ftcompile.api.export import export as export
+    from ftcompile.api.load import load as load
+    from ftcompile.api.options.simulate import SimulateOptions as SimulateOptions
+    from ftcompile.api.simulate import simulate as simulate
+    from ftcompile.api.simulate_patches import simulate_patches as simulate_patches
+    from ftcompile.api.sweep import sweep as sweep
+    from ftcompile.api.to_qasm import to_qasm as to_qasm
+    from ftcompile.api.to_stim import to_stim as to_stim
+    from ftcompile.api.to_svg import to_svg as to_svg
+    from ftcompile.api.to_tqec import to_tqec as to_tqec
+    from ftcompile.api.verify import verify as verify
     from ftcompile.checks.report import Verification as Verification
     from ftcompile.circuits.circuit import Addition as Addition
     from ftcompile.circuits.circuit import Circuit as Circuit
@@ -40,16 +40,16 @@ if TYPE_CHECKING:
     from ftcompile.layout.floorplan import Floorplan as Floorplan
     from ftcompile.layout.model import Layout as Layout
     from ftcompile.layout.supply import Supply as Supply
-    from ftcompile.physical.sampling.hotspots import PatchLevelResult as PatchLevelResult
+    from ftcompile.physical.patch_level.hotspots import PatchLevelResult as PatchLevelResult
+    from ftcompile.physical.patch_level.true_results import TrueStateResult as TrueStateResult
     from ftcompile.physical.sampling.results import SimulationResult as SimulationResult
-    from ftcompile.physical.sampling.true_results import TrueStateResult as TrueStateResult
-    from ftcompile.resources.choice import Choice as Choice
     from ftcompile.resources.error_models.calibrated import Calibration as Calibration
     from ftcompile.resources.error_models.calibrated import load_calibration as load_calibration
     from ftcompile.resources.error_models.calibrated import save_calibration as save_calibration
-    from ftcompile.resources.estimate import Estimate as Estimate
-    from ftcompile.resources.hardware import Hardware as Hardware
-    from ftcompile.resources.hardware import load_hardware as load_hardware
+    from ftcompile.resources.hardware.machine import Hardware as Hardware
+    from ftcompile.resources.hardware.machine import load_hardware as load_hardware
+    from ftcompile.resources.results.choice import Choice as Choice
+    from ftcompile.resources.results.estimate import Estimate as Estimate
 
 
 def _homes() -> dict[str, str]:

@@ -17,7 +17,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-SLOW_EXAMPLES = ("ftcompile.api.calibrating.calibrate",)
+SLOW_EXAMPLES = ("ftcompile.api.calibrate.calibrate",)
 
 
 @pytest.hookimpl(tryfirst=True)

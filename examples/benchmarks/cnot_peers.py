@@ -20,14 +20,14 @@ import tqec
 from tqec.gallery import cnot
 
 from ftcompile.layout.model import Merge, Operand, Patch, Readout
+from ftcompile.physical.calibration.pieces import bare_layout
 from ftcompile.physical.circuit import build_circuit
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.sampling.collecting import collect
 from ftcompile.physical.sampling.ledger import Ledger
-from ftcompile.physical.sampling.pieces import bare_layout
 from ftcompile.physical.sampling.shots import Goal, Task
 from ftcompile.physical.sampling.statistics import interval
-from ftcompile.workers import open_workers
+from ftcompile.support.workers import open_workers
 
 P = 1e-3
 FAST_REPEATS = 20

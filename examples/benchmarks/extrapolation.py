@@ -12,14 +12,14 @@ import sys
 from pages import table
 
 from ftcompile.layout.exposure import Exposure
+from ftcompile.physical.calibration.piece_tasks import PieceOptions, planted_task
+from ftcompile.physical.calibration.pieces import pieces
 from ftcompile.physical.sampling.collecting import collect
 from ftcompile.physical.sampling.ledger import open_ledger
-from ftcompile.physical.sampling.piece_tasks import PieceOptions, planted_task
-from ftcompile.physical.sampling.pieces import pieces
 from ftcompile.physical.sampling.statistics import planted_rate
 from ftcompile.resources.error_models.calibrated import SHIPPED, load_calibration
 from ftcompile.resources.error_models.fitting import fit
-from ftcompile.workers import Workers
+from ftcompile.support.workers import Workers
 
 CHECK_ERRORS, CHECK_SHOTS = 60, 10_240
 

@@ -4,7 +4,7 @@ import csv
 import io
 from pathlib import Path
 
-from ftcompile.files import write_text
+from ftcompile.support.files import write_text
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 

@@ -13,7 +13,7 @@ from ftcompile.adders.catalog import CATALOG
 from ftcompile.adders.options import OPTIONS, Choice
 from ftcompile.adders.spec import build_adder
 from ftcompile.circuits.circuit import GATE_SIZES, Circuit, Gate, Register
-from ftcompile.compiler.recovery import variants
+from ftcompile.synthesis.recognition import variants
 
 NUMBERS = {"r": (1, 2, 3), "layers": (2,), "constant": (173,), "ancilla": (1,), "a_bits": (5,)}
 CLOSE_ENOUGH = 1.1

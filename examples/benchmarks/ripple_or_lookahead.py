@@ -11,8 +11,8 @@ from typing import NamedTuple
 from pages import DOCS, fill, load_rows, save_rows, scientific, table
 
 import ftcompile
-from ftcompile.figures import saved_figure
-from ftcompile.workers import open_workers
+from ftcompile.support.plots import saved_figure
+from ftcompile.support.workers import open_workers
 
 DATA = Path(__file__).with_suffix(".csv")
 MACHINE = {"hardware": "qubit_gate_ns_e3", "error_model": "azure", "budget": 1e-3}

@@ -13,9 +13,9 @@ from pages import DOCS, fill, load_rows, save_rows, scientific, table
 from shor_body import Design, body
 
 import ftcompile
-from ftcompile.figures import saved_figure
 from ftcompile.layout.model import Merge
 from ftcompile.resources.error_models.formulas import FOWLER_GIDNEY
+from ftcompile.support.plots import saved_figure
 
 CSV = Path(__file__).with_suffix(".csv")
 

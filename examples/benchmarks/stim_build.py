@@ -14,9 +14,9 @@ import pymatching
 
 import ftcompile
 from ftcompile.physical.circuit import build_circuit
-from ftcompile.physical.error_model import error_model
-from ftcompile.physical.forecast import forecast
+from ftcompile.physical.detector_model import error_model
 from ftcompile.physical.noise import NoiseModel
+from ftcompile.physical.size import forecast
 
 BUILDS = [(f"gidney:n={n}", 7) for n in (4, 8, 16, 32)] + [("gidney:n=16", d) for d in (3, 11)]
 DECODERS = [("gidney:n=4", 5), ("gidney:n=2", 11)]

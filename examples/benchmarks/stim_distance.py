@@ -8,7 +8,7 @@ import time
 
 import ftcompile
 from ftcompile.physical.circuit import build_circuit
-from ftcompile.physical.error_model import error_model
+from ftcompile.physical.detector_model import error_model
 from ftcompile.physical.noise import NoiseModel
 
 CASES = [

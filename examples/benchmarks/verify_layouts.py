@@ -14,8 +14,8 @@ import numpy as np
 
 import ftcompile
 from examples.benchmarks.pages import DOCS, fill, table
-from ftcompile.checks.inputs import random_values
-from ftcompile.checks.replay import replay
+from ftcompile.checks.computation import replay
+from ftcompile.checks.replay.inputs import random_values
 from ftcompile.checks.report import DEFAULT_TRIALS
 from ftcompile.checks.symbolic.trials import replay_symbolically
 from tests.checks.mutations import MUTATIONS

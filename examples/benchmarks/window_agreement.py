@@ -11,7 +11,7 @@ from ftcompile.physical.decoding.decoders import CORRELATED, PLAIN, compile_deco
 from ftcompile.physical.decoding.graph import MatchingGraph
 from ftcompile.physical.decoding.plan import FEWEST_COMMITTED, plan_windows
 from ftcompile.physical.decoding.windows import WindowedDecoding
-from ftcompile.physical.error_model import error_model
+from ftcompile.physical.detector_model import error_model
 from ftcompile.physical.noise import NoiseModel
 
 CASES = [

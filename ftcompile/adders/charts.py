@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ftcompile.adders.comparison import AdderCost
-from ftcompile.figures import saved_figure
-from ftcompile.text import printable
+from ftcompile.support.plots import saved_figure
+from ftcompile.support.text import printable
 
 TITLES = {
     "t_count": "T-count",

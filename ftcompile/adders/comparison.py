@@ -8,7 +8,7 @@ from ftcompile.adders.spec import Spec
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.counts import count
 from ftcompile.errors import InputError
-from ftcompile.tables import figures_html
+from ftcompile.support.tables import figures_html
 
 METRICS = ("t_count", "t_depth", "reaction_depth", "qubits")
 _DEPTHS = ("t_depth", "reaction_depth")

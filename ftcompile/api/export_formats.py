@@ -4,16 +4,18 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ftcompile.api.converting import StimRequest, block_graph_json, diagram_of, drawable
-from ftcompile.api.pipeline import Source, layout_of, load
-from ftcompile.arguments import check_progress
+from ftcompile.api.compile import drawable, layout_of
+from ftcompile.api.load import Source, load
+from ftcompile.api.to_stim import StimRequest
+from ftcompile.api.to_tqec import block_graph_json, diagram_of
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.errors import InputError
 from ftcompile.formats.slices import to_slices
 from ftcompile.formats.svg import to_svg
 from ftcompile.layout.model import Layout
 from ftcompile.layout.storage import encode_layout
-from ftcompile.progress import Progress
+from ftcompile.support.arguments import check_progress
+from ftcompile.support.progress import Progress
 
 _STIM_LINES = 1000
 _CHOSEN_BY_ESTIMATE = {"floorplan", "magic", "effort"}
@@ -83,9 +85,9 @@ def _gltf(job: Job, **settings: Any) -> Rendering:
 
 def _html(job: Job, step: int | None = None, **settings: Any) -> Rendering:
     """Show the layout that the estimate priced, or else say why none could be."""
-    from ftcompile.api.estimating import estimate
+    from ftcompile.api.estimate import estimate
     from ftcompile.formats.html import Report, to_html
-    from ftcompile.resources.units import format_time
+    from ftcompile.resources.hardware.units import format_time
 
     check_progress(job.progress)
     pricing, job = _pricing(settings), _ready_to_price(job)
@@ -119,9 +121,9 @@ def _ready_to_price(job: Job) -> Job:
 def _pricing(settings: dict[str, Any]) -> dict[str, Any]:
     """The estimate's arguments, checked now so that a mistyped one is not blamed on the layout."""
     from ftcompile.resources import defaults
-    from ftcompile.resources.assumptions import Assumptions
     from ftcompile.resources.error_models.catalog import load_error_model
-    from ftcompile.resources.hardware import load_hardware
+    from ftcompile.resources.hardware.machine import load_hardware
+    from ftcompile.resources.pricing.assumptions import Assumptions
 
     hardware = load_hardware(settings.get("hardware", defaults.HARDWARE), p=settings.get("p"))
     Assumptions(

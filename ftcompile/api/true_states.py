@@ -6,8 +6,7 @@ from itertools import chain, repeat
 
 import numpy as np
 
-from ftcompile.arguments import argument, either
-from ftcompile.checks.faulty import replay_with_faults
+from ftcompile.checks.replay.faulty import replay_with_faults
 from ftcompile.checks.work import Allowance
 from ftcompile.errors import InputError
 from ftcompile.layout.exposure import charges
@@ -15,21 +14,22 @@ from ftcompile.layout.faults import Fault
 from ftcompile.layout.model import Layout
 from ftcompile.physical.circuit import Lowering
 from ftcompile.physical.decoding.decoders import MATCHERS
-from ftcompile.physical.forecast import LIBRARY_BYTES
-from ftcompile.physical.sampling.hotspots import PatchLevelResult
-from ftcompile.physical.sampling.layout_tasks import DEFAULT_GOAL
-from ftcompile.physical.sampling.logical_faults import (
+from ftcompile.physical.patch_level.hotspots import PatchLevelResult
+from ftcompile.physical.patch_level.logical_faults import (
     DecodedBranch,
     FaultSource,
     conditions_of,
     every_branch,
 )
+from ftcompile.physical.patch_level.true_results import PatchTrueStateResult, Tally, TrueStateResult
+from ftcompile.physical.sampling.layout_tasks import DEFAULT_GOAL
 from ftcompile.physical.sampling.memory import Need
 from ftcompile.physical.sampling.options import Point, SamplingOptions
 from ftcompile.physical.sampling.part import Part
 from ftcompile.physical.sampling.shots import Count, worker_bytes
-from ftcompile.physical.sampling.true_results import PatchTrueStateResult, Tally, TrueStateResult
-from ftcompile.progress import Progress
+from ftcompile.physical.size import LIBRARY_BYTES
+from ftcompile.support.arguments import argument, either
+from ftcompile.support.progress import Progress
 
 DEFAULT_REPLAYS, MAX_REPLAYS = 4096, 10**7
 _WORK_OF_DEFAULT_REPLAYS = Allowance(2_000_000_000, 100_000)

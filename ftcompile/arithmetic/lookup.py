@@ -14,7 +14,7 @@ from contextlib import contextmanager
 
 from ftcompile.arithmetic.task import Task
 from ftcompile.circuits.builder import Block, Builder
-from ftcompile.masks import members
+from ftcompile.support.masks import members
 
 
 def build(circuit: Builder, task: Task) -> None:

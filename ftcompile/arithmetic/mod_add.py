@@ -11,7 +11,7 @@ from ftcompile.arithmetic.less_than import Operand, is_less
 from ftcompile.arithmetic.task import Task
 from ftcompile.circuits.builder import Builder
 from ftcompile.circuits.controls import fanned_out
-from ftcompile.masks import members
+from ftcompile.support.masks import members
 
 
 def build(circuit: Builder, task: Task) -> None:

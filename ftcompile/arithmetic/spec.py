@@ -16,7 +16,7 @@ from ftcompile.circuits.builder import Builder
 from ftcompile.circuits.circuit import Arithmetic, Circuit
 from ftcompile.circuits.draft import check_size
 from ftcompile.errors import InputError
-from ftcompile.text import printable
+from ftcompile.support.text import printable
 
 _NEXT_OPTION = re.compile(r",(?=\s*\w+\s*=)")
 """A table, or the name of its file, may have commas of its own."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ftcompile.adders.options import Number
 from ftcompile.adders.spec import shortened
 from ftcompile.errors import InputError
-from ftcompile.files import read_text
+from ftcompile.support.files import read_text
 
 MAX_BYTES = 1 << 26
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ftcompile.checks import inputs
-from ftcompile.checks.arithmetic import check_name, check_promise, summary
-from ftcompile.checks.execution import MismatchError, run_circuit
+from ftcompile.checks.replay import inputs
+from ftcompile.checks.replay.arithmetic import check_name, check_promise, summary
+from ftcompile.checks.replay.execution import MismatchError, run_circuit
+from ftcompile.checks.replay.state import State
 from ftcompile.checks.report import Check, NotRun
-from ftcompile.checks.state import State
 from ftcompile.checks.work import Allowance, TooEntangledError
 from ftcompile.circuits.circuit import Circuit
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-from ftcompile.tables import as_html
-from ftcompile.text import wrap
+from ftcompile.support.tables import as_html
+from ftcompile.support.text import wrap
 
 DEFAULT_TRIALS = 64
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from ftcompile.tables import figures_html
+from ftcompile.support.tables import figures_html
 
 GATE_SIZES = {
     **dict.fromkeys(("x", "y", "z", "h", "s", "sdg", "t", "tdg", "measure", "reset"), 1),

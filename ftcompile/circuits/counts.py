@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass
 
 from ftcompile.circuits.circuit import Circuit, Gate
 from ftcompile.circuits.lowering import COMPOSITE, expand
-from ftcompile.tables import figures_html
+from ftcompile.support.tables import figures_html
 
 
 @dataclass(frozen=True)

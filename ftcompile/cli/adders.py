@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ftcompile.cli import common
-from ftcompile.text import wrap
+from ftcompile.support.text import wrap
 
 _INDENT = " " * 23
 

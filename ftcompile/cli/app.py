@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from ftcompile import __version__
-from ftcompile.arguments import command_line
 from ftcompile.cli import (
     adders,
     calibrate,
@@ -25,7 +24,8 @@ from ftcompile.cli import (
 )
 from ftcompile.cli.help import Command, Group
 from ftcompile.errors import InputError
-from ftcompile.overwriting import guarding_inputs
+from ftcompile.support.arguments import command_line
+from ftcompile.support.overwriting import guarding_inputs
 
 _OBJECTS_PER_COLLECTION = 100_000
 """At the default of 700, looking for cycles takes a twentieth of a short command."""

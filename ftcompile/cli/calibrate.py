@@ -8,7 +8,7 @@ import typer
 from ftcompile.cli import common, machine
 from ftcompile.cli import sampling_flags as flags
 from ftcompile.cli.progress import progress_bar
-from ftcompile.files import DASH
+from ftcompile.support.files import DASH
 
 
 def run(
@@ -51,7 +51,7 @@ def run(
 ) -> None:
     """Fit the error of each patch, route tile and operation to circuit-level simulations."""
     flags.heed_ulimit()
-    from ftcompile.api.calibrating import CalibrateOptions, calibrate
+    from ftcompile.api.calibrate import CalibrateOptions, calibrate
     from ftcompile.resources.error_models.calibrated import save_calibration
 
     options = CalibrateOptions(

@@ -52,8 +52,8 @@ def run(
     as_json: common.JsonFlag = False,
 ) -> None:
     """Find the best adder, floorplan and supply for a width."""
-    from ftcompile.api.choosing import choose
-    from ftcompile.resources.hardware import load_hardware
+    from ftcompile.api.choose import choose
+    from ftcompile.resources.hardware.machine import load_hardware
 
     words: dict[str, Any] = {"minimize": minimize, "magic": magic}
     with progress_bar() as progress:

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from ftcompile.api.pipeline import circuit_of
+from ftcompile.api.load import circuit_of
 from ftcompile.cli import common
 from ftcompile.cli.tables import format_table
 from ftcompile.errors import InputError
-from ftcompile.files import write_text
+from ftcompile.support.files import write_text
 
 
 def run(
@@ -25,7 +25,8 @@ def run(
     as_json: common.JsonFlag = False,
 ) -> None:
     """Count a circuit's qubits, T gates, T-depth and reaction depth."""
-    from ftcompile.api.counting import count, count_steps, to_qasm
+    from ftcompile.api.count import count, count_steps
+    from ftcompile.api.to_qasm import to_qasm
 
     circuit = circuit_of(common.load_source(source, rotation_error, zero))
     figures: dict[str, object] = {"source": circuit.name, **count(circuit).summary()}

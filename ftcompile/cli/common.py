@@ -8,20 +8,20 @@ from typing import Annotated, Any
 
 import typer
 
-from ftcompile.api import compile_keywords
 from ftcompile.api.export_formats import implied_format
-from ftcompile.api.pipeline import load
-from ftcompile.arguments import given
+from ftcompile.api.load import load
+from ftcompile.api.options import compile as compile_keywords
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.placement.families import FAMILIES
 from ftcompile.errors import InputError
-from ftcompile.files import DASH, check_writable, dash_as_standard_output, output_path
 from ftcompile.importers.registry import TEXT_FORMATS
 from ftcompile.layout.model import Layout
 from ftcompile.layout.supply import SUPPLIES
-from ftcompile.tables import as_text, cell
-from ftcompile.text import alternatives, printable, wrap
+from ftcompile.support.arguments import given
+from ftcompile.support.files import DASH, check_writable, dash_as_standard_output, output_path
+from ftcompile.support.tables import as_text, cell
+from ftcompile.support.text import alternatives, printable, wrap
 
 SourceArgument = Annotated[
     str,

@@ -14,9 +14,9 @@ from ftcompile.cli import common
 from ftcompile.cli.progress import progress_bar
 from ftcompile.cli.tables import format_table
 from ftcompile.errors import InputError
-from ftcompile.figures import FORMATS as PLOTS
-from ftcompile.files import DASH, write_text
-from ftcompile.text import printable
+from ftcompile.support.files import DASH, write_text
+from ftcompile.support.plots import FORMATS as PLOTS
+from ftcompile.support.text import printable
 
 if TYPE_CHECKING:
     from ftcompile.adders.comparison import AdderCost
@@ -69,7 +69,7 @@ def run(
 ) -> None:
     """Tabulate or plot the counted costs of adders, or find the best radix."""
     from ftcompile.adders.catalog import ADDERS
-    from ftcompile.api.comparing import compare
+    from ftcompile.api.compare import compare
 
     kind = _format(kind, output, as_json)
     if against not in (None, "n", "r"):

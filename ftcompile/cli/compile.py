@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from ftcompile.api.pipeline import compile
+from ftcompile.api.compile import compile
 from ftcompile.cli import common
 from ftcompile.cli.common import option
 from ftcompile.cli.progress import progress_bar

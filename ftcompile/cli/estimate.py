@@ -50,8 +50,8 @@ def run(
     as_json: common.JsonFlag = False,
 ) -> None:
     """Find the physical qubits, runtime and error on given hardware."""
-    from ftcompile.api.estimating import estimate
-    from ftcompile.resources.hardware import load_hardware
+    from ftcompile.api.estimate import estimate
+    from ftcompile.resources.hardware.machine import load_hardware
 
     device = load_hardware(hardware, p=p, round_time=round_time, reaction_time=reaction_time)
     with progress_bar() as progress:

@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Annotated, Any
 
+from ftcompile.api.export import export, format_of
 from ftcompile.api.export_formats import FORMATS
-from ftcompile.api.exporting import export, format_of
 from ftcompile.cli import common, machine, ranges
 from ftcompile.cli import sampling_flags as flags
 from ftcompile.cli.common import option
 from ftcompile.cli.progress import progress_bar
-from ftcompile.files import DASH
-from ftcompile.text import alternatives
+from ftcompile.support.files import DASH
+from ftcompile.support.text import alternatives
 
 
 def run(

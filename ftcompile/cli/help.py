@@ -5,7 +5,7 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-from ftcompile.text import wrap
+from ftcompile.support.text import wrap
 
 _MARGIN = "  "
 _MAX_TERM_COLUMNS = 26

@@ -5,8 +5,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ftcompile.progress import Progress
-from ftcompile.text import printable
+from ftcompile.support.progress import Progress
+from ftcompile.support.text import printable
 
 LOG_INTERVAL_S = 30.0
 

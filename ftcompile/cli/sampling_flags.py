@@ -59,8 +59,8 @@ def ps(text: str | None, flag: str = "-p") -> list[float] | None:
 
 def heed_ulimit() -> None:
     """Call this before numpy loads, as under `ulimit -v` its threads can crash the process."""
-    from ftcompile.physical.forecast import address_space_bytes
     from ftcompile.physical.sampling.memory import check_address_space
+    from ftcompile.physical.size import address_space_bytes
 
     check_address_space()
     if address_space_bytes() is not None:

@@ -10,10 +10,10 @@ from ftcompile.cli import common, machine, ranges
 from ftcompile.cli import sampling_flags as flags
 from ftcompile.cli.progress import progress_bar
 from ftcompile.errors import InputError
-from ftcompile.figures import figure_format
+from ftcompile.support.plots import figure_format
 
 if TYPE_CHECKING:
-    from ftcompile.physical.sampling.hotspots import PatchLevelResult
+    from ftcompile.physical.patch_level.hotspots import PatchLevelResult
     from ftcompile.physical.sampling.results import SimulationResult
 
 
@@ -103,9 +103,9 @@ def run(
 ) -> None:
     """Sample a layout's physical circuit with stim, and decode it."""
     flags.heed_ulimit()
-    from ftcompile.api.simulate_options import SimulateOptions
-    from ftcompile.api.simulating import simulate
-    from ftcompile.api.simulating_patches import simulate_patches
+    from ftcompile.api.options.simulate import SimulateOptions
+    from ftcompile.api.simulate import simulate
+    from ftcompile.api.simulate_patches import simulate_patches
     from ftcompile.cli.simulate_report import as_text, title
     from ftcompile.physical.sampling import plots
 

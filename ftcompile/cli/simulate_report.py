@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from ftcompile.cli.tables import format_table
-from ftcompile.physical.sampling.hotspots import PatchLevelResult
+from ftcompile.physical.patch_level.hotspots import PatchLevelResult
+from ftcompile.physical.patch_level.true_results import TrueStateResult
 from ftcompile.physical.sampling.results import SimulationResult
-from ftcompile.physical.sampling.true_results import TrueStateResult
-from ftcompile.text import printable, wrap
+from ftcompile.support.text import printable, wrap
 
 _WORST_BITS = 6
 

@@ -12,11 +12,11 @@ from ftcompile.cli.progress import progress_bar
 from ftcompile.errors import InputError
 from ftcompile.layout.supply import SupplyKind
 from ftcompile.resources import defaults
-from ftcompile.tables import as_columns
-from ftcompile.text import wrap
+from ftcompile.support.tables import as_columns
+from ftcompile.support.text import wrap
 
 if TYPE_CHECKING:
-    from ftcompile.resources.sweep import SweepRow
+    from ftcompile.resources.results.sweep import SweepRow
 
 _COLUMNS = ("supply", "p", "budget", "d", "qubits", "runtime", "qubit-rounds")
 
@@ -58,8 +58,8 @@ def run(
     as_json: common.JsonFlag = False,
 ) -> None:
     """Estimate over lists of p, budgets, hardware and error models."""
-    from ftcompile.api.sweeping import sweep
-    from ftcompile.resources.hardware import load_hardware
+    from ftcompile.api.sweep import sweep
+    from ftcompile.resources.hardware.machine import load_hardware
 
     machines = [
         load_hardware(name, round_time=round_time, reaction_time=reaction_time)
@@ -135,7 +135,7 @@ def _report(rows: Sequence["SweepRow"]) -> str:
 
 
 def _cells(row: "SweepRow") -> tuple[str, ...]:
-    from ftcompile.resources.units import format_time
+    from ftcompile.resources.hardware.units import format_time
 
     inputs = f"{row.p:g}", f"{row.budget:g}"
     if row.runtime_s is None:

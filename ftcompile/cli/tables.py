@@ -3,8 +3,8 @@
 import shutil
 from collections.abc import Mapping, Sequence
 
-from ftcompile.tables import cell
-from ftcompile.text import printable
+from ftcompile.support.tables import cell
+from ftcompile.support.text import printable
 
 _GAP = "  "
 _Column = list[str]

@@ -27,7 +27,7 @@ def run(
     as_json: common.JsonFlag = False,
 ) -> None:
     """Check a layout against the rules of the grid, and replay it against its circuit."""
-    from ftcompile.api.verifying import verify
+    from ftcompile.api.verify import verify
     from ftcompile.cli.progress import progress_bar
 
     options = common.compile_options(floorplan=floorplan, magic=magic, effort=effort)

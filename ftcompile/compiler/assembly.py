@@ -7,7 +7,7 @@ from ftcompile.compiler.lowering.program import Result
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.scheduling.board import PlacedMerge, PlacedPatch, PlacedReadout
 from ftcompile.layout.model import Layout, Merge, Output, Patch, Readout
-from ftcompile.masks import members
+from ftcompile.support.masks import members
 
 
 def assemble(circuit: Circuit, found: Found, options: CompileOptions) -> Layout:

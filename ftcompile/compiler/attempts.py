@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ftcompile.arguments import argument
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.compiler.lowering.folding import fold
 from ftcompile.compiler.lowering.pauli_frame import to_program
@@ -19,7 +18,6 @@ from ftcompile.compiler.placement.chip import MIN_WORK_SITES, Chip
 from ftcompile.compiler.placement.families import FAMILIES
 from ftcompile.compiler.placement.interactions import Interactions
 from ftcompile.compiler.placement.stacking import stack
-from ftcompile.compiler.recovery import Variant, variants
 from ftcompile.compiler.scheduling.ordering import Dependencies, Plan
 from ftcompile.compiler.scheduling.scheduler import Machine, Schedule, schedule
 from ftcompile.compiler.scheduling.tactics import Tactics
@@ -27,6 +25,8 @@ from ftcompile.compiler.sizing import Sizer, magic_at_once
 from ftcompile.errors import InputError, RoutingError
 from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.floorplan_file import MAX_TILES, read_floorplan
+from ftcompile.support.arguments import argument
+from ftcompile.synthesis.recognition import Variant, variants
 
 _MAX_VOLUME = 20_000_000_000
 """Scheduling keeps one bit per tile and step, so this takes about 3 GB."""

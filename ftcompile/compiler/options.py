@@ -7,12 +7,12 @@ from typing import Any, cast
 
 from msgspec.structs import replace
 
-from ftcompile.arguments import argument, whole
 from ftcompile.errors import InputError
 from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.floorplan_file import MAX_TILES
 from ftcompile.layout.supply import SUPPLIES, Magic, Supply
-from ftcompile.text import alternatives
+from ftcompile.support.arguments import argument, whole
+from ftcompile.support.text import alternatives
 
 MAX_EFFORT = 3
 FACTORY_TILES: dict[Magic, int] = {"t": 10, "ccz": 12}

@@ -22,7 +22,7 @@ from ftcompile.compiler.sizing import TILES_PER_SITE
 from ftcompile.errors import InputError, RoutingError, TooFewTiles
 from ftcompile.layout.floorplan_file import MAX_TILES
 from ftcompile.layout.model import Layout
-from ftcompile.progress import Progress
+from ftcompile.support.progress import Progress
 
 
 class _Effort(NamedTuple):

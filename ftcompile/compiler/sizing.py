@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 
-from ftcompile.arguments import argument
 from ftcompile.compiler.options import CompileOptions, factories_for
 from ftcompile.compiler.placement.families import FAMILIES
 from ftcompile.compiler.placement.families.demand import Demand
@@ -13,6 +12,7 @@ from ftcompile.errors import RoutingError, TooFewTiles
 from ftcompile.layout.floorplan import DATA, DIGITS, Floorplan
 from ftcompile.layout.floorplan_file import MAX_TILES
 from ftcompile.layout.supply import Magic
+from ftcompile.support.arguments import argument
 
 # The first guess at the spare sites, tuned on the benchmarks of the manual. It grows with the
 # patches, and with the magic patches that would be on the chip at once if nothing had to wait.

@@ -13,7 +13,7 @@ from ftcompile.formats import palette, symbols
 from ftcompile.formats.scene import ORIGINS, Scene, magic_counts, merge_links
 from ftcompile.layout.critical_path import Hop, critical_path
 from ftcompile.layout.model import MAGIC_STATES, Layout, Merge, Readout
-from ftcompile.text import printable
+from ftcompile.support.text import printable
 
 _SCRIPTS = ("model", "search", "chip", "timeline", "panel", "tooltip", "viewer", "controls")
 

@@ -17,7 +17,7 @@ from ftcompile.formats.scene import merge_links
 from ftcompile.layout.branch import branch_operations
 from ftcompile.layout.floorplan import Tile
 from ftcompile.layout.model import MAGIC_STATES, Layout, Merge, Patch, Readout
-from ftcompile.text import printable
+from ftcompile.support.text import printable
 
 Position = tuple[int, int, int]
 PORT = "PORT"

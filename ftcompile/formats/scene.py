@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
-from ftcompile.arguments import whole
 from ftcompile.errors import InputError
 from ftcompile.formats.holders import qubits_held
 from ftcompile.layout.floorplan import Tile, neighbour
 from ftcompile.layout.model import MAGIC_STATES, Layout, Merge, Readout
-from ftcompile.text import printable
+from ftcompile.support.arguments import whole
+from ftcompile.support.text import printable
 
 ORIGINS = {
     "input": "input",

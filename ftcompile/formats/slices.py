@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 
-from ftcompile.arguments import argument, wholes
 from ftcompile.errors import InputError
 from ftcompile.formats.scene import Frame, Scene, merge_links
 from ftcompile.layout.floorplan import DEAD, FACTORY, OFFSETS, Tile
 from ftcompile.layout.model import Layout
+from ftcompile.support.arguments import argument, wholes
 
 MAX_BYTES = 4_000_000_000
 _EDGES = {"n": "Top", "s": "Bottom", "w": "Left", "e": "Right"}

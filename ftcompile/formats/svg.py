@@ -10,7 +10,7 @@ from ftcompile.formats.scene import Frame, Scene, magic_counts, merge_links
 from ftcompile.formats.symbols import SIZE
 from ftcompile.layout.floorplan import Floorplan, Tile
 from ftcompile.layout.model import Layout, Merge
-from ftcompile.text import printable
+from ftcompile.support.text import printable
 
 _MARGIN, _HEADER, _GAP = 24, 62, 28
 _LEGEND_WIDTH, _LEGEND_ROW = 168, 31

@@ -15,11 +15,11 @@ from ftcompile.importers.shared.ancillas import AncillaPool
 from ftcompile.importers.shared.assembler import Assembler
 from ftcompile.importers.shared.assembly import assemble
 from ftcompile.importers.shared.conditions import Bits, Predicate, Value, operate, truth
-from ftcompile.importers.shared.decompose import decompose
 from ftcompile.importers.shared.objects import Library, is_instance
-from ftcompile.importers.shared.templates import Template
 from ftcompile.importers.shared.wording import quoted
 from ftcompile.importers.zero import starting_in_zero
+from ftcompile.synthesis.decomposition.decompose import decompose
+from ftcompile.synthesis.decomposition.templates import Template
 
 cirq = Library("cirq")
 

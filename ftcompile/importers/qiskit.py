@@ -8,7 +8,6 @@ from ftcompile.circuits.circuit import Circuit, Gate
 from ftcompile.circuits.limits import MAX_CONTROLS, MAX_GATES, MAX_NESTING, check_limit
 from ftcompile.circuits.names import unused_name
 from ftcompile.errors import InputError
-from ftcompile.importers.shared.actions import Action, Actions, controlled, inverse, phase, placed
 from ftcompile.importers.shared.assembler import Assembler
 from ftcompile.importers.shared.assembly import assemble
 from ftcompile.importers.shared.conditions import (
@@ -20,11 +19,19 @@ from ftcompile.importers.shared.conditions import (
     operate,
     truth,
 )
-from ftcompile.importers.shared.decompose import decompose
-from ftcompile.importers.shared.library import STANDARD_GATES
 from ftcompile.importers.shared.objects import is_instance
-from ftcompile.importers.shared.powers import raised, simplified
-from ftcompile.importers.shared.templates import Template
+from ftcompile.synthesis.decomposition.actions import (
+    Action,
+    Actions,
+    controlled,
+    inverse,
+    phase,
+    placed,
+)
+from ftcompile.synthesis.decomposition.decompose import decompose
+from ftcompile.synthesis.decomposition.library import STANDARD_GATES
+from ftcompile.synthesis.decomposition.powers import raised, simplified
+from ftcompile.synthesis.decomposition.templates import Template
 
 _RENAMED = {"global_phase": "gphase", "rcccx": "rc3x", "c3sx": "c3sqrtx"}
 _IDLE = ("Barrier", "Delay")

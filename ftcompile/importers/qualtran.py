@@ -12,15 +12,15 @@ from ftcompile.circuits.limits import MAX_NESTING, check_gates, check_limit
 from ftcompile.circuits.names import unused_name
 from ftcompile.errors import InputError
 from ftcompile.importers.shared import cirq_gates
-from ftcompile.importers.shared.actions import Actions, controlled, inverse
 from ftcompile.importers.shared.ancillas import AncillaPool
 from ftcompile.importers.shared.assembler import Assembler
 from ftcompile.importers.shared.assembly import assemble
-from ftcompile.importers.shared.decompose import decompose
-from ftcompile.importers.shared.library import STANDARD_GATES
 from ftcompile.importers.shared.objects import Library, is_instance
-from ftcompile.importers.shared.templates import Template
 from ftcompile.importers.shared.wording import quoted
+from ftcompile.synthesis.decomposition.actions import Actions, controlled, inverse
+from ftcompile.synthesis.decomposition.decompose import decompose
+from ftcompile.synthesis.decomposition.library import STANDARD_GATES
+from ftcompile.synthesis.decomposition.templates import Template
 
 qualtran = Library("qualtran")
 _counting = Library("qualtran.resource_counting")

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from ftcompile.errors import InputError
-from ftcompile.files import name_of, read_text
 from ftcompile.layout.floorplan import KINDS, Floorplan
+from ftcompile.support.files import name_of, read_text
 
 MAX_TILES = 1_000_000
 MAX_BYTES = 16 << 20

@@ -11,10 +11,10 @@ from typing import Literal
 
 from msgspec import Struct
 
-from ftcompile import notebook
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.layout.floorplan import OFFSETS, Floorplan, Side, Tile, neighbour
 from ftcompile.layout.supply import PATCHES_PER_STATE, Magic, Supply
+from ftcompile.support import notebook
 
 Pauli = Literal["x", "z"]
 Basis = Literal["x", "y", "z"]

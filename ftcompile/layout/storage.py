@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from ftcompile.documents import Document
-from ftcompile.files import atomic_writer, read_text
 from ftcompile.layout.model import Layout
+from ftcompile.support.documents import Document
+from ftcompile.support.files import atomic_writer, read_text
 
 MAX_BYTES = 1 << 30
 _DOCUMENT = Document("layout", 2, Layout)

@@ -19,7 +19,7 @@ PATCHES_PER_STATE: dict[Magic, int] = {"t": 1, "ccz": 3}
 T_PERIOD_STEPS, CCZ_PERIOD_STEPS = 3, 6
 
 
-class Source(NamedTuple):
+class StateSource(NamedTuple):
     """What one kind of magic state asks of the grid.
 
     Its patch starts on one of the kinds of tile in `tiles`, which it has held for `lead_in_steps`.
@@ -72,32 +72,32 @@ class Supply(Struct, frozen=True, forbid_unknown_fields=True):
             force_setattr(self, "period_steps", default)
 
     @property
-    def sources(self) -> dict[Magic, Source]:
+    def sources(self) -> dict[Magic, StateSource]:
         """Every supply has a source of T states."""
         return SUPPLIES[self.kind](self)
 
 
-def _cultivation(supply: Supply) -> dict[Magic, Source]:
-    return {"t": Source(lead_in_steps=supply.cultivation_steps)}
+def _cultivation(supply: Supply) -> dict[Magic, StateSource]:
+    return {"t": StateSource(lead_in_steps=supply.cultivation_steps)}
 
 
-def _factory(supply: Supply) -> dict[Magic, Source]:
-    return {"t": Source(blocks=FACTORY, period_steps=supply.period_steps, batch=supply.batch)}
+def _factory(supply: Supply) -> dict[Magic, StateSource]:
+    return {"t": StateSource(blocks=FACTORY, period_steps=supply.period_steps, batch=supply.batch)}
 
 
-def _border(supply: Supply) -> dict[Magic, Source]:
-    return {"t": Source(tiles=BORDER)}
+def _border(supply: Supply) -> dict[Magic, StateSource]:
+    return {"t": StateSource(tiles=BORDER)}
 
 
-def _ccz(supply: Supply) -> dict[Magic, Source]:
-    ccz = Source(blocks=DIGITS, period_steps=supply.period_steps)
+def _ccz(supply: Supply) -> dict[Magic, StateSource]:
+    ccz = StateSource(blocks=DIGITS, period_steps=supply.period_steps)
     if supply.t_period_steps is None:
         return {"ccz": ccz, **_cultivation(supply)}
-    loose = Source(blocks=T_FACTORY, period_steps=supply.t_period_steps, batch=supply.batch)
+    loose = StateSource(blocks=T_FACTORY, period_steps=supply.t_period_steps, batch=supply.batch)
     return {"ccz": ccz, "t": loose}
 
 
-SUPPLIES: dict[str, Callable[[Supply], dict[Magic, Source]]] = {
+SUPPLIES: dict[str, Callable[[Supply], dict[Magic, StateSource]]] = {
     "cultivation": _cultivation,
     "factory": _factory,
     "border": _border,

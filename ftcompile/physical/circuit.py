@@ -11,12 +11,12 @@ import stim
 from ftcompile.layout.model import Layout
 from ftcompile.layout.rounds import step_rounds
 from ftcompile.physical.flows import Flows, logical_flows
-from ftcompile.physical.forecast import Forecast, check_buildable, check_not_empty, forecast
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.observables import observable_terms
 from ftcompile.physical.options import SkeletonOptions
 from ftcompile.physical.ports import Ports
 from ftcompile.physical.schedule import Step, schedule
+from ftcompile.physical.size import Forecast, check_buildable, check_not_empty, forecast
 from ftcompile.physical.skeleton import Skeleton, skeleton_of
 from ftcompile.physical.writer import Chip, Writer
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ftcompile.arguments import check_number, wholes
 from ftcompile.errors import InputError
+from ftcompile.support.arguments import check_number, wholes
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,7 +12,6 @@ from functools import cache
 import numpy as np
 
 from ftcompile.layout.model import Pauli
-from ftcompile.masks import members
 from ftcompile.physical.flows import Flows
 from ftcompile.physical.gadget import Gadget
 from ftcompile.physical.geometry import colour, data_sites, patch_shape, stabilizers
@@ -21,6 +20,7 @@ from ftcompile.physical.options import SkeletonOptions
 from ftcompile.physical.schedule import z_on_top
 from ftcompile.physical.skeleton import Life, Skeleton
 from ftcompile.physical.writer import Writer
+from ftcompile.support.masks import members
 
 _MAGIC_ERROR = {"t": "Z_ERROR", "ht": "X_ERROR"}
 """Twirling leaves |T⟩ one kind of error: Z, which gives the orthogonal state."""

@@ -12,10 +12,10 @@ import numpy as np
 import numpy.typing as npt
 
 from ftcompile.layout.floorplan import Tile
-from ftcompile.masks import members
 from ftcompile.physical.gadget import LAYERS, Gadget
 from ftcompile.physical.geometry import Site, pitch
 from ftcompile.physical.noise import NoiseModel
+from ftcompile.support.masks import members
 
 Ints = npt.NDArray[np.int64]
 _NOTHING = Gadget()

@@ -9,7 +9,7 @@ import pytest
 from ftcompile import count, load
 from ftcompile.adders import formulas
 from ftcompile.adders.prefix import NETWORKS
-from ftcompile.api.counting import count_steps
+from ftcompile.api.count import count_steps
 from ftcompile.errors import InputError
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "paper"

@@ -8,11 +8,11 @@ import time
 
 import pytest
 
-from ftcompile import workers
-from ftcompile.api.simulate_options import SimulateOptions
-from ftcompile.api.simulating import simulate
+from ftcompile.api.options.simulate import SimulateOptions
+from ftcompile.api.simulate import simulate
 from ftcompile.errors import InputError
 from ftcompile.physical.sampling import collecting
+from ftcompile.support import workers
 from tests.checks.samples import cnot_then_t
 
 distributed = pytest.importorskip("distributed")

@@ -13,10 +13,10 @@ import stim
 
 import ftcompile
 from ftcompile import Circuit, CompileOptions, InputError, Supply
-from ftcompile.api.compile_keywords import CompileKeywords
-from ftcompile.arguments import argument, command_line
+from ftcompile.api.options.compile import CompileKeywords
 from ftcompile.circuits.circuit import Gate, Register
-from ftcompile.workers import open_workers
+from ftcompile.support.arguments import argument, command_line
+from ftcompile.support.workers import open_workers
 
 ADDER = "gidney:n=2"
 CNOT = "OPENQASM 2.0; qreg q[2]; cx q[0], q[1];"

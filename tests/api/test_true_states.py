@@ -5,7 +5,7 @@ import json
 import pytest
 
 import ftcompile
-from ftcompile.checks import faulty
+from ftcompile.checks.replay import faulty
 from ftcompile.errors import InputError
 from ftcompile.physical.sampling import memory
 from tests.checks.samples import closed_ccz, cnot_then_t, edit, entangled

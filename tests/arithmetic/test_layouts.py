@@ -9,7 +9,7 @@ import pytest
 from msgspec.structs import replace
 
 import ftcompile
-from ftcompile.checks.inputs import random_values
+from ftcompile.checks.replay.inputs import random_values
 from ftcompile.circuits.circuit import Gate
 from ftcompile.layout.storage import save_layout
 from tests.adders.oracle import run_state

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import ftcompile
-from ftcompile.checks import faulty
-from ftcompile.checks.faulty import replay_with_faults
+from ftcompile.checks.replay import faulty
+from ftcompile.checks.replay.faulty import replay_with_faults
 from ftcompile.checks.work import Allowance
 from ftcompile.layout.faults import OutcomeFault, PatchFault
 from tests.checks.samples import CONTROL, HELPER, MAGIC, TARGET, closed_ccz, cnot_then_t

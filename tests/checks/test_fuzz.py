@@ -6,7 +6,7 @@ import msgspec
 import pytest
 
 import ftcompile
-from ftcompile.checks.rules import first_violation
+from ftcompile.checks.rules.violations import first_violation
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.layout.model import Layout
 from ftcompile.layout.supply import Supply

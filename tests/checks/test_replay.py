@@ -8,7 +8,7 @@ import pytest
 from msgspec.structs import replace
 
 import ftcompile
-from ftcompile.checks import replay
+from ftcompile.checks import computation
 from ftcompile.checks.symbolic import trials
 from ftcompile.checks.work import Allowance
 from ftcompile.circuits.circuit import Circuit, Gate, Register
@@ -222,8 +222,8 @@ def test_a_wide_clifford_circuit_is_replayed_in_stim():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_stim_agrees_on_random_clifford_circuits(seed, monkeypatch):
-    monkeypatch.setattr(replay, "_methods", lambda layout: [replay._Method("stabilizer")])
-    monkeypatch.setattr(replay, "_FULL_STATE_QUBITS", 0)
+    monkeypatch.setattr(computation, "_methods", lambda layout: [computation._Method("stabilizer")])
+    monkeypatch.setattr(computation, "_FULL_STATE_QUBITS", 0)
     layout = compiled(random_circuit(Random(seed), 3, 15, names=CLIFFORD))
     assert not failures(layout, trials=16)
     assert failures(with_gates(layout, *layout.circuit.gates, Gate("h", (0,))), trials=16)
@@ -239,7 +239,7 @@ def test_wide_layers_of_h_are_replayed_when_some_inputs_stay_simple(names):
 
 
 def test_a_replay_that_would_not_fit_is_reported_as_not_run(monkeypatch):
-    monkeypatch.setattr(replay, "_WORK_TO_GIVE_UP", Allowance(2_000_000, 0))
+    monkeypatch.setattr(computation, "_WORK_TO_GIVE_UP", Allowance(2_000_000, 0))
     monkeypatch.setattr(trials, "WORK_TO_GIVE_UP", Allowance(200_000, 0))
     report = ftcompile.verify(compiled(layers(40, *("h", "t", "cz") * 3)))
     assert (bool(report), report.ok, report.complete, report.trials) == (False, True, False, 0)
@@ -250,16 +250,18 @@ def test_a_replay_that_would_not_fit_is_reported_as_not_run(monkeypatch):
 @pytest.mark.parametrize("source", ["gidney:n=2", circuit(2, ("cx", 0, 1), ("t", 1))])
 def test_one_slow_trial_is_no_pass(source, monkeypatch):
     """It would miss a lost correction half the time."""
-    monkeypatch.setattr(replay, "_methods", lambda layout: [replay._Method("branches", 1, 2)])
-    monkeypatch.setattr(replay, "_FULL_STATE_QUBITS", 0)
-    monkeypatch.setattr(replay, "_WORK_TO_STOP_REPEATING", Allowance(1, 0))
+    monkeypatch.setattr(
+        computation, "_methods", lambda layout: [computation._Method("branches", 1, 2)]
+    )
+    monkeypatch.setattr(computation, "_FULL_STATE_QUBITS", 0)
+    monkeypatch.setattr(computation, "_WORK_TO_STOP_REPEATING", Allowance(1, 0))
     report = ftcompile.verify(compiled(source))
     assert report.verdict == "undecided" and report.checks[-1].name == "order"
     assert ftcompile.verify(compiled(source), trials=2)
 
 
 def test_slow_trials_are_cut_short_unless_their_number_is_given(monkeypatch):
-    monkeypatch.setattr(replay, "_WORK_TO_STOP_REPEATING", Allowance(1, 0))
+    monkeypatch.setattr(computation, "_WORK_TO_STOP_REPEATING", Allowance(1, 0))
     monkeypatch.setattr(trials, "WORK_TO_STOP_REPEATING", Allowance(1, 0))
     layout = compiled(layers(13, *("h", "t", "cz") * 2))
     assert "by only 8 of the usual 64 trials" in str(assert_verified(layout))

@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
-from ftcompile.checks.rules import RULES, STRUCTURE, first_violation
+from ftcompile.checks.rules.violations import RULES, STRUCTURE, first_violation
 from ftcompile.circuits.circuit import Addition, Circuit, Gate, Register
 from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.model import Layout, Merge, Operand, Output, Patch, Readout, Signal

@@ -6,9 +6,9 @@ from random import Random
 import numpy as np
 import pytest
 
-from ftcompile.checks.execution import run_circuit
-from ftcompile.checks.inputs import random_weights
-from ftcompile.checks.state import State
+from ftcompile.checks.replay.execution import run_circuit
+from ftcompile.checks.replay.inputs import random_weights
+from ftcompile.checks.replay.state import State
 from ftcompile.checks.work import TooEntangledError
 from tests.checks.samples import random_circuit
 

@@ -11,7 +11,7 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator
 
 import ftcompile
-from ftcompile.checks import replay
+from ftcompile.checks import computation
 from ftcompile.checks.symbolic import trials
 from ftcompile.checks.symbolic.operators import trace_circuit
 from ftcompile.checks.symbolic.overlaps import overlap
@@ -63,14 +63,14 @@ def test_it_agrees_with_the_amplitudes_on_small_layouts_and_their_mutants(seed):
     assert symbolic(layout) == "pass"
     places = [mutant for mutation in mutations.MUTATIONS for mutant in mutation(layout)]
     for mutant in (build() for build in random.sample(places, min(3, len(places)))):
-        harmless = all(check.ok for check in replay.replay(mutant, trials=256).checks)
+        harmless = all(check.ok for check in computation.replay(mutant, trials=256).checks)
         assert symbolic(mutant, 64) in ("pass" if harmless else "fail", "undecided")
 
 
 @pytest.mark.parametrize("magic", MAGIC)
 @pytest.mark.parametrize("more", [(), ("ccx", "and"), ("ccx", "and", "measure", "reset")])
 def test_entangled_circuits_verify(more, magic, monkeypatch):
-    monkeypatch.setattr(replay, "_methods", lambda layout: [replay._Method("symbolic")])
+    monkeypatch.setattr(computation, "_methods", lambda layout: [computation._Method("symbolic")])
     layout = ftcompile.compile(entangled(30, 150, more), effort=0, magic=magic)
     report = ftcompile.verify(layout, trials=4, strict=True)
     assert report and "sum over paths" in report.checks[-1].detail
@@ -104,7 +104,7 @@ def test_magic_states_that_a_condition_wastes_do_not_count_as_bias():
 def test_an_adder_that_only_this_replay_fits_is_still_compared_with_integers(
     extra, failed, monkeypatch
 ):
-    monkeypatch.setattr(replay, "_methods", lambda layout: [replay._Method("symbolic")])
+    monkeypatch.setattr(computation, "_methods", lambda layout: [computation._Method("symbolic")])
     adder = ftcompile.load("gidney:n=6")
     report = ftcompile.verify(replace(adder, gates=(*adder.gates, *extra)), effort=0, trials=2)
     assert report.complete and [check.name for check in report.failures] == failed
@@ -122,7 +122,7 @@ def test_the_fewest_trials_that_pass_see_every_correction_of_a_toffoli(monkeypat
     assert trials.replay_symbolically(layout, 64, np.random.default_rng(0), hurry=True).trials == 8
     for seed, build in enumerate(mutations.missing_correction(layout)):
         if symbolic(build(), 64, seed) == "pass":
-            assert all(check.ok for check in replay.replay(build()).checks)
+            assert all(check.ok for check in computation.replay(build()).checks)
 
 
 def test_conditions_that_follow_each_other_take_every_setting_in_one_period():
@@ -140,7 +140,7 @@ def test_an_outcome_that_toffolis_force_does_not_hide_a_fault():
     layout = ftcompile.compile(source, effort=0, magic="ccz")
     targets = tuple(Operand(o.patch, "x" if o.hadamard else "z", "n") for o in layout.outputs[2:4])
     layout = append(layout, operations=[Merge(0, targets, (), 1000)])
-    assert all(check.ok for check in replay.replay(layout).checks)
+    assert all(check.ok for check in computation.replay(layout).checks)
     assert symbolic(with_gates(layout, *source.gates, Gate("s", (4,)))) == "fail"
 
 
@@ -167,7 +167,7 @@ def test_promises_are_tried_on_classical_bits(between, holds):
 @pytest.mark.slow
 def test_an_undecided_layout_is_no_pass(monkeypatch):
     """Faults far apart leave the T phases between them in place."""
-    monkeypatch.setattr(replay, "_WORK_TO_GIVE_UP", Allowance(0, 0))
+    monkeypatch.setattr(computation, "_WORK_TO_GIVE_UP", Allowance(0, 0))
     layout = ftcompile.compile(entangled(24, 700), effort=0)
     gates = list(layout.circuit.gates)
     for place in (600, 350, 100):

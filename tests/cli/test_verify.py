@@ -4,7 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 import ftcompile
-from ftcompile.checks import replay
+from ftcompile.checks import computation
 from ftcompile.circuits.circuit import Gate
 from ftcompile.layout.storage import save_layout
 from tests.checks.samples import append, cnot_then_t, edit
@@ -53,8 +53,8 @@ def test_checks_that_rely_on_a_failed_one_are_listed_as_not_run(cli, saved):
 def test_strict_exits_with_1_if_a_check_did_not_run(cli, saved, monkeypatch):
     path = saved(cnot_then_t())
     assert cli("verify", path, "--strict").status == 0
-    monkeypatch.setattr(replay, "_methods", lambda layout: [])
-    monkeypatch.setattr(replay, "_FULL_STATE_QUBITS", 0)
+    monkeypatch.setattr(computation, "_methods", lambda layout: [])
+    monkeypatch.setattr(computation, "_FULL_STATE_QUBITS", 0)
     status, out, _ = cli("verify", path)
     assert status == 0 and "cnot-t: UNDECIDED" in out and "verified" not in out
     for flags, status in (((), 0), (("--strict",), 1)):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.scheduling.routing import WIDE, Router
 from ftcompile.layout.floorplan import Floorplan
-from ftcompile.masks import members
+from ftcompile.support.masks import members
 
 CHIP = Chip(Floorplan("open", ("r" * 12,) * 9))
 WINDOW = Router(CHIP).window([CHIP.index((0, 0))], 12)

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from ftcompile.api.exporting import export
+from ftcompile.api.export import export
 from tests.formats.tools import require
 
 

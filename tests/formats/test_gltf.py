@@ -8,7 +8,7 @@ import pytest
 import trimesh
 
 import ftcompile
-from ftcompile.api.exporting import export
+from ftcompile.api.export import export
 from ftcompile.errors import InputError
 from ftcompile.formats.gltf import PITCH, to_gltf
 from ftcompile.formats.pipes import pipe_diagram

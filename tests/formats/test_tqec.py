@@ -9,8 +9,8 @@ import networkx as nx
 import pytest
 
 import ftcompile
-from ftcompile.api.exporting import export
-from ftcompile.checks.rules import first_violation
+from ftcompile.api.export import export
+from ftcompile.checks.rules.violations import first_violation
 from ftcompile.circuits.circuit import GATE_SIZES, Circuit, Gate, Register
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.errors import InputError

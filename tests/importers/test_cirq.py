@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import ftcompile
 from ftcompile.errors import InputError, NeedsRotationError
-from ftcompile.importers.shared.matrices import unitary
+from ftcompile.synthesis.decomposition.matrices import unitary
 from tests.importers.basis_states import matrix, run
 
 cirq = pytest.importorskip("cirq")

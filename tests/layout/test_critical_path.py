@@ -8,7 +8,7 @@ from msgspec.structs import replace
 import ftcompile
 from ftcompile.layout.critical_path import critical_path
 from ftcompile.layout.model import Merge, Readout
-from ftcompile.resources.survey import Survey
+from ftcompile.resources.pricing.measurements import Measurements
 from tests.formats import samples
 
 
@@ -44,7 +44,7 @@ def footprint(layout, event):
 def test_each_hop_shares_what_it_waits_for_with_the_one_before(keywords):
     layout = ftcompile.compile("gidney:n=4", effort=0, **keywords)
     hops, steps = critical_path(layout)
-    assert layout.steps - Survey(layout).causes()["routing"] <= steps <= layout.steps
+    assert layout.steps - Measurements(layout).causes()["routing"] <= steps <= layout.steps
     assert len(hops) > 3
     for before, hop in pairwise(hops):
         (earlier, patches, tiles), (later, own, own_tiles) = (

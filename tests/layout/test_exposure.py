@@ -2,11 +2,11 @@ from collections import Counter
 
 import pytest
 
-from ftcompile.api.pipeline import compile
+from ftcompile.api.compile import compile
 from ftcompile.layout.branch import branch_operations
 from ftcompile.layout.exposure import Exposure, charges, exposure, total
 from ftcompile.layout.model import Merge, Operand, Patch, Readout
-from ftcompile.physical.sampling.pieces import bare_layout, pieces
+from ftcompile.physical.calibration.pieces import bare_layout, pieces
 
 
 @pytest.fixture(scope="module")

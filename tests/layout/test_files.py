@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import ftcompile
 from ftcompile import InputError
-from ftcompile.files import atomic_writer, read_text
 from ftcompile.layout.floorplan_file import parse_floorplan, read_floorplan
 from ftcompile.layout.storage import save_layout
+from ftcompile.support.files import atomic_writer, read_text
 
 ROOT = Path(__file__).parents[2]
 VERSION_1 = Path(__file__).parent / "layout-v1.json"

@@ -5,7 +5,7 @@ import stim
 from ftcompile.layout.branch import branch_operations
 from ftcompile.layout.model import Merge
 from ftcompile.physical.circuit import build_circuit
-from ftcompile.physical.error_model import error_model
+from ftcompile.physical.detector_model import error_model
 from ftcompile.physical.noise import NoiseModel
 
 NOISE = NoiseModel.uniform(1e-3)

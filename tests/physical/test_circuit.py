@@ -6,11 +6,11 @@ import pytest
 
 from ftcompile.errors import InputError
 from ftcompile.layout.rounds import step_rounds
-from ftcompile.physical import forecast as forecasting
+from ftcompile.physical import size as forecasting
 from ftcompile.physical.circuit import build_circuit
-from ftcompile.physical.forecast import forecast
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.options import SkeletonOptions
+from ftcompile.physical.size import forecast
 from tests.physical.oracle import NOISE, TICKS_PER_ROUND
 from tests.physical.pieces import Piece, random_layout
 

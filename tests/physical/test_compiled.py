@@ -6,7 +6,7 @@ from itertools import product
 import pytest
 from msgspec.structs import replace
 
-from ftcompile.api.pipeline import compile
+from ftcompile.api.compile import compile
 from ftcompile.circuits.circuit import Circuit, Gate, Register
 from ftcompile.compiler.placement.families import FAMILIES
 from ftcompile.errors import TooFewTiles

@@ -6,10 +6,10 @@ import re
 import pytest
 import stim
 
-from ftcompile.api.pipeline import compile
+from ftcompile.api.compile import compile
 from ftcompile.physical import gadget, hooks
 from ftcompile.physical.circuit import build_circuit
-from ftcompile.physical.error_model import error_model
+from ftcompile.physical.detector_model import error_model
 from ftcompile.physical.options import SkeletonOptions
 from tests.checks.samples import random_circuit
 from tests.physical.oracle import NOISE, distance_of

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import stim
 
-from ftcompile.api.pipeline import compile
+from ftcompile.api.compile import compile
 from ftcompile.layout.branch import branch_operations
 from ftcompile.layout.model import Readout
 from ftcompile.layout.rounds import step_rounds

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ftcompile.arguments import command_line
-from ftcompile.resources.choice import Goal, Point, frontier
+from ftcompile.resources.results.choice import Goal, Point, frontier
+from ftcompile.support.arguments import command_line
 
 
 def point(qubits, rounds):

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from ftcompile.errors import InputError
 from ftcompile.layout.exposure import Exposure, exposure
-from ftcompile.physical.sampling.pieces import pieces
+from ftcompile.physical.calibration.pieces import pieces
 from ftcompile.resources.error_models.calibrated import (
     Observation,
     RareObservation,

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from ftcompile import Hardware, load_hardware
 from ftcompile.errors import InputError
-from ftcompile.resources.units import format_time, parse_time
+from ftcompile.resources.hardware.units import format_time, parse_time
 
 LAB_FILE = Path(__file__).parents[2] / "examples" / "estimate" / "lab.toml"
 LAB_TEXT = LAB_FILE.read_text(encoding="utf-8")

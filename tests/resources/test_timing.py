@@ -11,16 +11,16 @@ import pytest
 from msgspec.structs import replace
 
 import ftcompile
-from ftcompile.checks.rules import first_violation
+from ftcompile.checks.rules.violations import first_violation
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.layout.dependencies import PERIODS, Dependencies, Link
-from ftcompile.layout.supply import Source, Supply
-from ftcompile.resources.longest_paths import LongestPaths
+from ftcompile.layout.longest_paths import LongestPaths
+from ftcompile.layout.supply import StateSource, Supply
+from ftcompile.resources.pricing.measurements import Measurements
+from ftcompile.resources.pricing.timing import HEAD_START, Stalls, Timing
 from ftcompile.resources.supplies.catalog import KINDS
 from ftcompile.resources.supplies.distillation import Distillation
 from ftcompile.resources.supplies.protocol import Protocol
-from ftcompile.resources.survey import Survey
-from ftcompile.resources.timing import HEAD_START, Stalls, Timing
 from tests.checks.samples import cnot_then_t, random_circuit
 
 D = 15
@@ -104,7 +104,7 @@ def stalled(layout, supply, reaction_steps):
     sources = {event: supply.sources[m] for m, events in graph.magic.items() for event in events}
     for event in nx.topological_sort(edges):
         arrivals = [times[a] + lag for a, _, lag in edges.in_edges(event, data="lag")]
-        source = sources.get(event, Source())
+        source = sources.get(event, StateSource())
         begin = max(times[event] - HEAD_START * source.lead_in_steps, source.period_steps)
         times[event] = max([begin, *arrivals]) + source.lead_in_steps
     steps = max([layout.steps, *(times[event] + lag for event, lag in graph.last)])
@@ -151,10 +151,10 @@ def test_a_stalled_run_obeys_the_rules_of_the_grid(scheduled, protocols, source)
     assert first_violation(replace(layout, supply=supply, reaction_steps=3)) is not None
     late = stalled(layout, supply, 3)
     assert first_violation(late) is None
-    used = {magic: protocols[magic] for magic in Survey(layout).states}
+    used = {magic: protocols[magic] for magic in Measurements(layout).states}
     stalls = Timing(layout, supply.batch).stalls(used, D, 3, seed=0)
     assert stalls.mean_steps == stalls.p99_steps == late.steps - layout.steps > 0
-    assert sum(Survey(layout).causes(3, stalls.mean_steps).values()) == late.steps
+    assert sum(Measurements(layout).causes(3, stalls.mean_steps).values()) == late.steps
 
 
 @pytest.mark.parametrize("seed", range(5))

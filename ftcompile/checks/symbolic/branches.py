@@ -8,14 +8,14 @@ from operator import and_, xor
 from random import Random
 from typing import NamedTuple
 
-from ftcompile.checks.execution import signals_by_operation
-from ftcompile.checks.inputs import input_qubits
-from ftcompile.checks.structure import ccz_triples
+from ftcompile.checks.replay.execution import signals_by_operation
+from ftcompile.checks.replay.inputs import input_qubits
+from ftcompile.checks.rules.structure import ccz_triples
+from ftcompile.checks.rules.timing import latest_sources
 from ftcompile.checks.symbolic.operators import Operator
 from ftcompile.checks.symbolic.parts import parts, rows_of, size_of
 from ftcompile.checks.symbolic.paths import LANES, ONE, Parity, PathSum
 from ftcompile.checks.symbolic.toffolis import sum_out_linear_directions
-from ftcompile.checks.timing import latest_sources
 from ftcompile.layout.model import Layout, Merge, Readout, Signal
 
 

@@ -6,7 +6,7 @@ from functools import reduce
 from operator import and_, xor
 from typing import NamedTuple
 
-from ftcompile.checks.inputs import input_qubits
+from ftcompile.checks.replay.inputs import input_qubits
 from ftcompile.checks.symbolic.paths import ONE, Parity, PathSum
 from ftcompile.circuits.circuit import Circuit, Gate
 

@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ftcompile.checks.algebra import combinations
+from ftcompile.checks.replay.algebra import combinations
 from ftcompile.checks.symbolic.paths import PathSum
 
 _MAX_ENUMERATED = 18

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ftcompile.checks.inputs import random_values
+from ftcompile.checks.replay.inputs import random_values
 from ftcompile.checks.symbolic.operators import condition_holds
 from ftcompile.circuits.circuit import Circuit
 

@@ -15,7 +15,7 @@ from random import Random
 
 import numpy as np
 
-from ftcompile.checks.inputs import input_qubits
+from ftcompile.checks.replay.inputs import input_qubits
 from ftcompile.checks.symbolic.branches import Branch, Tracer
 from ftcompile.checks.symbolic.operators import Operator, gates_run, trace_circuit
 from ftcompile.checks.symbolic.overlaps import open_shared_terms, overlap

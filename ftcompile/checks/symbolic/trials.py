@@ -11,7 +11,7 @@ from ftcompile.checks.symbolic.proof import Prover, Verdict
 from ftcompile.checks.symbolic.ways import PERIOD
 from ftcompile.checks.work import Allowance, TooEntangledError
 from ftcompile.layout.model import Layout
-from ftcompile.progress import Progress
+from ftcompile.support.progress import Progress
 
 # In elements of sets touched, of which a second takes about 25 million.
 WORK_TO_STOP_REPEATING = Allowance(300_000_000, 300)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ftcompile.compiler.placement.chip import HORIZONTAL, VERTICAL
 from ftcompile.compiler.scheduling.board import Terminal
 from ftcompile.compiler.scheduling.routing import Router, Window
-from ftcompile.masks import members
+from ftcompile.support.masks import members
 
 
 class Branch(NamedTuple):

@@ -13,7 +13,7 @@ from ftcompile.compiler.scheduling.deliveries import Deliveries
 from ftcompile.compiler.scheduling.routing import Window, all_reachable
 from ftcompile.compiler.scheduling.sites import Sites
 from ftcompile.errors import RoutingError
-from ftcompile.masks import members
+from ftcompile.support.masks import members
 
 _LONGEST_WAIT = 4
 """Steps for which a delivered patch may wait for its merge."""

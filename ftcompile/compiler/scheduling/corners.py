@@ -6,7 +6,7 @@ from itertools import chain
 from ftcompile.compiler.placement.chip import HORIZONTAL, VERTICAL
 from ftcompile.compiler.scheduling.branches import Branch, Trunk, reach
 from ftcompile.compiler.scheduling.routing import Router
-from ftcompile.masks import members
+from ftcompile.support.masks import members
 
 _AXES = (VERTICAL, HORIZONTAL)
 _TILES_TRIED = 4

@@ -4,13 +4,13 @@ import bisect
 
 from ftcompile.compiler.placement.chip import Chip
 from ftcompile.errors import RoutingError
-from ftcompile.layout.supply import Source
+from ftcompile.layout.supply import StateSource
 
 
 class Deliveries:
     """`docks` has, for each of the source's factories, the usable tiles beside it."""
 
-    def __init__(self, chip: Chip, source: Source, supply_name: str) -> None:
+    def __init__(self, chip: Chip, source: StateSource, supply_name: str) -> None:
         self._source = source
         self.docks: dict[int, int] = {}
         self.corners: dict[int, tuple[int, int]] = {}

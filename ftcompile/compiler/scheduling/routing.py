@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from ftcompile.compiler.placement.chip import Chip
-from ftcompile.masks import first_member, members
+from ftcompile.support.masks import first_member, members
 
 WIDE = 16
 """A merge of more patches is routed in one sweep, and not one path at a time."""

@@ -11,7 +11,7 @@ from ftcompile.compiler.scheduling.board import Board, PlacedPatch, Terminal
 from ftcompile.compiler.scheduling.coupling import turn
 from ftcompile.compiler.scheduling.moves import move
 from ftcompile.errors import RoutingError
-from ftcompile.masks import first_member
+from ftcompile.support.masks import first_member
 
 _STEP_COST = 1.5
 """Tiles of distance that are worth one step of delay. Tuned on the adders."""

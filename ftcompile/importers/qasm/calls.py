@@ -8,8 +8,8 @@ from ftcompile.importers.qasm.definitions import Definitions, check_operands
 from ftcompile.importers.qasm.operands import Operands, count_repeats
 from ftcompile.importers.qasm.scanner import GAP, Scanner
 from ftcompile.importers.shared.assembler import Assembler
-from ftcompile.importers.shared.decompose import decompose
-from ftcompile.importers.shared.templates import Template
+from ftcompile.synthesis.decomposition.decompose import decompose
+from ftcompile.synthesis.decomposition.templates import Template
 
 # A call, split into its gate and its qubits. Neither piece is trusted until it has been parsed.
 _CALL = re.compile(GAP + r"((?:\w++ ?\([^;\n]*\)|\w++(?=\s)))\s*+([\w$\[\], \t]*+);")

@@ -9,11 +9,11 @@ from ftcompile.errors import InputError
 from ftcompile.importers.qasm.dialects import known_gate, takes_any_qubits
 from ftcompile.importers.qasm.expressions import Expression, ExpressionParser, evaluate
 from ftcompile.importers.qasm.scanner import Scanner
-from ftcompile.importers.shared.actions import Action, Actions, controlled, placed
-from ftcompile.importers.shared.library import RESET, STANDARD_GATES, StandardGate
-from ftcompile.importers.shared.powers import raised, simplified
-from ftcompile.importers.shared.templates import Operand, rows
 from ftcompile.importers.shared.wording import plural, quoted
+from ftcompile.synthesis.decomposition.actions import Action, Actions, controlled, placed
+from ftcompile.synthesis.decomposition.library import RESET, STANDARD_GATES, StandardGate
+from ftcompile.synthesis.decomposition.powers import raised, simplified
+from ftcompile.synthesis.decomposition.templates import Operand, rows
 
 KEYWORDS = frozenset(
     ("barrier", "creg", "gate", "if", "include", "measure", "opaque", "qreg", "reset")

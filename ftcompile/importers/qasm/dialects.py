@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from math import pi
 
 from ftcompile.circuits.limits import MAX_CONTROLS, check_limit
-from ftcompile.importers.shared.actions import (
+from ftcompile.synthesis.decomposition.actions import (
     Action,
     Actions,
     flip,
@@ -14,7 +14,7 @@ from ftcompile.importers.shared.actions import (
     phase,
     placed,
 )
-from ftcompile.importers.shared.library import STANDARD_GATES, StandardGate, with_controls
+from ftcompile.synthesis.decomposition.library import STANDARD_GATES, StandardGate, with_controls
 
 
 def _call(name: str, qubits: tuple[int, ...], *angles: float) -> Actions:

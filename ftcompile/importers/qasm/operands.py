@@ -11,8 +11,8 @@ from ftcompile.importers.qasm.expressions import ExpressionParser
 from ftcompile.importers.qasm.scanner import Scanner
 from ftcompile.importers.qasm.scopes import Scopes
 from ftcompile.importers.shared.assembler import Assembler
-from ftcompile.importers.shared.templates import Operand
 from ftcompile.importers.shared.wording import plural, quoted
+from ftcompile.synthesis.decomposition.templates import Operand
 
 _PLAIN_INDEX = re.compile(r"\[([0-9]{1,9})\]")
 

@@ -11,8 +11,8 @@ from ftcompile.importers.qasm.expressions import TYPES
 from ftcompile.importers.qasm.operands import as_sequence
 from ftcompile.importers.qasm.variables import Term
 from ftcompile.importers.shared.origin import Place
-from ftcompile.importers.shared.templates import Operand
 from ftcompile.importers.shared.wording import plural, quoted
+from ftcompile.synthesis.decomposition.templates import Operand
 
 _MAX_CALLS = 200_000
 """Of subroutines within one call from the top. Each takes as long as some tens of gates."""

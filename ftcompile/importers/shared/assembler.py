@@ -11,9 +11,9 @@ from ftcompile.circuits.names import unused_name
 from ftcompile.errors import InputError
 from ftcompile.importers.shared.ancillas import AncillaLender
 from ftcompile.importers.shared.conditions import ALWAYS, TRUE, Predicate, conjoin, either, negation
-from ftcompile.importers.shared.decompose import Rotation
-from ftcompile.importers.shared.rotations import is_dyadic, refusal
-from ftcompile.importers.shared.templates import Deferred, Operand, Template, rows
+from ftcompile.synthesis.decomposition.decompose import Rotation
+from ftcompile.synthesis.decomposition.templates import Deferred, Operand, Template, rows
+from ftcompile.synthesis.rotations.gridsynth import is_dyadic, refusal
 
 _DEFER_FROM = 1_000
 """The gates of a statement with this many are made only once the whole circuit is known to fit."""
@@ -204,7 +204,7 @@ class Assembler:
         if not self.has_rotations:
             return []
         if any(isinstance(gate, Rotation) and is_dyadic(gate.angle) for gate in self.gates):
-            from ftcompile.importers.shared.joining import join_rotations
+            from ftcompile.synthesis.joining import join_rotations
 
             join_rotations(self.gates, all_or_none=not self._approximates)
             joined = (gate.template for gate in self.gates if isinstance(gate, Deferred))

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.errors import InputError
-from ftcompile.importers.shared.angles import as_written
 from ftcompile.importers.shared.assembler import Assembler
-from ftcompile.importers.shared.decompose import Rotation
-from ftcompile.importers.shared.rotations import approximated, check_rotation_error, refusal
 from ftcompile.importers.shared.wording import located
+from ftcompile.synthesis.decomposition.angles import as_written
+from ftcompile.synthesis.decomposition.decompose import Rotation
+from ftcompile.synthesis.rotations.gridsynth import approximated, check_rotation_error, refusal
 
 Reader = Callable[[Assembler], None]
 

@@ -7,7 +7,9 @@ from typing import Any
 
 from ftcompile.circuits.limits import MAX_CONTROLS, MAX_NESTING, check_gates, check_limit
 from ftcompile.errors import InputError
-from ftcompile.importers.shared.actions import (
+from ftcompile.importers.shared.objects import Library, is_instance
+from ftcompile.importers.shared.wording import quoted
+from ftcompile.synthesis.decomposition.actions import (
     Action,
     Actions,
     controlled,
@@ -17,11 +19,9 @@ from ftcompile.importers.shared.actions import (
     phase,
     placed,
 )
-from ftcompile.importers.shared.library import STANDARD_GATES
-from ftcompile.importers.shared.matrices import euler_angles
-from ftcompile.importers.shared.objects import Library, is_instance
-from ftcompile.importers.shared.powers import simplified
-from ftcompile.importers.shared.wording import quoted
+from ftcompile.synthesis.decomposition.library import STANDARD_GATES
+from ftcompile.synthesis.decomposition.matrices import euler_angles
+from ftcompile.synthesis.decomposition.powers import simplified
 
 cirq = Library("cirq")
 qualtran = Library("qualtran")

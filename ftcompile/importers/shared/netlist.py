@@ -14,13 +14,13 @@ from ftcompile.circuits.limits import (
     check_limit,
 )
 from ftcompile.errors import InputError
-from ftcompile.importers.shared.actions import controlled, flip, inverse
 from ftcompile.importers.shared.assembler import Assembler
-from ftcompile.importers.shared.decompose import decompose
-from ftcompile.importers.shared.library import RESET, STANDARD_GATES, StandardGate
 from ftcompile.importers.shared.origin import Place
-from ftcompile.importers.shared.templates import Template
 from ftcompile.importers.shared.wording import plural, quoted
+from ftcompile.synthesis.decomposition.actions import controlled, flip, inverse
+from ftcompile.synthesis.decomposition.decompose import decompose
+from ftcompile.synthesis.decomposition.library import RESET, STANDARD_GATES, StandardGate
+from ftcompile.synthesis.decomposition.templates import Template
 
 # As RevKit simulates it: the first target controls the second, before it is flipped itself.
 _PERES = (flip(0, 1, 2), flip(0, 1))

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ftcompile.circuits.limits import MAX_FILE_BYTES, check_limit
-from ftcompile.files import name_of, read_text
+from ftcompile.support.files import name_of, read_text
 
 
 class Origin(NamedTuple):

@@ -6,10 +6,10 @@ The plan depends on the circuit's size and never on the machine, so results are 
 from numbers import Integral
 from typing import NamedTuple
 
-from ftcompile.arguments import argument
 from ftcompile.errors import InputError
 from ftcompile.physical.decoding.decoders import CORRELATED, MATCHERS, PLAIN
-from ftcompile.physical.forecast import LIBRARY_BYTES, Forecast
+from ftcompile.physical.size import LIBRARY_BYTES, Forecast
+from ftcompile.support.arguments import argument
 
 WHOLE_DETECTORS = 100_000
 """Up to this forecast size, stim's own error model is quick enough."""

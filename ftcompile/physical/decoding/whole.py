@@ -9,7 +9,7 @@ import numpy.typing as npt
 import stim
 
 from ftcompile.physical.decoding.decoders import MATCHERS, Bytes, Compiled, compile_decoder
-from ftcompile.physical.error_model import error_model
+from ftcompile.physical.detector_model import error_model
 
 MOST_OBSERVABLES = 64
 """Most decoders keep the observables in one machine word."""

@@ -11,8 +11,8 @@ from ftcompile.errors import InputError
 from ftcompile.physical.sampling import shots
 from ftcompile.physical.sampling.ledger import Ledger
 from ftcompile.physical.sampling.shots import BATCH_SHOTS, Count, Opening, Report, Span, Task
-from ftcompile.progress import Progress
-from ftcompile.workers import Workers
+from ftcompile.support.progress import Progress
+from ftcompile.support.workers import Workers
 
 JOB_SECONDS = 2.0
 """About how long a job runs, and so how much work a worker has to do again after a kill."""

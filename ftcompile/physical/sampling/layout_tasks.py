@@ -8,10 +8,8 @@ from functools import partial, reduce
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ftcompile.arguments import either
 from ftcompile.layout.model import Layout
 from ftcompile.physical.circuit import Lowering
-from ftcompile.physical.forecast import check_not_empty, forecast
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.options import SkeletonOptions
 from ftcompile.physical.sampling.collecting import collect
@@ -21,7 +19,9 @@ from ftcompile.physical.sampling.options import Point, SamplingOptions
 from ftcompile.physical.sampling.part import Part
 from ftcompile.physical.sampling.results import SimulationResult
 from ftcompile.physical.sampling.shots import Count, Goal, Task, worker_bytes
-from ftcompile.progress import Progress
+from ftcompile.physical.size import check_not_empty, forecast
+from ftcompile.support.arguments import either
+from ftcompile.support.progress import Progress
 
 DEFAULT_GOAL = Goal(shots=100_000, errors=200)
 MOST_SHOTS = 10**9

@@ -11,9 +11,9 @@ from pathlib import Path
 import sinter
 
 from ftcompile.errors import InputError
-from ftcompile.overwriting import will_write
 from ftcompile.physical.sampling.rows import Row, Total, checked_totals
 from ftcompile.physical.sampling.shots import Count, Task
+from ftcompile.support.overwriting import will_write
 
 MAX_BYTES = 1 << 30
 _HEADER: str = sinter.CSV_HEADER

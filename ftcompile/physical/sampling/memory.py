@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from ftcompile.arguments import argument
 from ftcompile.errors import InputError
-from ftcompile.physical.forecast import (
+from ftcompile.physical.size import (
     LIBRARY_BYTES,
     Forecast,
     address_space_bytes,
     machine_bytes,
 )
-from ftcompile.workers import Workers, core_count, open_workers
+from ftcompile.support.arguments import argument
+from ftcompile.support.workers import Workers, core_count, open_workers
 
 USABLE_MEMORY = 0.8
 BRIEF_DETECTORS = 20_000

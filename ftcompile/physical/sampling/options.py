@@ -6,11 +6,11 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from ftcompile.arguments import argument
 from ftcompile.errors import InputError
 from ftcompile.physical.options import SkeletonOptions
 from ftcompile.physical.sampling.noise_family import NoiseFamily
 from ftcompile.physical.sampling.shots import Goal, check_decoder
+from ftcompile.support.arguments import argument
 
 BRANCHES = {"random": None, "all": True, "none": False}
 MAX_DISTANCE = 99

@@ -9,7 +9,6 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ftcompile.arguments import argument
 from ftcompile.errors import InputError
 from ftcompile.layout.branch import branch_operations
 from ftcompile.layout.exposure import Charge, Exposure, charges, total
@@ -21,6 +20,7 @@ from ftcompile.physical.sampling.results import SimulationResult
 from ftcompile.physical.sampling.shots import Count
 from ftcompile.physical.sampling.statistics import interval
 from ftcompile.physical.skeleton import skeleton_of
+from ftcompile.support.arguments import argument
 
 
 class Law(Protocol):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
-from ftcompile.figures import saved_figure
+from ftcompile.support.plots import saved_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

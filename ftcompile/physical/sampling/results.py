@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from ftcompile.tables import figures_html
+from ftcompile.support.tables import figures_html
 
 
 @dataclass(frozen=True, kw_only=True)

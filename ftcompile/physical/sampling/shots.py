@@ -21,7 +21,7 @@ from ftcompile.physical.decoding.decoders import MATCHERS, find_decoder
 from ftcompile.physical.decoding.plan import check_decode_steps, peak_bytes, plan_windows
 from ftcompile.physical.decoding.whole import WholeDecoding
 from ftcompile.physical.decoding.windows import WindowedDecoding
-from ftcompile.physical.forecast import Forecast, address_space_bytes
+from ftcompile.physical.size import Forecast, address_space_bytes
 
 DECODERS = MATCHERS
 BATCH_SHOTS = 1024

@@ -16,11 +16,11 @@ from typing import Any
 
 import msgspec
 
-from ftcompile.documents import Document
 from ftcompile.errors import InputError
-from ftcompile.files import atomic_writer, read_text
 from ftcompile.layout.exposure import Exposure
-from ftcompile.tables import figures_html
+from ftcompile.support.documents import Document
+from ftcompile.support.files import atomic_writer, read_text
+from ftcompile.support.tables import figures_html
 
 MAX_BYTES = 1 << 24
 

@@ -5,11 +5,11 @@ from functools import partial
 from pathlib import Path
 
 from ftcompile.errors import InputError
-from ftcompile.files import name_of
 from ftcompile.resources.error_models import formulas
 from ftcompile.resources.error_models.calibrated import SHIPPED, Calibration, load_calibration
 from ftcompile.resources.error_models.model import ErrorModel
-from ftcompile.resources.settings import is_file_name, suggestion
+from ftcompile.support.files import name_of
+from ftcompile.support.settings import is_file_name, suggestion
 
 ErrorModelSource = str | Path | Calibration | ErrorModel
 

@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq, least_squares
 from scipy.special import xlogy
 
-from ftcompile.arguments import argument
 from ftcompile.errors import InputError
 from ftcompile.resources.error_models.calibrated import (
     FITTED,
@@ -26,6 +25,7 @@ from ftcompile.resources.error_models.calibrated import (
     RareObservation,
     fitted_rounds,
 )
+from ftcompile.support.arguments import argument
 
 Floats = NDArray[np.float64]
 

@@ -8,7 +8,7 @@ from typing import Literal
 from ftcompile.errors import InputError
 from ftcompile.layout.exposure import Exposure
 from ftcompile.resources.error_models.model import ErrorModel
-from ftcompile.resources.settings import number, read_settings
+from ftcompile.support.settings import number, read_settings
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ftcompile.errors import InputError
-from ftcompile.resources.settings import check_keys, number, read_toml
 from ftcompile.resources.supplies.protocol import STATE_NAMES, FactoryDesign, FactoryTable, Point
+from ftcompile.support.settings import check_keys, number, read_toml
 
 MAX_BYTES = 1 << 17
 _KEYS = ("name", "state", "qubits", "batch", "p", "error", "rounds")

@@ -8,7 +8,7 @@ import pytest
 from ftcompile.errors import InputError
 from ftcompile.importers.qasm import parse_qasm, read_qasm
 from ftcompile.importers.qasm.dialects import LIBRARIES, known_gate
-from ftcompile.importers.shared.matrices import unitary
+from ftcompile.synthesis.decomposition.matrices import unitary
 from tests.importers.qasm.oracle import HEADER, HEADER3, listing, qiskit, quantum_info, run, t_count
 
 gates = qiskit.circuit.library

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from ftcompile.circuits.validate import first_problem
 from ftcompile.errors import InputError
 from ftcompile.importers.qasm import parse_qasm
-from ftcompile.importers.shared.library import STANDARD_GATES
+from ftcompile.synthesis.decomposition.library import STANDARD_GATES
 from tests.importers.qasm.oracle import (
     HEADER,
     HEADER3,

@@ -4,39 +4,39 @@ import pytest
 
 from ftcompile.errors import InputError
 from ftcompile.importers.qasm import parse_qasm, read_qasm
-from ftcompile.importers.shared import rotations
+from ftcompile.synthesis.rotations import gridsynth
 from tests.importers.qasm.oracle import HEADER, distance, load, t_count
 
 THREE = f"{HEADER}qreg q[3]; rz(0.3) q[0]; rx(-0.3) q[1]; ry(2.5) q[2];"
 
 
 @pytest.fixture
-def gridsynth():
+def needs_gridsynth():
     return pytest.importorskip("pygridsynth")
 
 
 @pytest.mark.parametrize("error", [0.1, 1e-4, 1e-10])
-def test_the_recorded_error_is_the_real_one(gridsynth, error):
+def test_the_recorded_error_is_the_real_one(needs_gridsynth, error):
     # On separate qubits the errors add up fully, so the bound is tight.
     circuit = parse_qasm(THREE, "a", rotation_error=error)
     assert 0 < circuit.rotation_error <= error
     assert distance(circuit, load(THREE)) == pytest.approx(circuit.rotation_error, rel=1e-2)
 
 
-def test_the_error_is_shared_by_every_use(gridsynth):
+def test_the_error_is_shared_by_every_use(needs_gridsynth):
     text = f"{HEADER}qreg q[1];" + "rz(0.3) q[0];" * 20
     circuit = parse_qasm(text, "a", rotation_error=1e-2)
     assert distance(circuit, load(text)) <= circuit.rotation_error + 1e-12 <= 1e-2
 
 
-def test_the_result_does_not_depend_on_what_came_before(gridsynth):
+def test_the_result_does_not_depend_on_what_came_before(needs_gridsynth):
     first = parse_qasm(THREE, "a", rotation_error=1e-5)
-    rotations._approximate.cache_clear()
+    gridsynth._approximate.cache_clear()
     parse_qasm("qreg q[1]; rz(1) q[0];", "a", rotation_error=1e-5)
     assert parse_qasm(THREE, "a", rotation_error=1e-5) == first
 
 
-def test_a_condition_covers_the_whole_approximation(gridsynth):
+def test_a_condition_covers_the_whole_approximation(needs_gridsynth):
     circuit = parse_qasm("qreg q[1]; creg c[1]; if(c==1) rz(1) q[0];", "a", rotation_error=1e-3)
     assert t_count(circuit) > 10
     assert all(gate.condition for gate in circuit.gates)
@@ -64,7 +64,7 @@ def test_a_missing_extra_is_named(monkeypatch):
         parse_qasm(THREE, "a", rotation_error=0.0123)
 
 
-def test_a_bad_approximation_is_caught(gridsynth, monkeypatch):
+def test_a_bad_approximation_is_caught(needs_gridsynth, monkeypatch):
     monkeypatch.setattr(
         sys.modules["pygridsynth.gridsynth"], "gridsynth_gates", lambda *_, **__: "HT"
     )
@@ -72,7 +72,7 @@ def test_a_bad_approximation_is_caught(gridsynth, monkeypatch):
         parse_qasm(THREE, "a", rotation_error=0.0124)
 
 
-def test_the_fourier_transform(gridsynth, shared):
+def test_the_fourier_transform(needs_gridsynth, shared):
     path = shared / "circuits/qasmbench/qft_n4.qasm"
     with pytest.raises(InputError, match=r"qft_n4\.qasm:15: cu1\(pi/8\) is not Clifford\+T"):
         read_qasm(path)

@@ -5,11 +5,11 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
-from ftcompile.api.pipeline import compile
+from ftcompile.api.compile import compile
 from ftcompile.physical.circuit import Lowering
 from ftcompile.physical.decoding.channels import split
 from ftcompile.physical.decoding.graph import BOUNDARY, MatchingGraph
-from ftcompile.physical.error_model import error_model
+from ftcompile.physical.detector_model import error_model
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.options import SkeletonOptions
 from tests.physical.pieces import random_layout, turned

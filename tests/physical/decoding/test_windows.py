@@ -4,7 +4,7 @@ import numpy as np
 import pymatching
 import pytest
 
-from ftcompile.api.pipeline import compile
+from ftcompile.api.compile import compile
 from ftcompile.errors import InputError
 from ftcompile.physical.circuit import Lowering
 from ftcompile.physical.decoding import plan
@@ -13,11 +13,11 @@ from ftcompile.physical.decoding.graph import MatchingGraph
 from ftcompile.physical.decoding.plan import Window, peak_bytes, plan_windows
 from ftcompile.physical.decoding.stream import printed, sample_steps
 from ftcompile.physical.decoding.windows import WindowedDecoding
-from ftcompile.physical.error_model import error_model
-from ftcompile.physical.forecast import forecast
+from ftcompile.physical.detector_model import error_model
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.options import SkeletonOptions
 from ftcompile.physical.sampling.shots import Goal, Span, Task, run_job
+from ftcompile.physical.size import forecast
 from tests.physical.pieces import Piece, random_layout
 from tests.physical.test_distance import back_to_back
 

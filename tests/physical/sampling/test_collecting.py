@@ -9,7 +9,7 @@ from ftcompile.errors import InputError
 from ftcompile.physical.sampling import collecting, shots
 from ftcompile.physical.sampling.collecting import collect
 from ftcompile.physical.sampling.ledger import Ledger, open_ledger
-from ftcompile.workers import Workers
+from ftcompile.support.workers import Workers
 from tests.physical.sampling.tasks import memory, task
 
 

@@ -1,0 +1,50 @@
+"""The public builder, which appends any source."""
+
+from collections.abc import Iterable
+
+from ftcompile.api.load import Source, circuit_of
+from ftcompile.circuits import builder
+from ftcompile.circuits.circuit import Circuit
+
+
+class Builder(builder.Builder):
+    """A circuit under construction. Qubits and bits are the numbers that its methods return.
+
+    Each call is checked as it is made. Ancillas share qubits once they are released.
+
+    >>> import ftcompile
+    >>> builder = Builder()
+    >>> a, b = builder.register("a", 16), builder.register("b", 16)
+    >>> _ = builder.append("higher-radix:n=16,r=4", a=a, b=b)
+    >>> _ = builder.append("gidney:n=16", a=a, b=b, inverse=True)
+    >>> ftcompile.count(builder.finish("there-and-back")).t_count
+    232
+    """
+
+    def append(
+        self, source: Source, /, *, inverse: bool = False, **registers: int | Iterable[int]
+    ) -> dict[str, list[int]]:
+        """Apply another circuit, with its Logical-Ands kept and its ancillas shared.
+
+        Args:
+            source: Anything that `load` takes.
+            inverse: Run it backwards. Its outputs must then be given, and end in 0. Those that an
+                earlier `append` took are released.
+            registers: The qubits for each of its registers, by name. One that starts in 0 may be
+                left out, and gets new qubits; an unused input register given for it is taken to
+                start in 0.
+
+        Returns:
+            The qubits of each of its registers, and the bits of each classical one.
+
+        >>> builder = Builder()
+        >>> a, b = builder.register("a", 2), builder.register("b", 2)
+        >>> builder.append("less-than:n=2", a=a, b=b)
+        {'a': [0, 1], 'b': [2, 3], 'out': [4]}
+        """
+        return super().append(circuit_of(source), inverse=inverse, **registers)
+
+    def _invert(self, circuit: Circuit) -> Circuit:
+        from ftcompile.arithmetic.spec import build_inverse
+
+        return build_inverse(circuit) or super()._invert(circuit)

@@ -1,0 +1,120 @@
+"""Fit the error model to circuit-level simulations of small pieces of a layout."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypedDict, Unpack
+
+from ftcompile.physical.calibration.piece_tasks import PieceOptions, sample_pieces
+from ftcompile.physical.sampling.options import Point, grid
+from ftcompile.physical.sampling.statistics import planted_rate
+from ftcompile.resources.error_models.calibrated import Calibration, Observation, RareObservation
+from ftcompile.resources.error_models.fitting import check_plan, fit
+from ftcompile.resources.hardware.machine import Hardware, load_hardware
+from ftcompile.support.arguments import check_progress, with_keywords
+from ftcompile.support.overwriting import guarding_inputs
+from ftcompile.support.progress import Progress
+
+RARE_DISTANCES, RARE_PS = (7, 11, 15, 21), (3e-4, 1e-3)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CalibrateOptions(PieceOptions):
+    """What to sample. Each field is also a keyword of `calibrate`, which describes it."""
+
+    distances: Iterable[int] = (3, 5, 7, 9, 11, 13)
+    ps: Iterable[float] = (5e-4, 1e-3, 2e-3, 3e-3)
+    rare_distances: int | Iterable[int] | None = None
+    rare_ps: float | Iterable[float] | None = None
+    hardware: str | Path | Hardware | None = None
+
+
+class CalibrateKeywords(TypedDict, total=False):
+    distances: Iterable[int] | None
+    ps: Iterable[float] | None
+    noise: str | None
+    rates: Mapping[str, float | str] | None
+    decoder: str | None
+    errors: int | None
+    work: float | None
+    rare_distances: int | Iterable[int] | None
+    rare_ps: float | Iterable[float] | None
+    rare_shots: int | None
+    hardware: str | Path | Hardware | None
+    seed: int | None
+    csv: str | Path | None
+    workers: int | None
+    cluster: str | None
+
+
+@guarding_inputs()
+def calibrate(
+    options: CalibrateOptions | None = None,
+    *,
+    progress: Progress | None = None,
+    **keywords: Unpack[CalibrateKeywords],
+) -> Calibration:
+    """Sample the pieces and fit them. The same options give the same fit on any workers.
+
+    Args:
+        options: The keywords below as one object. Keywords replace its fields.
+        progress: Called with a line of text, the work done and the work in all.
+        distances, ps: Where to sample directly: at least three distances and two error rates.
+        errors, work: Stop such a point at this many errors, or at this many shots × detectors.
+        rare_distances, rare_ps, hardware: Where to measure rare failures by planting faults. Any
+            one turns that on. By default it is d = 7 to 21, at the hardware's p or 3e-4 and 1e-3.
+        rare_shots: The shots of each such point, doubled above d = 15.
+        noise, rates, decoder, seed, csv, workers, cluster: As in `simulate`.
+
+    >>> fit = calibrate(distances=[3, 5, 7], ps=[2e-3, 3e-3], errors=10, work=1, workers=1)
+    >>> 2e-3 < fit.threshold < 2e-2
+    True
+    """
+    check_progress(progress)
+    options = with_keywords(CalibrateOptions, options, keywords)
+    direct, rare = sorted(grid(options.distances, options.ps)), _rare_points(options)
+    check_plan(direct, rare, options.errors)
+    seen, planted = sample_pieces(options, direct, rare, progress)
+    return fit(
+        [
+            Observation(x.piece, x.distance, x.p, x.total.shots, x.total.errors, x.exposure)
+            for x in seen
+        ],
+        [
+            RareObservation(
+                x.piece, x.distance, x.p, x.total.shots, *planted_rate(x.total), x.exposure
+            )
+            for x in planted
+        ],
+        noise=options.family().name,
+        decoder=options.decoder,
+        command=_command(options, direct, rare),
+    )
+
+
+def _rare_points(options: CalibrateOptions) -> list[Point]:
+    distances, ps = options.rare_distances, options.rare_ps
+    if options.hardware is not None:
+        own = load_hardware(options.hardware).p
+        ps = own if ps is None else ps
+    if distances is None and ps is None:
+        return []
+    return sorted(
+        grid(RARE_DISTANCES if distances is None else distances, RARE_PS if ps is None else ps)
+    )
+
+
+def _command(options: CalibrateOptions, direct: Sequence[Point], rare: Sequence[Point]) -> str:
+    """The command line that makes this fit again, but for its output file."""
+    values = (sorted({point[k] for point in points}) for points in (direct, rare) for k in (0, 1))
+    axes = [",".join(map(str, axis)) for axis in values]
+    noise = options.family().name.replace(",", " --rates ", 1)
+    command = (
+        f"ftcompile calibrate --noise {noise} --decoder {options.decoder} -d {axes[0]} "
+        f"-p {axes[1]} --errors {options.errors} --work {options.work:.12g} --seed {options.seed}"
+    )
+    if rare:
+        command += (
+            f" --rare-distance {axes[2]} --rare-p {axes[3]} --rare-shots {options.rare_shots}"
+        )
+    return command

@@ -1,0 +1,100 @@
+"""From a source to a layout."""
+
+from collections.abc import Mapping
+from typing import Any, Unpack
+
+from ftcompile.api.load import Source, checked_layout, circuit_of, load
+from ftcompile.api.options.compile import CompileKeywords, ReadKeywords, compile_options
+from ftcompile.circuits.circuit import Circuit
+from ftcompile.compiler.options import CompileOptions
+from ftcompile.errors import InputError
+from ftcompile.layout.model import Layout
+from ftcompile.support.arguments import argument, check_keywords, check_progress, given
+from ftcompile.support.progress import Progress
+
+MAX_STEPS = 10_000_000
+"""The longest layout that is exported."""
+
+
+def compile(
+    source: Source,
+    options: CompileOptions | None = None,
+    *,
+    progress: Progress | None = None,
+    **keywords: Unpack[CompileKeywords],
+) -> Layout:
+    """Place, route and schedule a circuit on surface-code tiles.
+
+    Args:
+        source: Anything that `load` takes. A layout's circuit is compiled afresh.
+        options: The keywords below as one object. A keyword replaces its field.
+        progress: Called with a text, the work done, and the total or None.
+        floorplan: `auto`, the name of a family, a floorplan's file or a `Floorplan`.
+        magic: `cultivation`, `factory`, `ccz` or `border`, or a `Supply`. `supply` is the same.
+        cultivation_steps, period_steps, batch, t_period_steps: Fields of that `Supply`.
+        factories, factory_tiles: How many factories a built-in floorplan has, by default enough,
+            and the tiles of each.
+        t_factories, t_factory_tiles: With `ccz`, the same for factories of the other T states.
+            Without these or `t_period_steps`, those states are cultivated.
+        max_tiles: The most tiles that the floorplan may have.
+        closed: Make a layout that ends as it began, so that it can follow itself.
+        repeat: Compile it closed, and join this many copies into one layout.
+        reaction_steps: Whole steps between an outcome and its use; by default 1.
+        effort: From 0, one attempt, to 3; by default 1.
+        seed: Seed of the placement.
+        rotation_error, zero: As in `load`.
+
+    >>> layout = compile("gidney:n=3", floorplan="paired", effort=0)
+    >>> layout.t_states, layout.volume == layout.tiles * layout.steps
+    (8, True)
+    """
+    check_progress(progress)
+    reading, compiling = _split(keywords)
+    chosen = compile_options(options, compiling)
+    return _compile(circuit_of(source, **reading), chosen, compiling.get("repeat"), progress)
+
+
+def _compile(
+    circuit: Circuit, options: CompileOptions, repeat: int | None, progress: Progress | None
+) -> Layout:
+    from ftcompile.compiler.search import compile_circuit
+    from ftcompile.layout.splice import splice
+
+    if progress is not None:
+        progress("compiling", 0, None)
+    layout = compile_circuit(circuit, options, progress)
+    return layout if repeat is None else splice(layout, int(repeat))
+
+
+def layout_of(
+    source: Source,
+    options: CompileOptions | None = None,
+    *,
+    progress: Progress | None = None,
+    check: bool = True,
+    **keywords: Unpack[CompileKeywords],
+) -> Layout:
+    """The layout to work on: a new one, or a given one once it has passed the rules of the grid."""
+    check_progress(progress)
+    reading, compiling = _split(keywords)
+    chosen = compile_options(options, compiling)
+    loaded = load(source, **reading)
+    if isinstance(loaded, Circuit):
+        return _compile(loaded, chosen, compiling.get("repeat"), progress)
+    if options is not None or compiling:
+        names = ", ".join(map(argument, compiling)) or "the compiler options"
+        raise InputError(f"a saved layout is already compiled; drop {names}")
+    return checked_layout(loaded) if check else loaded
+
+
+def _split(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The keywords that are given for reading, and those for compiling."""
+    check_keywords(keywords, CompileKeywords.__annotations__)
+    rest = given(**keywords)
+    return {name: rest.pop(name) for name in ReadKeywords.__annotations__ if name in rest}, rest
+
+
+def drawable(layout: Layout) -> Layout:
+    if layout.steps > MAX_STEPS:
+        raise InputError(f"the layout has {layout.steps:,} steps; export takes {MAX_STEPS:,}")
+    return layout

@@ -1,0 +1,108 @@
+"""From a source to a circuit, or to a saved layout."""
+
+import re
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Unpack
+
+from ftcompile.api.options.compile import ReadKeywords
+from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.validate import first_problem
+from ftcompile.errors import InputError
+from ftcompile.importers import registry
+from ftcompile.importers.registry import ForeignCircuit
+from ftcompile.importers.zero import Qubits, starting_in_zero
+from ftcompile.layout.model import Layout
+from ftcompile.support.arguments import check_keywords
+from ftcompile.support.files import as_path
+
+Source = str | Path | Circuit | Layout | ForeignCircuit
+"""A spec, a circuit's text, the path of a circuit or saved layout, or an object in memory."""
+
+_SPEC = re.compile(r"[A-Za-z][\w -]+:([^/\\]*|.*\btable\s*=.*)|[A-Za-z][\w-]*", re.DOTALL)
+
+
+def load(
+    source: Source, *, rotation_error: float | None = None, zero: Qubits | None = None
+) -> Circuit | Layout:
+    """Build an adder, or read a circuit or a saved layout.
+
+    Args:
+        source: A spec, a path, a circuit's text, or a Qiskit, Cirq or Qualtran object.
+        rotation_error: The error allowed in approximating all rotations that are not Clifford+T.
+            Without it they are refused.
+        zero: The qubits that start in 0: registers (`"anc"`), qubits (`"q[3]"`, `3`), ranges with
+            both ends included (`"q[16-30]"`), or a list of those.
+
+    >>> load("qreg q[3]; cx q[0], q[2];", zero="q[2]").registers[-1]
+    Register(name='q_2', start=2, size=1, role='output')
+    """
+    loaded = _load(as_path(source) if isinstance(source, PathLike) else source, rotation_error)
+    if zero is None:
+        return loaded
+    if isinstance(loaded, Layout):
+        raise InputError("a saved layout is already compiled; its inputs cannot be set to zero")
+    return starting_in_zero(loaded, zero)
+
+
+def _load(source: Source, rotation_error: float | None) -> Circuit | Layout:
+    if isinstance(source, Circuit) and (problem := first_problem(source)):
+        raise InputError(f"{source.name}: {problem}")
+    if isinstance(source, Circuit | Layout):
+        return source
+    if not isinstance(source, str | Path):
+        return registry.from_object(source, rotation_error)
+    if is_spec(source):
+        from ftcompile.arithmetic.spec import build_spec
+
+        return build_spec(str(source))
+    if isinstance(source, str) and not _is_file(source) and registry.is_text(source):
+        return registry.from_text(source, rotation_error)
+    if _is_layout(Path(source)):
+        from ftcompile.layout.storage import read_layout
+
+        try:
+            return read_layout(source)
+        except InputError:
+            registry.name_if_unread(source)
+            raise
+    return registry.from_file(source, rotation_error)
+
+
+def is_spec(source: object) -> bool:
+    """Whether a source has the form of a spec, and no file has that name."""
+    return isinstance(source, str) and bool(_SPEC.fullmatch(source)) and not _is_file(source)
+
+
+def _is_layout(path: Path) -> bool:
+    """By its name, or else by an opening brace after any byte-order mark and white space."""
+    if path.suffix.lower() == ".json":
+        return True
+    if not _is_file(path):  # A pipe can be read only once.
+        return False
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(256).lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith(b"{")
+    return False
+
+
+def _is_file(name: str | Path) -> bool:
+    try:
+        return Path(name).is_file()
+    except OSError:  # A spec with a long constant is too long for a file name.
+        return False
+
+
+def circuit_of(source: Source, **keywords: Unpack[ReadKeywords]) -> Circuit:
+    """The source's circuit. A layout gives the one it was compiled from."""
+    check_keywords(keywords, ReadKeywords.__annotations__)
+    loaded = load(source, **keywords)
+    return loaded if isinstance(loaded, Circuit) else checked_layout(loaded).circuit
+
+
+def checked_layout(layout: Layout) -> Layout:
+    from ftcompile.checks.rules.violations import first_violation
+
+    if violation := first_violation(layout):
+        raise InputError(f"the layout of {layout.circuit.name} is not valid: {violation}")
+    return layout

@@ -1,0 +1,1 @@
+"""The options that several verbs share, checked in one place."""

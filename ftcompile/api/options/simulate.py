@@ -1,0 +1,110 @@
+"""The options of `simulate` and `simulate_patches`, with the error model that they predict by."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ftcompile.api.options.compile import LayoutKeywords
+from ftcompile.errors import InputError
+from ftcompile.layout.model import Layout
+from ftcompile.physical.sampling.options import Point, SamplingOptions, grid
+from ftcompile.physical.sampling.part import Expectations
+from ftcompile.resources import defaults
+from ftcompile.resources.error_models.calibrated import SHIPPED, Calibration
+from ftcompile.resources.error_models.catalog import ErrorModelSource, load_error_model
+from ftcompile.resources.error_models.model import ErrorModel
+from ftcompile.resources.hardware.machine import Hardware, load_hardware
+from ftcompile.resources.search.fixed_layout import protocols_for
+from ftcompile.support.arguments import argument, check_keywords, with_keywords
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulateOptions(SamplingOptions):
+    """How to simulate a layout. Each field is also a keyword of `simulate`, which describes it."""
+
+    error_model: ErrorModelSource | None = None
+    calibration: str | Path | Calibration | None = None
+    hardware: str | Path | Hardware | None = None
+
+    def fit(self) -> Calibration | None:
+        """The calibration to predict with. None is shipped for other rates or decoders."""
+        model = self._model()
+        return model.law if model is not None and isinstance(model.law, Calibration) else None
+
+    def state_error(self, layout: Layout, p: float) -> float | None:
+        """The error of the layout's worst kind of magic state, or None if no protocol is known."""
+        if self.magic_error is not None:
+            return self.magic_error
+        protocols = protocols_for(layout, p, error_model=self._model() or defaults.ERROR_MODEL)
+        return max((protocol.error for protocol in protocols.values()), default=None)
+
+    def _model(self) -> ErrorModel | None:
+        given = [each for each in (self.error_model, self.calibration) if each is not None]
+        if len(given) > 1:
+            names = f"{argument('error_model')} and {argument('calibration')}"
+            raise InputError(f"{names} name the same thing; give one")
+        if not given:
+            shipped = self.noise + self.decoder.removeprefix("pymatching")
+            return load_error_model(shipped) if shipped in SHIPPED and not self.rates else None
+        model, noise = load_error_model(given[0]), self.family().name
+        fit = model.law
+        if isinstance(fit, Calibration) and (fit.noise, fit.decoder) != (noise, self.decoder):
+            raise InputError(
+                f"the calibration is for {fit.noise} noise and {fit.decoder}, not for {noise} and "
+                f"{self.decoder}; match its {argument('noise')} and {argument('decoder')}"
+            )
+        return model
+
+
+class SimulateKeywords(LayoutKeywords, total=False):
+    shots: int | None
+    errors: int | None
+    seed: int | Sequence[int] | None
+    noise: str | None
+    rates: Mapping[str, float | str] | None
+    decoder: str | None
+    decode_steps: int | None
+    branch: str | None
+    branch_seed: int | None
+    steps: tuple[int, int] | None
+    window: tuple[int, int, int, int] | None
+    magic_error: float | None
+    inject_magic: bool | None
+    error_model: ErrorModelSource | None
+    calibration: str | Path | Calibration | None
+    hardware: str | Path | Hardware | None
+    csv: str | Path | None
+    workers: int | None
+    cluster: str | None
+
+
+class Request:
+    """A verb's arguments, checked before anything is compiled."""
+
+    def __init__(
+        self,
+        distances: int | Iterable[int],
+        ps: float | Iterable[float] | None,
+        options: SimulateOptions | None,
+        keywords: Mapping[str, Any],
+    ) -> None:
+        check_keywords(keywords, SimulateKeywords.__annotations__)
+        self.compiling: dict[str, Any] = dict(keywords)
+        own = {
+            field.name: self.compiling.pop(field.name, None) for field in fields(SimulateOptions)
+        }
+        self.options = options = with_keywords(SimulateOptions, options, own)
+        self._hardware = load_hardware(options.hardware or defaults.HARDWARE)
+        self.points: list[Point] = grid(distances, self._hardware.p if ps is None else ps)
+        for _, p in self.points:
+            options.family().at(p)
+        self._model = options._model()
+        self.law = None if self._model is None else self._model.law
+
+    def expectations(self, layout: Layout) -> Expectations:
+        model = self._model or defaults.ERROR_MODEL
+        protocols = partial(protocols_for, layout, error_model=model, hardware=self._hardware)
+        uncertainty = None if self._model is None else self._model.uncertainty
+        return Expectations(self.law, uncertainty, lambda distance, p: protocols(p, distance))

@@ -1,0 +1,1 @@
+"""The search over designs, which calls the compiler and prices what it lays out."""

@@ -1,0 +1,133 @@
+"""The adders that `choose` considers, and the cheap counts that rule some of them out."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from msgspec.structs import asdict
+
+from ftcompile.adders.catalog import ADDERS, ARITHMETIC
+from ftcompile.adders.options import Value
+from ftcompile.adders.own import as_adder
+from ftcompile.adders.prefix import NETWORKS
+from ftcompile.adders.spec import Spec, build_adder
+from ftcompile.api.load import Source, circuit_of
+from ftcompile.api.verify import verify
+from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.counts import Counts, count
+from ftcompile.errors import InputError
+from ftcompile.support.arguments import argument, listed
+
+RADICES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
+WIDE = 256
+"""Above this width a layout takes many seconds, so the search tries fewer."""
+
+_LOOKAHEADS = ("higher-radix", "block-lookahead")
+_MAIN = ("gidney", "higher-radix")
+_TASK_OPTIONS = (*ARITHMETIC, "out_of_place")
+
+
+class Size(NamedTuple):
+    """What can be known of an adder without laying it out."""
+
+    counts: Counts
+    gates: int
+
+    def beats(self, other: "Size") -> bool:
+        """Whether this is no larger than the other in any count, nor the same in all."""
+        mine, theirs = ((*s.counts.summary().values(), s.gates) for s in (self, other))
+        return mine != theirs and all(a <= b for a, b in zip(mine, theirs, strict=True))
+
+
+def measure(spec: str) -> Size:
+    return size_of(build_adder(spec))
+
+
+def size_of(circuit: Circuit) -> Size:
+    return Size(count(circuit), len(circuit.gates))
+
+
+def radices(n: int) -> list[int]:
+    """The radices worth trying. From n/2 up the adder is a ripple, and past 2√n nearly so."""
+    return [r for r in RADICES if r < n / 2 and r * r <= 4 * n]
+
+
+def adders(n: int, task: str) -> list[str]:
+    """Every clean adder that does the task, and the lookaheads at each radix.
+
+    >>> [spec for spec in adders(6, "subtract=true") if spec.startswith("higher")]
+    ['higher-radix:n=6,r=1,subtract=true', 'higher-radix:n=6,r=2,subtract=true']
+    """
+    wanted = Spec.parse(f"higher-radix:n={n}{',' if task else ''}{task}").given
+    if others := [key for key in wanted if key not in ("n", *_TASK_OPTIONS)]:
+        takes = f"{argument('task')} takes {', '.join(_TASK_OPTIONS)}"
+        raise InputError(f"choose sets {others[0]} itself; {takes}")
+    specs = [Spec("gidney", wanted).canonical()]
+    ladder = [r for r in radices(n) if n <= WIDE or (r >= 4 and r.bit_count() == 1)]
+    specs += _valid(Spec(name, {**wanted, "r": r}) for name in _LOOKAHEADS for r in ladder)
+    # The published adder leaves garbage. A baseline needs the fewest T states with Logical-And,
+    # and the fewest qubits without it.
+    for name in (name for name in ADDERS if name not in (*_MAIN, *_LOOKAHEADS, "published")):
+        if set(wanted) <= set(ADDERS[name].options):
+            best: dict[str, Value] = {"logical_and": True, "toffoli": "measured"}
+            given = {key: value for key, value in best.items() if key in ADDERS[name].options}
+            specs += _valid([Spec(name, {**wanted, **given}), Spec(name, wanted)])
+    return list(dict.fromkeys(specs))
+
+
+def own_adders(sources: Source | Iterable[Source], like: str) -> list[Circuit]:
+    """The user's adders, once each is seen to do what the spec `like` does, and to do it right."""
+    found: dict[str, Circuit] = {}
+    for source in listed(sources):
+        circuit, task = circuit_of(source), build_adder(like).addition
+        assert task is not None
+        adder = as_adder(circuit, subtract=task.subtract)
+        for key, value in asdict(task).items():
+            if (theirs := getattr(adder.addition, key)) != value:
+                raise InputError(f"{adder.name} has {key} = {theirs}, but the task has {value}")
+        if adder.garbage:
+            raise InputError(f"{adder.name} leaves garbage in register {adder.garbage[0].name}")
+        report = verify(adder, effort=0)
+        if report.failures:
+            raise InputError(f"{adder.name} does not do the task: {report.failures[0].detail}")
+        if reasons := [skipped.reason for skipped in report.not_run if skipped.name == "addition"]:
+            raise InputError(f"{adder.name} cannot be checked to do the task: {reasons[0]}")
+        if found.setdefault(adder.name, adder) != adder:
+            raise InputError(f"two different adders are named {adder.name}; rename one")
+    return list(found.values())
+
+
+def variants(spec: str) -> list[str]:
+    """A `higher-radix` adder with one of its parts exchanged, or at a neighbouring radix."""
+    base = Spec.parse(spec)
+    design = base.design()
+    ladder = radices(design.n)
+    at = ladder.index(design.r)
+    changes = [("carry", name) for name in NETWORKS] + [("erase", "ripple"), ("sum", "select")]
+    changes += [("r", str(r)) for r in ladder[max(at - 1, 0) : at + 2]]
+    return [other for other in _valid(base.with_option(*c) for c in changes) if other != spec]
+
+
+def _valid(specs: Iterable[Spec]) -> list[str]:
+    names = []
+    for spec in specs:
+        try:
+            names.append(spec.canonical())
+        except InputError:
+            continue  # These options do not go together.
+    return names
+
+
+def undominated(specs: Iterable[str], sizes: Mapping[str, Size]) -> list[str]:
+    """The specs that none in `sizes` beats on every count. Of equals, the earliest stays.
+
+    A baseline has every other adder as its rival. The two main adders have only their own kind, so
+    that the ripple and some radices are always laid out.
+    """
+    kept = []
+    for spec in specs:
+        name = spec.partition(":")[0]
+        rivals = [other for other in sizes if name not in _MAIN or other.startswith(f"{name}:")]
+        first = next(other for other in rivals if sizes[other] == sizes[spec])
+        if first == spec and not any(sizes[other].beats(sizes[spec]) for other in rivals):
+            kept.append(spec)
+    return kept

@@ -1,0 +1,1 @@
+"""Simulators, and running a layout or a circuit on them."""

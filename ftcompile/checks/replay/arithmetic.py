@@ -1,0 +1,126 @@
+"""Compare replayed arithmetic with Python's integers. The source circuit's gates play no part."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ftcompile.checks.replay.algebra import Amplitudes, Bits
+from ftcompile.checks.replay.execution import TOLERANCE, MismatchError
+from ftcompile.checks.replay.state import State
+from ftcompile.circuits.circuit import Addition, Arithmetic, Circuit
+
+
+def check_name(circuit: Circuit) -> str:
+    """What a report calls the check of this circuit's promise."""
+    return "addition" if circuit.arithmetic is None else "arithmetic"
+
+
+def summary(circuit: Circuit, cases: int) -> str:
+    """What a report says of a promise that was kept."""
+    result = "sum" if circuit.arithmetic is None else "result"
+    text = f"right {result}, clean ancillas and right phases on {cases:,} random inputs"
+    if circuit.below:
+        text += " below the modulus" if circuit.arithmetic else " within their bounds"
+    if garbage := ", ".join(register.name for register in circuit.garbage):
+        return f"{text}; garbage register {garbage} was allowed to hold anything"
+    return text
+
+
+def check_promise(
+    circuit: Circuit,
+    promise: Addition | Arithmetic,
+    inputs: dict[int, Bits],
+    weights: Amplitudes,
+    state: State,
+) -> None:
+    """Raise `MismatchError` unless `state` is as promised for `inputs`, with the same `weights`."""
+    registers = [r for r in circuit.registers if r.size and r.role != "garbage"]
+    zeros = np.zeros(weights.shape, bool)
+    given = {r.name: _integers([inputs.get(q, zeros) for q in r.indices]) for r in registers}
+    found = {}
+    for register in registers:
+        for place, qubit in enumerate(register.indices):
+            state.write_in(qubit, "z")
+            if not state.is_definite(qubit):
+                raise MismatchError(f"{register.name}[{place}] ends in a superposition")
+        found[register.name] = _integers([state.offsets[qubit] for qubit in register.indices])
+    for case in range(weights.size):
+        before = {name: values[case] for name, values in given.items()}
+        for name, value in expected_registers(promise, before).items():
+            if wrong := value ^ found[name][case]:
+                place = (wrong & -wrong).bit_length() - 1
+                operands = ", ".join(
+                    f"{r.name}={_brief(before[r.name])}" for r in registers if r.role == "input"
+                )
+                raise MismatchError(
+                    f"{name}[{place}] should end as {value >> place & 1} for {operands}"
+                )
+    # Garbage left in superposition has no phase to compare, but each branch must keep its weight.
+    if not state.is_classical:
+        ratios = np.linalg.norm(state.amplitudes, axis=0) / abs(weights)
+    else:
+        ratios = state.amplitudes[0] / weights
+    if (abs(ratios - ratios[:, :1]) ** 2 > TOLERANCE).any():
+        raise MismatchError("the sums are right, but their relative phases or amplitudes are not")
+
+
+def expected_registers(promise: Addition | Arithmetic, before: Mapping[str, int]) -> dict[str, int]:
+    """Each register's value afterwards.
+
+    >>> expected_registers(Addition(n=3, carry_out=True), {"a": 5, "b": 6, "cout": 0, "anc": 0})
+    {'a': 5, 'b': 3, 'cout': 1, 'anc': 0}
+    """
+    if isinstance(promise, Addition):
+        return {**before, **_added(promise, before)}
+    if promise.controlled and not before["ctrl"]:
+        return dict(before)
+    return {**before, **_computed(promise, before)}
+
+
+def _added(addition: Addition, before: Mapping[str, int]) -> dict[str, int]:
+    term = before["a"] if addition.constant is None else int(addition.constant, 16)
+    width = addition.a_bits or addition.n
+    if addition.signed and term >> width - 1:
+        term -= 1 << width
+    term += before["cin"] if addition.carry_in else 0
+    term *= before["ctrl"] if addition.controlled else 1
+    total = before["b"] - term if addition.subtract else before["b"] + term
+    after = {"out" if addition.out_of_place else "b": total % (1 << addition.n)}
+    if addition.carry_out:
+        after["cout"] = int(not 0 <= total < 1 << addition.n)
+    return after
+
+
+def _computed(promise: Arithmetic, before: Mapping[str, int]) -> dict[str, int]:
+    if promise.operation in ("lookup", "lookup-add"):
+        x = int(promise.table[before["address"]], 16)
+    else:
+        x = before["a"] if promise.constant is None else int(promise.constant, 16)
+    sign = -1 if promise.subtract else 1
+    modulus = int(promise.modulus or "0", 16)
+    match promise.operation:
+        case "less-than":
+            return {"out": int(x < before["b"])}
+        case "lookup":
+            return {"out": x}
+        case "mod-add":
+            return {"b": (before["b"] + sign * x) % modulus}
+        case "mod-mul":
+            return {"b": before["b"] * x % modulus}
+    total = start = 0
+    for left in range(promise.pieces, 0, -1):
+        width = -((start - promise.n) // left)
+        total |= ((before["b"] >> start) + sign * (x >> start)) % (1 << width) << start
+        start += width
+    return {"b": total}
+
+
+def _integers(bits: Sequence[Bits]) -> list[int]:
+    """The number that the bits spell in each trial and branch, least significant bit first."""
+    rows = np.packbits(np.reshape(bits, (len(bits), -1)).T, axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in rows]
+
+
+def _brief(value: int) -> str:
+    digits = f"{value:#x}"
+    return digits if len(digits) <= 20 else f"{digits[:10]}...{digits[-8:]}"

@@ -1,0 +1,1 @@
+"""The rules of the grid. `violations` runs them all."""

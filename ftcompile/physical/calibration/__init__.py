@@ -1,0 +1,1 @@
+"""The small layouts that an error model is fitted to, and their sampling."""

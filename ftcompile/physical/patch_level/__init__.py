@@ -1,0 +1,1 @@
+"""Logical faults on whole tiles, with no physical qubits."""

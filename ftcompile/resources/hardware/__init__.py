@@ -1,0 +1,1 @@
+"""The machine, and times with their units."""

@@ -1,0 +1,1 @@
+"""The price of one layout on one machine."""

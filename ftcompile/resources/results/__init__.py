@@ -1,0 +1,1 @@
+"""What `estimate`, `choose` and `sweep` return, and its reports and plots."""

@@ -1,0 +1,80 @@
+"""The figures of an estimate. docs/reference/estimate.md explains every field."""
+
+import msgspec
+
+from ftcompile.layout.supply import SupplyKind
+from ftcompile.resources.hardware.machine import Hardware
+
+Options = dict[str, str | int | None]
+"""The arguments of `estimate`, beyond the machine and the budget, that give a result again."""
+
+
+class SupplyUsed(msgspec.Struct, frozen=True):
+    """A protocol, and what it takes at the chosen distance.
+
+    Each of `factories` blocks (none, with cultivation) needs `tiles` tiles, and makes `batch`
+    states in `mean_rounds`, or `steps` steps. A cultivating tile is held for `reserved_steps`.
+    Unless it `fits`, its states are taken to come as scheduled.
+    """
+
+    kind: SupplyKind
+    protocol: str
+    state_error: float = 0.0
+    tiles: int = 1
+    steps: float = 0
+    batch: int = 1
+    factories: int = 0
+    mean_rounds: float = 0.0
+    attempts: float = 1.0
+    reserved_steps: int = 0
+    interpolated: bool = False
+    fits: bool = True
+
+
+class Figures(msgspec.Struct, frozen=True, kw_only=True):
+    """Times and errors are those of all `repeat` runs. The layout's own counts are those of one.
+
+    `supply` makes the CCZ states if there are any, and `t_supply` then makes any T states.
+    """
+
+    source: str
+    width: int
+    height: int
+    tiles: int
+    steps: int
+    volume: int
+    active_volume: int
+    t_states: int
+    ccz_states: int
+    repeat: int
+    distance: int
+    physical_qubits: int
+    rounds: int
+    runtime_s: float
+    error: float
+    logical_error: float
+    magic_error: float
+    rotation_error: float
+    budget: float
+    within_budget: bool
+    qubit_rounds: int
+    scheduled_rounds: int
+    rounds_p99: int
+    runtime_p99_s: float
+    samples: int
+    distance_set_by: str
+    limited_by: str
+    qubit_split: dict[str, int]
+    error_split: dict[str, float]
+    step_split: dict[str, float]
+    floorplan: str
+    reaction_steps: int
+    supply: SupplyUsed
+    t_supply: SupplyUsed | None
+    hardware: Hardware
+    error_model: str
+    error_model_form: str
+    extrapolation: str | None
+    logical_error_range: tuple[float, float] | None
+    notes: tuple[str, ...]
+    options: Options

@@ -1,0 +1,128 @@
+"""An estimate in words, for a terminal or a notebook."""
+
+from collections.abc import Mapping, Sequence
+
+from ftcompile.resources.hardware.units import format_time
+from ftcompile.resources.pricing.price import LOGICAL_PARTS
+from ftcompile.resources.results.figures import Figures, SupplyUsed
+from ftcompile.resources.supplies.protocol import tile_qubits
+from ftcompile.support import tables
+from ftcompile.support.text import wrap
+
+_COLUMNS = ("", "source", "floorplan", "supply", "tiles", "d", "qubits", "runtime", "qubit-rounds")
+_WIDTH = 80
+_DISTANCE_REASONS = {
+    "budget": "the least that meets the budget with this supply",
+    "supply": "the least at which the supply fits its tiles",
+    "user": "as given",
+}
+
+
+def estimate_rows(e: Figures) -> list[tuple[str, str]]:
+    """The results first, and then the assumptions behind them."""
+    hardware, reaction = e.hardware, _count(e.reaction_steps, "step")
+    logical = {part: e.error_split[part] for part in LOGICAL_PARTS}
+    errors = f"logical {e.logical_error:.2g}, magic states {e.magic_error:.2g}"
+    errors += f", rotations {e.rotation_error:.2g}" if e.rotation_error else ""
+    rows = [
+        ("source", e.source + (f", run {e.repeat:,} times" if e.repeat > 1 else "")),
+        ("qubits", f"{e.physical_qubits:,} physical{_shares(e.qubit_split)}"),
+        ("runtime", _runtime(e)),
+        ("distance", f"{e.distance}, {_DISTANCE_REASONS[e.distance_set_by]}"),
+        ("error", f"{e.error:.2g} against a budget of {e.budget:g}: {errors}"),
+        ("logical error", f"{e.logical_error:.2g}{_shares(logical)}"),
+        ("limited by", f"{e.limited_by}{_shares(e.step_split, '; the steps go to')}"),
+        (
+            "layout",
+            f"{e.width} x {e.height} tiles of {tile_qubits(e.distance):,} qubits ({e.floorplan}), "
+            f"{_count(e.steps, 'step')}, {_states(e)}{' in each run' if e.repeat > 1 else ''}",
+        ),
+        ("supply", _supply(e.supply)),
+        *([("T supply", _supply(e.t_supply))] if e.t_supply else []),
+        ("hardware", f"{hardware.name}: p = {hardware.p:g}, {hardware.times} ({reaction})"),
+        ("error model", f"{e.error_model}: {e.error_model_form}"),
+    ]
+    if e.logical_error_range is not None:
+        low, high = e.logical_error_range
+        rows.append(
+            ("fit", f"logical error {low:.2g} to {high:.2g} at 95%, if the fitted form holds")
+        )
+    if e.extrapolation:
+        rows.append(("extrapolated", e.extrapolation))
+    return rows + [("note", note) for note in e.notes]
+
+
+def _runtime(e: Figures) -> str:
+    stalls = e.rounds - e.scheduled_rounds
+    rounds = f"{e.rounds:,} rounds" + (f", {stalls:,} of them stalls" if stalls else "")
+    if not e.samples:
+        return f"{format_time(e.runtime_s)}: {rounds}"
+    p99 = format_time(e.runtime_p99_s)
+    return f"{format_time(e.runtime_s)} mean, {p99} at the 99th percentile: {rounds}"
+
+
+def _states(e: Figures) -> str:
+    ccz = [_count(e.ccz_states, "CCZ state")] if e.ccz_states else []
+    return ", ".join(ccz + ([_count(e.t_states, "T state")] if e.t_states or not ccz else []))
+
+
+def _supply(supply: SupplyUsed) -> str:
+    if not supply.state_error:
+        return supply.protocol
+    error = f"error {supply.state_error:.2g} per state{' (interpolated)' * supply.interpolated}"
+    if not supply.fits:
+        return f"{supply.protocol}: does not fit, {error}"
+    time = _count(supply.steps, "step")
+    if not supply.factories:
+        mean = f"{supply.mean_rounds:,.0f} rounds ({time}) on average"
+        return f"{supply.protocol}: {mean}, {supply.reserved_steps:,} reserved, {error}"
+    factories = "1 factory" if supply.factories == 1 else f"{supply.factories:,} factories"
+    states, tiles = _count(supply.batch, "state"), _count(supply.tiles, "tile")
+    return f"{supply.protocol}: {factories} of {tiles}, {states} in {time}, {error}"
+
+
+def frontier_text(heading: str, frontier: Sequence[Figures], best: Figures) -> str:
+    """A table. Where it would be too wide, each source goes on a line above its figures."""
+    rows = _frontier_rows(frontier, best)
+    lines = tables.as_columns([_COLUMNS, *rows], left=4).splitlines()
+    if len(lines[0]) > _WIDTH:
+        header, *figures = tables.as_columns([r[2:] for r in (_COLUMNS, *rows)], left=2).split("\n")
+        lines, named = [f"   {header}"], None
+        for (mark, source, *_), line in zip(rows, figures, strict=True):
+            if source != named:
+                lines.append(wrap(source))
+            lines.append(f"{mark:<3}{line}")
+            named = source
+    return "\n".join([wrap(heading), *lines])
+
+
+def frontier_html(heading: str, frontier: Sequence[Figures], best: Figures) -> str:
+    return f"<p>{heading}</p>{tables.as_html(_frontier_rows(frontier, best), _COLUMNS)}"
+
+
+def _frontier_rows(frontier: Sequence[Figures], best: Figures) -> list[tuple[str, ...]]:
+    """No two points of a frontier have the same number of qubits."""
+    return [
+        (
+            "*" if e.physical_qubits == best.physical_qubits else "",
+            e.source,
+            e.floorplan,
+            e.supply.kind + (f" x {e.supply.factories}" if e.supply.factories else ""),
+            f"{e.width}x{e.height}",
+            str(e.distance),
+            f"{e.physical_qubits:,}",
+            format_time(e.runtime_s),
+            f"{e.qubit_rounds:.2e}",
+        )
+        for e in frontier
+    ]
+
+
+def _count(number: float, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _shares(parts: Mapping[str, float], lead: str = ":") -> str:
+    if not (total := sum(parts.values())):
+        return ""
+    return f"{lead} " + ", ".join(f"{name} {part / total:.0%}" for name, part in parts.items())

@@ -1,0 +1,135 @@
+"""The rows of a sweep, and their CSV file and plot."""
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+from ftcompile.resources.hardware.units import format_time
+from ftcompile.resources.results.estimate import Estimate
+from ftcompile.resources.results.frontier_plot import plain
+from ftcompile.support.files import write_text
+from ftcompile.support.plots import saved_figure
+from ftcompile.support.text import printable
+
+INPUTS = ("source", "hardware", "error_model", "p", "budget")
+_PLOTTED = {
+    "physical_qubits": "physical qubits",
+    "runtime_s": "mean runtime",
+    "qubit_rounds": "qubits x rounds",
+}
+
+
+@dataclass(frozen=True)
+class SweepRow:
+    """One combination of inputs with its estimate's main figures, or else why it was `refused`."""
+
+    source: str
+    hardware: str
+    error_model: str
+    p: float
+    budget: float
+    distance: int | None = None
+    physical_qubits: int | None = None
+    rounds: int | None = None
+    runtime_s: float | None = None
+    qubit_rounds: int | None = None
+    error: float | None = None
+    tiles: int | None = None
+    steps: int | None = None
+    magic: str | None = None
+    protocol: str | None = None
+    factories: int | None = None
+    interpolated: bool | None = None
+    notes: str | None = None
+    refused: str | None = None
+
+    def filled(self, e: Estimate) -> "SweepRow":
+        names = ("distance", *_PLOTTED, "rounds", "error", "tiles", "steps")
+        supplies = [e.supply, *([e.t_supply] if e.t_supply else [])]
+        remarks = [*e.notes, *([f"Extrapolated: {e.extrapolation}."] if e.extrapolation else [])]
+        return SweepRow(
+            **{name: getattr(self, name) for name in INPUTS},
+            **{name: getattr(e, name) for name in names},
+            magic=e.supply.kind,
+            protocol=" and ".join(supply.protocol for supply in supplies),
+            factories=e.supply.factories,
+            interpolated=any(supply.interpolated for supply in supplies),
+            notes=" ".join(remarks),
+        )
+
+    def summary(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def save_csv(rows: Sequence[SweepRow], path: str | Path) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(field.name for field in fields(SweepRow))
+    writer.writerows(map(_as_text, row.summary().values()) for row in rows)
+    write_text(path, text.getvalue())
+
+
+def _as_text(value: object) -> object:
+    """A spreadsheet would run a name that starts like a formula."""
+    if not isinstance(value, str):
+        return value
+    return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+
+
+def varied(rows: Sequence[SweepRow]) -> list[str]:
+    """The inputs that take more than one value."""
+    return [name for name in INPUTS if len({getattr(row, name) for row in rows}) > 1]
+
+
+def plot_sweep(rows: Sequence[SweepRow], path: str | Path) -> None:
+    """Qubits, runtime and their product, against p or the budget if either varies."""
+    from matplotlib.ticker import FuncFormatter, NullFormatter
+
+    names = varied(rows)
+    if len({(row.hardware, row.p) for row in rows}) == len({row.hardware for row in rows}):
+        names = [name for name in names if name != "p"]  # Each machine has only its own p.
+    across = next((name for name in ("p", "budget", *names) if name in names), "p")
+    numeric = across in ("p", "budget")
+    curves: dict[str, list[SweepRow]] = {}
+    for row in sorted(rows, key=lambda row: getattr(row, across)) if numeric else rows:
+        label = ", ".join(_shown(row, name) for name in names if name != across)
+        curves.setdefault(label, []).append(row)
+    same = ", ".join(_shown(rows[0], name) for name in INPUTS if name not in varied(rows))
+    with saved_figure(path, (11, 4 + 0.12 * len(curves))) as figure:
+        figure.suptitle(plain(same))
+        for axes, (key, title) in zip(figure.subplots(1, 3), _PLOTTED.items(), strict=True):
+            for (label, curve), marker in zip(curves.items(), cycle("osD^v<>"), strict=False):
+                xs = [getattr(row, across) for row in curve]
+                ys = [getattr(row, key) or float("nan") for row in curve]
+                xs = xs if numeric else list(map(plain, xs))
+                axes.plot(xs, ys, marker + "-" * numeric, markersize=4, label=plain(label))
+            axes.set(xlabel=across.replace("_", " "), ylabel=title, yscale="log")
+            if numeric:
+                axes.set_xscale("log")
+                axes.xaxis.set_minor_formatter(NullFormatter())
+            else:
+                for tick in axes.get_xticklabels():
+                    tick.set(rotation=30, ha="right", rotation_mode="anchor")
+            if key == "runtime_s":
+                axes.yaxis.set_major_formatter(FuncFormatter(lambda s, _: format_time(s)))
+                axes.yaxis.set_minor_formatter(_sparse_times(axes.get_ylim()))
+            axes.grid(alpha=0.3, which="both")
+        if len(curves) > 1:
+            handles = axes.get_legend_handles_labels()
+            figure.legend(*handles, loc="outside lower center", ncols=2, frameon=False)
+
+
+def _sparse_times(limits: tuple[float, float]) -> Any:
+    """Label the minor ticks only where the axis is too short to have two major ones."""
+    from matplotlib.ticker import FuncFormatter
+
+    return FuncFormatter(lambda s, _: format_time(s) if limits[1] < 20 * limits[0] else "")
+
+
+def _shown(row: SweepRow, name: str) -> str:
+    value = getattr(row, name)
+    return value if isinstance(value, str) else f"{name} = {value:g}"

@@ -1,0 +1,1 @@
+"""Which designs there are, what each may cost, and why a request cannot be met."""

@@ -1,0 +1,1 @@
+"""Files, text, tables, plots, progress and the worker pool. Nothing here knows about qubits."""

@@ -1,0 +1,59 @@
+"""The envelope of ftcompile's own JSON files: a format name, a version and one object."""
+
+import json
+import re
+from typing import Any, Generic, TypeVar
+
+import msgspec
+
+from ftcompile.errors import InputError
+from ftcompile.support.text import printable
+
+Content = TypeVar("Content")
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
+
+
+class _Header(msgspec.Struct):
+    format: str = ""
+    version: int = 0
+
+
+class Document(Generic[Content]):
+    """Files of the form `{"format": "ftcompile-KIND", "version": N, "KIND": {...}}`.
+
+    A version only adds optional keys and values to the one before, so one reader takes them all.
+    """
+
+    def __init__(self, kind: str, version: int, content: type[Content]) -> None:
+        self._kind, self._format, self._version = kind, f"ftcompile-{kind}", version
+        fields = [("format", str), ("version", int), (kind, content)]
+        self._file: Any = msgspec.defstruct("File", fields, forbid_unknown_fields=True)
+
+    def encode(self, content: Content) -> bytes:
+        file = self._file(self._format, self._version, content)
+        try:
+            return msgspec.json.encode(file) + b"\n"
+        except UnicodeEncodeError:  # A name holds bytes of a file name that is not UTF-8.
+            text = json.dumps(msgspec.to_builtins(file), ensure_ascii=False, separators=(",", ":"))
+            return _SURROGATE.sub(lambda byte: f"\\{printable(byte[0])}", text).encode() + b"\n"
+
+    def decode(self, text: str, name: object) -> Content:
+        """The version is read first, so that a newer file is not mistaken for a broken one."""
+        kind = self._kind
+        try:
+            header = msgspec.json.decode(text, type=_Header)
+            if header.format != self._format:
+                raise InputError(f'{name}: not a {kind}: it lacks "format": "{self._format}"')
+            if not 1 <= header.version <= self._version:
+                raise InputError(
+                    f"{name}: {kind} format version {header.version} is unknown; "
+                    f"this ftcompile reads up to version {self._version}"
+                )
+            content: Content = getattr(msgspec.json.decode(text, type=self._file), kind)
+        except msgspec.ValidationError as error:
+            raise InputError(f"{name}: not a valid {kind}: {error}") from None
+        except (msgspec.DecodeError, RecursionError) as error:
+            raise InputError(
+                f"{name}: not a valid {kind}: it is damaged or cut short: {error}"
+            ) from None
+        return content

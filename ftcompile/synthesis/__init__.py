@@ -1,0 +1,1 @@
+"""From circuit to circuit: decomposing gates, approximating rotations, recognising Toffolis."""

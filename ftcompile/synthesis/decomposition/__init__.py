@@ -1,0 +1,1 @@
+"""From any gate to Clifford+T gates, Toffolis and Z rotations."""

@@ -1,0 +1,49 @@
+"""The gates of one call, ready to be put on any qubits."""
+
+from collections.abc import Iterator, Sequence
+from itertools import repeat
+
+from msgspec.structs import replace
+
+from ftcompile.circuits.circuit import Gate
+from ftcompile.synthesis.decomposition.decompose import Rotation, Rounding
+
+
+class Template:
+    """Gates on qubits 0 … `qubits` − 1 and on ancillas −1, −2, …
+
+    `rounding` is the error made in taking their angles for exact ones, and `angles` are those of
+    the rotations that remain.
+    """
+
+    def __init__(self, gates: Sequence[Gate], qubits: int) -> None:
+        self.qubits = qubits
+        self.gates = [gate for gate in gates if not isinstance(gate, Rounding)]
+        self.rounding = sum(gate.error for gate in gates if isinstance(gate, Rounding))
+        self.ancillas = -min((min(0, *gate.qubits) for gate in self.gates), default=0)
+        self.angles = [gate.angle for gate in self.gates if isinstance(gate, Rotation)]
+        self.label = ""
+        whole = len(self.gates) == 1 and self.gates[0].qubits == tuple(range(qubits))
+        self.plain_name = self.gates[0].name if whole and not self.angles else None
+
+    def numbered(self, call: int) -> "Template":
+        """A copy whose rotations know the call that they come from."""
+        gates = [replace(g, call=call) if isinstance(g, Rotation) else g for g in self.gates]
+        return Template(gates, self.qubits)
+
+
+Operand = int | Sequence[int]
+"""One qubit or bit, or several for a statement to repeat over."""
+
+
+class Deferred(Gate, frozen=True):
+    """A statement whose gates are yet to be made."""
+
+    template: Template | None = None
+    operands: Sequence[Operand] = ()
+
+
+def rows(operands: Sequence[Operand]) -> Iterator[tuple[int, ...]]:
+    """The operands of each repeat of a statement. Its registers must be of one size."""
+    count = next((len(operand) for operand in operands if not isinstance(operand, int)), 1)
+    return zip(*(repeat(o, count) if isinstance(o, int) else o for o in operands), strict=True)

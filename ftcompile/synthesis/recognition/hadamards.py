@@ -1,0 +1,92 @@
+"""Hold each H back, so that a CCZ behind it is written as a Toffoli and the next H cancels it."""
+
+from ftcompile.circuits.circuit import Gate
+from ftcompile.synthesis.recognition.simplifying import Simplifier
+from ftcompile.synthesis.recognition.steps import EIGHTHS, phase_steps
+
+_HALF_TURN = EIGHTHS["z"]
+
+
+class HadamardFrame:
+    """Passes gates on to `out`. A qubit in `held` is still owed an H, and then a phase."""
+
+    def __init__(self, out: Simplifier) -> None:
+        self.out = out
+        self.held: dict[int, int] = {}
+        """By qubit: the origin of its H."""
+        self.phases: dict[int, int] = {}
+        self.targets: set[int] = set()
+        """The held qubits that were a Toffoli's target. Their H passes further Clifford gates."""
+
+    def is_zero(self, qubit: int) -> bool:
+        return not self.out.values.qubits[qubit] and qubit not in self.held
+
+    def add(self, gate: Gate, origin: int) -> None:
+        name, wires = gate.name, gate.qubits
+        if gate.condition is None:
+            if name == "h":
+                self._hadamard(wires[0], origin)
+                return
+            if name in EIGHTHS and wires[0] in self.held:
+                self.turn(wires[0], EIGHTHS[name], origin)
+                return
+            if not self.targets.isdisjoint(wires) and self._pass(gate, origin):
+                return
+        for wire in wires:
+            if wire in self.held:
+                self.release(wire)
+        self.out.add(gate, origin)
+
+    def turn(self, qubit: int, eighths: int, origin: int) -> None:
+        if qubit in self.held:
+            self.phases[qubit] = (self.phases.get(qubit, 0) + eighths) % 8
+        else:
+            for step in phase_steps(qubit, eighths, origin):
+                self.out.add(*step)
+
+    def aim(self, qubit: int, origin: int) -> None:
+        """Make a qubit a target, so that an X on it in `out` is a Z here."""
+        if qubit not in self.held:
+            self.out.add(Gate("h", (qubit,)), origin)
+            self.held[qubit] = origin
+        self.targets.add(qubit)
+
+    def release(self, qubit: int) -> None:
+        """Write what a qubit is owed."""
+        if qubit in self.held:
+            origin = self.held.pop(qubit)
+            self.targets.discard(qubit)
+            self.out.add(Gate("h", (qubit,)), origin)
+            if qubit in self.phases:
+                self.turn(qubit, self.phases.pop(qubit), origin)
+
+    def _hadamard(self, qubit: int, origin: int) -> None:
+        if qubit in self.held and self._clear_phase(qubit, origin):
+            del self.held[qubit]
+            self.targets.discard(qubit)
+        else:
+            self.release(qubit)
+            self.held[qubit] = origin
+
+    def _clear_phase(self, qubit: int, origin: int) -> bool:
+        """Move a held qubit's phase before its H, if it is a Z or nothing."""
+        if self.phases.get(qubit, 0) % _HALF_TURN:
+            return False
+        if self.phases.pop(qubit, 0):
+            self.out.add(Gate("x", (qubit,)), origin)
+        return True
+
+    def _pass(self, gate: Gate, origin: int) -> bool:
+        """Write a gate on a target as it looks before the H, if that is as simple."""
+        name, wires = gate.name, gate.qubits
+        if name == "cz" and wires[1] not in self.targets:
+            wires = wires[::-1]
+        *controls, target = wires
+        if name not in ("x", "cx", "cz") or target not in self.targets:
+            return False
+        if name != "cz" and not self._clear_phase(target, origin):
+            return False
+        for control in controls:
+            self.release(control)
+        self.out.add(Gate({"x": "z", "cx": "cz", "cz": "cx"}[name], wires), origin)
+        return True

@@ -1,0 +1,174 @@
+"""Replace Clifford+T spellings of a Toffoli by the gate itself.
+
+It is one pass with the tracking of values, since each needs the other: a spelling may use ancillas
+in 0, and an ancilla returns to 0 by Toffolis.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ftcompile.circuits.circuit import Circuit, Gate
+from ftcompile.synthesis.recognition.hadamards import HadamardFrame
+from ftcompile.synthesis.recognition.polynomials import FEWEST_T, LocalGate, Reading, read
+from ftcompile.synthesis.recognition.simplifying import Simplifier
+from ftcompile.synthesis.recognition.steps import EIGHTHS, T_GATES, Step
+from ftcompile.synthesis.recognition.windows import DATA_QUBITS, Window, Windows
+
+_BY_POWER = ("ccx", "ccx_s", "ccx", "ccx_sdg")
+"""A Toffoli with that power of controlled S on its controls. The power 2 is a CZ of its own."""
+
+
+class Recovered(NamedTuple):
+    steps: Sequence[Step]
+    found: int
+    """How many spellings were replaced."""
+    relative_left: int
+    """How many Toffolis with a relative phase were left as they were spelled."""
+
+
+class _Match(NamedTuple):
+    positions: list[int]
+    wires: list[int]
+    entry: tuple[int, ...]
+    reading: Reading
+
+
+def recover(circuit: Circuit, steps: Sequence[Step], *, relative: bool = False) -> Recovered:
+    """Find the Toffolis in the steps of a circuit, and simplify by known values.
+
+    A Toffoli with a relative phase that is no Logical-And or uncompute keeps its spelling, unless
+    `relative` asks for the gates of `RELATIVE`.
+    """
+    out = Simplifier(circuit)
+    if not any(gate.name in T_GATES for gate, _ in steps):
+        for step in steps:
+            out.add(*step)
+        return Recovered(out.steps, 0, 0)
+    finder = _Finder(steps, out, relative)
+    finder.run()
+    kept = out.steps if finder.found or out.changed else steps
+    return Recovered(kept, finder.found, finder.relative_left)
+
+
+class _Finder:
+    def __init__(self, steps: Sequence[Step], out: Simplifier, relative: bool) -> None:
+        self.steps, self.out, self.relative = steps, out, relative
+        self.windows = Windows([gate for gate, _ in steps], len(out.values.qubits))
+        self.frame = HadamardFrame(out)
+        self.due: dict[int, _Match] = {}
+        self.found = self.relative_left = 0
+
+    def run(self) -> None:
+        taken, frame = self.windows.taken, self.frame
+        for position, (gate, origin) in enumerate(self.steps):
+            if gate.name == "cx" and gate.condition is None and not taken[position]:
+                self._search(position)
+            if not taken[position]:
+                frame.add(gate, origin)
+            elif position in self.due:
+                self._write(self.due.pop(position), position)
+        for qubit in list(frame.held):
+            frame.release(qubit)
+
+    def _search(self, start: int) -> None:
+        window, met = self.windows.plain(start)
+        is_zero = self.frame.is_zero
+        if not (any(map(is_zero, met)) and self._match(self.windows.with_ancillas(start, is_zero))):
+            self._match(window)
+
+    def _match(self, window: Window | None) -> bool:
+        if window is None or len(window.positions) < 2 * FEWEST_T:
+            return False
+        gates = [self.windows.gates[position] for position in window.positions]
+        if sum(gate.name in T_GATES for gate in gates) < FEWEST_T:
+            return False
+        slots = {wire: slot for slot, wire in enumerate(window.data)}
+        slots |= {wire: slot for slot, wire in enumerate(window.ancillas, DATA_QUBITS)}
+        entry = [0] * (DATA_QUBITS + len(window.ancillas))
+        local = tuple([(gate.name, tuple([slots[wire] for wire in gate.qubits])) for gate in gates])
+        for slot, wire in enumerate(window.data):
+            first = window.instant if slot == DATA_QUBITS - 1 else window.positions[0]
+            entry[slot] = self.windows.phase_before(wire, first)
+        reading = read(local, tuple(entry))
+        if reading is None:
+            return False
+        positions = [window.positions[offset] for offset in reading.used]
+        if window.instant not in positions:
+            return False
+        self.windows.take(window, positions)
+        self.due[window.instant] = _Match(positions, window.data, tuple(entry), reading)
+        return True
+
+    def _write(self, match: _Match, position: int) -> None:
+        frame, wires, reading = self.frame, match.wires, match.reading
+        origin = self.steps[position][1]
+        target = reading.relative_target
+        if target is not None and not self._is_wanted(match, target):
+            for source in match.positions:
+                frame.add(*self.steps[source])
+            return
+        self.found += 1
+        if reading.has_ccz:
+            if target is None:
+                target = max(range(DATA_QUBITS), key=lambda s: self._fitness(wires[s], position))
+            frame.aim(wires[target], origin)
+        else:
+            frame.targets.update(wire for wire in wires if wire in frame.held)
+        for wire, eighths in zip(wires, match.entry, strict=False):
+            frame.turn(wire, -eighths, origin)
+        self._add(reading.before, wires, origin)
+        for wire, eighths in zip(wires, reading.singles, strict=False):
+            frame.turn(wire, eighths, origin)
+        if target is None:
+            pairs = [(1, 2), (0, 2), (0, 1)]
+            czs = [("cz", pair) for pair, power in zip(pairs, reading.pairs, strict=True) if power]
+            self._add(czs, wires, origin)
+        else:
+            self._toffoli(wires, target, reading.pairs, origin)
+        self._add(reading.after, wires, origin)
+
+    def _fitness(self, wire: int, position: int) -> tuple[bool, bool, int]:
+        """A target lies between two H gates. Of several, take the one whose H came last."""
+        held = self.frame.held
+        return wire in held, self.windows.meets_hadamard(wire, position), held.get(wire, 0)
+
+    def _is_wanted(self, match: _Match, target: int) -> bool:
+        """Whether to write a Toffoli with a relative phase, which has no gate of its own."""
+        frame, reading = self.frame, match.reading
+        wire = match.wires[target]
+        phase = frame.phases.get(wire, 0) - match.entry[target] + reading.singles[target]
+        if wire not in frame.held or phase % 2:
+            return False
+        values = self.out.values
+        x, y = (values.qubits[other] for other in match.wires if other != wire)
+        before, product = values.qubits[wire], values.known_product(x, y)
+        # Negated controls add x or y to the product. The constant, in the lowest bit, is ignored.
+        sums = {value | 1 for value in (0, x, y, x ^ y)}
+        clears = product is not None and (before ^ product) | 1 in sums
+        is_and = before <= 1 or clears or min(x, y) <= 1
+        self.relative_left += not is_and
+        return is_and or self.relative
+
+    def _toffoli(self, wires: list[int], target: int, pairs: Sequence[int], origin: int) -> None:
+        """Write a CCZ and the controlled phases. A CZ with the target negates the other control."""
+        frame = self.frame
+        first, second = (slot for slot in range(DATA_QUBITS) if slot != target)
+        x, y, power = wires[first], wires[second], pairs[target]
+        negate_x, negate_y = pairs[first] // 2, pairs[second] // 2
+        frame.aim(wires[target], origin)
+        frame.release(x)
+        frame.release(y)
+        frame.turn(wires[target], EIGHTHS["z"] * negate_x * negate_y, origin)
+        if power % 2:  # x·y = y − ¬x·y, as integers.
+            frame.turn(y, 2 * power * negate_x, origin)
+            frame.turn(x, 2 * power * negate_y, origin)
+            power = power if negate_x == negate_y else -power % 4
+        flips = [Gate("x", (x,))] * negate_x + [Gate("x", (y,))] * negate_y
+        for gate in (*flips, Gate(_BY_POWER[power], (x, y, wires[target])), *flips):
+            self.out.add(gate, origin)
+        if power == 2:
+            self.out.add(Gate("cz", (x, y)), origin)
+
+    def _add(self, gates: Sequence[LocalGate], wires: Sequence[int], origin: int) -> None:
+        for name, slots in gates:
+            self.frame.add(Gate(name, tuple([wires[slot] for slot in slots])), origin)

@@ -1,0 +1,1 @@
+"""From Z rotations to Clifford+T gates."""

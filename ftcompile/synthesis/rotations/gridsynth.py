@@ -1,0 +1,138 @@
+"""Approximates Z rotations by Clifford+T words, with pygridsynth (Ross and Selinger 2016)."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from functools import lru_cache
+from itertools import groupby
+
+from ftcompile.circuits.circuit import Gate
+from ftcompile.circuits.limits import check_gates
+from ftcompile.errors import InputError, NeedsRotationError
+from ftcompile.support.arguments import argument
+from ftcompile.synthesis.decomposition.angles import PHASE_WORDS, TOLERANCE, nearest_eighths
+from ftcompile.synthesis.decomposition.decompose import Rotation
+
+Word = tuple[str, ...]
+
+SMALLEST_ERROR = 1e-15
+"""An angle is a double, which is itself uncertain by about this much."""
+
+_FINEST_SPELLED = math.pi / 64
+_EIGHTHS = {"t": 1, "s": 2, "z": 4, "sdg": 6, "tdg": 7}
+_INVERSES = {"t": "tdg", "tdg": "t", "s": "sdg", "sdg": "s"}
+
+
+def check_rotation_error(error: float | None) -> None:
+    if error is not None and not (isinstance(error, int | float) and SMALLEST_ERROR <= error < 1):
+        raise InputError(
+            f"the rotation error is {error!r}; it must be at least {SMALLEST_ERROR} and below 1"
+        )
+
+
+def is_dyadic(angle: float) -> bool:
+    """Whether exporters use this angle in spelling out an exact gate. See `joining`."""
+    steps = angle / _FINEST_SPELLED
+    return abs(steps - round(steps)) * _FINEST_SPELLED <= TOLERANCE and round(steps) % 16 != 0
+
+
+def refusal(label: str, angle: float) -> NeedsRotationError:
+    multiple, distance = nearest_eighths(angle)
+    hint = ", or write the angle with pi" if multiple and distance < 1e-3 else ""
+    return NeedsRotationError(
+        f"{label} is not Clifford+T; pass {argument('rotation_error')} to approximate it{hint}"
+    )
+
+
+def approximated(gates: list[Gate], total_error: float) -> tuple[list[Gate], float]:
+    """The gates with a word for each rotation, and the error of all those words."""
+    uses = Counter(gate.angle for gate in gates if isinstance(gate, Rotation))
+    words, error = approximate_all(uses, total_error, len(gates) - uses.total())
+    result = []
+    for gate in gates:
+        if isinstance(gate, Rotation):
+            word = words[gate.angle]
+            shared = {name: Gate(name, gate.qubits, None, gate.condition) for name in set(word)}
+            result += [shared[name] for name in word]
+        else:
+            result.append(gate)
+    return result, error
+
+
+def approximate_all(
+    uses: Mapping[float, int], total_error: float, other_gates: int
+) -> tuple[dict[float, Word], float]:
+    """A word for each angle, and the sum of their errors over all `uses`.
+
+    An error is the distance in operator norm up to a global phase, so errors add at worst. Angles
+    that are within their share of a multiple of π/4 are rounded. The others split the remainder
+    evenly, which is best when the T count grows as log(1/error).
+    """
+    words: dict[float, Word] = {}
+    spent, left = 0.0, sum(uses.values())
+    # The margin keeps the rounding of these sums from carrying them past the total.
+    total_error *= 1 - 1e-9
+    for angle in sorted(uses, key=lambda angle: nearest_eighths(angle)[1]):
+        multiple, distance = nearest_eighths(angle)
+        if distance / 2 > (total_error - spent) / left:
+            break
+        words[angle] = PHASE_WORDS[multiple]
+        spent, left = spent + uses[angle] * distance / 2, left - uses[angle]
+    share = (total_error - spent) / max(left, 1)
+    # A word has about 3·log2(1/error) T gates, and as many H.
+    check_gates(other_gates + left * round(6 * math.log2(1 / share)) if left else 0)
+    for angle, count in uses.items():
+        if angle not in words:
+            word, error = _approximate(abs(angle), share)
+            words[angle] = word if angle > 0 else tuple(_INVERSES.get(g, g) for g in word[::-1])
+            spent += count * error
+    check_gates(other_gates + sum(len(words[angle]) * count for angle, count in uses.items()))
+    return words, spent
+
+
+@lru_cache(maxsize=1 << 12)
+def _approximate(angle: float, allowed: float) -> tuple[Word, float]:
+    """A word within `allowed` of rz(angle), and its distance, which is measured and not assumed."""
+    try:
+        import mpmath
+        from pygridsynth.gridsynth import gridsynth_gates
+    except ImportError:
+        raise InputError(
+            'approximating rotations needs pygridsynth; run pip install ".[rotations]" '
+            "in the ftcompile checkout"
+        ) from None
+    with mpmath.workdps(40 + 3 * round(-math.log10(allowed))):
+        letters = gridsynth_gates(mpmath.mpf(angle), mpmath.mpf(allowed), seed=0)
+        # The letters are a matrix product, last gate first, and W is a global phase.
+        word = _merged([letter.lower() for letter in reversed(letters) if letter != "W"])
+        error = _distance(word, angle)
+    if error > allowed:
+        raise InputError(f"pygridsynth missed rz({angle}) by {error:.3g}, more than {allowed:.3g}")
+    return word, error
+
+
+def _merged(names: list[str]) -> Word:
+    """Join each run of diagonal gates."""
+    word: list[str] = []
+    for diagonal, group in groupby(names, _EIGHTHS.__contains__):
+        run = list(group)
+        word += PHASE_WORDS[sum(map(_EIGHTHS.__getitem__, run)) % 8] if diagonal else run
+    return tuple(word)
+
+
+def _distance(word: Word, angle: float) -> float:
+    import mpmath
+
+    # The word's matrix, scaled to determinant 1, is fixed by its first column.
+    top, bottom = mpmath.mpc(1), mpmath.mpc(0)
+    turns = {name: mpmath.expjpi(mpmath.mpf(k) / 8) for name, k in _EIGHTHS.items()}
+    half = 1j / mpmath.sqrt(2)
+    for name in word:
+        if name == "h":
+            top, bottom = (top + bottom) * half, (top - bottom) * half
+        elif name == "x":
+            top, bottom = 1j * bottom, 1j * top
+        else:
+            top, bottom = top / turns[name], bottom * turns[name]
+    overlap = abs((top * mpmath.expj(mpmath.mpf(angle) / 2)).real)
+    return float(mpmath.sqrt(abs(2 - 2 * overlap)))
