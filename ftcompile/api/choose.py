@@ -58,6 +58,7 @@ def choose(
     n: int,
     *,
     minimize: Objective = "volume",
+    max_tiles: int | None = None,
     max_qubits: int | None = None,
     max_runtime: str | None = None,
     task: str = "",
@@ -80,6 +81,7 @@ def choose(
     Args:
         n: The bits in each number.
         minimize: `volume` (physical qubits × rounds), `qubits` or `runtime`.
+        max_tiles: A limit on the tiles of every design.
         max_qubits, max_runtime: Limits on physical qubits, and on the mean runtime with its unit.
         task: Adder options that every design must have, such as `"controlled=true"`.
         adders: Your own, as files or circuits, to try beside the built-in ones. Each is verified.
@@ -99,12 +101,13 @@ def choose(
     machine = load_hardware(hardware), load_error_model(error_model)
     assumptions = Assumptions(*machine, budget, magic, seed=seed, table=load_factories(protocols))
     final_effort = (CompileOptions() if effort is None else CompileOptions(effort=effort)).effort
+    CompileOptions(max_tiles=max_tiles)  # It refuses a bad limit before any work begins.
     start = floorplan_in_memory(floorplan)
     check_plot(plot)
     specs = candidates.adders(n, task)
     own = candidates.own_adders(adders, like=specs[0])
     with open_workers(workers, cluster) as pool:
-        explorer = Explorer(goal, assumptions, pool, progress, _STAGES, own)
+        explorer = Explorer(goal, assumptions, pool, progress, _STAGES, own, max_tiles)
         search = _Search(explorer, assumptions, pool, start, wide=n > candidates.WIDE)
         search.compare_adders(specs, {circuit.name: candidates.size_of(circuit) for circuit in own})
         if floorplan is None:

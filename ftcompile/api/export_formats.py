@@ -18,7 +18,7 @@ from ftcompile.support.arguments import check_progress
 from ftcompile.support.progress import Progress
 
 _STIM_LINES = 1000
-_CHOSEN_BY_ESTIMATE = {"floorplan", "magic", "effort"}
+_CHOSEN_BY_ESTIMATE = {"floorplan", "magic", "effort", "max_tiles"}
 
 
 class Job(NamedTuple):

@@ -60,6 +60,7 @@ def sweep(
     protocols: FactorySource | None = None,
     magic: SupplyKind | None = None,
     floorplan: str | Path | Floorplan | None = None,
+    max_tiles: int | None = None,
     max_qubits: int | None = None,
     max_runtime: str | None = None,
     repeat: int | None = None,
@@ -78,8 +79,8 @@ def sweep(
     Args:
         sources, hardware, budget, error_model: One or several of what `estimate` takes.
         p: Physical error rates to put in place of each machine's own.
-        protocols, magic, floorplan, max_qubits, max_runtime, repeat, effort, seed, rotation_error,
-            zero: As in `estimate`.
+        protocols, magic, floorplan, max_tiles, max_qubits, max_runtime, repeat, effort, seed,
+            rotation_error, zero: As in `estimate`.
         csv: Write the rows to this file. If the sweep is stopped, it gets those that are done.
         plot: Draw them to this PNG, SVG or PDF file.
         workers, cluster: The processes, by default one per core, or a Dask scheduler's address.
@@ -107,7 +108,7 @@ def sweep(
         for machine, model, allowed in product(machines, models, budgets)
     ]
     plan = None if floorplan is None else floorplan_in_memory(floorplan)
-    fixed = given(floorplan=plan, effort=effort, repeat=repeat)
+    fixed = given(floorplan=plan, max_tiles=max_tiles, effort=effort, repeat=repeat)
     check_plot(plot)
     if csv is not None:
         check_writable(csv)

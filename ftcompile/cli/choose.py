@@ -42,6 +42,7 @@ def run(
         str | None, typer.Option(metavar="NAME_OR_FILE", help="Try only this floorplan.")
     ] = None,
     effort: common.EffortOption = None,
+    max_tiles: common.MaxTilesOption = None,
     seed: machine.Seed = 0,
     workers: common.WorkersOption = None,
     cluster: common.ClusterOption = None,
@@ -72,6 +73,7 @@ def run(
             protocols=protocols,
             floorplan=floorplan,
             effort=effort,
+            max_tiles=max_tiles,
             seed=seed,
             plot=plot,
             workers=workers,

@@ -57,6 +57,9 @@ MagicOption = Annotated[
 EffortOption = Annotated[
     int | None, typer.Option(help="Trade compile time for volume: 0 to 3, by default 1.")
 ]
+MaxTilesOption = Annotated[
+    int | None, typer.Option(metavar="N", help="The most tiles that the floorplan may have.")
+]
 WorkersOption = Annotated[
     int | None, typer.Option("--workers", help="Processes to use; by default one per core.")
 ]

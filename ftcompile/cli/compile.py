@@ -16,9 +16,7 @@ def run(
     floorplan: common.FloorplanOption = None,
     magic: common.MagicOption = None,
     effort: common.EffortOption = None,
-    max_tiles: Annotated[
-        int | None, option("N", "The most tiles that the layout may have.")
-    ] = None,
+    max_tiles: common.MaxTilesOption = None,
     repeat: Annotated[
         int | None, option("K", "Make the layout end as it began, and join K copies of it.")
     ] = None,

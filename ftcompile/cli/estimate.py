@@ -30,7 +30,7 @@ def run(
         int | None, typer.Option(help="Use this many factories; by default the cheapest number.")
     ] = None,
     floorplan: common.FloorplanOption = None,
-    max_tiles: Annotated[int | None, typer.Option(help="Most tiles in the floorplan.")] = None,
+    max_tiles: common.MaxTilesOption = None,
     max_qubits: flags.MaxQubits = None,
     max_runtime: flags.MaxRuntime = None,
     frontier: Annotated[

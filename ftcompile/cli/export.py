@@ -57,6 +57,7 @@ def run(
     floorplan: common.FloorplanOption = None,
     magic: common.MagicOption = None,
     effort: common.EffortOption = None,
+    max_tiles: common.MaxTilesOption = None,
     rotation_error: common.RotationError = None,
     zero: common.ZeroOption = None,
 ) -> None:
@@ -79,6 +80,7 @@ def run(
         "floorplan": floorplan,
         "magic": magic,
         "effort": effort,
+        "max_tiles": max_tiles,
     }
     # One command line with -d and -p can then serve every format.
     idle = "distance" not in FORMATS[format].settings and (distance, p) != (None, None)

@@ -97,6 +97,7 @@ def run(
     floorplan: common.FloorplanOption = None,
     magic: common.MagicOption = None,
     effort: common.EffortOption = None,
+    max_tiles: common.MaxTilesOption = None,
     rotation_error: common.RotationError = None,
     zero: common.ZeroOption = None,
     as_json: common.JsonFlag = False,
@@ -135,6 +136,7 @@ def run(
         figure_format(plot)
         common.check_output(plot, csv)
     keywords: dict[str, Any] = {"floorplan": floorplan, "magic": magic, "effort": effort}
+    keywords["max_tiles"] = max_tiles
     keywords["true_states"] = true_states
     if replays is not None and not patch_level:
         raise InputError("--replays has no effect without --patch-level")

@@ -22,6 +22,7 @@ def run(
     floorplan: common.FloorplanOption = None,
     magic: common.MagicOption = None,
     effort: common.EffortOption = None,
+    max_tiles: common.MaxTilesOption = None,
     rotation_error: common.RotationError = None,
     zero: common.ZeroOption = None,
     as_json: common.JsonFlag = False,
@@ -30,7 +31,9 @@ def run(
     from ftcompile.api.verify import verify
     from ftcompile.cli.progress import progress_bar
 
-    options = common.compile_options(floorplan=floorplan, magic=magic, effort=effort)
+    options = common.compile_options(
+        floorplan=floorplan, magic=magic, effort=effort, max_tiles=max_tiles
+    )
     loaded = common.load_source(source, rotation_error)
     with progress_bar() as progress:
         report = verify(

@@ -38,7 +38,7 @@ def folder(tmp_path, monkeypatch):
         ("-d", "--distance"),
         ("-o", "--output"),
         ("--rotation-error", "--zero"),
-        ("--floorplan", "--magic", "--effort"),
+        ("--floorplan", "--magic", "--effort", "--max-tiles"),
         ("--workers", "--cluster"),
     ],
 )

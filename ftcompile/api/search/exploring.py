@@ -30,16 +30,22 @@ _LIMITS_BETWEEN = 3
 """How many limits on qubits are tried between the smallest design and that of least volume."""
 
 
-def _work(assumptions: Assumptions, job: tuple[Design, bytes | None]) -> bytes | str:
+def _work(
+    assumptions: Assumptions, max_tiles: int | None, job: tuple[Design, bytes | None]
+) -> bytes | str:
     """The estimate, packed because pickle is slow on a layout, or the reason there is none."""
     design, packed = job
+    if max_tiles is not None:
+        design = design._replace(max_tiles=max_tiles)
     try:
         if packed is None:
             circuit = build_spec(design.source)
         else:
             circuit = msgspec.msgpack.decode(packed, type=Circuit)
         return msgspec.msgpack.encode(evaluate(circuit, assumptions, design))
-    except TooFewQubits:
+    except TooFewQubits as error:
+        if design.max_qubits is None:
+            return str(error)
         return f"it does not fit in {design.max_qubits:,} qubits"
     except InputError as error:
         return str(error)
@@ -48,7 +54,8 @@ def _work(assumptions: Assumptions, job: tuple[Design, bytes | None]) -> bytes |
 class Explorer:
     """A design's `source` is a spec, or the name of one of `circuits`.
 
-    `stages` is how many the caller will begin, for the progress report.
+    `stages` is how many the caller will begin, for the progress report. `max_tiles` limits every
+    design.
     """
 
     def __init__(
@@ -59,7 +66,9 @@ class Explorer:
         progress: Progress | None,
         stages: int,
         circuits: Iterable[Circuit] = (),
+        max_tiles: int | None = None,
     ) -> None:
+        self._max_tiles = max_tiles
         self._goal, self._assumptions, self._pool = goal, assumptions, pool
         self._progress, self._stages = progress or (lambda *_: None), stages
         self._circuits = {circuit.name: msgspec.msgpack.encode(circuit) for circuit in circuits}
@@ -138,7 +147,7 @@ class Explorer:
         # The largest go first, so that no worker is left with one while the others are idle.
         fresh.sort(key=lambda design: -self.gates.get(design.source, 0))
         jobs = [(design, self._circuits.get(design.source)) for design in fresh]
-        results = self._pool.run(partial(_work, self._assumptions), jobs)
+        results = self._pool.run(partial(_work, self._assumptions, self._max_tiles), jobs)
         self._report(name, 0, len(fresh))
         for done, ((design, _), result) in enumerate(results, 1):
             if isinstance(result, str):
