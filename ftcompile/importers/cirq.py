@@ -162,9 +162,10 @@ class _Converter:
         key = cirq_gates.key_of(gate)
         if key is not None and key in self._templates:
             return self._templates[key]
-        if (actions := cirq_gates.actions_of(gate)) is None:
+        tolerance = self._assembler.tolerance
+        if (actions := cirq_gates.actions_of(gate, tolerance)) is None:
             return None
-        template = Template(decompose(actions), cirq.num_qubits(gate))
+        template = Template(decompose(actions, tolerance), cirq.num_qubits(gate))
         self._assembler.admit(template, quoted(str(gate)))
         if key is not None:
             self._templates[key] = template
@@ -174,7 +175,8 @@ class _Converter:
         from ftcompile.importers.qualtran import flattened
 
         if bloq not in self._templates:
-            self._templates[bloq] = self._assembler.admit(flattened(bloq), quoted(str(bloq)))
+            whole = flattened(bloq, self._assembler.tolerance)
+            self._templates[bloq] = self._assembler.admit(whole, quoted(str(bloq)))
         template, own = self._templates[bloq], [self._qubits[q] for q in operation.qubits]
         sides = [r.side.name for r in bloq.signature for _ in range(r.total_bits())]
         if len(sides) != len(own):

@@ -207,7 +207,8 @@ class _Converter:
         key = (name, *map(_number, operation.params)) if name else None
         if key in self._templates:
             return self._templates[key]
-        template = Template(decompose(self._actions(operation, depth)), operation.num_qubits)
+        gates = decompose(self._actions(operation, depth), self.assembler.tolerance)
+        template = Template(gates, operation.num_qubits)
         angles = ", ".join(f"{angle:.12g}" for angle in key[1:]) if key else ""
         self.assembler.admit(template, f"{name}({angles})" if angles else repr(operation.name))
         if key:
@@ -236,7 +237,7 @@ class _Converter:
             inner = self._actions(instruction.operation, depth + 1)
             self._spend(len(inner), depth)
             actions += placed(inner, [position[qubit] for qubit in instruction.qubits])
-        return simplified(tuple(actions), operation.num_qubits)
+        return simplified(tuple(actions), operation.num_qubits, self.assembler.tolerance)
 
     def _modified(self, operation: Any, depth: int) -> Actions:
         actions, qubits = self._actions(operation.base_op, depth + 1), operation.base_op.num_qubits
@@ -245,7 +246,7 @@ class _Converter:
                 actions = controlled(actions, qubits, _control_values(modifier))
                 qubits += modifier.num_ctrl_qubits
             elif _is(modifier, "PowerModifier"):
-                actions = raised(actions, qubits, _number(modifier.power))
+                actions = raised(actions, qubits, _number(modifier.power), self.assembler.tolerance)
             elif _is(modifier, "InverseModifier"):
                 actions = inverse(actions)
             else:

@@ -48,7 +48,7 @@ def from_qualtran(source: Any, *, rotation_error: float | None = None) -> Circui
     def read(assembler: Assembler) -> None:
         assembler.where = lambda: f"bloq {quoted(name)}"
         assembler.has_own_ands = True
-        template = assembler.admit(flattened(source), "a rotation in it")
+        template = assembler.admit(flattened(source, assembler.tolerance), "a rotation in it")
         qubits: list[int] = []
         taken: set[str] = set()
         for register in _registers(source):
@@ -72,10 +72,10 @@ def _registers(bloq: Any) -> list[Any]:
     return [r for r in bloq.signature if r.side is not right or sizes.get(r.name) != r.total_bits()]
 
 
-def flattened(bloq: Any) -> Template:
+def flattened(bloq: Any, tolerance: float) -> Template:
     """The bloq's gates, on its registers in Qualtran's order and then on its ancillas."""
     _check_size(bloq)
-    plan = _Planner().plan(bloq, 0)
+    plan = _Planner(tolerance).plan(bloq, 0)
     places, count = {}, 0
     for register in _registers(bloq):
         place = range(count, count := count + register.total_bits())
@@ -187,13 +187,15 @@ class _Run:
 class _Planner:
     """Decomposes each distinct bloq once, and knows its size before any gate is made."""
 
-    def __init__(self) -> None:
+    def __init__(self, tolerance: float) -> None:
+        self._tolerance = tolerance
         self._plans: dict[Any, _Leaf | _Composite] = {}
 
     def plan(self, bloq: Any, depth: int) -> _Leaf | _Composite:
         check_limit(depth, MAX_NESTING, "levels of nesting")
         if bloq not in self._plans:
-            self._plans[bloq] = _leaf(bloq) or self._composite(_decomposed(bloq), depth)
+            leaf = _leaf(bloq, self._tolerance)
+            self._plans[bloq] = leaf or self._composite(_decomposed(bloq), depth)
         return self._plans[bloq]
 
     def _composite(self, whole: Any, depth: int) -> _Composite:
@@ -247,7 +249,7 @@ def _is(bloq: Any, *names: str) -> bool:
     return is_instance(bloq, "qualtran", *names)
 
 
-def _leaf(bloq: Any) -> _Leaf | None:
+def _leaf(bloq: Any, tolerance: float) -> _Leaf | None:
     if any(r.dtype.num_cbits for r in bloq.signature):
         raise InputError(f"{quoted(str(bloq))} has classical wires, which are not supported")
     if _is(bloq, *_REWIRING):
@@ -269,18 +271,21 @@ def _leaf(bloq: Any) -> _Leaf | None:
         if bloq.state:
             return _Leaf(gates, creates=1)
         return _Leaf(gates[::-1], frees=1, selects=True)
-    actions = _actions(bloq)
-    return None if actions is None else _Leaf(decompose(actions))
+    actions = _actions(bloq, tolerance)
+    return None if actions is None else _Leaf(decompose(actions, tolerance))
 
 
-def _actions(bloq: Any) -> Actions | None:
+def _actions(bloq: Any, tolerance: float) -> Actions | None:
     """Those of a basic gate, with any controls, or of its adjoint."""
     if name := next((name for kind, name in _BASIC.items() if _is(bloq, kind)), None):
         actions = STANDARD_GATES[name].actions()
         return inverse(actions) if getattr(bloq, "is_adjoint", False) else actions
     if _is(bloq, "CirqGateAsBloqBase"):
-        return cirq_gates.actions_of(bloq.cirq_gate)
-    if _is(bloq, "Adjoint", "Controlled") and (inner := _actions(bloq.subbloq)) is not None:
+        return cirq_gates.actions_of(bloq.cirq_gate, tolerance)
+    if _is(bloq, "Adjoint", "Controlled"):
+        inner = _actions(bloq.subbloq, tolerance)
+        if inner is None:
+            return None
         if _is(bloq, "Adjoint"):
             return inverse(inner)
         values = next(iter(bloq.ctrl_spec.to_cirq_cv().expand()))

@@ -15,7 +15,7 @@ import numpy as np
 
 from ftcompile.circuits.circuit import Gate
 from ftcompile.synthesis.decomposition.actions import Actions, phase, placed
-from ftcompile.synthesis.decomposition.angles import TOLERANCE, tolerance
+from ftcompile.synthesis.decomposition.angles import TOLERANCE
 from ftcompile.synthesis.decomposition.decompose import Rotation, decompose, t_count
 from ftcompile.synthesis.decomposition.exact_forms import exact_permutation
 from ftcompile.synthesis.decomposition.library import STANDARD_GATES
@@ -42,13 +42,13 @@ class _Run(NamedTuple):
     stop: int
 
 
-def join_rotations(gates: list[Gate], *, all_or_none: bool) -> None:
+def join_rotations(gates: list[Gate], tolerance: float, *, all_or_none: bool) -> None:
     """Replace runs by `Deferred` gates. With `all_or_none`, stop at a rotation that must stay."""
     index, failures = 0, 1 if all_or_none else _FAILURES
     while index < len(gates) and failures:
         gate = gates[index]
         if isinstance(gate, Rotation) and is_dyadic(gate.angle):
-            if (resume := _join(gates, index)) is not None:
+            if (resume := _join(gates, index, tolerance)) is not None:
                 failures += 0 if all_or_none else _FAILURES_PER_SUCCESS
                 index = resume
                 continue
@@ -56,7 +56,7 @@ def join_rotations(gates: list[Gate], *, all_or_none: bool) -> None:
         index += 1
 
 
-def _join(gates: list[Gate], first: int) -> int | None:
+def _join(gates: list[Gate], first: int, tolerance: float) -> int | None:
     """Replace the cheapest run that holds `gates[first]`, and return the first index that moved."""
     found = set()
     for window in windows(gates, first, _MAX_QUBITS):
@@ -68,7 +68,7 @@ def _join(gates: list[Gate], first: int) -> int | None:
         if best is not None and estimate >= best[0]:
             break
         local, qubits = _localised([gates[index] for index in members])
-        if template := _exact_form(local, len(qubits), tolerance()):
+        if template := _exact_form(local, len(qubits), tolerance):
             rotations = sum(isinstance(gate, Rotation) for gate in local)
             price = float(_price(t_count(template.gates) - t_count(local), rotations))
             if best is None or price < best[0]:
@@ -105,9 +105,9 @@ def _actions(gate: Gate) -> Actions:
 
 
 @lru_cache(maxsize=1 << 8)
-def _exact_form(gates: tuple[Gate, ...], qubits: int, _tolerance: float) -> Template | None:
-    exact = exact_permutation(tuple(a for gate in gates for a in _actions(gate)), qubits)
-    template = None if exact is None else Template(decompose(exact), qubits)
+def _exact_form(gates: tuple[Gate, ...], qubits: int, tolerance: float) -> Template | None:
+    exact = exact_permutation(tuple(a for gate in gates for a in _actions(gate)), qubits, tolerance)
+    template = None if exact is None else Template(decompose(exact, tolerance), qubits)
     return None if template is None or template.angles else template
 
 
@@ -162,7 +162,7 @@ def _t_estimate(images: Array, turns: Array, qubits: int) -> Array:
 def _costs(qubits: int) -> tuple[Array, Array]:
     """The ones in each state, and the T gates of each multiple of π/4 on each number of qubits."""
     table = [
-        [t_count(decompose((phase(k * math.pi / 4, *range(count)),))) for k in range(8)]
+        [t_count(decompose((phase(k * math.pi / 4, *range(count)),), TOLERANCE)) for k in range(8)]
         for count in range(qubits + 2)
     ]
     return np.array([state.bit_count() for state in range(1 << qubits)]), np.array(table)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import ftcompile
 from ftcompile.errors import InputError, NeedsRotationError
+from ftcompile.synthesis.decomposition.angles import TOLERANCE
 from ftcompile.synthesis.decomposition.matrices import unitary
 from tests.importers.basis_states import matrix, run
 
@@ -75,7 +76,7 @@ def test_any_power_keeps_its_global_phase():
     for gate in [*gates, cirq.ry(7.0), cirq.rz(-7.0), cirq.H**0.3, cirq.H**-1]:
         qubits = QUBITS[: cirq.num_qubits(gate)]
         wanted = cirq.Circuit(gate.on(*qubits)).unitary(qubit_order=qubits[::-1])
-        assert np.allclose(unitary(actions_of(gate), len(qubits)), wanted)
+        assert np.allclose(unitary(actions_of(gate, TOLERANCE), len(qubits)), wanted)
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,8 @@ class Calls:
         template = self._templates.get(head)
         if template is None or template.qubits != call.qubits:
             self.assembler.reserve(call.size * repeats)
-            template = Template(decompose(self.definitions.expand(call)), call.qubits)
+            gates = decompose(self.definitions.expand(call), self.assembler.tolerance)
+            template = Template(gates, call.qubits)
             self._templates[head] = self.assembler.admit(template, label)
         self.assembler.apply_each(template, operands, repeats)
 

@@ -56,7 +56,8 @@ class Definition:
 class Definitions:
     """The gates that a file can call. Its own definitions replace standard ones of that name."""
 
-    def __init__(self, scanner: Scanner, expressions: ExpressionParser) -> None:
+    def __init__(self, scanner: Scanner, expressions: ExpressionParser, tolerance: float) -> None:
+        self._tolerance = tolerance
         self._scanner = scanner
         self._expressions = expressions
         self._gates: dict[str, StandardGate | Definition] = {}
@@ -203,7 +204,7 @@ class Definitions:
                 actions = controlled(actions, qubits, values)
                 qubits += len(values)
             else:
-                actions = raised(actions, qubits, evaluate(exponent, parameters))
+                actions = raised(actions, qubits, evaluate(exponent, parameters), self._tolerance)
             self._spend(len(actions))
         return actions
 
@@ -216,7 +217,7 @@ class Definitions:
                 inner = self.expand(call, angles)
                 self._spend(len(inner) + 1)
                 actions += placed(inner, operands)
-            self._expanded[gate, angles] = simplified(tuple(actions), gate.qubits)
+            self._expanded[gate, angles] = simplified(tuple(actions), gate.qubits, self._tolerance)
         return self._expanded[gate, angles]
 
     def _spend(self, actions: int) -> None:

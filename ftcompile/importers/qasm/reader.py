@@ -94,7 +94,7 @@ class _Reader:
         self._scanner, self._assembler, self._includes = scanner, assembler, includes
         self._scopes = scopes = Scopes()
         self._expressions = expressions = ExpressionParser(scanner, version)
-        self._definitions = Definitions(scanner, expressions)
+        self._definitions = Definitions(scanner, expressions, assembler.tolerance)
         self._operands = operands = Operands(scanner, expressions, assembler, scopes, version)
         self._variables = Variables(expressions.constants, scopes)
         self._classical = Classical(scanner, expressions, operands, self._variables, assembler)

@@ -27,7 +27,9 @@ class Assembler:
     gives the place being read, as something that prints well.
     """
 
-    def __init__(self, *, approximates: bool) -> None:
+    def __init__(self, *, approximates: bool, tolerance: float) -> None:
+        self.tolerance = tolerance
+        """How far an angle may be from an exact one and still be taken for it."""
         self.gates: list[Gate] = []
         self.registers: list[Register] = []
         self.bit_registers: list[Register] = []
@@ -206,7 +208,7 @@ class Assembler:
         if any(isinstance(gate, Rotation) and is_dyadic(gate.angle) for gate in self.gates):
             from ftcompile.synthesis.joining import join_rotations
 
-            join_rotations(self.gates, all_or_none=not self._approximates)
+            join_rotations(self.gates, self.tolerance, all_or_none=not self._approximates)
             joined = (gate.template for gate in self.gates if isinstance(gate, Deferred))
             self.rounding += sum(template.rounding for template in joined if template)
             self._ancillas.forget()

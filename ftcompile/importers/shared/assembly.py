@@ -6,7 +6,7 @@ from ftcompile.circuits.circuit import Circuit
 from ftcompile.errors import InputError
 from ftcompile.importers.shared.assembler import Assembler
 from ftcompile.importers.shared.wording import located
-from ftcompile.synthesis.decomposition.angles import as_written
+from ftcompile.synthesis.decomposition.angles import TOLERANCE
 from ftcompile.synthesis.decomposition.decompose import Rotation
 from ftcompile.synthesis.rotations.gridsynth import approximated, check_rotation_error, refusal
 
@@ -20,14 +20,13 @@ def assemble(read: Reader, name: str, rotation_error: float | None) -> Circuit:
     `rotation_error`, the source is read again with its angles as written.
     """
     check_rotation_error(rotation_error)
-    assembler, rotations = _settled(read, approximates=rotation_error is not None)
+    assembler, rotations = _settled(read, TOLERANCE, approximates=rotation_error is not None)
     if rotation_error is None:
         if rotations:
             place, label = assembler.rotation_calls[rotations[0].call]
             raise located(refusal(label, rotations[0].angle), place)
     elif assembler.rounding > (rotation_error / 2 if rotations else rotation_error):
-        with as_written():
-            assembler, rotations = _settled(read, approximates=True)
+        assembler, rotations = _settled(read, tolerance=0.0, approximates=True)
     error = assembler.rounding
     try:
         if rotations and rotation_error is not None:
@@ -38,8 +37,10 @@ def assemble(read: Reader, name: str, rotation_error: float | None) -> Circuit:
         raise located(problem, assembler.where()) from None
 
 
-def _settled(read: Reader, *, approximates: bool) -> tuple[Assembler, list[Rotation]]:
-    assembler = Assembler(approximates=approximates)
+def _settled(
+    read: Reader, tolerance: float, *, approximates: bool
+) -> tuple[Assembler, list[Rotation]]:
+    assembler = Assembler(approximates=approximates, tolerance=tolerance)
     try:
         read(assembler)
         return assembler, assembler.settle()

@@ -73,7 +73,7 @@ def bloq_of(gate: Any) -> Any:
     return None
 
 
-def actions_of(gate: Any, depth: int = 0) -> Actions | None:
+def actions_of(gate: Any, tolerance: float, depth: int = 0) -> Actions | None:
     """The gate's actions with its global phase, or None if it is better taken apart by `parts`."""
     check_limit(depth, MAX_NESTING, "levels of nesting")
     if gate is None or bloq_of(gate) is not None:
@@ -93,7 +93,7 @@ def actions_of(gate: Any, depth: int = 0) -> Actions | None:
     if isinstance(gate, cirq.GlobalPhaseGate):
         return (phase(cmath.phase(gate.coefficient)),)
     if isinstance(gate, cirq.ControlledGate):
-        return _controlled(gate, depth)
+        return _controlled(gate, tolerance, depth)
     if cirq.num_qubits(gate) == 1 and cirq.has_unitary(gate):
         return (Action("u", (), (0,), euler_angles(cirq.unitary(gate))),)
     return None
@@ -109,9 +109,9 @@ def _power(gate: Any, name: str | None, change: Actions, qubits: tuple[int, ...]
     return *in_basis(change, phase(pi * (exponent % 2), *qubits)), shift
 
 
-def _controlled(gate: Any, depth: int) -> Actions | None:
+def _controlled(gate: Any, tolerance: float, depth: int) -> Actions | None:
     check_limit(gate.num_controls(), MAX_CONTROLS, "controls on one gate")
-    inner = _whole(gate.sub_gate, depth + 1)
+    inner = _whole(gate.sub_gate, tolerance, depth + 1)
     if inner is None:
         return None
     settings = list(islice(gate.control_values.expand(), _MAX_SETTINGS + 1))
@@ -120,21 +120,21 @@ def _controlled(gate: Any, depth: int) -> Actions | None:
     return tuple(a for values in sorted(set(settings)) for a in controlled(inner, qubits, values))
 
 
-def _whole(gate: Any, depth: int) -> Actions | None:
+def _whole(gate: Any, tolerance: float, depth: int) -> Actions | None:
     """The actions of a gate, by its parts if need be. None if it has bloqs or ancillas in it."""
-    if (actions := actions_of(gate, depth)) is not None or gate is None:
+    if (actions := actions_of(gate, tolerance, depth)) is not None or gate is None:
         return actions
     qubits = cirq.LineQubit.range(cirq.num_qubits(gate))
     if bloq_of(gate) is not None or isinstance(gate, cirq.MatrixGate):
         return None
     gathered: list[Action] = []
     for part in parts(gate.on(*qubits), cirq.DecompositionContext(cirq.SimpleQubitManager())):
-        inner = _whole(part.gate, depth + 1)
+        inner = _whole(part.gate, tolerance, depth + 1)
         if inner is None or not set(qubits).issuperset(part.qubits):
             return None
         gathered += placed(inner, [qubit.x for qubit in part.qubits])
         check_gates(len(gathered))
-    return simplified(tuple(gathered), len(qubits))
+    return simplified(tuple(gathered), len(qubits), tolerance)
 
 
 def parts(operation: Any, context: Any) -> list[Any]:

@@ -145,7 +145,8 @@ class Netlist:
         wires = body.find(names)
         key = gate, angles, values or len(wires)
         if key not in self._templates:
-            template = _template(label, _GATES[gate], angles, values or (1,) * len(wires))
+            values = values or (1,) * len(wires)
+            template = _template(label, _GATES[gate], angles, values, self._assembler.tolerance)
             self._templates[key] = self._assembler.admit(template, label)
         template = self._templates[key]
         return Step(template, wires, repeats, repeats * max(1, len(template.gates)))
@@ -159,7 +160,7 @@ class Netlist:
             assembler.declare(
                 name, 1, quantum=True, role="output" if name in constants else "input"
             )
-        flip_one = Template(decompose((flip(0),)), 1)
+        flip_one = Template(decompose((flip(0),), assembler.tolerance), 1)
         for name, value in constants.items():
             if value == "1":
                 assembler.apply(flip_one, (main.wires[name],))
@@ -178,7 +179,11 @@ class Netlist:
 
 
 def _template(
-    label: str, gate: StandardGate, angles: tuple[float, ...], values: tuple[int, ...]
+    label: str,
+    gate: StandardGate,
+    angles: tuple[float, ...],
+    values: tuple[int, ...],
+    tolerance: float,
 ) -> Template:
     controls = len(values) - gate.qubits
     if controls < 0:
@@ -190,7 +195,7 @@ def _template(
     actions = gate.actions(*angles)
     if controls:
         actions = controlled(actions, gate.qubits, values[:controls])
-    return Template(decompose(actions), len(values))
+    return Template(decompose(actions, tolerance), len(values))
 
 
 def sized_gate(word: str, operands: int) -> str | None:

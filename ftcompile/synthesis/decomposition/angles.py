@@ -1,36 +1,20 @@
-"""Which angles are multiples of π/4, and the gates for them."""
+"""Which angles are multiples of π/4."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 
 TOLERANCE = 1e-10
-"""How far a printed angle, or an entry of a matrix, may be from the exact value it stands for."""
+"""How far a printed angle, or an entry of a matrix, may be from the exact value it stands for.
+
+A function that rounds takes a `tolerance`: either this, or 0 to take every angle as written.
+"""
 
 NOISE = 2e-15
 """How far the arithmetic of doubles alone may move an angle. That much is not an error."""
 
+_SMALL_ANGLE = 0.1
+"""Well under π/4, so that the only multiple near a smaller angle is 0."""
 _NEAR_ZERO = 1e-14
-_ROUNDS = ContextVar("rounds", default=True)
-
-PHASE_WORDS = ((), ("t",), ("s",), ("s", "t"), ("z",), ("z", "t"), ("sdg",), ("tdg",))
-"""The gates for a Z rotation by each multiple of π/4."""
-
-
-def tolerance() -> float:
-    """`TOLERANCE`, or 0 while angles are taken as written."""
-    return TOLERANCE if _ROUNDS.get() else 0.0
-
-
-@contextmanager
-def as_written() -> Iterator[None]:
-    """Within this block, no angle is rounded by more than noise."""
-    token = _ROUNDS.set(False)
-    try:
-        yield
-    finally:
-        _ROUNDS.reset(token)
+"""The tolerance for a small angle: a few times `NOISE`."""
 
 
 def reduced(angle: float) -> float:
@@ -51,13 +35,16 @@ def rounding(angle: float) -> float:
     return distance if distance > min(NOISE + 2 * math.ulp(angle), TOLERANCE) else 0.0
 
 
-def eighths(angle: float) -> int | None:
+def eighths(angle: float, tolerance: float) -> int | None:
     """The angle as eighths of a turn, if it is a whole number of them.
 
     Printing keeps the digits of a small angle, so one like π/2^40 is meant, and is not zero.
 
-    >>> eighths(-0.7853981633974483), eighths(0.3), eighths(math.pi / 2**40)
-    (7, None, None)
+    >>> [eighths(angle, TOLERANCE) for angle in (-0.78539816339, 0.3, math.pi / 2**40)]
+    [7, None, None]
     """
-    allowed = tolerance() if abs(angle) > 0.1 else min(tolerance(), _NEAR_ZERO)
-    return nearest_eighths(angle)[0] if rounding(angle) <= allowed else None
+    if abs(angle) <= _SMALL_ANGLE:
+        tolerance = min(tolerance, _NEAR_ZERO)
+    if rounding(angle) > tolerance:
+        return None
+    return nearest_eighths(angle)[0]

@@ -22,7 +22,7 @@ from ftcompile.synthesis.decomposition.actions import (
     rounded_by,
     rounding_in,
 )
-from ftcompile.synthesis.decomposition.angles import NOISE, TOLERANCE, tolerance
+from ftcompile.synthesis.decomposition.angles import NOISE, TOLERANCE
 from ftcompile.synthesis.decomposition.matrices import Array, applied, unitary
 from ftcompile.synthesis.decomposition.pauli_rotations import as_pauli_rotations
 
@@ -34,23 +34,26 @@ _TRIES = 100
 _NOISE_PER_ACTION = 2e-16
 
 
-def exact_actions(actions: Actions, qubits: int) -> Actions | None:
+def exact_actions(actions: Actions, qubits: int, tolerance: float) -> Actions | None:
     """The same gate, global phase included, from actions that are each Clifford+T."""
     if not 1 <= qubits <= _MAX_QUBITS:
         return None
     if len(actions) > min(_MAX_ACTIONS, _MAX_AMPLITUDE_UPDATES >> qubits):
         return None
-    checked = (_checked(found, actions, qubits) for found in _candidates(actions, qubits))
-    return next((found for found in checked if found is not None), None)
+    for candidate in _candidates(actions, qubits):
+        found = _checked(candidate, actions, qubits, tolerance)
+        if found is not None:
+            return found
+    return None
 
 
-def exact_permutation(actions: Actions, qubits: int) -> Actions | None:
+def exact_permutation(actions: Actions, qubits: int, tolerance: float) -> Actions | None:
     """As `exact_actions`, for a gate that is known to permute basis states with phases."""
     found = _as_permutation(actions, qubits)
-    return None if found is None else _checked(found, actions, qubits)
+    return None if found is None else _checked(found, actions, qubits, tolerance)
 
 
-def _checked(found: Actions, actions: Actions, qubits: int) -> Actions | None:
+def _checked(found: Actions, actions: Actions, qubits: int, tolerance: float) -> Actions | None:
     """`found` with the gate's global phase and the error between the two, if that is small."""
     probes = _probes(qubits)
     wanted, rebuilt = applied(actions, probes), applied(found, probes)
@@ -58,7 +61,7 @@ def _checked(found: Actions, actions: Actions, qubits: int) -> Actions | None:
     difference = rebuilt * cmath.rect(1, angle) - wanted
     largest = float(np.abs(difference).max())
     noise = NOISE + _NOISE_PER_ACTION * (len(actions) + len(found))
-    if largest > max(tolerance(), noise):
+    if largest > max(tolerance, noise):
         return None
     # Two probes show no norm. Twice the largest entry is a margin over a phase on any one state.
     error = float(np.linalg.norm(difference, 2)) if len(probes) == len(probes.T) else 2 * largest

@@ -14,7 +14,7 @@ from ftcompile.synthesis.decomposition.actions import (
 from ftcompile.synthesis.decomposition.decompose import is_exact
 
 
-def raised(actions: Actions, qubits: int, exponent: float) -> Actions:
+def raised(actions: Actions, qubits: int, exponent: float, tolerance: float) -> Actions:
     """A power of a gate on `qubits` qubits."""
     if exponent != int(exponent):
         from ftcompile.synthesis.decomposition.matrices import fractional_power
@@ -22,7 +22,8 @@ def raised(actions: Actions, qubits: int, exponent: float) -> Actions:
         check_unitary(actions)
         # An error in a matrix moves its eigenvalues' phases by at most π/2 times as much.
         carried = rounded_by(rounding_in(actions) * max(1, abs(exponent)) * math.pi / 2)
-        return simplified(fractional_power(actions, qubits, exponent), qubits) + carried
+        power = fractional_power(actions, qubits, exponent)
+        return simplified(power, qubits, tolerance) + carried
     turning = [action for action in actions if not action.basis]
     if len(turning) == 1 and turning[0].kind in ("phase", "rz") and not rounding_in(actions):
         angle = turning[0].angles[0] * exponent
@@ -31,14 +32,14 @@ def raised(actions: Actions, qubits: int, exponent: float) -> Actions:
     repeats = abs(int(exponent)) if actions else 0
     check_gates(len(actions) * repeats)
     whole = (inverse(actions) if exponent < 0 else actions) * repeats
-    return simplified(whole, qubits) if repeats > 1 else whole
+    return simplified(whole, qubits, tolerance) if repeats > 1 else whole
 
 
-def simplified(actions: Actions, qubits: int) -> Actions:
+def simplified(actions: Actions, qubits: int, tolerance: float) -> Actions:
     """The same gate with no rotation to approximate, if such a form is found."""
-    if all(map(is_exact, actions)) or not is_unitary(actions):
+    if all(is_exact(action, tolerance) for action in actions) or not is_unitary(actions):
         return actions
     from ftcompile.synthesis.decomposition.exact_forms import exact_actions
 
-    exact = exact_actions(actions, qubits)
+    exact = exact_actions(actions, qubits, tolerance)
     return actions if exact is None else exact

@@ -3,7 +3,8 @@
 from collections.abc import Container, Sequence
 
 from ftcompile.circuits.circuit import Condition, Gate
-from ftcompile.synthesis.recognition.steps import EIGHTHS, Step, phase_steps
+from ftcompile.circuits.phases import EIGHTHS
+from ftcompile.synthesis.recognition.steps import Step, phase_steps
 
 _SELF_INVERSE = frozenset({"x", "y", "z", "h", "cx", "cz", "swap", "ccx"})
 _INVERSES = {name: name for name in _SELF_INVERSE} | {"and": "unand", "unand": "and"}

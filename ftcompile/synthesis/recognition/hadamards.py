@@ -1,8 +1,9 @@
 """Hold each H back, so that a CCZ behind it is written as a Toffoli and the next H cancels it."""
 
 from ftcompile.circuits.circuit import Gate
+from ftcompile.circuits.phases import EIGHTHS
 from ftcompile.synthesis.recognition.simplifying import Simplifier
-from ftcompile.synthesis.recognition.steps import EIGHTHS, phase_steps
+from ftcompile.synthesis.recognition.steps import phase_steps
 
 _HALF_TURN = EIGHTHS["z"]
 

@@ -8,7 +8,8 @@ from functools import cache, lru_cache
 from itertools import permutations
 from typing import NamedTuple
 
-from ftcompile.synthesis.recognition.steps import EIGHTHS, T_GATES
+from ftcompile.circuits.phases import EIGHTHS
+from ftcompile.synthesis.recognition.steps import T_GATES
 
 LocalGate = tuple[str, tuple[int, ...]]
 

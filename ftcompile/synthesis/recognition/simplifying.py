@@ -1,7 +1,8 @@
 """Write each gate in the cheapest form that the values of its qubits allow."""
 
 from ftcompile.circuits.circuit import Circuit, Gate
-from ftcompile.synthesis.recognition.steps import EIGHTHS, RELATIVE, Step
+from ftcompile.circuits.phases import EIGHTHS
+from ftcompile.synthesis.recognition.steps import RELATIVE, Step
 from ftcompile.synthesis.recognition.values import Values
 
 

@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ftcompile.circuits.circuit import Circuit, Gate
+from ftcompile.circuits.phases import EIGHTHS
 from ftcompile.synthesis.recognition.hadamards import HadamardFrame
 from ftcompile.synthesis.recognition.polynomials import FEWEST_T, LocalGate, Reading, read
 from ftcompile.synthesis.recognition.simplifying import Simplifier
-from ftcompile.synthesis.recognition.steps import EIGHTHS, T_GATES, Step
+from ftcompile.synthesis.recognition.steps import T_GATES, Step
 from ftcompile.synthesis.recognition.windows import DATA_QUBITS, Window, Windows
 
 _BY_POWER = ("ccx", "ccx_s", "ccx", "ccx_sdg")

@@ -12,7 +12,7 @@ from random import Random
 from msgspec import msgpack
 
 from ftcompile.circuits.circuit import Circuit, Condition, Gate
-from ftcompile.synthesis.recognition.steps import EIGHTHS
+from ftcompile.circuits.phases import EIGHTHS
 
 _FINGERPRINT_BITS = 128
 _KEEP_VALUES = frozenset({*EIGHTHS, "cz"})

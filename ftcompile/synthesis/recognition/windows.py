@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from ftcompile.circuits.circuit import Gate
-from ftcompile.synthesis.recognition.steps import EIGHTHS
+from ftcompile.circuits.phases import EIGHTHS
 
 DATA_QUBITS = 3
 _MAX_ANCILLAS = 4

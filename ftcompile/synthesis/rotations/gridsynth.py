@@ -8,9 +8,10 @@ from itertools import groupby
 
 from ftcompile.circuits.circuit import Gate
 from ftcompile.circuits.limits import check_gates
+from ftcompile.circuits.phases import EIGHTHS, PHASE_WORDS
 from ftcompile.errors import InputError, NeedsRotationError
 from ftcompile.support.arguments import argument
-from ftcompile.synthesis.decomposition.angles import PHASE_WORDS, TOLERANCE, nearest_eighths
+from ftcompile.synthesis.decomposition.angles import TOLERANCE, nearest_eighths
 from ftcompile.synthesis.decomposition.decompose import Rotation
 
 Word = tuple[str, ...]
@@ -19,7 +20,6 @@ SMALLEST_ERROR = 1e-15
 """An angle is a double, which is itself uncertain by about this much."""
 
 _FINEST_SPELLED = math.pi / 64
-_EIGHTHS = {"t": 1, "s": 2, "z": 4, "sdg": 6, "tdg": 7}
 _INVERSES = {"t": "tdg", "tdg": "t", "s": "sdg", "sdg": "s"}
 
 
@@ -114,9 +114,9 @@ def _approximate(angle: float, allowed: float) -> tuple[Word, float]:
 def _merged(names: list[str]) -> Word:
     """Join each run of diagonal gates."""
     word: list[str] = []
-    for diagonal, group in groupby(names, _EIGHTHS.__contains__):
+    for diagonal, group in groupby(names, EIGHTHS.__contains__):
         run = list(group)
-        word += PHASE_WORDS[sum(map(_EIGHTHS.__getitem__, run)) % 8] if diagonal else run
+        word += PHASE_WORDS[sum(map(EIGHTHS.__getitem__, run)) % 8] if diagonal else run
     return tuple(word)
 
 
@@ -125,7 +125,7 @@ def _distance(word: Word, angle: float) -> float:
 
     # The word's matrix, scaled to determinant 1, is fixed by its first column.
     top, bottom = mpmath.mpc(1), mpmath.mpc(0)
-    turns = {name: mpmath.expjpi(mpmath.mpf(k) / 8) for name, k in _EIGHTHS.items()}
+    turns = {name: mpmath.expjpi(mpmath.mpf(k) / 8) for name, k in EIGHTHS.items()}
     half = 1j / mpmath.sqrt(2)
     for name in word:
         if name == "h":
