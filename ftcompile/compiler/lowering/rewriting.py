@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from ftcompile.circuits.circuit import Circuit, Gate
+from ftcompile.circuits.phases import EIGHTHS
 from ftcompile.compiler.lowering import fans
 from ftcompile.compiler.lowering.classical import ClassicalBits
 from ftcompile.compiler.lowering.cnot_frame import CnotFrame
@@ -23,7 +24,6 @@ from ftcompile.compiler.lowering.products import (
 )
 from ftcompile.compiler.lowering.style import Style
 
-_EIGHTHS = {"t": 1, "s": 2, "sdg": 6, "tdg": 7}
 _PAULIS = {"x": (X,), "y": (X, Z), "z": (Z,)}
 _MAX_CONTROLS = 8
 _MAX_TARGETS = 12
@@ -100,9 +100,9 @@ class _Rewriter:
 
     def _apply(self, gate: Gate, when: Parity) -> None:
         name, wires = gate.name, gate.qubits
-        if name in _EIGHTHS:
+        if name in EIGHTHS and name not in _PAULIS:
             self._settle(wires)
-            self._rotate(wires[0], Z, _EIGHTHS[name], when)
+            self._rotate(wires[0], Z, EIGHTHS[name], when)
         elif name in _PAULIS:
             for pauli in _PAULIS[name]:
                 self._pauli(wires[0], pauli ^ (wires[0] in self.turned), when)
