@@ -23,12 +23,11 @@ from ftcompile.cli import (
     verify,
 )
 from ftcompile.cli.help import Command, Group
+from ftcompile.cli.stopping import INTERRUPTED, StopSignals
 from ftcompile.errors import InputError
 from ftcompile.support.arguments import command_line
+from ftcompile.support.garbage import collect_seldom
 from ftcompile.support.overwriting import guarding_inputs
-
-_OBJECTS_PER_COLLECTION = 100_000
-"""At the default of 700, looking for cycles takes a twentieth of a short command."""
 
 app = typer.Typer(
     cls=Group,
@@ -73,7 +72,7 @@ def run(arguments: list[str]) -> int:
     except MemoryError:
         message = "out of memory; try a smaller circuit"
     except typer.Abort:
-        return 130
+        return INTERRUPTED
     except Exception as error:
         # Typer does not export the class of its usage errors.
         if not hasattr(error, "format_message"):
@@ -86,7 +85,14 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
-    gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    status = run(sys.argv[1:])
+    collect_seldom()
+    signals = StopSignals()
+    try:
+        status = run(sys.argv[1:])
+        signals.ignore()
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    if status == INTERRUPTED:
+        status = signals.exit_status
     gc.freeze()  # The collections on the way out would only free what the exit frees.
     sys.exit(status)

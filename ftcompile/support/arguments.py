@@ -1,18 +1,16 @@
 """A verb's arguments: their types, how they join an option object, and how messages name them."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import fields, replace
 from difflib import get_close_matches
-from functools import partial
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
 from ftcompile.errors import InputError, UnknownKeyword
 
 Options = TypeVar("Options")
-Result = TypeVar("Result")
 
 _COMMAND_LINE = ContextVar("command_line", default=False)
 
@@ -51,16 +49,6 @@ def argument(name: str, value: object = None, *, flag: str | None = None) -> str
 def either(*, python: str, shell: str) -> str:
     """The wording for the caller, where the two differ by more than an argument's name."""
     return shell if on_command_line() else python
-
-
-def same_wording(function: Callable[..., Result]) -> Callable[..., Result]:
-    """The function, made to word its messages as this process does when another runs it."""
-    return partial(_call, on_command_line(), function)
-
-
-def _call(active: bool, function: Callable[..., Result], *arguments: Any) -> Result:
-    with command_line(active):
-        return function(*arguments)
 
 
 def given(**keywords: Any) -> dict[str, Any]:

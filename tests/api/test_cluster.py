@@ -13,6 +13,7 @@ from ftcompile.api.simulate import simulate
 from ftcompile.errors import InputError
 from ftcompile.physical.sampling import collecting
 from ftcompile.support import workers
+from ftcompile.support.workers import cluster as cluster_pool
 from tests.checks.samples import cnot_then_t
 
 distributed = pytest.importorskip("distributed")
@@ -76,7 +77,7 @@ def test_a_worker_killed_mid_run_changes_nothing(cluster, monkeypatch):
 
 @pytest.mark.slow
 def test_small_workers_and_a_lost_scheduler_each_give_one_line(cluster, monkeypatch):
-    monkeypatch.setattr(workers, "CONNECT_TIMEOUT_S", 3.0)
+    monkeypatch.setattr(cluster_pool, "CONNECT_TIMEOUT_S", 3.0)
     address = cluster.start(1, memory="600MB")
     with pytest.raises(InputError, match="smallest worker of the cluster"):
         simulate(cnot_then_t(), 25, 1e-3, SimulateOptions(cluster=address))
@@ -91,13 +92,13 @@ def test_small_workers_and_a_lost_scheduler_each_give_one_line(cluster, monkeypa
 
 @pytest.mark.slow
 def test_a_cluster_without_workers_does_not_wait_for_ever(cluster, monkeypatch):
-    monkeypatch.setattr(workers, "NO_WORKER_TIMEOUT_S", 1.0)
+    monkeypatch.setattr(cluster_pool, "NO_WORKER_TIMEOUT_S", 1.0)
     with pytest.raises(InputError, match="start some with: dask worker"):
         run(cluster=cluster.start(0))
 
 
 def test_an_address_where_nothing_listens(monkeypatch):
-    monkeypatch.setattr(workers, "CONNECT_TIMEOUT_S", 0.2)
+    monkeypatch.setattr(cluster_pool, "CONNECT_TIMEOUT_S", 0.2)
     with socket.socket() as reserved:
         reserved.bind((LOOPBACK, 0))
         with pytest.raises(InputError, match="no Dask scheduler answers"):
