@@ -147,8 +147,13 @@ def _is_header(line: str) -> bool:
 
 def _row(line: str) -> sinter.TaskStats | None:
     try:
-        if len(next(csv.reader([line.strip()], strict=True), ())) != len(_COLUMNS):
+        cells = next(csv.reader([line.strip()], strict=True, skipinitialspace=True), [])
+        if len(cells) != len(_COLUMNS):
             return None
-        return sinter.read_stats_from_csv_files(io.StringIO(f"{_HEADER}\n{line.strip()}"))[0]
+        # sinter would keep the spaces round a strong id, which then matches no task.
+        table = io.StringIO()
+        csv.writer(table).writerows([_COLUMNS, [cell.strip() for cell in cells]])
+        table.seek(0)
+        return sinter.read_stats_from_csv_files(table)[0]
     except (csv.Error, ValueError, AssertionError, TypeError, RecursionError):
         return None

@@ -51,6 +51,13 @@ def test_a_file_saved_by_an_editor_on_windows_still_resumes(path):
     assert saved(path) == saved(path) == {"one": (1024, 8)}
 
 
+@pytest.mark.parametrize("comma", [", ", ",   ", " ,", ",\t"])
+def test_spaces_round_the_cells_hide_no_row(path, comma):
+    text = path.read_text().replace(",pymatching,one", f"{comma}pymatching{comma}one")
+    path.write_text(text.replace('one,"', 'one , "'))
+    assert saved(path) == {"one": (1024, 8)}
+
+
 @pytest.mark.parametrize("mark", ["", "\ufeff"])
 @pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
 @pytest.mark.parametrize(("cut", "shots"), [(0, 1024), (4, 1024), (41, 1000)])
