@@ -6,7 +6,7 @@ python examples/benchmarks/arithmetic.py
 import time
 
 import ftcompile
-from ftcompile.cli.tables import format_table
+from ftcompile.support.tables import format_table
 
 MODULUS, CONSTANT = 2**32 - 5, 2**32 // 3
 MOD_ADD = f"mod-add:n=32,modulus={MODULUS}"

@@ -14,8 +14,8 @@ from matplotlib.ticker import LogLocator, NullFormatter
 import ftcompile
 from ftcompile.adders import formulas
 from ftcompile.api.count import count_steps
-from ftcompile.cli.tables import format_table
 from ftcompile.support.plots import saved_figure
+from ftcompile.support.tables import format_table
 
 TITLES = {"t_count": "T-count", "t_depth": "T-depth", "qubits": "qubits"}
 count = cache(ftcompile.count)

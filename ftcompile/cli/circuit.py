@@ -7,9 +7,9 @@ import typer
 
 from ftcompile.api.load import circuit_of
 from ftcompile.cli import common
-from ftcompile.cli.tables import format_table
 from ftcompile.errors import InputError
 from ftcompile.support.files import write_text
+from ftcompile.support.tables import format_table
 
 
 def run(

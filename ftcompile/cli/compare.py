@@ -12,10 +12,10 @@ import typer
 
 from ftcompile.cli import common
 from ftcompile.cli.progress import progress_bar
-from ftcompile.cli.tables import format_table
 from ftcompile.errors import InputError
 from ftcompile.support.files import DASH, write_text
 from ftcompile.support.plots import FORMATS as PLOTS
+from ftcompile.support.tables import format_table
 from ftcompile.support.text import printable
 
 if TYPE_CHECKING:

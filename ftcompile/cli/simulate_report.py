@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ftcompile.cli.tables import format_table
 from ftcompile.physical.patch_level.hotspots import PatchLevelResult
 from ftcompile.physical.patch_level.true_results import TrueStateResult
 from ftcompile.physical.sampling.results import SimulationResult
+from ftcompile.support.tables import format_table
 from ftcompile.support.text import printable, wrap
 
 _WORST_BITS = 6
