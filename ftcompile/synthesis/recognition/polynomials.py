@@ -1,4 +1,4 @@
-"""Read a window as a CCZ and what is left over, from its phase on each of the 8 basis states.
+"""Read a run as a CCZ and what is left over, from its phase on each of the 8 basis states.
 
 A qubit's value is a truth table of 8 bits. Qubits 0 to 2 carry data, and the others enter in 0.
 """
@@ -45,9 +45,9 @@ class Reading(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def read(gates: tuple[LocalGate, ...], entry: tuple[int, ...]) -> Reading | None:
-    """The start of a window that is a CCZ with the least left over, if any is.
+    """The start of a run that is a CCZ with the least left over, if any is.
 
-    `entry` has the phase that each qubit, data or ancilla, got just before the window.
+    `entry` has the phase that each qubit, data or ancilla, got just before the run.
     """
     best = _cheapest(gates, entry)
     if best is None or best.relative_target in gates[0][1]:

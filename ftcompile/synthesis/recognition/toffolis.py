@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from ftcompile.circuits.circuit import Circuit, Gate
 from ftcompile.circuits.phases import EIGHTHS
+from ftcompile.synthesis.recognition.affine_runs import DATA_QUBITS, AffineRun, AffineRuns
 from ftcompile.synthesis.recognition.hadamards import HadamardFrame
 from ftcompile.synthesis.recognition.polynomials import FEWEST_T, LocalGate, Reading, read
 from ftcompile.synthesis.recognition.simplifying import Simplifier
 from ftcompile.synthesis.recognition.steps import T_GATES, Step
-from ftcompile.synthesis.recognition.windows import DATA_QUBITS, Window, Windows
 
 _BY_POWER = ("ccx", "ccx_s", "ccx", "ccx_sdg")
 """A Toffoli with that power of controlled S on its controls. The power 2 is a CZ of its own."""
@@ -46,7 +46,7 @@ def recover(circuit: Circuit, steps: Sequence[Step], *, relative: bool = False) 
             out.add(*step)
         return Recovered(out.steps, 0, 0)
     finder = _Finder(steps, out, relative)
-    finder.run()
+    finder.find()
     kept = out.steps if finder.found or out.changed else steps
     return Recovered(kept, finder.found, finder.relative_left)
 
@@ -54,13 +54,13 @@ def recover(circuit: Circuit, steps: Sequence[Step], *, relative: bool = False) 
 class _Finder:
     def __init__(self, steps: Sequence[Step], out: Simplifier, relative: bool) -> None:
         self.steps, self.out, self.relative = steps, out, relative
-        self.windows = Windows([gate for gate, _ in steps], len(out.values.qubits))
+        self.runs = AffineRuns([gate for gate, _ in steps], len(out.values.qubits))
         self.frame = HadamardFrame(out)
         self.due: dict[int, _Match] = {}
         self.found = self.relative_left = 0
 
-    def run(self) -> None:
-        taken, frame = self.windows.taken, self.frame
+    def find(self) -> None:
+        taken, frame = self.runs.taken, self.frame
         for position, (gate, origin) in enumerate(self.steps):
             if gate.name == "cx" and gate.condition is None and not taken[position]:
                 self._search(position)
@@ -72,32 +72,32 @@ class _Finder:
             frame.release(qubit)
 
     def _search(self, start: int) -> None:
-        window, met = self.windows.plain(start)
+        run, met = self.runs.without_ancillas(start)
         is_zero = self.frame.is_zero
-        if not (any(map(is_zero, met)) and self._match(self.windows.with_ancillas(start, is_zero))):
-            self._match(window)
+        if not (any(map(is_zero, met)) and self._match(self.runs.with_ancillas(start, is_zero))):
+            self._match(run)
 
-    def _match(self, window: Window | None) -> bool:
-        if window is None or len(window.positions) < 2 * FEWEST_T:
+    def _match(self, run: AffineRun | None) -> bool:
+        if run is None or len(run.positions) < 2 * FEWEST_T:
             return False
-        gates = [self.windows.gates[position] for position in window.positions]
+        gates = [self.runs.gates[position] for position in run.positions]
         if sum(gate.name in T_GATES for gate in gates) < FEWEST_T:
             return False
-        slots = {wire: slot for slot, wire in enumerate(window.data)}
-        slots |= {wire: slot for slot, wire in enumerate(window.ancillas, DATA_QUBITS)}
-        entry = [0] * (DATA_QUBITS + len(window.ancillas))
+        slots = {wire: slot for slot, wire in enumerate(run.data)}
+        slots |= {wire: slot for slot, wire in enumerate(run.ancillas, DATA_QUBITS)}
+        entry = [0] * (DATA_QUBITS + len(run.ancillas))
         local = tuple([(gate.name, tuple([slots[wire] for wire in gate.qubits])) for gate in gates])
-        for slot, wire in enumerate(window.data):
-            first = window.instant if slot == DATA_QUBITS - 1 else window.positions[0]
-            entry[slot] = self.windows.phase_before(wire, first)
+        for slot, wire in enumerate(run.data):
+            first = run.instant if slot == DATA_QUBITS - 1 else run.positions[0]
+            entry[slot] = self.runs.phase_before(wire, first)
         reading = read(local, tuple(entry))
         if reading is None:
             return False
-        positions = [window.positions[offset] for offset in reading.used]
-        if window.instant not in positions:
+        positions = [run.positions[offset] for offset in reading.used]
+        if run.instant not in positions:
             return False
-        self.windows.take(window, positions)
-        self.due[window.instant] = _Match(positions, window.data, tuple(entry), reading)
+        self.runs.take(run, positions)
+        self.due[run.instant] = _Match(positions, run.data, tuple(entry), reading)
         return True
 
     def _write(self, match: _Match, position: int) -> None:
@@ -131,7 +131,7 @@ class _Finder:
     def _fitness(self, wire: int, position: int) -> tuple[bool, bool, int]:
         """A target lies between two H gates. Of several, take the one whose H came last."""
         held = self.frame.held
-        return wire in held, self.windows.meets_hadamard(wire, position), held.get(wire, 0)
+        return wire in held, self.runs.meets_hadamard(wire, position), held.get(wire, 0)
 
     def _is_wanted(self, match: _Match, target: int) -> bool:
         """Whether to write a Toffoli with a relative phase, which has no gate of its own."""

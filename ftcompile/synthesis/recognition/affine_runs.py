@@ -1,4 +1,4 @@
-"""Find runs of CNOTs and phases on three qubits, however other gates are interleaved with them."""
+"""The runs of CNOTs and phases on three qubits, in which a Toffoli may be spelled."""
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ftcompile.circuits.circuit import Gate
 from ftcompile.circuits.phases import EIGHTHS
+from ftcompile.synthesis.runs import Run
 
 DATA_QUBITS = 3
 _MAX_ANCILLAS = 4
@@ -16,103 +17,116 @@ _MAX_GATES = 48
 _AFFINE = frozenset({*EIGHTHS, "x", "y", "cx", "cz", "swap"})
 
 
-class Window(NamedTuple):
+class AffineRun(NamedTuple):
     """Gates that can all be done at the position `instant`, and in this order."""
 
     positions: list[int]
     data: list[int]
+    """The qubits that enter in any state."""
     ancillas: list[int]
     """The qubits that enter in 0."""
     instant: int
 
 
-class Windows:
-    """A circuit's gates by qubit. A gate that has been `taken` is in no later window."""
+class AffineRuns:
+    """A circuit's gates by qubit. A gate that has been `taken` is in no later run."""
 
     def __init__(self, gates: Sequence[Gate], qubits: int) -> None:
         self.gates = gates
         self.taken = bytearray(len(gates))
         self._busy_until = [-1] * qubits
-        """By qubit: the last instant of the windows that have taken one of its gates."""
+        """By qubit: the last instant of the runs that have taken one of its gates."""
         self._lines: list[list[int]] = [[] for _ in range(qubits)]
+        """By qubit: the positions of its gates, and then the end of the circuit."""
         for position, gate in enumerate(gates):
             for wire in gate.qubits:
                 self._lines[wire].append(position)
         for line in self._lines:
             line.append(len(gates))
 
-    def take(self, window: Window, positions: Sequence[int]) -> None:
+    def take(self, run: AffineRun, positions: Sequence[int]) -> None:
+        """Keep these gates of a run from all later runs."""
         for position in positions:
             self.taken[position] = True
             for wire in self.gates[position].qubits:
-                self._busy_until[wire] = max(self._busy_until[wire], window.instant)
+                self._busy_until[wire] = max(self._busy_until[wire], run.instant)
 
-    def plain(self, start: int) -> tuple[Window | None, list[int]]:
-        """The window that a CNOT opens, with the first other qubit that its two meet.
+    def without_ancillas(self, start: int) -> tuple[AffineRun | None, list[int]]:
+        """The run that a CNOT opens, with the first other qubit that its two meet.
 
         Also returns the targets of the CNOTs in it and at its end, which might be ancillas.
         """
-        gates, end = self.gates, len(self.gates)
-        data = list(gates[start].qubits)
-        positions, met = [start], data[1:]
-        heads = [self._after(wire, start) for wire in data]
+        gates = self.gates
+        end = len(gates)
+        run = Run(DATA_QUBITS)
+        run.add(start, gates[start])
+        targets = [gates[start].qubits[1]]
         instant = start
-        while len(positions) < _MAX_GATES and (position := min(heads)) < end:
-            gate = gates[position]
-            fits = gate.name in _AFFINE and gate.condition is None and not self.taken[position]
-            if fits and gate.name == "cx":
-                met.append(gate.qubits[1])
-            if len(data) < DATA_QUBITS:
-                # The third qubit must come before any other leaves, or it might depend on it.
-                if not fits:
-                    return None, met
-                for wire in gate.qubits:
-                    if wire not in data:
-                        data.append(wire)
-                        heads.append(position)
-                        instant = position
-            fits = fits and heads.count(position) == len(gate.qubits)
-            if fits:
-                positions.append(position)
-            for slot, head in enumerate(heads):
-                if head == position:
-                    heads[slot] = self._after(data[slot], position) if fits else end
-        return Window(positions, data, [], instant) if len(data) == DATA_QUBITS else None, met
-
-    def with_ancillas(self, start: int, is_zero: Callable[[int], bool]) -> Window | None:
-        """The window that a CNOT opens if qubits in 0 may join. All join as they are at `start`."""
-        gates, end = self.gates, len(self.gates)
-        window = Window([], [], [], start)
-        heads: dict[int, int] = {}
-        waiting = [start]
-        while waiting and len(window.positions) < _MAX_GATES:
-            position = heappop(waiting)
+        # By qubit of the run: its next gate. No other gate can join, so no other is offered.
+        heads = {wire: self._after(wire, start) for wire in run.qubits}
+        while len(run.positions) < _MAX_GATES:
+            position = min(heads.values())
             if position == end:
                 break
             gate = gates[position]
-            if gate.name not in _AFFINE or gate.condition is not None:
+            allowed = _is_affine(gate) and not self.taken[position]
+            if allowed and gate.name == "cx":
+                targets.append(gate.qubits[1])
+            if len(heads) < DATA_QUBITS:
+                # The third qubit must come before any other leaves, or it might depend on it.
+                if not allowed:
+                    return None, targets
+                instant = position
+            joined = run.offer(position, gate, allowed)
+            for wire in gate.qubits:
+                if joined:
+                    heads[wire] = self._after(wire, position)
+                elif wire in heads:
+                    heads[wire] = end
+        if len(run.qubits) < DATA_QUBITS:
+            return None, targets
+        return AffineRun(run.positions, run.qubits, [], instant), targets
+
+    def with_ancillas(self, start: int, is_zero: Callable[[int], bool]) -> AffineRun | None:
+        """The run that a CNOT opens if qubits in 0 may join.
+
+        All qubits join as they are at `start`, which is where they are known to be 0. One that
+        joins late brings its gates since then, so this is no sweep of a `Run`.
+        """
+        gates = self.gates
+        run = AffineRun([], [], [], start)
+        heads: dict[int, int] = {}
+        waiting = [start]
+        while waiting and len(run.positions) < _MAX_GATES:
+            position = heappop(waiting)
+            if position == len(gates):
+                break
+            gate = gates[position]
+            if not _is_affine(gate):
                 continue
             for wire in gate.qubits:
-                group, limit = (
-                    (window.ancillas, _MAX_ANCILLAS)
-                    if is_zero(wire)
-                    else (window.data, DATA_QUBITS)
-                )
-                if wire not in heads and len(group) < limit and self._busy_until[wire] < start:
+                if wire in heads or self._busy_until[wire] >= start:
+                    continue
+                if is_zero(wire):
+                    group, limit = run.ancillas, _MAX_ANCILLAS
+                else:
+                    group, limit = run.data, DATA_QUBITS
+                if len(group) < limit:
                     group.append(wire)
                     heads[wire] = self._first_free(wire, start)
                     heappush(waiting, heads[wire])
             if all(heads.get(wire) == position for wire in gate.qubits):
-                window.positions.append(position)
+                run.positions.append(position)
                 for wire in gate.qubits:
                     heads[wire] = self._after(wire, position)
                     heappush(waiting, heads[wire])
-        return window if window.ancillas else None
+        return run if run.ancillas else None
 
     def phase_before(self, wire: int, position: int) -> int:
         """The eighths of the phase gates that come on a qubit just before a position."""
         line = self._lines[wire]
-        index, eighths = bisect_left(line, position) - 1, 0
+        index = bisect_left(line, position) - 1
+        eighths = 0
         while index >= 0 and self._is_phase(line[index]) and not self.taken[line[index]]:
             eighths += EIGHTHS[self.gates[line[index]].name]
             index -= 1
@@ -130,11 +144,17 @@ class Windows:
         return gate.name in EIGHTHS and gate.condition is None
 
     def _after(self, wire: int, position: int) -> int:
+        """The position of a qubit's next gate."""
         line = self._lines[wire]
         return line[bisect_left(line, position + 1)]
 
     def _first_free(self, wire: int, position: int) -> int:
+        """The position of a qubit's first gate from here on that is not taken."""
         position = self._after(wire, position - 1)
         while position < len(self.gates) and self.taken[position]:
             position = self._after(wire, position)
         return position
+
+
+def _is_affine(gate: Gate) -> bool:
+    return gate.name in _AFFINE and gate.condition is None
