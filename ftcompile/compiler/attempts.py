@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.compiler.lowering.folding import fold
-from ftcompile.compiler.lowering.pauli_frame import to_program
-from ftcompile.compiler.lowering.program import Program
+from ftcompile.compiler.lowering.pauli_frame import to_surgery
 from ftcompile.compiler.lowering.rewriting import rewrite
 from ftcompile.compiler.lowering.style import Style
+from ftcompile.compiler.lowering.surgery import Surgery
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.placement.annealing import place
 from ftcompile.compiler.placement.chip import MIN_WORK_SITES, Chip
 from ftcompile.compiler.placement.families import FAMILIES
 from ftcompile.compiler.placement.interactions import Interactions
 from ftcompile.compiler.placement.stacking import stack
-from ftcompile.compiler.scheduling.ordering import Dependencies, Plan
-from ftcompile.compiler.scheduling.scheduler import Machine, Schedule, schedule
+from ftcompile.compiler.scheduling.ordering import Plan, TaskGraph
+from ftcompile.compiler.scheduling.scheduler import Platform, Schedule, schedule
 from ftcompile.compiler.scheduling.tactics import Tactics
 from ftcompile.compiler.sizing import Sizer, magic_at_once
 from ftcompile.errors import InputError, RoutingError
@@ -30,63 +30,70 @@ from ftcompile.synthesis.recognition import Variant, variants
 
 _MAX_VOLUME = 20_000_000_000
 """Scheduling keeps one bit per tile and step, so this takes about 3 GB."""
-_SEATED = 2 / 3
-"""The share of the work zone in which patches may stay."""
-_SEATS_PER_WEIGHT = 4
-"""In dense storage a wire spreads over at most one seat in this many, so that a Toffoli fits."""
-_SLOW_CULTIVATION_STEPS, _SLOW_WHEN_HUNGRY = 20, 9
+_RESIDENT_SHARE = 2 / 3
+"""The share of the work zone in which patches may stay. The rest is for magic states."""
+_CAPACITY_PER_WEIGHT = 4
+"""In dense storage a wire spreads over at most one work site in this many, so a Toffoli fits."""
+_HARVEST_FROM_STEPS = 20
 """From this many steps of cultivation on, the first attempt harvests. Tuned on 16 circuits."""
-_HUNGRY = 3
+_HARVEST_FROM_STEPS_IF_MAGIC_BOUND = 9
+"""The same for a circuit that mostly waits for magic states."""
+_MAGIC_BOUND_FROM = 3
 """With this many magic patches at once for each patch, a circuit mostly waits for them."""
-_SERIAL = 0.25
+_SERIAL_BELOW = 0.25
 """With fewer magic patches at once than this for each patch, a circuit is like a ripple."""
 _MAX_TASKS_TO_COMPARE = 30_000
-"""A larger program is not lowered a second time to see whether light merges suit it."""
+"""A larger surgery is not lowered a second time to see whether light merges suit it."""
 _STEPS_FOR_LIGHT_MERGES = 2
 """The steps that light merges may add to the critical path."""
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """The choices that the search varies.
-
-    `max_weight` is explained in `Style`, `eagerness` in `Dependencies.plan`, `room` and `factories`
-    in `Sizer`, and `lead`, `reach` and `harvest` in `Tactics`. `sweeps` are those of the annealing.
-    """
+    """The choices that the search varies."""
 
     family: str
+    """Of the built-in floorplan. It is not used if a floorplan is given."""
     seed: int
     variant: int = 0
-    """Which of the equivalent circuits that `recovery` offers."""
+    """Which of the equivalent circuits that `synthesis.recognition` offers."""
     max_weight: int = 3
-    eagerness: float | None = 0.5
-    room: float = 1.0
-    factories: float = 1.0
+    """See `Style`."""
+    earliness: float | None = 0.5
+    """See `TaskGraph.plan`."""
+    spare_scale: float = 1.0
+    """Scales the first guess at the spare sites."""
+    factory_scale: float = 1.0
+    """Scales the first guess at the number of factories."""
     stack_depth: int = 0
     """The least depth of dense storage, or 0 for none."""
     sweeps: int = 12
-    slack: float = 0.1
+    """Of the annealing."""
+    urgent_slack: float = 0.1
     """A bit is urgent if its slack is at most this share of the critical path."""
-    lead: int = 3
-    reach: int = 4
+    lead_steps: int = 3
+    """This and the next two are explained in `Tactics`."""
+    detour_tiles: int = 4
     harvest: bool = False
 
     def pipelined(self) -> "Attempt":
         """For a ripple: light merges, made well ahead, with magic states far out of their way."""
-        return replace(self, max_weight=1, lead=8, reach=20, harvest=False)
+        return replace(self, max_weight=1, lead_steps=8, detour_tiles=20, harvest=False)
 
 
-class Found(NamedTuple):
+class Scheduled(NamedTuple):
+    """An attempt that ran to its end."""
+
     attempt: Attempt
     variant: Variant
-    program: Program
+    surgery: Surgery
     schedule: Schedule
     volume: int
 
 
 class _Lowered(NamedTuple):
-    program: Program
-    dependencies: Dependencies
+    surgery: Surgery
+    task_graph: TaskGraph
     interactions: Interactions
 
 
@@ -95,95 +102,124 @@ class Memo:
 
     def __init__(self, circuit: Circuit) -> None:
         self.variants = variants(circuit)
-        self.programs: dict[tuple[int, Style, int], _Lowered] = {}
+        self.lowered: dict[tuple[int, Style, int], _Lowered] = {}
+        """By variant, style and reaction steps."""
         self.plans: dict[tuple[int, Style, int, float | None], Plan] = {}
-        self.firsts: dict[tuple[CompileOptions, Attempt], Schedule] = {}
+        """By the same, and earliness."""
+        self.first_schedules: dict[tuple[CompileOptions, Attempt], Schedule] = {}
         """The first schedule under some options, with which every effort begins."""
 
 
-class Workbench:
+class AttemptRunner:
     """Runs attempts on one circuit, and keeps what they have in common."""
 
     def __init__(self, circuit: Circuit, options: CompileOptions, memo: Memo | None = None) -> None:
-        self.circuit, self.options = circuit, options
+        self.circuit = circuit
+        self.options = options
         floorplan = _given_floorplan(options)
         self.given = None if floorplan is None else Chip(floorplan)
-        self._memo, self._shared = memo or Memo(circuit), memo is not None
+        """The user's own floorplan, if there is one."""
+        self._memo = memo or Memo(circuit)
+        self._memo_is_shared = memo is not None
         self.variants = _usable_variants(self._memo.variants, options)
         self.work = 0
-        """The tasks and magic states that the attempts have placed."""
+        """The tasks, patches and magic states that the attempts have placed."""
         self._tried: set[object] = set()
 
     @property
     def runs(self) -> int:
+        """How many different attempts have been run."""
         return len(self._tried)
 
     def suited(self, attempt: Attempt) -> Attempt:
         """The attempt, with the tactics that suit its circuit and the supply at first sight."""
-        lead_in = self.options.supply.sources["t"].lead_in_steps
+        cultivation_steps = self.options.supply.sources["t"].lead_in_steps
         if attempt.stack_depth or (self.given and self.given.needs_turns):
-            return replace(attempt, harvest=lead_in >= _SLOW_CULTIVATION_STEPS)
-        program, dependencies, _ = self._lowered(attempt.variant, self._style(attempt))
-        magic, patches = magic_at_once(dependencies, self.options), self.peak_patches(attempt)
-        slow = _SLOW_WHEN_HUNGRY if magic >= _HUNGRY * patches else _SLOW_CULTIVATION_STEPS
-        attempt, serial = replace(attempt, harvest=lead_in >= slow), magic < _SERIAL * patches
-        if not (serial and program.magic) or len(program.tasks) > _MAX_TASKS_TO_COMPARE:
+            return replace(attempt, harvest=cultivation_steps >= _HARVEST_FROM_STEPS)
+
+        surgery, task_graph, _ = self._lowered(attempt.variant, self._style(attempt))
+        magic = magic_at_once(task_graph, self.options)
+        patches = self.peak_patches(attempt)
+        harvest_from = _HARVEST_FROM_STEPS
+        if magic >= _MAGIC_BOUND_FROM * patches:
+            harvest_from = _HARVEST_FROM_STEPS_IF_MAGIC_BOUND
+        attempt = replace(attempt, harvest=cultivation_steps >= harvest_from)
+
+        like_a_ripple = bool(surgery.magic) and magic < _SERIAL_BELOW * patches
+        if not like_a_ripple or len(surgery.tasks) > _MAX_TASKS_TO_COMPARE:
             return attempt
-        light = self._lowered(attempt.variant, self._style(attempt.pipelined())).dependencies
-        cheap = light.steps <= dependencies.steps + _STEPS_FOR_LIGHT_MERGES
-        return attempt.pipelined() if cheap else attempt
+        pipelined = attempt.pipelined()
+        light = self._lowered(attempt.variant, self._style(pipelined)).task_graph
+        if light.steps <= task_graph.steps + _STEPS_FOR_LIGHT_MERGES:
+            return pipelined
+        return attempt
 
     def peak_patches(self, attempt: Attempt) -> int:
-        """The sites that a built-in floorplan needs. Discarded inputs need only a tile each."""
+        """The sites that a built-in floorplan needs."""
         style = self._style(attempt)
-        inputs = len(self._lowered(attempt.variant, style).program.inputs)
-        peak = self._plan(attempt.variant, style, attempt.eagerness).peak_patches
-        return max(peak, inputs if attempt.stack_depth else math.ceil(inputs / 2))
+        peak = self._plan(attempt.variant, style, attempt.earliness).peak_patches
+        inputs = len(self._lowered(attempt.variant, style).surgery.inputs)
+        if attempt.stack_depth:
+            return max(peak, inputs)
+        # Discarded inputs need only a tile each, and a lattice has two tiles for each site.
+        return max(peak, math.ceil(inputs / 2))
 
     def run(
         self, attempt: Attempt, volume_to_beat: float, report: Callable[[int, int], None]
-    ) -> Found | None:
-        """None if the attempt does not beat that volume, or is the same as an earlier one."""
-        options, style = self.options, self._style(attempt)
+    ) -> Scheduled | None:
+        """None if the attempt does not beat that volume, or is the same as an earlier one.
+
+        `report` is called with the tasks that have been placed, and their total.
+        """
+        options = self.options
         chip = self.given or Chip(self._built_in(attempt))
-        seats = None
+        style = self._style(attempt)
+        capacity = None
         if attempt.stack_depth:
-            seats = max(round(_SEATED * len(chip.work_sites)), MIN_WORK_SITES)
-            weight = max(min(attempt.max_weight, seats // _SEATS_PER_WEIGHT), 1)
-            style = style._replace(max_weight=weight, max_width=seats)
-        eagerness = attempt.eagerness
-        program, dependencies, interactions = self._lowered(attempt.variant, style)
-        plan = self._plan(attempt.variant, style, eagerness)
-        urgent = dependencies.urgent(attempt.slack * dependencies.steps)
-        tactics = Tactics(urgent, attempt.lead, attempt.reach, attempt.harvest, seats)
-        placing = None if seats else (attempt.seed, attempt.sweeps)
-        # Variants and weights that lower to programs of one size are taken to be the same.
-        size = (len(program.tasks), program.t_states, program.logic.count, dependencies.steps)
-        key = (chip.floorplan.rows, size, eagerness, tactics, placing)
-        if key in self._tried:
+            capacity = max(round(_RESIDENT_SHARE * len(chip.work_sites)), MIN_WORK_SITES)
+            weight = max(min(attempt.max_weight, capacity // _CAPACITY_PER_WEIGHT), 1)
+            style = style._replace(max_weight=weight, max_width=capacity)
+        surgery, task_graph, interactions = self._lowered(attempt.variant, style)
+        plan = self._plan(attempt.variant, style, attempt.earliness)
+        urgent = task_graph.urgent(attempt.urgent_slack * task_graph.steps)
+        tactics = Tactics(
+            urgent, attempt.lead_steps, attempt.detour_tiles, attempt.harvest, capacity
+        )
+
+        annealing = None if capacity else (attempt.seed, attempt.sweeps)
+        # Variants and weights that lower to surgeries of one size are taken to be the same.
+        size = (len(surgery.tasks), surgery.t_states, surgery.logic.count, task_graph.steps)
+        identity = (chip.floorplan.rows, size, attempt.earliness, tactics, annealing)
+        if identity in self._tried:
             return None
-        self._tried.add(key)
-        tiles = self._check_size(chip, program, plan, dependencies.steps, stored=bool(seats))
+        self._tried.add(identity)
+
+        tiles = chip.floorplan.width * chip.floorplan.height
+        self._check_limits(tiles, task_graph.steps)
+        self._check_sites(chip, surgery, plan, stored=bool(capacity))
+        self.work += len(surgery.tasks) + surgery.t_states + len(surgery.states) + 1
 
         def go_on(tasks: int, steps: int) -> bool:
-            report(tasks, len(program.tasks))
+            report(tasks, len(surgery.tasks))
             return steps * tiles < volume_to_beat
 
-        self.work += len(program.tasks) + program.t_states + len(program.states) + 1
-        first = replace(options, effort=0), attempt
-        found = self._memo.firsts.get(first)
+        memo_key = (replace(options, effort=0), attempt)
+        found = self._memo.first_schedules.get(memo_key)
         if found is None:
-            if seats:
-                placement = stack(interactions, chip, seats)
+            if capacity:
+                placement = stack(interactions, chip, capacity)
             else:
                 placement = place(interactions, chip, attempt.sweeps, attempt.seed)
-            machine = Machine(chip, options.supply, options.reaction_steps)
-            found = schedule(program, plan, placement, machine, tactics, go_on)
-        if found and self._shared and volume_to_beat == math.inf:
-            self._memo.firsts[first] = found
-        if found is None or (volume := found.steps * tiles) >= volume_to_beat:
+            platform = Platform(chip, options.supply, options.reaction_steps)
+            found = schedule(surgery, plan, placement, platform, tactics, go_on)
+        if found is None:
             return None
-        return Found(attempt, self.variants[attempt.variant], program, found, volume)
+        if self._memo_is_shared and volume_to_beat == math.inf:
+            self._memo.first_schedules[memo_key] = found
+        volume = found.steps * tiles
+        if volume >= volume_to_beat:
+            return None
+        return Scheduled(attempt, self.variants[attempt.variant], surgery, found, volume)
 
     def _style(self, attempt: Attempt) -> Style:
         sources = self.options.supply.sources
@@ -195,37 +231,42 @@ class Workbench:
         )
 
     def _lowered(self, variant: int, style: Style) -> _Lowered:
-        programs = self._memo.programs
-        if (key := (variant, style, self.options.reaction_steps)) not in programs:
-            program = to_program(fold(rewrite(self.variants[variant].circuit, style)), style)
-            dependencies = Dependencies(program, self.options.reaction_steps)
-            programs[key] = _Lowered(program, dependencies, Interactions(program))
-        return programs[key]
+        key = (variant, style, self.options.reaction_steps)
+        if key not in self._memo.lowered:
+            products = fold(rewrite(self.variants[variant].circuit, style))
+            surgery = to_surgery(products, style)
+            task_graph = TaskGraph(surgery, self.options.reaction_steps)
+            self._memo.lowered[key] = _Lowered(surgery, task_graph, Interactions(surgery))
+        return self._memo.lowered[key]
 
-    def _plan(self, variant: int, style: Style, eagerness: float | None) -> Plan:
-        plans = self._memo.plans
-        if (key := (variant, style, self.options.reaction_steps, eagerness)) not in plans:
-            plans[key] = self._lowered(variant, style).dependencies.plan(eagerness)
-        return plans[key]
+    def _plan(self, variant: int, style: Style, earliness: float | None) -> Plan:
+        key = (variant, style, self.options.reaction_steps, earliness)
+        if key not in self._memo.plans:
+            self._memo.plans[key] = self._lowered(variant, style).task_graph.plan(earliness)
+        return self._memo.plans[key]
 
     def _built_in(self, attempt: Attempt) -> Floorplan:
-        dependencies = self._lowered(attempt.variant, self._style(attempt)).dependencies
-        sizer = Sizer(dependencies, self.peak_patches(attempt), self.options)
-        return sizer.floorplan(attempt.family, attempt.room, attempt.factories, attempt.stack_depth)
+        task_graph = self._lowered(attempt.variant, self._style(attempt)).task_graph
+        sizer = Sizer(task_graph, self.peak_patches(attempt), self.options)
+        return sizer.floorplan(
+            attempt.family, attempt.spare_scale, attempt.factory_scale, attempt.stack_depth
+        )
 
-    def _check_size(
-        self, chip: Chip, program: Program, plan: Plan, steps: int, *, stored: bool
-    ) -> int:
-        name, data = chip.floorplan.name, chip.data_sites
-        tiles = chip.floorplan.width * chip.floorplan.height
+    def _check_limits(self, tiles: int, steps: int) -> None:
         if tiles > MAX_TILES or tiles * steps > _MAX_VOLUME:
             raise InputError(
                 f"{self.circuit.name} needs about {tiles:,} tiles for {steps:,} steps; the "
                 f"compiler's limits are {MAX_TILES:,} tiles and a volume of {_MAX_VOLUME:,}"
             )
-        inputs = sorted(q for p, q in program.inputs.items() if p not in program.discarded_inputs)
-        if len(chip.graph) < len(program.inputs):
-            inputs = sorted(program.inputs.values())
+
+    def _check_sites(self, chip: Chip, surgery: Surgery, plan: Plan, *, stored: bool) -> None:
+        """Refuse a chip without a data tile for each input, or a site for each patch."""
+        name = chip.floorplan.name
+        data = chip.data_sites
+        discarded = surgery.discarded_inputs
+        inputs = sorted(qubit for patch, qubit in surgery.inputs.items() if patch not in discarded)
+        if len(chip.graph) < len(surgery.inputs):  # Not even a tile each for the discarded ones.
+            inputs = sorted(surgery.inputs.values())
         if len(data) < len(inputs):
             left_out = self.circuit.qubit_names()[inputs[len(data)]]
             last = f"the last is {chip.describe(data[-1])}, and " if data else ""
@@ -233,21 +274,23 @@ class Workbench:
                 f"floorplan {name} is too small: it has {len(data)} data tiles (Q) for "
                 f"{len(inputs)} input qubits; {last}none is left for {left_out}"
             )
-        sites = len(chip.work_sites) + sum(map(len, chip.stacks)) if stored else len(chip.sites)
+        sites = len(chip.sites)
+        if stored:
+            sites = len(chip.work_sites) + sum(map(len, chip.stacks))
         if sites < plan.peak_patches:
             raise RoutingError(
                 f"floorplan {name} is too small: {self.circuit.name} keeps {plan.peak_patches} "
                 f"patches at once, and only {sites} Q or A tiles reach a routing tile"
             )
-        return tiles
 
 
 def _usable_variants(found: list[Variant], options: CompileOptions) -> list[Variant]:
     """With CCZ states, only those in which no Toffoli that was found is left as T gates."""
     if "ccz" not in options.supply.sources:
         return found
-    loose = [sum(gate.name in ("t", "tdg") for gate in v.circuit.gates) for v in found]
-    return [variant for variant, count in zip(found, loose, strict=True) if count == min(loose)]
+    t_gates = [sum(gate.name in ("t", "tdg") for gate in v.circuit.gates) for v in found]
+    fewest = min(t_gates)
+    return [variant for variant, count in zip(found, t_gates, strict=True) if count == fewest]
 
 
 def _given_floorplan(options: CompileOptions) -> Floorplan | None:

@@ -17,6 +17,7 @@ from ftcompile.support.text import alternatives
 MAX_EFFORT = 3
 FACTORY_TILES: dict[Magic, int] = {"t": 10, "ccz": 12}
 _BY_SUPPLY: Any = object()
+"""Stands for a default that depends on the supply."""
 
 _SUPPLY_RANGES = dict.fromkeys(
     ("cultivation_steps", "period_steps", "t_period_steps", "batch"), (1, 1000)
@@ -66,7 +67,8 @@ class CompileOptions:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        if not isinstance(given := cast(Any, self.supply), Supply):
+        given = cast(Any, self.supply)
+        if not isinstance(given, Supply):
             object.__setattr__(self, "supply", Supply(given))
         if not isinstance(self.supply.kind, str) or self.supply.kind not in SUPPLIES:
             raise InputError(
@@ -78,9 +80,8 @@ class CompileOptions:
             raise InputError(f"closed is {self.closed!r}; it must be True or False")
         if self.factory_tiles is _BY_SUPPLY:
             object.__setattr__(self, "factory_tiles", FACTORY_TILES[main_magic(self.supply)])
-        object.__setattr__(
-            self, "supply", replace(self.supply, **_counts(self.supply, _SUPPLY_RANGES))
-        )
+        supply = replace(self.supply, **_counts(self.supply, _SUPPLY_RANGES))
+        object.__setattr__(self, "supply", supply)
         for name, count in _counts(self, _RANGES).items():
             object.__setattr__(self, name, count)
         object.__setattr__(self, "seed", whole("seed", self.seed))
@@ -90,7 +91,8 @@ def _counts(holder: object, ranges: dict[str, tuple[int, int]]) -> dict[str, int
     """The fields that `ranges` names, checked, as plain ints."""
     counts = {}
     for name, (low, high) in ranges.items():
-        if (value := getattr(holder, name)) is None and name in _OPTIONAL:
+        value = getattr(holder, name)
+        if value is None and name in _OPTIONAL:
             continue
         counts[name] = whole(name, value)
         if not low <= value <= high:
@@ -99,6 +101,7 @@ def _counts(holder: object, ranges: dict[str, tuple[int, int]]) -> dict[str, int
 
 
 def main_magic(supply: Supply) -> Magic:
+    """The kind of state that `factories` and `factory_tiles` are about."""
     return next(iter(supply.sources))
 
 

@@ -10,12 +10,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from itertools import chain, count
+from itertools import count
 from typing import Any, NamedTuple
 
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.compiler.assembly import assemble
-from ftcompile.compiler.attempts import Attempt, Found, Memo, Workbench
+from ftcompile.compiler.attempts import Attempt, AttemptRunner, Memo, Scheduled
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.placement.chip import MIN_WORK_SITES
 from ftcompile.compiler.sizing import TILES_PER_SITE
@@ -38,13 +38,16 @@ _EFFORTS = (
     _Effort(4, 80, 150_000),
     _Effort(16, 300, 800_000),
 )
-_MAX_TURNS = 60
-"""Times through the list of changes."""
-_STRIDES = (1.6, 1.25, 1.1)
-"""By turn: the factor by which the spare sites and the factories are scaled."""
+"""By effort. Between its two bounds, a search makes as many attempts as its work allows."""
+_MAX_LAPS = 60
+"""A lap goes once through the list of changes."""
+_SCALE_FACTORS = (1.6, 1.25, 1.1)
+"""By lap: the factor by which the spare sites and the factories are scaled."""
 _LATER_SWEEPS = 60
-"""Sweeps of the annealing after the first turn."""
+"""Sweeps of the annealing after the first lap."""
 _TASKS_PER_REPORT = 256
+_NOTHING_URGENT = -1.0
+_EVERYTHING_URGENT = 1.0
 _Change = Callable[[Attempt], Attempt]
 
 
@@ -58,19 +61,23 @@ def compile_circuit(
     """`attempts` cuts the search shorter than its effort does. A `memo` must be this circuit's."""
     _check(circuit, options)
     with _collector_paused():
-        search = _Search(Workbench(circuit, options, memo), progress)
+        search = _Search(AttemptRunner(circuit, options, memo), progress)
         return assemble(circuit, search.best(attempts), options)
 
 
 def _check(circuit: Circuit, options: CompileOptions) -> None:
+    """Refuse at once what is plainly too large, or cannot be closed."""
     inputs = sum(register.size for register in circuit.registers if register.role == "input")
-    packed = options.max_tiles or options.floorplan == "dense"
-    if (tiles := math.ceil(inputs * (1 if packed else TILES_PER_SITE))) >= MAX_TILES:
+    may_be_dense = options.max_tiles or options.floorplan == "dense"
+    tiles = inputs if may_be_dense else math.ceil(inputs * TILES_PER_SITE)
+    if tiles >= MAX_TILES:
         raise InputError(
             f"{circuit.name} needs at least {tiles:,} tiles for its {inputs:,} input qubits; "
             f"the compiler's limit is {MAX_TILES:,}"
         )
-    for register in circuit.registers if options.closed else ():
+    if not options.closed:
+        return
+    for register in circuit.registers:
         if register.size and register.role in ("output", "garbage"):
             raise InputError(
                 f"{circuit.name} cannot follow itself: its register {register.name} must start "
@@ -91,37 +98,51 @@ def _collector_paused() -> Iterator[None]:
 
 
 class _Search:
-    def __init__(self, bench: Workbench, progress: Progress | None) -> None:
-        self._bench, self._options, self._progress = bench, bench.options, progress
-        self._seeds = count(bench.options.seed + 1)
+    def __init__(self, runner: AttemptRunner, progress: Progress | None) -> None:
+        self._runner = runner
+        self._options = runner.options
+        self._progress = progress
+        self._seeds = count(runner.options.seed + 1)
 
-    def best(self, most_attempts: int | None) -> Found:
-        best, effort, bench = self._first(), _EFFORTS[self._options.effort], self._bench
-        attempts = max(effort.work * bench.runs // bench.work, effort.fewest_attempts)
-        last = bench.runs - 1 + min(attempts, effort.most_attempts, most_attempts or attempts)
-        for change in chain.from_iterable(map(self._changes, range(_MAX_TURNS))):
-            while bench.runs < last and (better := self._beat(best, change)):
-                best = better  # A change that helps is made again.
-            if bench.runs >= last:
-                break
+    def best(self, most_attempts: int | None) -> Scheduled:
+        """Find a first layout, then try each change in turn on the best so far."""
+        best = self._first()
+        last_run = self._runner.runs + self._attempts_allowed(most_attempts) - 1
+        for lap in range(_MAX_LAPS):
+            for change in self._changes(lap):
+                while True:  # A change that helps is made again.
+                    if self._runner.runs >= last_run:
+                        return best
+                    better = self._beat(best, change)
+                    if better is None:
+                        break
+                    best = better
         return best
 
-    def _beat(self, best: Found, change: _Change) -> Found | None:
+    def _attempts_allowed(self, most_attempts: int | None) -> int:
+        """Counting the first one that succeeded, and judging by the work of those so far."""
+        effort = _EFFORTS[self._options.effort]
+        affordable = effort.work * self._runner.runs // self._runner.work
+        attempts = min(max(affordable, effort.fewest_attempts), effort.most_attempts)
+        return min(attempts, most_attempts or attempts)
+
+    def _beat(self, best: Scheduled, change: _Change) -> Scheduled | None:
         try:
-            return self._bench.run(change(best.attempt), best.volume, self._report)
+            return self._runner.run(change(best.attempt), best.volume, self._report)
         except InputError:  # Unroutable or too large: the best layout so far still stands.
             return None
 
     def _report(self, done: int, total: int) -> None:
         if self._progress and not done % _TASKS_PER_REPORT:
-            self._progress(f"compiling, attempt {self._bench.runs}", done, total)
+            self._progress(f"compiling, attempt {self._runner.runs}", done, total)
 
-    def _first(self) -> Found:
+    def _first(self) -> Scheduled:
         errors: list[RoutingError] = []
         too_few: list[TooFewTiles] = []
         for attempt in self._starts():
             try:
-                if found := self._bench.run(attempt, math.inf, self._report):
+                found = self._runner.run(attempt, math.inf, self._report)
+                if found:
                     return found
             except RoutingError as error:
                 errors.append(error)
@@ -133,71 +154,113 @@ class _Search:
 
     def _starts(self) -> Iterator[Attempt]:
         """Attempts to begin with. The later ones ask less of the floorplan, or get more of it."""
-        bench, given, options = self._bench, self._bench.given, self._options
-        family = "compact" if given or options.floorplan == "auto" else str(options.floorplan)
-        stored = bool(given.buried) if given else family == "dense"
-        start = Attempt(family, options.seed, stack_depth=(1 if options.max_tiles else 2) * stored)
-        if stored or (given and given.needs_turns):
-            start = replace(start, eagerness=None)
-        forms = [replace(start, variant=k) for k in range(len(bench.variants))]
-        if stored:
-            forms.sort(key=bench.peak_patches)
-        yield bench.suited(forms[0])
-        if given or options.max_tiles:
-            for form in forms:
-                yield from (bench.suited(form), replace(form, eagerness=None))
+        runner = self._runner
+        options = self._options
+        start = self._usual_start()
+        starts = [replace(start, variant=variant) for variant in range(len(runner.variants))]
+        if start.stack_depth:
+            starts.sort(key=runner.peak_patches)
+        yield runner.suited(starts[0])
+        if runner.given or options.max_tiles:
+            for start in starts:
+                yield runner.suited(start)
+                yield replace(start, earliness=None)
             if options.floorplan == "auto":
-                forms = [
-                    replace(form, family="dense", stack_depth=1, eagerness=None) for form in forms
-                ]
-                forms.sort(key=bench.peak_patches)
-                yield from map(bench.suited, forms)
-            yield from (replace(form, eagerness=None, max_weight=1) for form in forms)
-        if not given:
-            yield from (replace(forms[0], room=room) for room in (2, 4, 8, 16))
+                starts = [replace(a, family="dense", stack_depth=1, earliness=None) for a in starts]
+                starts.sort(key=runner.peak_patches)
+                yield from map(runner.suited, starts)
+            for start in starts:
+                yield replace(start, earliness=None, max_weight=1)
+        if not runner.given:
+            for scale in (2, 4, 8, 16):
+                yield replace(starts[0], spare_scale=scale)
 
-    def _changes(self, turn: int) -> Iterator[_Change]:
-        """Changes to an attempt, the most promising first. The stride differs by turn."""
-        options, given, stride = self._options, self._bench.given, _STRIDES[turn % len(_STRIDES)]
-        auto, variants = options.floorplan == "auto", range(len(self._bench.variants))
-        yield from (partial(self._with_variant, variant) for variant in variants[:2])
-        if given and given.needs_turns and len(given.work_sites) >= MIN_WORK_SITES:
-            yield _setting(stack_depth=1, eagerness=None)
+    def _usual_start(self) -> Attempt:
+        """Where patches are moved or turned, tasks keep the circuit's order."""
+        given = self._runner.given
+        options = self._options
+        if given:
+            family = "compact"
+            stored = bool(given.buried)
+        else:
+            family = "compact" if options.floorplan == "auto" else str(options.floorplan)
+            stored = family == "dense"
+        start = Attempt(family, options.seed)
+        if stored:
+            return replace(start, stack_depth=1 if options.max_tiles else 2, earliness=None)
+        if given and given.needs_turns:
+            return replace(start, earliness=None)
+        return start
+
+    def _changes(self, lap: int) -> Iterator[_Change]:
+        """The changes of one lap, the most promising first."""
+        options = self._options
+        given = self._runner.given
+        auto = options.floorplan == "auto"
+        variants = range(len(self._runner.variants))
+        for variant in variants[:2]:
+            yield partial(self._with_variant, variant)
         if not given:
-            if any(source.blocks for source in options.supply.sources.values()):
-                yield lambda a: replace(a, factories=a.factories * stride)
-                yield lambda a: replace(a, factories=a.factories / stride)
-            yield lambda a: replace(a, room=a.room * stride)
-            yield lambda a: replace(a, room=a.room / stride)
-            yield lambda a: replace(a, stack_depth=a.stack_depth and a.stack_depth + 1)
-        yield from (partial(self._with_variant, variant) for variant in variants[2:])
+            yield from self._changes_of_size(_SCALE_FACTORS[lap % len(_SCALE_FACTORS)])
+        elif given.needs_turns and len(given.work_sites) >= MIN_WORK_SITES:
+            yield _setting(stack_depth=1, earliness=None)
+        for variant in variants[2:]:
+            yield partial(self._with_variant, variant)
         if auto:
             yield _paired
-            if options.max_tiles:
-                yield _setting(family="dense", stack_depth=1, room=1.0, eagerness=None)
-        yield from (_setting(eagerness=0.2), _setting(slack=-1.0), _setting(slack=1.0))
-        yield from (_setting(max_weight=weight) for weight in (1, 3, 2, 4))
-        yield from (_setting(lead=lead) for lead in (6, 0))
-        yield from (_setting(reach=reach) for reach in (2, 12))
-        yield lambda a: replace(a, harvest=not a.harvest)
+        if auto and options.max_tiles:
+            yield _setting(family="dense", stack_depth=1, spare_scale=1.0, earliness=None)
+        yield _setting(earliness=0.2)
+        yield _setting(urgent_slack=_NOTHING_URGENT)
+        yield _setting(urgent_slack=_EVERYTHING_URGENT)
+        for weight in (1, 3, 2, 4):
+            yield _setting(max_weight=weight)
+        for steps in (6, 0):
+            yield _setting(lead_steps=steps)
+        for tiles in (2, 12):
+            yield _setting(detour_tiles=tiles)
+        yield lambda attempt: replace(attempt, harvest=not attempt.harvest)
         if auto:
             yield _setting(family="linear", stack_depth=0)
-        yield from (_setting(eagerness=0.8), _setting(eagerness=None))
-        yield _setting(seed=next(self._seeds), sweeps=_LATER_SWEEPS if turn else Attempt.sweeps)
+        yield _setting(earliness=0.8)
+        yield _setting(earliness=None)
+        yield _setting(seed=next(self._seeds), sweeps=_LATER_SWEEPS if lap else Attempt.sweeps)
+
+    def _changes_of_size(self, factor: float) -> Iterator[_Change]:
+        if any(source.blocks for source in self._options.supply.sources.values()):
+            yield lambda attempt: replace(attempt, factory_scale=attempt.factory_scale * factor)
+            yield lambda attempt: replace(attempt, factory_scale=attempt.factory_scale / factor)
+        yield lambda attempt: replace(attempt, spare_scale=attempt.spare_scale * factor)
+        yield lambda attempt: replace(attempt, spare_scale=attempt.spare_scale / factor)
+        yield _deeper
 
     def _with_variant(self, variant: int, old: Attempt) -> Attempt:
+        """Another form of the circuit: the same floorplan's choices and order, but new tactics."""
         if variant == old.variant:
             return old
-        new = Attempt(old.family, old.seed, variant, stack_depth=old.stack_depth)
-        kept = replace(new, room=old.room, factories=old.factories, eagerness=old.eagerness)
-        return self._bench.suited(kept)
+        new = Attempt(
+            old.family,
+            old.seed,
+            variant,
+            earliness=old.earliness,
+            spare_scale=old.spare_scale,
+            factory_scale=old.factory_scale,
+            stack_depth=old.stack_depth,
+        )
+        return self._runner.suited(new)
+
+
+def _deeper(attempt: Attempt) -> Attempt:
+    if not attempt.stack_depth:
+        return attempt
+    return replace(attempt, stack_depth=attempt.stack_depth + 1)
 
 
 def _paired(attempt: Attempt) -> Attempt:
     """From `compact` to `paired`, whose wider corridors stand in for half of the spare sites."""
     if attempt.family != "compact":
         return attempt
-    return replace(attempt, family="paired", room=attempt.room / 2)
+    return replace(attempt, family="paired", spare_scale=attempt.spare_scale / 2)
 
 
 def _setting(**choices: Any) -> _Change:

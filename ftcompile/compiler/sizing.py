@@ -7,7 +7,7 @@ from ftcompile.compiler.options import CompileOptions, factories_for
 from ftcompile.compiler.placement.families import FAMILIES
 from ftcompile.compiler.placement.families.demand import Demand
 from ftcompile.compiler.placement.supply_areas import with_edge_tiles, with_factories
-from ftcompile.compiler.scheduling.ordering import Dependencies
+from ftcompile.compiler.scheduling.ordering import TaskGraph
 from ftcompile.errors import RoutingError, TooFewTiles
 from ftcompile.layout.floorplan import DATA, DIGITS, Floorplan
 from ftcompile.layout.floorplan_file import MAX_TILES
@@ -33,21 +33,29 @@ _COUNT_RATIO = 1.2
 
 @dataclass(frozen=True)
 class Sizer:
-    """`room` and `factories` scale the first guess at the spare sites and at the factories."""
+    """Chooses floorplans for a surgery that keeps so many `patches` at once."""
 
-    dependencies: Dependencies
+    task_graph: TaskGraph
     patches: int
     options: CompileOptions
 
-    def floorplan(self, family: str, room: float, factories: float, stack_depth: int) -> Floorplan:
+    def floorplan(
+        self, family: str, spare_scale: float, factory_scale: float, stack_depth: int
+    ) -> Floorplan:
         """Under `max_tiles`, stacks grow deeper, and then spare sites and factories go."""
-        stored, limit = family == "dense", self.options.max_tiles
-        wanted = room * (_SPARE_IN_STORAGE if stored else self._spare())
-        depths = [d for d in _STACK_DEPTHS if d >= stack_depth] if stored else [stack_depth]
-        least, share = MAX_TILES, 1.0
+        limit = self.options.max_tiles
+        if family == "dense":
+            wanted = spare_scale * _SPARE_IN_STORAGE
+            depths = [depth for depth in _STACK_DEPTHS if depth >= stack_depth]
+        else:
+            wanted = spare_scale * self._spare()
+            depths = [stack_depth]
+        least = MAX_TILES
+        share = 1.0
         while True:
             spare = max(round(wanted * share), 1)
-            counts = {m: self._factories(m, factories * share) for m in self._made_in_factories()}
+            scale = factory_scale * share
+            counts = {magic: self._factories(magic, scale) for magic in self._made_in_factories()}
             for depth in depths:
                 rows = self._rows(family, Demand(self.patches, spare, depth), counts)
                 if limit is None or _area(rows) <= limit:
@@ -64,29 +72,38 @@ class Sizer:
 
     def _made_in_factories(self) -> list[Magic]:
         sources = self.options.supply.sources
-        return [magic for magic in self.dependencies.program.magic if sources[magic].blocks]
+        return [magic for magic in self.task_graph.surgery.magic if sources[magic].blocks]
 
     def _spare(self) -> float:
-        magic = magic_at_once(self.dependencies, self.options)
+        magic = magic_at_once(self.task_graph, self.options)
         mean = math.sqrt(magic * self.patches)
         for_magic = max(_SPARE_PER_MEAN * mean, _SPARE_PER_MAGIC_PATCH * magic)
         return 1 + _SPARE_PER_PATCH * self.patches + for_magic
 
     def _rows(self, family: str, demand: Demand, counts: dict[Magic, int]) -> list[str]:
         shapes = [self._supplied(rows, demand, counts) for rows in FAMILIES[family](demand)]
-        slack = 0 if self.options.max_tiles else _SHAPE_COST
-        return min(shapes, key=lambda rows: _area(rows) + slack * abs(len(rows) - len(rows[0])))
+        if self.options.max_tiles:
+            return min(shapes, key=_area)
+        return min(shapes, key=lambda rows: _area(rows) + _SHAPE_COST * _oblongness(rows))
 
     def _supplied(self, rows: list[str], demand: Demand, counts: dict[Magic, int]) -> list[str]:
-        for magic in self.dependencies.program.magic:
+        """The rows with their factories, so many of each kind, or with their marked edge tiles."""
+        for magic in self.task_graph.surgery.magic:
             source = self.options.supply.sources[magic]
             if source.blocks:
                 _, tiles = factories_for(magic, self.options)
                 rows = with_factories(rows, source.blocks[: len(DIGITS)], counts[magic], tiles)
             elif not source.anywhere:
-                unused = sum(row.count(DATA) for row in rows) - demand.patches - self.options.closed
-                rows = with_edge_tiles(rows, source.tiles, 0 if demand.stack_depth else unused)
+                rows = with_edge_tiles(rows, source.tiles, self._sites_to_give_up(rows, demand))
         return rows
+
+    def _sites_to_give_up(self, rows: list[str], demand: Demand) -> int:
+        if demand.stack_depth:
+            return 0
+        unused = sum(row.count(DATA) for row in rows) - demand.patches
+        if self.options.closed:
+            return unused - 1  # Patches need a spare site to trade places on their way home.
+        return unused
 
     def _factories(self, magic: Magic, scale: float) -> int:
         """The count that gives the least volume, if nothing but these states is waited for."""
@@ -96,7 +113,7 @@ class Sizer:
             rate, footprint = source.batch / source.period_steps, (math.sqrt(tiles) + 1) ** 2
 
             def volume(count: int) -> float:
-                steps = self.dependencies.steps_when_supplied(magic, count * rate)
+                steps = self.task_graph.steps_when_supplied(magic, count * rate)
                 return (TILES_PER_SITE * self.patches + count * footprint) * steps
 
             count = 1
@@ -111,12 +128,17 @@ class Sizer:
         return count
 
 
-def magic_at_once(dependencies: Dependencies, options: CompileOptions) -> float:
+def magic_at_once(task_graph: TaskGraph, options: CompileOptions) -> float:
     """The tiles that magic states would hold on average, if nothing had to wait."""
-    sources, held_steps = options.supply.sources, 2 + options.reaction_steps
-    states = dependencies.program.magic.items()
-    held = sum(count * (held_steps + sources[magic].lead_in_steps) for magic, count in states)
-    return held / dependencies.likely_steps
+    held_steps = 2 + options.reaction_steps  # The merge, the reaction and the readout.
+    tile_steps = 0
+    for magic, count in task_graph.surgery.magic.items():
+        tile_steps += count * (options.supply.sources[magic].lead_in_steps + held_steps)
+    return tile_steps / task_graph.likely_steps
+
+
+def _oblongness(rows: list[str]) -> int:
+    return abs(len(rows) - len(rows[0]))
 
 
 def _area(rows: list[str]) -> int:

@@ -11,7 +11,7 @@ import ftcompile
 from ftcompile import CompileOptions, Supply
 from ftcompile.adders.spec import build_adder
 from ftcompile.compiler.assembly import assemble
-from ftcompile.compiler.attempts import Attempt, Memo, Workbench
+from ftcompile.compiler.attempts import Attempt, AttemptRunner, Memo
 from ftcompile.compiler.search import compile_circuit
 from ftcompile.errors import RoutingError
 from ftcompile.layout.floorplan import Floorplan
@@ -35,25 +35,25 @@ def any_layout(seed):
         factory_tiles=random.choice([1, 6, 17]),
         closed=repeatable and random.random() < 0.3,
     )
-    bench = Workbench(circuit, options)
+    runner = AttemptRunner(circuit, options)
     family = random.choice(["compact", "compact", "linear", "paired", "sparse", "dense", "dense"])
     attempt = Attempt(
         family,
         seed,
-        variant=random.randrange(len(bench.variants)),
+        variant=random.randrange(len(runner.variants)),
         max_weight=random.randint(1, 4),
-        eagerness=random.choice([None, 0, 0.5, 1]),
-        room=random.choice([0, 0.3, 1]),
+        earliness=random.choice([None, 0, 0.5, 1]),
+        spare_scale=random.choice([0, 0.3, 1]),
         stack_depth=random.randint(1, 4) * (family == "dense"),
-        slack=random.choice([-1, 0.1, 1]),
-        lead=random.choice([0, 3, 8]),
-        reach=random.choice([2, 4, 20]),
+        urgent_slack=random.choice([-1, 0.1, 1]),
+        lead_steps=random.choice([0, 3, 8]),
+        detour_tiles=random.choice([2, 4, 20]),
         harvest=random.random() < 0.3,
     )
     try:
-        found = bench.run(attempt, math.inf, lambda done, total: None)
+        found = runner.run(attempt, math.inf, lambda done, total: None)
     except RoutingError:  # As the search does, for a chip too tight to route on.
-        found = bench.run(replace(attempt, room=4), math.inf, lambda done, total: None)
+        found = runner.run(replace(attempt, spare_scale=4), math.inf, lambda done, total: None)
     return assemble(circuit, found, options)
 
 
@@ -62,7 +62,7 @@ def any_layout(seed):
 )
 def test_any_attempt_verifies(seed):
     report = ftcompile.verify(any_layout(seed), trials=4)
-    assert report.ok and report.complete, report
+    assert report, report
 
 
 def test_a_route_goes_round_when_the_shortest_covers_every_tile_beside_the_factory():
@@ -71,9 +71,9 @@ def test_a_route_goes_round_when_the_shortest_covers_every_tile_beside_the_facto
     circuit = ftcompile.load(f"qreg q[4]; {gates}")
     neck = Floorplan("neck", ["rrr", "QrQ", "rrr", "r11", "rrr", "QrQ", "rrr"])
     options = CompileOptions(floorplan=neck, supply="factory")
-    found = Workbench(circuit, options).run(Attempt("compact", 0), math.inf, lambda *_: None)
+    found = AttemptRunner(circuit, options).run(Attempt("compact", 0), math.inf, lambda *_: None)
     report = ftcompile.verify(assemble(circuit, found, options))
-    assert report.ok and report.complete, report
+    assert report, report
 
 
 @pytest.mark.parametrize("closed", [False, True])
@@ -92,7 +92,7 @@ def test_a_memo_changes_no_layout(closed):
 def test_a_closed_attempt_is_judged_by_the_volume_of_its_layout(seed):
     circuit = random_circuit(Random(seed), 4, 10, names=["h", "cx", "cz", "t"], conditions=False)
     options = CompileOptions(closed=True)
-    found = Workbench(circuit, options).run(Attempt("compact", 0), math.inf, lambda *_: None)
+    found = AttemptRunner(circuit, options).run(Attempt("compact", 0), math.inf, lambda *_: None)
     assert found.volume == assemble(circuit, found, options).volume
 
 

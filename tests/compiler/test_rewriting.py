@@ -14,7 +14,7 @@ from ftcompile.compiler.lowering.folding import fold
 from ftcompile.compiler.lowering.products import (
     ControlledPauli,
     DoublyControlled,
-    Rotation,
+    PauliRotation,
     X,
     patch_of,
     pauli_of,
@@ -48,7 +48,7 @@ def unitary_of(products, qubits):
 
     total = np.eye(2**qubits, dtype=complex)
     for op in products.operations:
-        if isinstance(op, Rotation):
+        if isinstance(op, PauliRotation):
             total += (np.exp(0.25j * np.pi * op.eighths) - 1) * minus(op.product) @ total
         else:
             sides = op.products if isinstance(op, DoublyControlled) else op[:2]

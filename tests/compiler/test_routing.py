@@ -12,7 +12,7 @@ from ftcompile.layout.floorplan import Floorplan
 from ftcompile.support.masks import members
 
 CHIP = Chip(Floorplan("open", ("r" * 12,) * 9))
-WINDOW = Router(CHIP).window([CHIP.index((0, 0))], 12)
+BOX = Router(CHIP).box([CHIP.index((0, 0))], 12)
 
 
 def obstacles(seed, share):
@@ -26,7 +26,7 @@ def obstacles(seed, share):
 def test_a_path_is_a_shortest_one_or_there_is_none(seed):
     random, free, graph = obstacles(seed, 0.35)
     start, goal = random.sample(free, 2)
-    path, _ = Router(CHIP).path(WINDOW, CHIP.mask(free), 1 << start, 1 << goal)
+    path, _ = Router(CHIP).path(BOX, CHIP.mask(free), 1 << start, 1 << goal)
     if nx.has_path(graph, start, goal):
         assert path.bit_count() == nx.shortest_path_length(graph, start, goal) + 1
         assert nx.has_path(graph.subgraph(members(path)), start, goal)
@@ -40,12 +40,13 @@ def test_a_tree_joins_every_patch_and_has_no_dead_end(seed, count):
     random, free, graph = obstacles(seed, 0.25)
     ports = [set(random.sample(free, 2)) for _ in range(count)]
     router, masks = Router(CHIP), [CHIP.mask(pair) for pair in ports]
-    tree = router.tree(WINDOW, CHIP.mask(free), masks)
+    tree = router.tree(BOX, CHIP.mask(free), masks)
     joined = any(all(pair & part for pair in ports) for part in nx.connected_components(graph))
     assert bool(tree) == joined
     if tree:
         route = graph.subgraph(members(router.trimmed(tree, masks)))
-        assert len(route) == router.trimmed(tree, masks).bit_count() and nx.is_connected(route)
+        assert len(route) == router.trimmed(tree, masks).bit_count()
+        assert nx.is_connected(route)
         touched = [pair & set(route) for pair in ports]
         assert all(touched)
         assert all({tile} in touched for tile, degree in route.degree if degree <= 1)
@@ -54,5 +55,6 @@ def test_a_tree_joins_every_patch_and_has_no_dead_end(seed, count):
 def test_a_path_keeps_off_plots_where_that_costs_nothing():
     chip = Chip(Floorplan("mine", ("rAr", "rrr")))
     router, (start, goal) = Router(chip), (1 << chip.index(t) for t in ((0, 0), (2, 1)))
-    path, _ = router.path(router.window([chip.index((0, 0))], 3), chip.usable_mask, start, goal)
-    assert path.bit_count() == 4 and not path & chip.plot_mask
+    path, _ = router.path(router.box([chip.index((0, 0))], 3), chip.usable_mask, start, goal)
+    assert path.bit_count() == 4
+    assert not path & chip.parking_mask

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from ftcompile import Builder, Supply, load
 from ftcompile.compiler.lowering.folding import fold
-from ftcompile.compiler.lowering.pauli_frame import to_program
+from ftcompile.compiler.lowering.pauli_frame import to_surgery
 from ftcompile.compiler.lowering.products import conjugates
 from ftcompile.compiler.lowering.rewriting import rewrite
 from ftcompile.compiler.lowering.style import Style
@@ -19,8 +19,8 @@ from ftcompile.compiler.placement.interactions import Interactions
 from ftcompile.compiler.scheduling.board import PlacedMerge
 from ftcompile.compiler.scheduling.deliveries import Deliveries
 from ftcompile.compiler.scheduling.occupancy import Occupancy
-from ftcompile.compiler.scheduling.ordering import Dependencies
-from ftcompile.compiler.scheduling.scheduler import Machine, schedule
+from ftcompile.compiler.scheduling.ordering import TaskGraph
+from ftcompile.compiler.scheduling.scheduler import Platform, schedule
 from ftcompile.compiler.scheduling.tactics import Tactics
 from ftcompile.layout.floorplan import Floorplan
 from tests.checks.samples import random_circuit
@@ -29,17 +29,17 @@ ROOMY = Chip(Floorplan("roomy", ("r" * 22, "rQrr" * 5 + "rr", "r" * 22) * 6))
 SUPPLY = Supply()
 
 
-def program_of(circuit):
-    return to_program(fold(rewrite(circuit, Style())), Style())
+def surgery_of(circuit):
+    return to_surgery(fold(rewrite(circuit, Style())), Style())
 
 
 def scheduled(circuit, *, urgent, chip=ROOMY, supply=SUPPLY, reaction_steps=1, **tactics):
-    program = program_of(circuit)
-    dependencies = Dependencies(program, reaction_steps)
-    bits = dependencies.urgent(dependencies.steps) if urgent else frozenset()
-    placement = place(Interactions(program), chip, 0, 0)
-    machine = Machine(chip, supply, reaction_steps)
-    return schedule(program, dependencies.plan(0.5), placement, machine, Tactics(bits, **tactics))
+    surgery = surgery_of(circuit)
+    task_graph = TaskGraph(surgery, reaction_steps)
+    bits = task_graph.urgent(task_graph.steps) if urgent else frozenset()
+    placement = place(Interactions(surgery), chip, 0, 0)
+    platform = Platform(chip, supply, reaction_steps)
+    return schedule(surgery, task_graph.plan(0.5), placement, platform, Tactics(bits, **tactics))
 
 
 def rotations(count, qubits=1):
@@ -68,7 +68,8 @@ def test_a_delayed_choice_leaves_no_merge_waiting_for_an_outcome():
         return sum(merge.condition is not None for merge in merges)
 
     plain, delayed = (scheduled(load("gidney:n=10"), urgent=urgent) for urgent in (False, True))
-    assert waiting(plain) == 9 and waiting(delayed) <= 3
+    assert waiting(plain) == 9
+    assert waiting(delayed) <= 3
     assert delayed.steps < 0.8 * plain.steps
 
 
@@ -84,14 +85,14 @@ def test_harvesting_gets_more_states_from_the_same_tiles():
 
 
 @given(st.integers(0, 10**6), st.sampled_from([0, 0.5, 1]))
-def test_the_order_only_exchanges_tasks_that_commute_patch_by_patch(seed, eagerness):
-    program = program_of(random_circuit(Random(seed), 5, 40))
-    order = Dependencies(program, 1).plan(eagerness).order
-    assert sorted(order) == list(range(len(program.tasks)))
+def test_the_order_only_exchanges_tasks_that_commute_patch_by_patch(seed, earliness):
+    surgery = surgery_of(random_circuit(Random(seed), 5, 40))
+    order = TaskGraph(surgery, 1).plan(earliness).order
+    assert sorted(order) == list(range(len(surgery.tasks)))
     for position, first in enumerate(order):
         for later in order[position:]:
             if later < first:
-                assert not program.tasks[first].factors & conjugates(program.tasks[later].factors)
+                assert not surgery.tasks[first].factors & conjugates(surgery.tasks[later].factors)
 
 
 @given(st.integers(0, 10**6), st.integers(1, 5), st.integers(1, 3))
@@ -104,7 +105,8 @@ def test_a_factory_keeps_its_rate_in_whatever_order_it_is_drawn_on(seed, period,
             deliveries.take(0, step)
             taken.append(step)
     taken.sort()
-    assert taken[0] >= period and len(taken) > batch
+    assert taken[0] >= period
+    assert len(taken) > batch
     assert all(b - a >= period for a, b in zip(taken, taken[batch:], strict=False))
 
 
@@ -130,13 +132,13 @@ def test_ancillas_of_chip_wide_merges_stay_beside_their_own_partners():
     builder.cx(hub[0], *idle)
     for source, wire in zip([*entry, hub[0]], [*target, hub[1]], strict=True):
         builder.cz(source, wire)
-    program = program_of(builder.finish("fanned"))
-    interactions = Interactions(program)
-    for patch, qubit in program.inputs.items():
+    surgery = surgery_of(builder.finish("fanned"))
+    interactions = Interactions(surgery)
+    for patch, qubit in surgery.inputs.items():
         if qubit in target:
             ((partner, weight),) = interactions.partners[patch]
             assert 2 * weight > sum(w for _, w in interactions.partners[partner])
     for line in interactions.lines:
-        qubits = [program.inputs[patch] for patch in line]
+        qubits = [surgery.inputs[patch] for patch in line]
         assert not any(a in idle and b in idle for a, b in pairwise(qubits))
         assert all(abs(qubits.index(qubit) - len(line) / 2) < 4 for qubit in hub)

@@ -1,16 +1,19 @@
-"""A circuit's classical bits, as parities of the program's."""
+"""A circuit's classical bits, as parities of the surgery's."""
 
 from ftcompile.circuits.circuit import Condition
 from ftcompile.compiler.lowering.logic import ONE, ZERO, Logic, Parity
 
 
 class ClassicalBits:
+    """The value of each classical bit so far. One that was never written is 0."""
+
     def __init__(self, logic: Logic) -> None:
         self._logic = logic
         self._values: dict[int, Parity] = {}
         self._conjunctions: dict[tuple[Parity, ...], Parity] = {}
 
     def write(self, bit: int, value: Parity, when: Parity) -> None:
+        """Give a bit a value, in the runs in which `when` is 1."""
         old = self._values.get(bit, ZERO)
         self._values[bit] = old ^ self._logic.both(when, old ^ value)
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence, Set
 
-from ftcompile.compiler.lowering.products import Product, X, Z, factor_of
+from ftcompile.compiler.lowering.products import Product, X, Z, factor_of, other_pauli
 
 _MIN_FAN_OUT = 4
 """Fewer targets are finished one by one, each together with its other controls."""
@@ -50,9 +50,11 @@ class CnotFrame:
         return self._factors(patches, pauli)
 
     def cnot(self, control: int, target: int) -> None:
+        """Take a CNOT into the frame. Controls that are still |0⟩ drop out of it at once."""
         self._toggle(Z, target, self.support[Z][control])
         self._toggle(X, control, self.support[X][target])
-        if idle := (self.support[Z][control] & self._zeros) - self.support[X][target]:
+        idle = (self.support[Z][control] & self._zeros) - self.support[X][target]
+        if idle:
             self._update(idle, set(self.support[X][target]))
 
     def hadamard(self, wire: int) -> None:
@@ -74,16 +76,20 @@ class CnotFrame:
             if len(readers) == 1:
                 self.narrow(readers.pop(), Z)
         pivot = self._pivot(wire)
-        if rest := support - {pivot}:
-            if pauli == Z:
-                self._flush(rest, {pivot}, [wire])
-            else:
-                rungs = {w for patch in rest for w in self._users[Z][patch]}
-                self._flush({pivot}, rest, sorted(rungs) if self.is_ladder(wire) else [])
+        rest = support - {pivot}
+        if not rest:
+            return pivot
+        if pauli == Z:
+            self._flush(rest, {pivot}, [wire])
+        elif self.is_ladder(wire):
+            rungs = {user for patch in rest for user in self._users[Z][patch]}
+            self._flush({pivot}, rest, sorted(rungs))
+        else:
+            self._flush({pivot}, rest, [])
         return pivot
 
     def cut(self, wire: int) -> None:
-        """Bring the wire's X onto one patch, with no verdict on the CNOTs that spread it."""
+        """Bring the wire's X onto one patch, and report none of its CNOTs as overdue."""
         pivot = self._pivot(wire)
         self._flush({pivot}, self.support[X][wire] - {pivot}, [])
 
@@ -101,14 +107,14 @@ class CnotFrame:
         CNOTs that were waiting on the wire need only that.
         """
         patch = self.narrow(wire, pauli)
-        other = pauli ^ 1
-        kick = self._factors(self.support[other][wire] - {patch}, other)
+        other = other_pauli(pauli)
+        byproduct = self._factors(self.support[other][wire] - {patch}, other)
         for basis in (Z, X):
             self._toggle(basis, wire, set(self.support[basis][wire]))
             del self.support[basis][wire]
         for user in list(self._users[pauli][patch]):
             self._toggle(pauli, user, {patch})
-        return factor_of(patch, pauli ^ self.relabelled[patch]), kick
+        return factor_of(patch, pauli ^ self.relabelled[patch]), byproduct
 
     def finish(self) -> None:
         """Do every waiting CNOT: wide fan-outs first, then those whose targets nothing reads."""
@@ -120,10 +126,11 @@ class CnotFrame:
             self.narrow(wire, Z)
 
     def _pivot(self, wire: int) -> int:
-        # A wire's X and Z anticommute, so they share a patch.
+        """The patch to narrow a wire onto. Its X and Z anticommute, so they share one."""
         return min(self.support[Z][wire] & self.support[X][wire])
 
     def _flush(self, controls: set[int], targets: set[int], wires: Sequence[int]) -> None:
+        """Do a CNOT between patches for real."""
         self._apply(self._factors(controls, Z), self._factors(targets, X), wires)
         self._update(controls, targets)
 

@@ -5,8 +5,8 @@ from ftcompile.compiler.lowering.products import (
     PAULI_EIGHTHS,
     ControlledPauli,
     Operation,
+    PauliRotation,
     Product,
-    Rotation,
     conjugates,
 )
 
@@ -17,19 +17,21 @@ _WIDER = 1
 
 
 class Emitter:
+    """Collects operations. `when` is an operation's condition, and `gate` its source."""
+
     def __init__(self) -> None:
         self.operations: list[Operation] = []
 
     def rotate(self, product: Product, eighths: int, when: Parity, gate: int) -> None:
         if product and when:
-            self.operations.append(Rotation(product, eighths, when, gate))
+            self.operations.append(PauliRotation(product, eighths, when, gate))
 
     def cz(self, op: ControlledPauli) -> None:
         """Add a controlled Pauli, on as few factors as it can have."""
         x, y = sorted((op.first, op.second), key=len)
         if len(x ^ y) < len(y):  # xy = x(x ⊕ y) ⊕ x
             y ^= x
-            self.operations.append(Rotation(x, PAULI_EIGHTHS, op.condition, op.gate))
+            self.operations.append(PauliRotation(x, PAULI_EIGHTHS, op.condition, op.gate))
         if x and y:
             self.operations.append(ControlledPauli(x, y, op.condition, op.gate))
 
@@ -43,13 +45,16 @@ class Emitter:
         if waiting:
             self.cz(waiting)
 
-    def _overtaken_phase(self, controls: Product, targets: Product) -> Rotation | None:
+    def _overtaken_phase(self, controls: Product, targets: Product) -> PauliRotation | None:
         """Take back a recent S on the CNOT's target, and return it as seen after the CNOT."""
-        read, operations = conjugates(targets), self.operations
+        if len(targets) != 1:
+            return None
+        read = conjugates(targets)
+        operations = self.operations
         first = max(len(operations) - _LOOK_BACK, 0)
-        for position in reversed(range(first, len(operations))) if len(read) == 1 else ():
+        for position in reversed(range(first, len(operations))):
             op = operations[position]
-            if isinstance(op, Rotation):
+            if isinstance(op, PauliRotation):
                 if op.product == read and op.eighths in (2, 6) and op.condition == ONE:
                     del operations[position]
                     return op._replace(product=read | controls)
@@ -67,10 +72,16 @@ class Emitter:
         last = self.operations[-1] if self.operations else None
         if not isinstance(last, ControlledPauli) or last.condition == ONE:
             return None
-        factors, read = last.first | last.second, conjugates(targets)
+        factors = last.first | last.second
+        read = conjugates(targets)
         if not factors & read or factors & targets or factors & conjugates(controls):
             return None
-        first, second = (side ^ controls if len(side & read) % 2 else side for side in last[:2])
+        # A product that anticommutes with the CNOT's targets gains its controls.
+        first, second = last.first, last.second
+        if len(first & read) % 2:
+            first ^= controls
+        if len(second & read) % 2:
+            second ^= controls
         weights = sorted(map(len, (first, second, first ^ second)))
         if sum(weights[:2]) > len(last.first) + len(last.second) + _WIDER:
             return None

@@ -13,7 +13,8 @@ _MIN_CLIQUE = 5
 
 def run_end(gates: Sequence[Gate], start: int) -> int:
     """Where the CZs from `start` on end, or the CNOTs from one control, under one condition."""
-    first, end = gates[start], start + 1
+    first = gates[start]
+    end = start + 1
     while end < len(gates):
         gate = gates[end]
         if gate.name != first.name or gate.condition != first.condition:
@@ -67,9 +68,10 @@ def take_stars(graph: Graph) -> list[tuple[int, list[int]]]:
     stars = []
     queue = sorted((-len(others), wire) for wire, others in graph.items())
     while queue:
-        degree, centre = heapq.heappop(queue)
-        if -degree != len(graph[centre]):
-            heapq.heappush(queue, (-len(graph[centre]), centre))
+        minus_degree, centre = heapq.heappop(queue)
+        degree = len(graph[centre])
+        if degree != -minus_degree:  # It has lost edges since it was queued.
+            heapq.heappush(queue, (-degree, centre))
         elif degree:
             stars.append((centre, sorted(graph[centre])))
             for other in graph.pop(centre):

@@ -10,9 +10,9 @@ from ftcompile.compiler.lowering.products import (
     Discard,
     DoublyControlled,
     Operation,
+    PauliRotation,
     Product,
     ProductCircuit,
-    Rotation,
     conjugate,
     conjugates,
 )
@@ -27,9 +27,11 @@ def fold(circuit: ProductCircuit) -> ProductCircuit:
 
 
 def _does_something(op: Operation) -> bool:
-    if isinstance(op, Rotation):
+    if isinstance(op, PauliRotation):
         return op.eighths != 0
-    return not isinstance(op, ControlledPauli) or op.condition != ZERO
+    if isinstance(op, ControlledPauli):
+        return op.condition != ZERO
+    return True
 
 
 class _Folder:
@@ -56,20 +58,28 @@ class _Folder:
             self._use(op.product)
         elif op.eighths == PAULI_EIGHTHS:
             self.negated ^= conjugates(op.product)
-        elif found := self._reach(op.product):
-            position, earlier, sign = found
-            eighths = (earlier.eighths + sign * op.eighths) % 8
-            self.operations[position] = earlier._replace(eighths=eighths)
+        elif self._join_earlier(op):
             return
         else:
             self.open[op.product] = (len(self.operations), self._sign(op.product))
             self._use(op.product)
         self.operations.append(op)
 
+    def _join_earlier(self, op: PauliRotation) -> bool:
+        """Add a rotation's angle to an earlier one about the same product, if there is one."""
+        found = self._reach(op.product)
+        if found is None:
+            return False
+        position, earlier, sign = found
+        eighths = (earlier.eighths + sign * op.eighths) % 8
+        self.operations[position] = earlier._replace(eighths=eighths)
+        return True
+
     def _absorb_twin(self, op: ControlledPauli) -> ControlledPauli:
         """Two of these make one, on the XOR of their conditions. It stands where both are known."""
         key = frozenset((side, self._sign(side)) for side in (op.first, op.second))
-        position, self.pairs[key] = self.pairs.get(key), len(self.operations)
+        position = self.pairs.get(key)
+        self.pairs[key] = len(self.operations)
         if position is None or self._blocked(op.first | op.second, position):
             return op
         twin = self.operations[position]
@@ -78,25 +88,32 @@ class _Folder:
         return op._replace(condition=op.condition ^ twin.condition)
 
     def _absorb_quarter_turn(self, discard: Discard) -> Discard:
-        if found := self._reach(frozenset({conjugate(discard.factor)})):
-            position, earlier, sign = found
-            if earlier.eighths % 4 == 2:
-                self.operations[position] = earlier._replace(eighths=0)
-                return discard._replace(eighths=sign * earlier.eighths % 8)
-        return discard
+        """An S or S† just before a readout only changes its basis to Y."""
+        found = self._reach(frozenset({conjugate(discard.factor)}))
+        if found is None:
+            return discard
+        position, earlier, sign = found
+        if earlier.eighths not in (2, 6):
+            return discard
+        self.operations[position] = earlier._replace(eighths=0)
+        return discard._replace(eighths=sign * earlier.eighths % 8)
 
-    def _reach(self, product: Product) -> tuple[int, Rotation, int] | None:
-        """The earlier rotation about this product that one made now could join."""
+    def _reach(self, product: Product) -> tuple[int, PauliRotation, int] | None:
+        """The earlier rotation about this product that one made now could join.
+
+        It comes with its position, and with −1 if the product's sign has changed since, or else 1.
+        """
         if product not in self.open:
             return None
         position, sign = self.open[product]
         earlier = self.operations[position]
-        assert isinstance(earlier, Rotation)
+        assert isinstance(earlier, PauliRotation)
         if self._blocked(product, position):
             return None
         return position, earlier, sign * self._sign(product)
 
     def _blocked(self, product: Product, position: int) -> bool:
+        """Whether an operation after that position may anticommute with the product."""
         return any(self.last_use[conjugate(factor)] > position for factor in product)
 
     def _sign(self, product: Product) -> int:

@@ -1,4 +1,4 @@
-"""The classical side of a program: bits, and the signals that define them."""
+"""The classical side of a surgery: bits, and the signals that define them."""
 
 from collections.abc import Container, Iterable, Iterator
 from typing import Literal
@@ -25,7 +25,8 @@ class Logic:
 
     def copy(self) -> "Logic":
         twin = Logic()
-        twin.definitions, twin.count = dict(self.definitions), self.count
+        twin.definitions = dict(self.definitions)
+        twin.count = self.count
         return twin
 
     def new_bit(self) -> int:
@@ -58,6 +59,11 @@ class Logic:
         self.definitions[bit] = ("and", inputs)
         return frozenset({bit})
 
+    def inputs(self, bit: int) -> tuple[int, ...]:
+        """The bits that a bit is worked out from. A raw outcome and the constant have none."""
+        definition = self.definitions.get(bit)
+        return definition[1] if definition else ()
+
     def unfold(self, root: int, done: Container[int]) -> Iterator[int]:
         """The bits behind `root` that are not yet done, inputs first. The caller does each one."""
         stack = [root]
@@ -66,8 +72,8 @@ class Logic:
             if bit in done:
                 stack.pop()
                 continue
-            definition = self.definitions.get(bit)
-            if waiting := definition and [b for b in definition[1] if b not in done]:
+            waiting = [other for other in self.inputs(bit) if other not in done]
+            if waiting:
                 stack.extend(waiting)
             else:
                 yield stack.pop()
@@ -83,6 +89,7 @@ class SignalWriter:
         self.signals: list[Signal] = []
 
     def number(self, root: int) -> int:
+        """The layout's number for a bit. Any signals that it needs are written first."""
         numbers = self._numbers
         for bit in self._logic.unfold(root, numbers):
             numbers[bit] = self._write(bit)
@@ -90,7 +97,10 @@ class SignalWriter:
 
     def _write(self, bit: int) -> int:
         number = self._first_signal + len(self.signals)
-        function, inputs = ("xor", (CONSTANT,)) if bit == CONSTANT else self._logic.definitions[bit]
+        if bit == CONSTANT:
+            self.signals.append(Signal(number, "xnor", ()))
+            return number
+        function, inputs = self._logic.definitions[bit]
         if function == "xor" and CONSTANT in inputs:
             rest = tuple(self._numbers[b] for b in inputs if b != CONSTANT)
             self.signals.append(Signal(number, "xnor", rest))

@@ -1,4 +1,4 @@
-"""Pauli-product operations to a surgery program, with every Pauli correction kept in software."""
+"""Pauli-product operations to a surgery, with every Pauli correction kept in software."""
 
 from collections import defaultdict
 
@@ -9,9 +9,9 @@ from ftcompile.compiler.lowering.products import (
     Discard,
     DoublyControlled,
     Ending,
+    PauliRotation,
     Product,
     ProductCircuit,
-    Rotation,
     X,
     Z,
     conjugate,
@@ -20,18 +20,18 @@ from ftcompile.compiler.lowering.products import (
     patch_of,
     pauli_of,
 )
-from ftcompile.compiler.lowering.program import (
+from ftcompile.compiler.lowering.style import Style
+from ftcompile.compiler.lowering.surgery import (
     CczInjection,
     Copy,
     Coupling,
+    FinalQubit,
     Injection,
     Injections,
-    Program,
     Release,
-    Result,
+    Surgery,
     Task,
 )
-from ftcompile.compiler.lowering.style import Style
 from ftcompile.layout.model import Basis, State
 
 _MAX_SPELLED_OUT = 3
@@ -42,11 +42,12 @@ _MAX_RANK = 3
 """Independent products in one group of injections: enough for a Toffoli."""
 
 
-def to_program(circuit: ProductCircuit, style: Style) -> Program:
+def to_surgery(circuit: ProductCircuit, style: Style) -> Surgery:
+    """Turn each operation into tasks, whose choices depend on the frame so far."""
     tracker = _Tracker(circuit, style)
     entry_frame = [tracker.enter(patch) for patch in circuit.inputs] if style.closed else None
     for op in circuit.operations:
-        if isinstance(op, Rotation):
+        if isinstance(op, PauliRotation):
             tracker.rotate(op)
         elif isinstance(op, ControlledPauli):
             tracker.couple(op)
@@ -54,9 +55,16 @@ def to_program(circuit: ProductCircuit, style: Style) -> Program:
             tracker.inject_ccz(op)
         else:
             tracker.discard(op)
-    results = [tracker.result(ending) for ending in circuit.endings]
-    states, tasks, logic = tracker.states, tracker.tasks, tracker.logic
-    return Program(states, circuit.inputs, tasks, results, circuit.records, logic, entry_frame)
+    finals = [tracker.final(ending) for ending in circuit.endings]
+    return Surgery(
+        states=tracker.states,
+        inputs=circuit.inputs,
+        tasks=tracker.tasks,
+        finals=finals,
+        records=circuit.records,
+        logic=tracker.logic,
+        entry_frame=entry_frame,
+    )
 
 
 def _constant(value: bool) -> Parity:
@@ -64,6 +72,8 @@ def _constant(value: bool) -> Parity:
 
 
 class _Tracker:
+    """The Pauli frame, and the tasks so far."""
+
     def __init__(self, circuit: ProductCircuit, style: Style) -> None:
         self.logic = circuit.logic.copy()
         self.style = style
@@ -83,20 +93,23 @@ class _Tracker:
             self.flips[factor_of(patch, pauli)] = frozenset({bit})
         return x, z
 
-    def result(self, ending: Ending) -> Result:
+    def final(self, ending: Ending) -> FinalQubit:
         if ending.patch is None:
-            return Result(None, ending.value, ZERO, False)
+            return FinalQubit(None, ending.value, ZERO, False)
         x, z = (self.flips[factor_of(ending.patch, pauli)] for pauli in (Z, X))
         if self.style.closed:
             self.states.setdefault(ending.patch, "z")
         if ending.patch not in self.states:
-            return Result(None, x, ZERO, ending.hadamard)
-        return Result(ending.patch, x, z, ending.hadamard)
+            return FinalQubit(None, x, ZERO, ending.hadamard)
+        return FinalQubit(ending.patch, x, z, ending.hadamard)
 
-    def rotate(self, op: Rotation) -> None:
-        eighths, when, logic = op.eighths, op.condition, self.logic
+    def rotate(self, op: PauliRotation) -> None:
+        """A Pauli goes into the frame. A T or an S is injected."""
+        eighths = op.eighths
+        when = op.condition
+        logic = self.logic
         if eighths == PAULI_EIGHTHS:
-            self._kick(op.product, when)
+            self._add_to_frame(op.product, when)
             return
         product = self._without_zeros(op.product)
         if not product or self._starts_rotated(op):
@@ -104,7 +117,8 @@ class _Tracker:
         flip = self._flip(op.product)
         outcome, reading = logic.new_bit(), logic.new_bit()
         # The new patch's Z equals the product, negated if `sign`.
-        sign, read = flip ^ {outcome}, frozenset({reading})
+        sign = flip ^ {outcome}
+        read = frozenset({reading})
         state: State
         choice = awaits = condition = None
         if eighths % 2:
@@ -112,20 +126,23 @@ class _Tracker:
             awaits = logic.bit_of(flip ^ _constant(eighths in (3, 7)))
             choice = logic.bit_of(frozenset({awaits, outcome}))
             condition = None if when == ONE else logic.bit_of(when)
-            kick = logic.both(when, read ^ _constant(eighths in (3, 5)))
+            byproduct = logic.both(when, read ^ _constant(eighths in (3, 5)))
         elif when == ONE:
-            state, kick = "y", read ^ sign ^ _constant(eighths == 6)
-        else:
-            state, kick = "x", read ^ logic.both(when, sign ^ _constant(eighths == 2))
+            state = "y"
+            byproduct = read ^ sign ^ _constant(eighths == 6)
+        else:  # A conditional S: the patch is read in Y to apply it, and in X to do nothing.
+            state = "x"
+            byproduct = read ^ logic.both(when, sign ^ _constant(eighths == 2))
             choice = awaits = logic.bit_of(when)
         part = Injection(product, state, outcome, reading, choice, awaits, condition, op.gate)
         self._inject(part, alone=when != ONE)
-        self._kick(op.product, kick)
+        self._add_to_frame(op.product, byproduct)
 
-    def _starts_rotated(self, op: Rotation) -> bool:
+    def _starts_rotated(self, op: PauliRotation) -> bool:
         """A patch whose first operation is a T or an S starts in the state that this gives."""
         factor = min(op.product)
-        patch, eighths = patch_of(factor), op.eighths
+        patch = patch_of(factor)
+        eighths = op.eighths
         if len(op.product) > 1 or patch in self.states or op.condition != ONE:
             return False
         if eighths % 2 and not self.style.t_anywhere:
@@ -137,27 +154,31 @@ class _Tracker:
         return True
 
     def _inject(self, part: Injection, *, alone: bool) -> None:
+        """Add an injection to the last group, or begin a group. One that is `alone` stays so."""
         product = part.product
         self._create(product)
         last = self.tasks[-1] if self.tasks else None
-        if (
-            not alone
-            and self.span
-            and isinstance(last, Injections)
-            and len(last.parts) < 1 << _MAX_RANK
-            and (product in self.span or len(self.span) < 1 << _MAX_RANK)
-            and product & last.factors
-            and last.factors.isdisjoint(conjugates(product))
-            and len(last.factors | product) <= self.style.max_width
-        ):
+        if not alone and isinstance(last, Injections) and self._may_join(last, product):
             self.tasks[-1] = Injections((*last.parts, part), last.factors | product)
         else:
             self.tasks.append(Injections((part,), product))
             self.span = set() if alone else {frozenset()}
         self.span |= {product ^ other for other in self.span}
 
+    def _may_join(self, group: Injections, product: Product) -> bool:
+        """Whether the group has room, shares a factor with the product, and commutes with it."""
+        most = 2**_MAX_RANK
+        if not self.span or len(group.parts) >= most:
+            return False
+        if product not in self.span and len(self.span) >= most:
+            return False
+        if not product & group.factors or group.factors & conjugates(product):
+            return False
+        return len(group.factors | product) <= self.style.max_width
+
     def couple(self, op: ControlledPauli) -> None:
-        when, logic = op.condition, self.logic
+        """One that is too wide is cut in two. The frame on each side spreads to the other."""
+        when = op.condition
         sides = (op.first, op.second)
         if len(op.first | op.second) > self.style.max_width:
             narrow, wide = sorted(sides, key=len)
@@ -165,23 +186,24 @@ class _Tracker:
             for half in (factors[: len(factors) // 2], factors[len(factors) // 2 :]):
                 self.couple(op._replace(first=narrow, second=frozenset(half)))
             return
-        flips = [logic.both(when, self._flip(side)) for side in sides]
+        flips = [self.logic.both(when, self._flip(side)) for side in sides]
         first, second = (self._without_zeros(side) for side in sides)
         if first and second and when:
-            copied = when == ONE and (
-                self._copy(first, second, op.gate) or self._copy(second, first, op.gate)
-            )
-            if not copied:
-                kicks = (logic.new_bit(), logic.new_bit())
-                condition = None if when == ONE else logic.bit_of(when)
-                self._create(first | second)
-                self.tasks.append(
-                    Coupling((first, second), kicks, condition, first | second, op.gate)
-                )
-                self._kick(first, frozenset({kicks[0]}))
-                self._kick(second, frozenset({kicks[1]}))
-        self._kick(op.first, flips[1])
-        self._kick(op.second, flips[0])
+            self._add_coupling(first, second, when, op.gate)
+        self._add_to_frame(op.first, flips[1])
+        self._add_to_frame(op.second, flips[0])
+
+    def _add_coupling(
+        self, first: Product, second: Product, when: Parity, gate: int | None
+    ) -> None:
+        if when == ONE and (self._copy(first, second, gate) or self._copy(second, first, gate)):
+            return
+        byproducts = (self.logic.new_bit(), self.logic.new_bit())
+        condition = None if when == ONE else self.logic.bit_of(when)
+        self._create(first | second)
+        self.tasks.append(Coupling((first, second), byproducts, condition, first | second, gate))
+        self._add_to_frame(first, frozenset({byproducts[0]}))
+        self._add_to_frame(second, frozenset({byproducts[1]}))
 
     def _copy(self, source: Product, target: Product, gate: int | None) -> bool:
         """A CNOT onto a patch that is still |0⟩ is a single merge with |+⟩."""
@@ -192,19 +214,21 @@ class _Tracker:
         self.states[patch_of(factor)] = "x"
         outcome = self.logic.new_bit()
         self.tasks.append(Copy(source | {conjugate(factor)}, outcome, gate))
-        self._kick(target, frozenset({outcome}))
+        self._add_to_frame(target, frozenset({outcome}))
         return True
 
     def inject_ccz(self, op: DoublyControlled) -> None:
         """The state gives the phase (p + s)(q + t)(r + u) for signs s, t, u. CZs undo the signs."""
-        logic, products = self.logic, op.products
+        logic = self.logic
+        products = op.products
         others = [(products[k - 2], products[k - 1]) for k in range(3)]
         live = tuple(map(self._without_zeros, products))
-        if not all(live):
+        if not all(live):  # One operand is known from the frame alone, so this is a CZ.
             k = live.index(frozenset())
             self.couple(ControlledPauli(*others[k], self._flip(products[k]), op.gate))
             return
-        outcomes, readings = (tuple(logic.new_bit() for _ in live) for _ in range(2))
+        outcomes = tuple(logic.new_bit() for _ in live)
+        readings = tuple(logic.new_bit() for _ in live)
         for product, outcome in zip(live, outcomes, strict=True):
             if len(product) == 1 and patch_of(min(product)) not in self.states:
                 # Z does nothing to |0⟩, so the frame may hold whichever makes this sign 0.
@@ -216,11 +240,12 @@ class _Tracker:
         self.tasks.append(CczInjection(live, outcomes, readings, factors, op.gate))
         for k, product in enumerate(products):
             self.couple(ControlledPauli(*others[k], signs[k], op.gate))
-            self._kick(product, logic.both(signs[k - 2], signs[k - 1]) ^ {readings[k]})
+            self._add_to_frame(product, logic.both(signs[k - 2], signs[k - 1]) ^ {readings[k]})
 
     def discard(self, op: Discard) -> None:
         patch, pauli = patch_of(op.factor), pauli_of(op.factor)
-        value, other = self.flips[op.factor], conjugate(op.factor)
+        value = self.flips[op.factor]
+        other = conjugate(op.factor)
         basis: Basis = "x" if pauli == X else "z"
         if op.eighths:
             # S then X is −Y, and √X then Z is +Y.
@@ -240,10 +265,12 @@ class _Tracker:
         return frozenset([f for f in product if patch_of(f) in states or pauli_of(f) == X])
 
     def _create(self, product: Product) -> None:
+        """Make those of the patches exist that did not, in |0⟩."""
         for factor in sorted(product):
             self.states.setdefault(patch_of(factor), "z")
 
     def _flip(self, product: Product) -> Parity:
+        """Whether the frame changes the product's sign."""
         total = ZERO
         for factor in sorted(product):
             if len(self.flips[factor]) > _MAX_SPELLED_OUT:
@@ -251,7 +278,7 @@ class _Tracker:
             total ^= self.flips[factor]
         return total
 
-    def _kick(self, product: Product, when: Parity) -> None:
+    def _add_to_frame(self, product: Product, when: Parity) -> None:
         """Put the product, as a Pauli, into the frame."""
         for factor in sorted(conjugates(self._without_zeros(product))):
             flip = self.flips[factor] ^ when

@@ -7,6 +7,7 @@ from ftcompile.compiler.lowering.logic import Logic, Parity
 
 Z, X = 0, 1
 PAULI_EIGHTHS = 4
+"""A rotation by this many eighths of a turn is the Pauli itself."""
 
 Product = frozenset[int]
 """Factors, each the X or Z of one patch. No patch appears twice, so there is no Y."""
@@ -29,6 +30,11 @@ def pauli_of(factor: int) -> int:
     return factor & 1
 
 
+def other_pauli(pauli: int) -> int:
+    """X for Z, and Z for X."""
+    return pauli ^ 1
+
+
 def conjugate(factor: int) -> int:
     """The other Pauli of the same patch."""
     return factor ^ 1
@@ -43,7 +49,7 @@ def patches_of(product: Product) -> list[int]:
     return sorted({factor >> 1 for factor in product})
 
 
-class Rotation(NamedTuple):
+class PauliRotation(NamedTuple):
     """The phase exp(iπ/4 · eighths) on the product's −1 eigenspace: 1 is T, 2 is S, 4 a Pauli."""
 
     product: Product
@@ -77,7 +83,7 @@ class Discard(NamedTuple):
     eighths: int = 0
 
 
-Operation = Rotation | ControlledPauli | DoublyControlled | Discard
+Operation = PauliRotation | ControlledPauli | DoublyControlled | Discard
 
 
 class Ending(NamedTuple):

@@ -20,6 +20,7 @@ from ftcompile.compiler.lowering.products import (
     X,
     Z,
     conjugates,
+    other_pauli,
     patch_of,
 )
 from ftcompile.compiler.lowering.style import Style
@@ -35,11 +36,12 @@ _SCRATCH = -1
 
 
 def rewrite(circuit: Circuit, style: Style) -> ProductCircuit:
+    """Turn every gate into operations on products of patches."""
     # A CNOT that has to be done in the end is best done at once: while it waits it widens merges,
     # and ties its controls to whatever its target does next. A first pass finds those CNOTs.
-    rewriter = _Rewriter(circuit, style, prompt=set())
+    rewriter = _Rewriter(circuit, style, immediate=set())
     if rewriter.overdue:
-        rewriter = _Rewriter(circuit, style, prompt=rewriter.overdue)
+        rewriter = _Rewriter(circuit, style, immediate=rewriter.overdue)
     endings = [rewriter.ending(qubit) for qubit in range(circuit.qubits)]
     return ProductCircuit(
         rewriter.inputs, rewriter.out.operations, endings, rewriter.records, rewriter.logic
@@ -47,9 +49,11 @@ def rewrite(circuit: Circuit, style: Style) -> ProductCircuit:
 
 
 class _Rewriter:
-    def __init__(self, circuit: Circuit, style: Style, prompt: set[int]) -> None:
+    """One pass over the circuit, which runs as the object is made."""
+
+    def __init__(self, circuit: Circuit, style: Style, immediate: set[int]) -> None:
         self.style = style
-        self.prompt = prompt
+        self.immediate = immediate
         """The CNOTs after which the target is put on a single patch at once."""
         self.overdue: set[int] = set()
         """The CNOTs that waited in the frame, only to be done for real as they stood."""
@@ -59,9 +63,10 @@ class _Rewriter:
         self.out = Emitter()
         self.records: list[Parity] = []
         self.index = 0
+        """The position of the gate in hand."""
         self.values: dict[int, Parity] = {}
         """The basis state of each wire that has no patch, 0 unless listed."""
-        self.turned: set[int] = set()
+        self.pending_h: set[int] = set()
         """The wires with an H that is not yet done, as it may be cancelled or measured through."""
         self.entered: dict[tuple[int, int], int] = {}
         """By wire and patch: the last CNOT that put the patch into the wire's parity."""
@@ -70,7 +75,7 @@ class _Rewriter:
         wires = [q for r in circuit.registers if r.role == "input" for q in r.indices]
         self.inputs = {self.frame.add(wire, zero=False): wire for wire in wires}
         self._run(circuit.gates)
-        self._settle(sorted(self.turned))
+        self._settle(sorted(self.pending_h))
         if style.closed:
             self._settle(wires)
             for wire in sorted(set(range(circuit.qubits)).difference(wires)):
@@ -86,7 +91,8 @@ class _Rewriter:
     def _run(self, gates: Sequence[Gate]) -> None:
         start = 0
         while start < len(gates):
-            self.index, gate = start, gates[start]
+            self.index = start
+            gate = gates[start]
             end = fans.run_end(gates, start) if gate.name in ("cx", "cz") else start + 1
             when = self.bits.test(gate.condition)
             if gate.name == "cz":
@@ -105,7 +111,7 @@ class _Rewriter:
             self._rotate(wires[0], Z, EIGHTHS[name], when)
         elif name in _PAULIS:
             for pauli in _PAULIS[name]:
-                self._pauli(wires[0], pauli ^ (wires[0] in self.turned), when)
+                self._pauli(wires[0], self._before_pending_h(wires[0], pauli), when)
         elif name == "h":
             self._hadamard(wires[0], when)
         elif name in ("measure", "reset"):
@@ -124,7 +130,14 @@ class _Rewriter:
         else:
             raise ValueError(f"unknown gate {name!r}")
 
+    def _before_pending_h(self, wire: int, pauli: int) -> int:
+        """What a Pauli of the wire is before any H that has yet to be done."""
+        if wire in self.pending_h:
+            return other_pauli(pauli)
+        return pauli
+
     def _wake(self, wire: int) -> None:
+        """Give the wire a patch, if it has none."""
         if wire not in self.frame:
             self.frame.add(wire, zero=True)
             self._pauli(wire, X, self.values.pop(wire, ZERO))
@@ -133,8 +146,8 @@ class _Rewriter:
         """Give the wires a patch, and do their waiting H."""
         for wire in wires:
             self._wake(wire)
-            if wire in self.turned:
-                self.turned.remove(wire)
+            if wire in self.pending_h:
+                self.pending_h.remove(wire)
                 self.frame.hadamard(wire)
 
     def _clear(self, wire: int) -> None:
@@ -161,7 +174,7 @@ class _Rewriter:
 
     def _hadamard(self, wire: int, when: Parity) -> None:
         if when == ONE:
-            self.turned ^= {wire}
+            self.pending_h ^= {wire}
         elif when:
             self._settle((wire,))
             self.frame.isolate(wire)
@@ -170,7 +183,8 @@ class _Rewriter:
 
     def _fan_out(self, gates: Sequence[Gate], when: Parity) -> None:
         """Do CNOTs from one control: in the frame, or if they are many, as one operation."""
-        control, targets = gates[0].qubits[0], [gate.qubits[1] for gate in gates]
+        control = gates[0].qubits[0]
+        targets = [gate.qubits[1] for gate in gates]
         if not when:
             return
         self._settle((control, *targets))
@@ -197,18 +211,22 @@ class _Rewriter:
         self.last_onto[target] = self.index
         for patch in frame.support[Z][control]:
             self.entered[target, patch] = self.index
-        if self.index in self.prompt or len(frame.support[Z][target]) > _MAX_CONTROLS:
+        if self.index in self.immediate or len(frame.support[Z][target]) > _MAX_CONTROLS:
             frame.narrow(target, Z)
         elif len(frame.support[X][control]) > _MAX_RUNGS and frame.is_ladder(control):
             frame.cut(control)
 
     def _real_cnot(self, controls: Product, targets: Product, wires: Sequence[int]) -> None:
+        """Emit a CNOT that the frame gives up, and note which gates had waited in vain."""
         if len(wires) == 1:
             late = [max(self.entered.get((wires[0], patch_of(f)), -1) for f in controls)]
         else:
             late = [self.last_onto.get(wire, -1) for wire in wires]
         self.overdue.update(gate for gate in late if gate >= 0)
-        self.out.cnot(controls, targets, late[0] if len(late) == 1 and late[0] >= 0 else self.index)
+        source = self.index
+        if len(late) == 1 and late[0] >= 0:
+            source = late[0]
+        self.out.cnot(controls, targets, source)
 
     def _phase_network(self, gates: Sequence[Gate], when: Parity) -> None:
         """Do CZs, which commute, with one operation for all of a wire's."""
@@ -231,7 +249,7 @@ class _Rewriter:
     def _and(self, wires: Sequence[int]) -> None:
         self._settle(wires[:2])
         self._clear(wires[2])
-        self.turned.discard(wires[2])
+        self.pending_h.discard(wires[2])
         self._wake(wires[2])
         x, y, t = self._operands((wires[0], Z), (wires[1], Z), (wires[2], X))
         if self.style.ccz_states:
@@ -256,7 +274,7 @@ class _Rewriter:
             return
         self._settle((first, second))
         self._wake(target)
-        pauli = Z if target in self.turned else X
+        pauli = self._before_pending_h(target, X)
         x, y, t = self._operands((first, Z), (second, Z), (target, pauli))
         if conjugates(t) & (x | y):  # A merge cannot measure Y.
             self.frame.narrow(target, X)
@@ -275,21 +293,22 @@ class _Rewriter:
 
     def _discard(self, wire: int, pauli: int) -> Parity:
         """Measure a wire away. Its waiting H exchanges the bases."""
-        factor, kick = self.frame.remove(wire, pauli ^ (wire in self.turned))
-        self.turned.discard(wire)
+        factor, byproduct = self.frame.remove(wire, self._before_pending_h(wire, pauli))
+        self.pending_h.discard(wire)
         result = self.logic.new_bit()
         self.out.operations.append(Discard(factor, result, self.index))
-        self.out.rotate(kick, PAULI_EIGHTHS, frozenset({result}), self.index)
+        self.out.rotate(byproduct, PAULI_EIGHTHS, frozenset({result}), self.index)
         return frozenset({result})
 
     def _measure(self, gate: Gate, when: Parity) -> None:
         (wire,) = gate.qubits
-        if wire in self.turned:
+        if wire in self.pending_h:
             self._wake(wire)
         if wire not in self.frame:
             result = self.values.get(wire, ZERO)
         elif when == ONE:
-            result = self.values[wire] = self._discard(wire, Z)
+            result = self._discard(wire, Z)
+            self.values[wire] = result
         else:
             self._settle((wire, _SCRATCH))
             self._cnot(wire, _SCRATCH, when)
@@ -297,7 +316,7 @@ class _Rewriter:
         self.records.append(result)
         if gate.bit is not None:
             self.bits.write(gate.bit, result, when)
-        elif wire in self.frame:
+        elif wire in self.frame:  # A reset: flip the wire back if it read 1.
             self._pauli(wire, X, result)
         else:
             self.values[wire] = result ^ self.logic.both(when, result)

@@ -1,4 +1,4 @@
-"""Where each patch should sit, from the program's interaction graph."""
+"""Where each patch should sit, from the surgery's interaction graph."""
 
 import math
 import random
@@ -8,7 +8,7 @@ from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.placement.hilbert_curve import hilbert_curve
 from ftcompile.compiler.placement.interactions import Interactions
 
-Point = tuple[float, float]
+Position = tuple[float, float]
 _HEAT = 0.05
 """The first temperature of the annealing, as a share of a patch's mean wire length."""
 _SWEEPS_PER_RELAXATION = 4
@@ -19,17 +19,23 @@ _SWEEPS_PER_RELAXATION = 4
 class Placement:
     """A point for each patch. An input's is its site; any other takes a free site near its own."""
 
-    points: dict[int, Point]
+    points: dict[int, Position]
     interactions: Interactions
 
-    def centre_of_partners(self, patch: int) -> Point | None:
+    def centre_of_partners(self, patch: int) -> Position | None:
+        """The weighted mean of the points of those partners that have one."""
         x = y = total = 0.0
         for other, weight in self.interactions.partners[patch]:
-            if point := self.points.get(other):
-                x, y, total = x + weight * point[0], y + weight * point[1], total + weight
-        return (x / total, y / total) if total else None
+            point = self.points.get(other)
+            if point:
+                x += weight * point[0]
+                y += weight * point[1]
+                total += weight
+        if not total:
+            return None
+        return x / total, y / total
 
-    def park(self, chip: Chip) -> None:
+    def place_discarded(self, chip: Chip) -> None:
         """Put the inputs that are discarded at once on the corridor, or else on any free tile."""
         taken = {self.points[patch] for patch in self.interactions.inputs}
         tiles = map(chip.tile, sorted(chip.graph, key=lambda tile: tile not in chip.corridor))
@@ -37,13 +43,16 @@ class Placement:
         self.points.update(zip(sorted(self.interactions.discarded), free, strict=False))
 
     def relax(self, patches: list[int]) -> None:
+        """Move each of the patches in turn to the centre of its partners."""
         for patch in patches:
-            if point := self.centre_of_partners(patch):
+            point = self.centre_of_partners(patch)
+            if point:
                 self.points[patch] = point
 
     def pull(self, patch: int) -> float:
         """The weighted length of a patch's links."""
-        points, total = self.points, 0.0
+        points = self.points
+        total = 0.0
         x, y = points[patch]
         for other, weight in self.interactions.partners[patch]:
             u, v = points[other]
@@ -59,7 +68,8 @@ def place(interactions: Interactions, chip: Chip, sweeps: int, seed: int) -> Pla
 
     The gaps are left on purpose: ancillas and magic states need free sites close to the data.
     """
-    width, height, count = chip.floorplan.width, chip.floorplan.height, len(interactions.inputs)
+    width, height = chip.floorplan.width, chip.floorplan.height
+    count = len(interactions.inputs)
     data = set(map(chip.tile, chip.data_sites))
     curve = [tile for tile in hilbert_curve(width, height) if tile in data]
     slots = [curve[(2 * index + 1) * len(curve) // (2 * count)] for index in range(count)]
@@ -74,22 +84,26 @@ def place(interactions: Interactions, chip: Chip, sweeps: int, seed: int) -> Pla
     placement, line = min(candidates, key=lambda candidate: candidate[0].length())
     if count > 1 and sweeps:
         _anneal(placement, list(line), loose, sweeps, random.Random(seed))
-    placement.park(chip)
+    placement.place_discarded(chip)
     return placement
 
 
 def _anneal(
     placement: Placement, line: list[int], loose: list[int], sweeps: int, rng: random.Random
 ) -> None:
-    points, scale = placement.points, placement.length() / len(placement.points)
+    """In each sweep, offer every input a swap: mostly with a near one in the line."""
+    points = placement.points
+    mean_length = placement.length() / len(points)
     for sweep in range(1, sweeps + 1):
-        heat = _HEAT * scale * (1 - sweep / sweeps)
+        heat = _HEAT * mean_length * (1 - sweep / sweeps)
         for i in range(len(line)):
-            j = (i + rng.choice((1, 2, 3, int(len(line) ** rng.random())))) % len(line)
+            leap = int(len(line) ** rng.random())
+            j = (i + rng.choice((1, 2, 3, leap))) % len(line)
             a, b = line[i], line[j]
             before = placement.pull(a) + placement.pull(b)
             points[a], points[b] = points[b], points[a]
-            if before - placement.pull(a) - placement.pull(b) > heat * math.log(1 - rng.random()):
+            gain = before - placement.pull(a) - placement.pull(b)
+            if gain > heat * math.log(1 - rng.random()):  # Metropolis's rule.
                 line[i], line[j] = b, a
             else:
                 points[a], points[b] = points[b], points[a]

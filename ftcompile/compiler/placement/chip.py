@@ -30,12 +30,16 @@ class Chip:
     Patches that outlive a task sit on *sites*, which reach one connected *corridor*. Nothing stays
     on the corridor for long, so whatever is blocked now can be routed later. A *work site* faces
     it along both axes. Any other site is in a *stack*: a straight line of them that leads away from
-    the corridor. *Plots* are the tiles on which a short-lived patch is least in the way.
+    the corridor. *Parking* is the tiles on which a short-lived patch is least in the way.
+
+    A *mask* is an int with one bit for each tile of a set. A patch's *ports* for a Pauli are the
+    two tiles beside the sides that show it.
     """
 
     def __init__(self, floorplan: Floorplan) -> None:
         self.floorplan = floorplan
         self.stride = floorplan.width + 1
+        """What a tile's number grows by from one row to the next."""
         usable = [self.index(tile) for tile in floorplan.tiles_of(USABLE)]
         self.graph: nx.Graph[int] = nx.Graph()
         self.graph.add_nodes_from(usable)
@@ -54,19 +58,25 @@ class Chip:
             t for t in self.sites if self.ports(t, VERTICAL) and self.ports(t, HORIZONTAL)
         ]
         self.needs_turns = len(self.work_sites) < len(self.sites)
+        """Whether some site shows the corridor only one of its patch's Paulis."""
         self.stacks = self._stacks(set(data + spare).difference(self.corridor, self.sites))
         stacked = {tile for stack in self.stacks for tile in stack}
         self.buried = [tile for tile in data if not self._is_open(tile)]
+        """The data tiles that lie behind others in a stack."""
         for tile in self.buried:
             if tile not in stacked or len(self.work_sites) < MIN_WORK_SITES:
                 raise self._error(f"no routing tile reaches the data tile {self.describe(tile)}")
         self.usable_mask = self.mask(usable)
         self.site_mask = self.mask(self.sites)
         marked = map(self.index, floorplan.tiles_of(BORDER))
-        self.plot_mask = self.site_mask | self.mask(marked) | self.mask(stacked)
-        self.port_pairs = (1 | 1 << 2 * self.stride, 0b101 << self.stride - 1)
+        self.parking_mask = self.site_mask | self.mask(marked) | self.mask(stacked)
+        self.port_pairs = (
+            self.across(1 << self.stride, VERTICAL),
+            self.across(1 << self.stride, HORIZONTAL),
+        )
         """By axis: the two neighbours of the tile whose number is `stride`."""
         self.sides: dict[int, Side] = {1: "e", -1: "w", self.stride: "s", -self.stride: "n"}
+        """By the difference in number: the side on which a neighbour lies."""
 
     def index(self, tile: Tile) -> int:
         return (tile[1] + 1) * self.stride + tile[0]
@@ -91,16 +101,16 @@ class Chip:
 
     def across(self, mask: int, axis: int) -> int:
         """The neighbours of a mask's tiles along one axis."""
-        reach = 1 if axis else self.stride
-        return mask << reach | mask >> reach
+        offset = 1 if axis else self.stride
+        return mask << offset | mask >> offset
 
     def ports(self, site: int, axis: int) -> int:
         """How many of a site's two sides on an axis face the corridor."""
-        reach = 1 if axis else self.stride
-        return (site - reach in self.corridor) + (site + reach in self.corridor)
+        offset = 1 if axis else self.stride
+        return (site - offset in self.corridor) + (site + offset in self.corridor)
 
     def neighbours(self, tile: int) -> list[int]:
-        return [tile + reach for reach in (-self.stride, -1, 1, self.stride)]
+        return [tile + offset for offset in (-self.stride, -1, 1, self.stride)]
 
     def span(self, tiles: Sequence[int]) -> int:
         """The width plus the height of the box around some tiles."""
@@ -119,9 +129,10 @@ class Chip:
     def _stacks(self, buried: set[int]) -> list[list[int]]:
         """Each stack from its front. Those that meet share the tiles between them evenly."""
         stacks = [[site] for site in sorted(set(self.sites).difference(self.work_sites))]
-        for reach in (self.stride, 1):
-            growing = [(stack, reach) for stack in stacks if stack[0] - reach in self.corridor]
-            growing += [(stack, -reach) for stack in stacks if stack[0] + reach in self.corridor]
+        for offset in (self.stride, 1):
+            # Each grows away from the corridor, one tile in turn.
+            growing = [(stack, offset) for stack in stacks if stack[0] - offset in self.corridor]
+            growing += [(stack, -offset) for stack in stacks if stack[0] + offset in self.corridor]
             while growing:
                 grown = []
                 for stack, away in growing:

@@ -14,20 +14,22 @@ def hilbert_curve(width: int, height: int) -> Iterator[Tile]:
     """
     # A box is its first corner, then the direction and size of the side that the curve runs
     # along from there, then those of the other side. Complex numbers serve as vectors.
-    boxes = [
-        (0j, 1 + 0j, width, 1j, height) if width >= height else (0j, 1j, height, 1 + 0j, width)
-    ]
+    if width >= height:
+        boxes = [(0j, 1 + 0j, width, 1j, height)]
+    else:
+        boxes = [(0j, 1j, height, 1 + 0j, width)]
     while boxes:
         corner, along, length, across, breadth = boxes.pop()
-        half, rise = length // 2, breadth // 2
+        half = length // 2
+        rise = breadth // 2
         if length == 1 or breadth == 1:
             for index in range(length * breadth):
                 point = corner + index * (along if breadth == 1 else across)
                 yield int(point.real), int(point.imag)
-        elif length > breadth * math.sqrt(2):
+        elif length > breadth * math.sqrt(2):  # A long box is cut in two.
             boxes.append((corner + half * along, along, length - half, across, breadth))
             boxes.append((corner, along, half, across, breadth))
-        else:
+        else:  # Any other is cut in three: up, along and down again.
             far = corner + (length - 1) * along + (rise - 1) * across
             boxes.append((far, -across, rise, -along, length - half))
             boxes.append((corner + rise * across, along, length, across, breadth - rise))

@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 import networkx as nx
 
 from ftcompile.compiler.lowering.products import patches_of
-from ftcompile.compiler.lowering.program import Program, Release
+from ftcompile.compiler.lowering.surgery import Release, Surgery
 
 _MAX_CLIQUE = 8
 """The patches of a wider task are linked in a chain, which keeps the graph linear in size."""
@@ -20,12 +20,14 @@ _MAX_PAIRINGS = 30
 
 
 class Interactions:
-    def __init__(self, program: Program) -> None:
+    """A graph of the patches, in which a link is the heavier the more tasks they share."""
+
+    def __init__(self, surgery: Surgery) -> None:
         weights: Counter[tuple[int, int]] = Counter()
         first_used: dict[int, None] = {}
         spanning: set[int] = set()
         local: set[int] = set()
-        for task in program.tasks:
+        for task in surgery.tasks:
             patches = patches_of(task.factors)
             first_used.update(dict.fromkeys(patches))
             if len(patches) > _MAX_LOCAL:
@@ -34,16 +36,22 @@ class Interactions:
                     weights.setdefault(pair, 1)
             elif not isinstance(task, Release):
                 local.update(patches)
-                wide = len(patches) > _MAX_CLIQUE
-                for pair in pairwise(patches) if wide else combinations(patches, 2):
-                    weights[pair] += _TASK_WEIGHT // (2 if wide else len(patches))
+                if len(patches) > _MAX_CLIQUE:
+                    for pair in pairwise(patches):
+                        weights[pair] += _TASK_WEIGHT // 2
+                else:
+                    for pair in combinations(patches, 2):
+                        weights[pair] += _TASK_WEIGHT // len(patches)
         self.graph: nx.Graph[int] = nx.Graph()
-        self.graph.add_nodes_from(program.states)
+        self.graph.add_nodes_from(surgery.states)
         self.graph.add_weighted_edges_from((a, b, weight) for (a, b), weight in weights.items())
-        self.discarded = program.discarded_inputs
-        self.inputs = set(program.inputs) - self.discarded
-        self._bystanders, self._hubs = spanning - local, spanning & local
-        self.patches = [p for p in first_used | program.states if p not in self.discarded]
+        self.discarded = surgery.discarded_inputs
+        self.inputs = set(surgery.inputs) - self.discarded
+        self._bystanders = spanning - local
+        """The patches that only chip-wide tasks use."""
+        self._hubs = spanning & local
+        """The patches that both chip-wide and local tasks use."""
+        self.patches = [p for p in first_used | surgery.states if p not in self.discarded]
         """In the order of first use."""
         self.partners: dict[int, list[tuple[int, int]]] = {
             patch: [(other, edge["weight"]) for other, edge in links.items()]
@@ -63,7 +71,8 @@ class Interactions:
         evenly: they want no ancilla near, so a run of them would waste its region's free sites.
         """
         busy = [p for p in line if p not in self._bystanders]
-        hubs, rest = ([p for p in busy if (p in self._hubs) == hub] for hub in (True, False))
+        hubs = [p for p in busy if p in self._hubs]
+        rest = [p for p in busy if p not in self._hubs]
         if len(hubs) <= len(rest):
             busy = rest[: len(rest) // 2] + hubs + rest[len(rest) // 2 :]
         groups = [busy, [p for p in line if p in self._bystanders]]
@@ -73,7 +82,7 @@ class Interactions:
     def _clustered(self) -> list[int]:
         """Pair up the most strongly linked runs of patches, end to end, again and again."""
         runs = {patch: [patch] for patch in self.graph}
-        home = {patch: patch for patch in self.graph}
+        home = {patch: patch for patch in self.graph}  # The key in `runs` of each patch's run.
         edges = [(a, b, weight) for a in self.graph for b, weight in self.partners[a] if a < b]
         for _ in range(_MAX_PAIRINGS):
             edges = [(a, b, weight) for a, b, weight in edges if home[a] != home[b]]

@@ -15,6 +15,8 @@ its gadget: `injection`, `ccz`, `coupling` or `moves`. They find routes with `ro
   reaction. Or merge each operand with a patch of a CCZ state, then two or three conditional CZs.
 - Uncompute: a readout, and a CZ on that outcome.
 
+All sets of tiles are bit masks (see `placement.chip`). A time is the moment when a step begins.
+
 Long-lived patches stay off the corridor. Any idle tile cultivates, and where that is slow,
 `harvesting` steers the routes. Last come the transversal H gates of `boundaries`.
 """

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from ftcompile.compiler.lowering.logic import ONE, Parity
 from ftcompile.compiler.lowering.products import X
-from ftcompile.compiler.lowering.program import Injection
-from ftcompile.compiler.scheduling.board import Board, PlacedPatch
+from ftcompile.compiler.lowering.surgery import Injection
+from ftcompile.compiler.scheduling.board import Board, PlacedPatch, axis_showing
 from ftcompile.compiler.scheduling.branches import Branch, Trunk, branch
-from ftcompile.compiler.scheduling.routing import Window
+from ftcompile.compiler.scheduling.routing import Box
 
 _REACH = 4
 """The most tiles that the Y patch and its route may take."""
@@ -22,7 +22,7 @@ class Correction(NamedTuple):
     """The step of the merge with the Y patch, and where that patch is."""
 
     step: int
-    window: Window
+    box: Box
     partner: Branch
 
 
@@ -30,24 +30,26 @@ def find_correction(
     board: Board, tile: int, z_axis: int, first: int, end: int
 ) -> Correction | None:
     """Room for the merge of the patch on a tile, as late as it can be in the steps given."""
-    router, window = board.router, board.router.window([tile], _REACH)
-    base = 1 << tile - window.offset
-    ports = board.chip.across(base, z_axis ^ X)
+    router = board.router
+    box = router.box([tile], _REACH)
+    base = box.bit(tile)
+    ports = board.chip.across(base, axis_showing(z_axis, X))
     for step in reversed(range(max(first, end - _STEPS_TRIED), end)):
-        free = board.free(window, step) & ~base
+        free = board.free(box, step) & ~base
         if not ports & free:
             continue
-        goals = board.occupancy.free_during(step - 1, step, window.offset, free)
-        stem = Trunk(window, 0, free, ports & free, base)
-        if found := branch(router, stem, goals, _REACH, [window.plots]):
-            return Correction(step, window, found)
+        goals = board.occupancy.free_during(step - 1, step, box.offset, free)
+        stem = Trunk(box, 0, free, ports & free, base)
+        found = branch(router, stem, goals, _REACH, [box.parking])
+        if found:
+            return Correction(step, box, found)
     return None
 
 
 def reserve_correction(board: Board, correction: Correction) -> None:
-    step, window, partner = correction
+    step, box, partner = correction
     board.occupancy.take(1 << partner.tile, step - 1, step + 1)
-    board.occupancy.take(partner.route << window.offset, step, step + 1)
+    board.occupancy.take(partner.route << box.offset, step, step + 1)
 
 
 def read_corrected(
@@ -55,10 +57,10 @@ def read_corrected(
 ) -> Parity:
     """Do a correction that has been reserved, and end the patch at `read_step`."""
     assert part.choice is not None
-    step, window, found = correction
-    partner = board.add(found.tile, found.axis ^ X, "y", step - 1, part.gate)
-    board.occupancy.give_back(found.route << window.offset, step, step + 1)
-    merged = board.merge(window, found.route, [(patch, X), (partner, X)], step, None, part.gate)
+    step, box, found = correction
+    partner = board.add(found.tile, axis_showing(found.axis, X), "y", step - 1, part.gate)
+    board.occupancy.give_back(found.route << box.offset, step, step + 1)
+    merged = board.merge(box, found.route, [(patch, X), (partner, X)], step, None, part.gate)
     sign = merged ^ board.read(partner, step + 1, "z", part.gate) ^ ONE
     reading = board.read(patch, read_step, "x", part.gate, part.choice, "z")
     return reading ^ board.logic.both(frozenset({part.choice}), sign)

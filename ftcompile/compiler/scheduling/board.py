@@ -6,14 +6,28 @@ from typing import NamedTuple
 from ftcompile.compiler.lowering.logic import ZERO, Logic, Parity
 from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.scheduling.occupancy import Occupancy
-from ftcompile.compiler.scheduling.routing import WIDE, Router, Window
+from ftcompile.compiler.scheduling.routing import WIDE, Box, Router
 from ftcompile.layout.model import Basis, Operand, Pauli, State
 
 PAULIS: tuple[Pauli, Pauli] = ("z", "x")
+"""The layout's names for `products.Z` and `products.X`."""
+NOTHING_SHOWN = -1
+
+
+def preparation_steps(state: State) -> int:
+    """Steps from a patch's start until it can be merged."""
+    return 1 if state == "y" else 0
+
+
+def axis_showing(z_axis: int, pauli: int) -> int:
+    """The axis whose sides show a Pauli. Given that axis instead, this returns the Z axis."""
+    return z_axis ^ pauli
 
 
 @dataclass(slots=True, eq=False)
 class PlacedPatch:
+    """A patch on one tile. Fields without a note are those of the layout's `Patch`."""
+
     number: int
     tile: int
     z_axis: int
@@ -24,7 +38,7 @@ class PlacedPatch:
     """The first step in which it may show the Pauli of its latest merges."""
     idle: int
     """The time when its last merge ends."""
-    shown: int = -1
+    shown: int = NOTHING_SHOWN
     """The Pauli of its latest merges."""
     first: int | None = None
     """The step of its first merge."""
@@ -38,6 +52,7 @@ class PlacedPatch:
     ccz: int | None = None
 
     def ready(self, pauli: int) -> int:
+        """The first step in which it may show a Pauli. Merges of the same Pauli commute."""
         return self.since if pauli == self.shown else self.idle
 
 
@@ -54,6 +69,8 @@ def ready(terminals: list[Terminal]) -> int:
 
 
 class PlacedMerge(NamedTuple):
+    """`route` is a mask, shifted down by `offset`."""
+
     step: int
     operands: tuple[Operand, ...]
     offset: int
@@ -74,6 +91,8 @@ class PlacedReadout(NamedTuple):
 
 
 class Board:
+    """It only records. The modules of the gadgets choose the steps and the routes."""
+
     def __init__(self, chip: Chip, logic: Logic, reaction_steps: int) -> None:
         self.chip = chip
         self.router = Router(chip)
@@ -89,35 +108,38 @@ class Board:
         self, tile: int, z_axis: int, state: State, start: int, gate: int | None
     ) -> PlacedPatch:
         """Record a new patch. The caller reserves its tile."""
-        ready = start + (state == "y")
+        ready = start + preparation_steps(state)
         patch = PlacedPatch(len(self.patches), tile, z_axis, state, start, gate, ready, ready)
         self.patches.append(patch)
         return patch
 
     def learn(self, bit: int, known: int) -> None:
+        """Note the time at which a bit is known."""
         self._usable[bit] = known + self.reaction_steps
 
     def usable(self, root: int | None) -> int:
         """The first step that may depend on a bit."""
         if root is None:
             return 0
-        usable, definitions = self._usable, self.logic.definitions
+        usable = self._usable
         if root not in usable:
             for bit in self.logic.unfold(root, usable):
-                usable[bit] = max([0, *[usable[b] for b in definitions[bit][1]]]) if bit else 0
+                usable[bit] = max([0, *[usable[other] for other in self.logic.inputs(bit)]])
         return usable[root]
 
-    def ports(self, window: Window, terminals: list[Terminal]) -> list[int]:
+    def ports(self, box: Box, terminals: list[Terminal]) -> list[int]:
         """For each patch, the two tiles that face its Pauli."""
-        pairs, offset = self.chip.port_pairs, window.offset + self.chip.stride
-        return [pairs[p.z_axis ^ pauli] << p.tile - offset for p, pauli in terminals]
+        pairs = self.chip.port_pairs
+        offset = box.offset + self.chip.stride
+        return [pairs[patch.z_axis ^ pauli] << (patch.tile - offset) for patch, pauli in terminals]
 
-    def free(self, window: Window, step: int) -> int:
-        return self.occupancy.free(step) >> window.offset & window.mask
+    def free(self, box: Box, step: int) -> int:
+        """The tiles of a box that are free in a step."""
+        return (self.occupancy.free(step) >> box.offset) & box.mask
 
     def merge(
         self,
-        window: Window,
+        box: Box,
         route: int,
         terminals: list[Terminal],
         step: int,
@@ -125,18 +147,25 @@ class Board:
         gate: int | None,
     ) -> Parity:
         """Reserve a route, which is empty between two neighbours, and return the outcome."""
-        offset, ports = window.offset, self.ports(window, terminals)
+        offset = box.offset
+        ports = self.ports(box, terminals)
         if route:
-            touched = route = self.router.trimmed(route, ports)
+            route = self.router.trimmed(route, ports)
             self.occupancy.take(route << offset, step, step + 1)
+            touched = route
         else:
-            touched = 1 << terminals[0][0].tile - offset | 1 << terminals[1][0].tile - offset
-        operands, flip, sides, end = [], ZERO, self.chip.sides, step + 1
+            touched = box.bit(terminals[0][0].tile) | box.bit(terminals[1][0].tile)
+        operands = []
+        flip = ZERO
+        end = step + 1
         for (patch, pauli), pair in zip(terminals, ports, strict=True):
-            side = sides[offset + (pair & touched).bit_length() - 1 - patch.tile]
-            operands.append(Operand(patch.number, PAULIS[pauli], side))
+            port = box.tile(pair & touched)
+            operands.append(
+                Operand(patch.number, PAULIS[pauli], self.chip.sides[port - patch.tile])
+            )
             if patch.shown != pauli:
-                patch.shown, patch.since = pauli, patch.idle
+                patch.shown = pauli
+                patch.since = patch.idle
             if patch.idle < end:
                 patch.idle = end
             if patch.first is None or step < patch.first:
@@ -160,12 +189,15 @@ class Board:
         other: Basis | None = None,
     ) -> Parity:
         """End a patch, in the `other` basis if `condition` is set, and return the outcome."""
-        other = None if condition is None else other
-        patch.end = step + (basis == "y" or other == "y")
+        if condition is None:
+            other = None
+        patch.end = step + 1 if "y" in (basis, other) else step
         outcome = self._outcome(patch.end)
         self.log.append(PlacedReadout(step, patch.number, basis, outcome, condition, other, gate))
         z, x = patch.flips
-        return (z if basis == "z" else x if basis == "x" else x ^ z) ^ {outcome}
+        if basis == "y":
+            return x ^ z ^ {outcome}
+        return (z if basis == "z" else x) ^ {outcome}
 
     def _outcome(self, known: int) -> int:
         bit = self.logic.new_bit()

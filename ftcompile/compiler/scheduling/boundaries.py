@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ftcompile.compiler.scheduling.board import PlacedMerge, PlacedPatch
 
 
-class Flips:
+class BoundaryTypes:
     """Each merge takes the physical type that suits most of its patches. New ones start as needed.
 
     By patch, `flipped` tells how it starts, and `hadamards` has the steps that open with an H on
@@ -17,8 +17,10 @@ class Flips:
         self.flipped: dict[int, bool] = {}
         self.hadamards: dict[int, list[int]] = defaultdict(list)
         self._now = {patch.number: False for patch in patches if patch.state == "input"}
+        """By patch that has been seen: whether it is flipped."""
         self._idle_since = dict.fromkeys(self._now, 0)
         self._realigned = -1
+        """The last step that opens with H gates."""
         by_step: dict[int, list[PlacedMerge]] = defaultdict(list)
         for merge in merges:
             by_step[merge.step].append(merge)
@@ -33,19 +35,23 @@ class Flips:
         return steps
 
     def _align(self, step: int, merges: list[PlacedMerge]) -> None:
-        now, changed = self._now, []
+        now = self._now
+        changed = []
         for group in _fused(merges):
             shown = [now[patch] ^ is_x for patch, is_x in group.items() if patch in now]
             physical_x = 2 * sum(shown) > len(shown)
             for patch, is_x in group.items():
+                flipped = physical_x ^ is_x
                 if patch not in now:
-                    self.flipped[patch] = physical_x ^ is_x
-                elif now[patch] != physical_x ^ is_x:
+                    self.flipped[patch] = flipped
+                elif now[patch] != flipped:
                     changed.append((patch, self._idle_since[patch]))
-                now[patch], self._idle_since[patch] = physical_x ^ is_x, step + 1
+                now[patch] = flipped
+                self._idle_since[patch] = step + 1
         self._flip(changed, step)
 
     def _flip(self, changed: list[tuple[int, int]], step: int) -> None:
+        """Give an H to some patches, each idle since some time, in this step at the latest."""
         if any(since > self._realigned for _, since in changed):
             self._realigned = step
         for patch, _ in changed:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ftcompile.compiler.placement.chip import HORIZONTAL, VERTICAL
 from ftcompile.compiler.scheduling.board import Terminal
-from ftcompile.compiler.scheduling.routing import Router, Window
+from ftcompile.compiler.scheduling.routing import Box, Router
 from ftcompile.support.masks import members
 
 
@@ -20,7 +20,7 @@ class Branch(NamedTuple):
 class Trunk(NamedTuple):
     """The part of a route that joins the existing patches. For one patch it is empty."""
 
-    window: Window
+    box: Box
     tree: int
     free: int
     starts: int
@@ -30,20 +30,21 @@ class Trunk(NamedTuple):
 
 
 def trunk(
-    router: Router, window: Window, free: int, terminals: list[Terminal], ports: list[int]
+    router: Router, box: Box, free: int, terminals: list[Terminal], ports: list[int]
 ) -> Trunk | None:
+    """Join some patches through free tiles. None if they cannot be joined, or one is walled in."""
     if len(ports) == 1:
         starts = ports[0] & free
-        base = 1 << terminals[0][0].tile - window.offset
-        return Trunk(window, 0, free, starts, base) if starts else None
-    tree = router.tree(window, free, ports)
-    return grown(router, window, free, tree) if tree else None
+        base = box.bit(terminals[0][0].tile)
+        return Trunk(box, 0, free, starts, base) if starts else None
+    tree = router.tree(box, free, ports)
+    return grown(router, box, free, tree) if tree else None
 
 
-def grown(router: Router, window: Window, free: int, tree: int) -> Trunk:
+def grown(router: Router, box: Box, free: int, tree: int) -> Trunk:
     """The trunk that is a route already found."""
     rest = free & ~tree
-    return Trunk(window, tree, rest, router.chip.spread(tree) & rest, tree)
+    return Trunk(box, tree, rest, router.chip.spread(tree) & rest, tree)
 
 
 def branch(
@@ -52,30 +53,36 @@ def branch(
     """Extend a trunk to the nearest of the goals, by at most `limit` tiles including that one."""
     if not goals & trunk.free:
         return None
-    path, goal = router.path(trunk.window, trunk.free, trunk.starts, goals, limit, preferred)
+    path, goal = router.path(trunk.box, trunk.free, trunk.starts, goals, limit, preferred)
     if not path:
         return None
     path ^= goal
-    axis = VERTICAL if router.chip.across(goal, VERTICAL) & (path or trunk.base) else HORIZONTAL
-    return Branch(trunk.tree | path, trunk.window.offset + goal.bit_length() - 1, axis)
+    leads_to_goal = path or trunk.base
+    axis = VERTICAL if router.chip.across(goal, VERTICAL) & leads_to_goal else HORIZONTAL
+    return Branch(trunk.tree | path, trunk.box.tile(goal), axis)
 
 
 def branch_sparing_a_goal(
-    router: Router, window: Window, free: int, ports: list[int], goals: int
+    router: Router, box: Box, free: int, ports: list[int], goals: int
 ) -> Branch | None:
     """Join several patches by a detour, for when the shortest trunk cuts off every goal."""
     for tile in members(goals):
-        tree = router.tree(window, free & ~(1 << tile), ports)
-        if tree and (found := branch(router, grown(router, window, free, tree), goals)):
+        tree = router.tree(box, free & ~(1 << tile), ports)
+        if not tree:
+            continue
+        found = branch(router, grown(router, box, free, tree), goals)
+        if found:
             return found
     return None
 
 
-def reach(router: Router, stem: Trunk, tile: int, axis: int) -> int | None:
+def extend_to(router: Router, stem: Trunk, tile: int, axis: int) -> int | None:
     """The trunk, extended to one of a tile's two sides on an axis. The tile is a mask."""
     ports = router.chip.across(tile, axis)
     if ports & stem.base and tile & stem.starts:
         return stem.tree
     free = stem.free & ~tile
-    path, _ = router.path(stem.window, free, stem.starts & free, ports)
-    return stem.tree | path if path else None
+    path, _ = router.path(stem.box, free, stem.starts & free, ports)
+    if not path:
+        return None
+    return stem.tree | path

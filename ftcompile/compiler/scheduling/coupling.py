@@ -4,12 +4,12 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from ftcompile.compiler.lowering.logic import Parity
-from ftcompile.compiler.lowering.products import X, Z
-from ftcompile.compiler.lowering.program import Coupling
-from ftcompile.compiler.scheduling.board import Board, PlacedPatch, Terminal, ready
+from ftcompile.compiler.lowering.products import X, Z, other_pauli
+from ftcompile.compiler.lowering.surgery import Coupling
+from ftcompile.compiler.scheduling.board import NOTHING_SHOWN, Board, PlacedPatch, Terminal, ready
 from ftcompile.compiler.scheduling.branches import Branch, Trunk, branch, grown, trunk
-from ftcompile.compiler.scheduling.corners import Reach, meet
-from ftcompile.compiler.scheduling.routing import Window
+from ftcompile.compiler.scheduling.corners import Reachable, meet
+from ftcompile.compiler.scheduling.routing import Box
 from ftcompile.compiler.scheduling.waiting import SearchArea
 
 _LONGEST_HOLD = 5
@@ -24,7 +24,7 @@ class _Bridge(NamedTuple):
     """Side `side` merges first. `switch` is the patch whose readout undoes the second merge."""
 
     side: int
-    window: Window
+    box: Box
     first_step: int
     first: Branch
     second_step: int
@@ -46,50 +46,56 @@ def couple(
     first. Where the result is urgent, the choice is delayed: the second merge always runs, with
     Z of one more patch, and reading that patch in X undoes it.
     """
-    search, chosen = (
-        _Search(board, sides, (leader, leader ^ 1), hurried),
-        board.usable(task.condition),
-    )
-    delay = task.kicks[0] in urgent or task.kicks[1] in urgent
-    bridge = (delay and search.delayed(chosen)) or search.soonest(chosen)
-    logic, gate, step = board.logic, task.gate, bridge.second_step
-    ancilla, copied = _open(board, bridge, sides[bridge.side], max(step + 1, chosen), gate)
-    terminals = [*sides[bridge.side ^ 1], (ancilla, X)]
-    if task.condition is None:
-        second = board.merge(bridge.window, bridge.second_route, terminals, step, None, gate)
-        kicks = second, copied ^ board.read(ancilla, step + 1, "z", gate)
+    search = _BridgeSearch(board, sides, (leader, 1 - leader), hurried)
+    chosen = board.usable(task.condition)
+    bridge = None
+    if any(bit in urgent for bit in task.byproducts):
+        bridge = search.delayed(chosen)
+    if bridge is None:
+        bridge = search.soonest(chosen)
+
+    step = bridge.second_step
+    read_step = max(step + 1, chosen)
+    gate = task.gate
+    ancilla, copied = _open(board, bridge, sides[bridge.side], read_step, gate)
+    terminals = [*sides[1 - bridge.side], (ancilla, X)]
+    undone = frozenset[int]()
+    if bridge.switch:
+        switch = board.add(bridge.switch.tile, bridge.switch.axis, "x", step, gate)
+        board.occupancy.take(1 << switch.tile, step, chosen)
+        terminals.append((switch, Z))
+        second = board.merge(bridge.box, bridge.switch.route, terminals, step, None, gate)
+        undone = board.read(switch, chosen, "x", gate, task.condition, "z")
     else:
-        when, undone = frozenset({task.condition}), frozenset[int]()
-        if bridge.switch:
-            switch = board.add(bridge.switch.tile, bridge.switch.axis, "x", step, gate)
-            board.occupancy.take(1 << switch.tile, step, chosen)
-            terminals.append((switch, Z))
-            second = board.merge(bridge.window, bridge.switch.route, terminals, step, None, gate)
-            undone = board.read(switch, chosen, "x", gate, task.condition, "z")
-        else:
-            route = bridge.second_route
-            second = board.merge(bridge.window, route, terminals, step, task.condition, gate)
-        reading = board.read(ancilla, max(step + 1, chosen), "x", gate, task.condition, "z")
-        kicks = (
-            reading ^ logic.both(when, second ^ undone ^ reading),
-            undone ^ logic.both(when, copied ^ reading ^ undone),
-        )
-    logic.define(task.kicks[bridge.side], kicks[0])
-    logic.define(task.kicks[bridge.side ^ 1], kicks[1])
+        second = board.merge(bridge.box, bridge.second_route, terminals, step, task.condition, gate)
+
+    logic = board.logic
+    if task.condition is None:
+        on_first = second
+        on_second = copied ^ board.read(ancilla, read_step, "z", gate)
+    else:
+        when = frozenset({task.condition})
+        reading = board.read(ancilla, read_step, "x", gate, task.condition, "z")
+        on_first = reading ^ logic.both(when, second ^ undone ^ reading)
+        on_second = undone ^ logic.both(when, copied ^ reading ^ undone)
+    logic.define(task.byproducts[bridge.side], on_first)
+    logic.define(task.byproducts[1 - bridge.side], on_second)
 
 
 def turn(board: Board, patch: PlacedPatch, shown: int, gate: int | None) -> PlacedPatch:
     """Move a patch out through a side that shows one Pauli, and back showing the other."""
-    other, idle = shown ^ 1, patch.idle
+    other = other_pauli(shown)
+    idle = patch.idle
+    # The search is given a stand-in for the turned patch, which is recorded once its step is known.
     turned = PlacedPatch(-1, patch.tile, patch.z_axis ^ 1, "z", idle, gate, idle, idle)
-    patch.shown = -1
-    bridge = _Search(board, [[(patch, shown)], [(turned, other)]], (0,)).soonest(0)
+    patch.shown = NOTHING_SHOWN
+    bridge = _BridgeSearch(board, [[(patch, shown)], [(turned, other)]], (0,)).soonest(0)
     step = bridge.second_step
     ancilla, copied = _open(board, bridge, [(patch, shown)], step + 1, gate)
     left = board.read(patch, step, "x" if shown == Z else "z", gate)
     turned = board.add(patch.tile, turned.z_axis, "z" if shown == Z else "x", step, gate)
     terminals = [(turned, other), (ancilla, X)]
-    back = board.merge(bridge.window, bridge.second_route, terminals, step, None, gate)
+    back = board.merge(bridge.box, bridge.second_route, terminals, step, None, gate)
     flips = {shown: copied ^ board.read(ancilla, step + 1, "z", gate), other: left ^ back}
     turned.flips = board.logic.single(flips[Z]), board.logic.single(flips[X])
     return turned
@@ -98,14 +104,16 @@ def turn(board: Board, patch: PlacedPatch, shown: int, gate: int | None) -> Plac
 def _open(
     board: Board, bridge: _Bridge, terminals: list[Terminal], end: int, gate: int | None
 ) -> tuple[PlacedPatch, Parity]:
-    first, step = bridge.first, bridge.first_step
+    """Start the ancilla, which stays until `end`, and do the first merge."""
+    first = bridge.first
+    step = bridge.first_step
     ancilla = board.add(first.tile, first.axis, "x", step, gate)
     board.occupancy.take(1 << first.tile, step, end)
     terminals = [*terminals, (ancilla, Z)]
-    return ancilla, board.merge(bridge.window, first.route, terminals, step, None, gate)
+    return ancilla, board.merge(bridge.box, first.route, terminals, step, None, gate)
 
 
-class _Search:
+class _BridgeSearch:
     """Looks for the steps and routes of two merges. `starts` are the sides that may go first.
 
     The first merge comes as late as it can, unless the first of those sides is `hurried`.
@@ -119,70 +127,99 @@ class _Search:
         hurried: bool = False,
     ) -> None:
         self._hurried = hurried
-        self._board, self._sides, self._starts = board, sides, starts
+        self._board = board
+        self._sides = sides
+        self._starts = starts
         self._ready = [ready(side) for side in sides]
         self._earliest = max(*self._ready, min(self._ready) + 1)
-        self._trunks: dict[tuple[int, int], Reach | None] = {}
+        self._trunks: dict[tuple[int, int], Reachable | None] = {}
         self._area: SearchArea
 
     def soonest(self, floor: int) -> _Bridge:
+        """The bridge whose second merge comes first, but not before step `floor`."""
         step = max(floor, self._earliest)
         self._begin(step)
-        while not (bridge := self._ending_at(step, step + 1)):
-            window = self._area.window
+        while True:
+            bridge = self._ending_at(step, step + 1)
+            if bridge:
+                return bridge
+            box = self._area.box
             self._area.wait(step, "two merges through an ancilla patch")
-            if self._area.window is not window:
+            if self._area.box is not box:
                 self._trunks.clear()
             step += 1
-        return bridge
 
     def delayed(self, chosen: int) -> _Bridge | None:
         """Both merges before the choice is known, and as late as they can be."""
         steps = range(chosen - 1, max(self._earliest, chosen - _LONGEST_DELAY) - 1, -1)
         if steps:
             self._begin(chosen)
-        bridges = (self._ending_at(step, chosen, switched=True) for step in steps)
-        return next(filter(None, bridges), None)
+        for step in steps:
+            bridge = self._ending_at(step, chosen, switched=True)
+            if bridge:
+                return bridge
+        return None
 
     def _begin(self, step: int) -> None:
         quiet = max(self._board.occupancy.horizon, step) + 2
         self._area = SearchArea(self._board, self._sides[0] + self._sides[1], quiet)
 
     def _ending_at(self, step: int, end: int, *, switched: bool = False) -> _Bridge | None:
-        board, window, occupancy = self._board, self._area.window, self._board.occupancy
-        held = room = occupancy.free_during(step, end, window.offset, window.mask)
-        openings = []
-        for first_step in range(step - 1, max(step - _LONGEST_HOLD, min(self._ready)) - 1, -1):
-            room &= occupancy.free(first_step) >> window.offset
-            openings += [(side, first_step, room) for side in self._starts]
-        if self._hurried:
-            openings.sort(key=lambda o: (o[0] != self._starts[0], o[1]))
-        for side, first_step, room in openings:
-            if first_step < self._ready[side] or not (far := self._reach(side ^ 1, step)):
+        """A bridge whose second merge is in `step`, and whose patches stay until `end`."""
+        occupancy = self._board.occupancy
+        box = self._area.box
+        held = occupancy.free_during(step, end, box.offset, box.mask)
+        for side, first_step, room in self._openings(step, held):
+            if first_step < self._ready[side]:
                 continue
-            if not far.region & room or not (near := self._reach(side, first_step)):
+            far = self._reachable(1 - side, step)
+            if far is None or not far.region & room:
                 continue
-            if not (tiles := room & near.region & far.region):
+            near = self._reachable(side, first_step)
+            if near is None:
                 continue
-            last_resort = window.whole and first_step >= occupancy.horizon
-            if found := meet(board.router, near, far, tiles, exhaustive=last_resort):
-                switch = self._switch(far.trunk, *found, held) if switched else None
-                if switch or not switched:
-                    return _Bridge(side, window, first_step, found[0], step, found[1], switch)
+            tiles = room & near.region & far.region
+            if not tiles:
+                continue
+            last_resort = box.whole and first_step >= occupancy.horizon
+            found = meet(self._board.router, near, far, tiles, exhaustive=last_resort)
+            if found is None:
+                continue
+            first, second_route = found
+            switch = self._switch(far.trunk, first, second_route, held) if switched else None
+            if switch or not switched:
+                return _Bridge(side, box, first_step, first, step, second_route, switch)
         return None
 
-    def _switch(self, far: Trunk, first: Branch, route: int, goals: int) -> Branch | None:
-        router, window = self._board.router, far.window
-        stem = grown(router, window, far.free & ~(1 << first.tile - window.offset), route)
-        return branch(router, stem, goals, _SWITCH_REACH, [window.plots])
+    def _openings(self, step: int, held: int) -> list[tuple[int, int, int]]:
+        """Each side and step for the first merge, best first, with the tiles for its ancilla."""
+        occupancy = self._board.occupancy
+        offset = self._area.box.offset
+        openings = []
+        room = held
+        for first_step in range(step - 1, max(step - _LONGEST_HOLD, min(self._ready)) - 1, -1):
+            room &= occupancy.free(first_step) >> offset
+            openings += [(side, first_step, room) for side in self._starts]
+        if self._hurried:
+            openings.sort(key=lambda opening: (opening[0] != self._starts[0], opening[1]))
+        return openings
 
-    def _reach(self, side: int, step: int) -> Reach | None:
-        if (key := (side, step)) in self._trunks:
-            return self._trunks[key]
-        board, area, split = self._board, self._area, len(self._sides[0])
-        ports = area.ports[split:] if side else area.ports[:split]
-        stem = trunk(
-            board.router, area.window, board.free(area.window, step), self._sides[side], ports
-        )
-        found = self._trunks[key] = stem and Reach(stem, board.chip.stride)
-        return found
+    def _switch(self, far: Trunk, first: Branch, route: int, goals: int) -> Branch | None:
+        """The second merge's route, extended to one of the goals."""
+        router = self._board.router
+        box = far.box
+        stem = grown(router, box, far.free & ~box.bit(first.tile), route)
+        return branch(router, stem, goals, _SWITCH_REACH, [box.parking])
+
+    def _reachable(self, side: int, step: int) -> Reachable | None:
+        """Where a merge of one side could lead in a step. None if its patches cannot be joined."""
+        key = (side, step)
+        if key not in self._trunks:
+            board = self._board
+            area = self._area
+            split = len(self._sides[0])
+            ports = area.ports[split:] if side else area.ports[:split]
+            free = board.free(area.box, step)
+            stem = trunk(board.router, area.box, free, self._sides[side], ports)
+            self._trunks[key] = None if stem is None else Reachable(stem, board.chip.stride)
+        return self._trunks[key]

@@ -17,22 +17,27 @@ class Deliveries:
         """By factory: its first and last tile."""
         self._owner: dict[int, int] = {}
         floorplan = chip.floorplan
-        for number, block in enumerate(floorplan.factories() if source.blocks else ()):
-            if floorplan.kind(block[0]) in source.blocks:
-                self._add_factory(chip, number, list(map(chip.index, block)))
-        marked = map(chip.index, floorplan.tiles_of(source.tiles))
-        self._mask = chip.mask(self._owner if source.blocks else marked)
-        if not self._mask:
+        if source.blocks:
+            for number, block in enumerate(floorplan.factories()):
+                if floorplan.kind(block[0]) in source.blocks:
+                    self._add_factory(chip, number, list(map(chip.index, block)))
+            self._mask = chip.mask(self._owner)
             kinds = "a digit" if len(source.blocks) > 1 else source.blocks
             needed = f"factory ({kinds}) beside a routing tile"
+        else:
+            self._mask = chip.mask(map(chip.index, floorplan.tiles_of(source.tiles)))
+            needed = f"tile marked {source.tiles}"
+        if not self._mask:
             raise RoutingError(
-                f"floorplan {floorplan.name}: it has no "
-                f"{needed if source.blocks else f'tile marked {source.tiles}'}, "
+                f"floorplan {floorplan.name}: it has no {needed}, "
                 f"which the {supply_name} supply needs"
             )
         self._times: dict[int, list[int]] = {factory: [] for factory in self.docks}
+        """By factory: the steps in which its states were taken, in order."""
         self._closed: dict[int, set[int]] = {}
+        """By step: the factories that have no state to give."""
         self._open: dict[int, int] = {}
+        """By such a step: the docks of the others."""
         self.first_open = source.first_step
         """No state is left before this step."""
         self.horizon = self.first_open
@@ -49,17 +54,22 @@ class Deliveries:
 
     def open(self, step: int) -> int:
         """The tiles that could start a magic patch at this step."""
-        return self._open.get(step, self._mask) if step >= self.first_open else 0
+        if step < self.first_open:
+            return 0
+        return self._open.get(step, self._mask)
 
     def open_factories(self, step: int) -> list[int]:
         closed = self._closed.get(step, ())
         return [factory for factory in self.docks if factory not in closed]
 
     def owner(self, tile: int) -> int | None:
+        """The factory that a dock belongs to."""
         return self._owner.get(tile)
 
     def take(self, factory: int, step: int) -> None:
-        period, times = self._source.period_steps, self._times[factory]
+        """Take a state, and close the factory in the steps in which one more would be too many."""
+        period = self._source.period_steps
+        times = self._times[factory]
         bisect.insort(times, step)
         for other in range(max(step - period + 1, self.first_open), step + period):
             if not self._has_room(times, other):
@@ -70,7 +80,9 @@ class Deliveries:
         self.horizon = max(self.horizon, step + period)
 
     def _has_room(self, times: list[int], step: int) -> bool:
-        batch, at = self._source.batch, bisect.bisect(times, step)
+        """Whether, with a state at this step, no period would hold more than a batch."""
+        batch = self._source.batch
+        at = bisect.bisect(times, step)
         near = [*times[max(at - batch, 0) : at], step, *times[at : at + batch]]
         return all(
             b - a >= self._source.period_steps for a, b in zip(near, near[batch:], strict=False)

@@ -28,20 +28,25 @@ def harvest(
     lead_in_steps: int,
 ) -> Branch | None:
     """Join the patches to one of the `ripe` tiles, through `free` ones."""
-    router, window = board.router, area.window
+    router = board.router
+    box = area.box
     for age in _AGES:
         since = max(step - max(round(age * lead_in_steps), 1), 0)
-        worn = free & ~board.occupancy.free_during(since, step + _SOON, window.offset, free)
+        # A worn tile was in use lately, or soon will be, so it has little to lose.
+        worn = free & ~board.occupancy.free_during(since, step + _SOON, box.offset, free)
         for pair in area.ports:
             if not pair & worn:
                 worn |= pair & free
         if len(terminals) == 1:
-            stem = trunk(router, window, worn | ripe, terminals, area.ports)
+            stem = trunk(router, box, worn | ripe, terminals, area.ports)
         else:
-            tree = router.tree(window, worn, area.ports)
+            tree = router.tree(box, worn, area.ports)
             if not tree and age == _AGES[-1]:
-                tree = router.tree(window, free, area.ports)
-            stem = grown(router, window, worn | ripe, tree) if tree else None
-        if stem and (found := branch(router, stem, ripe, REACH)):
+                tree = router.tree(box, free, area.ports)
+            stem = grown(router, box, worn | ripe, tree) if tree else None
+        if stem is None:
+            continue
+        found = branch(router, stem, ripe, REACH)
+        if found:
             return found
     return None

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ftcompile.compiler.lowering.products import Product, Z
-from ftcompile.compiler.lowering.program import Injection, Injections
+from ftcompile.compiler.lowering.surgery import Injection, Injections
 from ftcompile.compiler.scheduling import harvesting
 from ftcompile.compiler.scheduling.auto_correction import (
     find_correction,
     read_corrected,
     reserve_correction,
 )
-from ftcompile.compiler.scheduling.board import Board, Terminal, ready
+from ftcompile.compiler.scheduling.board import Board, Terminal, preparation_steps, ready
 from ftcompile.compiler.scheduling.branches import Branch, branch, branch_sparing_a_goal, trunk
 from ftcompile.compiler.scheduling.deliveries import Deliveries
 from ftcompile.compiler.scheduling.proxies import Injected, stand_ins
-from ftcompile.compiler.scheduling.routing import Window, all_reachable
+from ftcompile.compiler.scheduling.routing import Box, all_reachable
 from ftcompile.compiler.scheduling.sites import Sites
 from ftcompile.compiler.scheduling.tactics import Tactics
 from ftcompile.compiler.scheduling.waiting import SearchArea
@@ -29,7 +29,7 @@ _PATCH_COST = 2.0
 _HOLD_UP_COST = 12
 """The same for a patch that the next task is waiting for, if the merge could spare it."""
 _SPREAD = 2
-"""In leads: by how much one part of a group may run ahead of the last one to be ready."""
+"""In units of `lead_steps`: by how much one part of a group may run ahead of the last."""
 _WAYS_TRIED = 5
 
 
@@ -42,8 +42,19 @@ class _Way(NamedTuple):
     proxies: tuple[Injected, ...]
 
 
+class _Steps(NamedTuple):
+    """When one injection happens."""
+
+    merge: int
+    last_merge: int
+    """The last of its own merge and those of its proxies, which its outcome also needs."""
+    read: int
+
+
 @dataclass(frozen=True)
 class Injector:
+    """Places each group of injections. One injection of a group is a *part*."""
+
     board: Board
     sites: Sites
     deliveries: Deliveries | None
@@ -57,11 +68,13 @@ class Injector:
 
     def place(self, task: Injections, handed_on: Product) -> None:
         """`handed_on` are the factors whose patches the next tasks are waiting for."""
-        parts, soonest = task.parts, 0
+        parts = task.parts
+        soonest = 0
         if len(parts) > 1:
             steps = [self._ready(part) for part in parts]
             order = sorted(range(len(parts)), key=lambda k: (steps[k], len(parts[k].product)))
-            parts, soonest = tuple(parts[k] for k in order), self._soonest(steps)
+            parts = tuple(parts[k] for k in order)
+            soonest = self._soonest(steps)
         done: list[Injected] = []
         for part in parts:
             floor = max(soonest, self._floor(part))
@@ -73,18 +86,21 @@ class Injector:
 
     def _floor(self, part: Injection) -> int:
         """The first step in which a merge is of use, whatever its patches are doing."""
-        board, lead = self.board, self.tactics.lead
+        board = self.board
+        lead = self.tactics.lead_steps
         if part.state == "t":
             supplied = self.deliveries.first_open if self.deliveries else self.lead_in_steps
             wanted = board.usable(part.awaits) - board.reaction_steps - 1 - lead
             return max(supplied, wanted, board.usable(part.condition))
-        return 1 if part.state == "y" else max(board.usable(part.awaits) - 2 - lead, 0)
+        if part.state == "y":
+            return preparation_steps("y")
+        return max(board.usable(part.awaits) - 2 - lead, 0)
 
     def _ready(self, part: Injection) -> int:
         return max(self._floor(part), self.sites.ready(part.product))
 
     def _soonest(self, steps: list[int]) -> int:
-        return max(min(steps), max(steps) - _SPREAD * (self.tactics.lead + 1))
+        return max(min(steps), max(steps) - _SPREAD * (self.tactics.lead_steps + 1))
 
     def _way(
         self, product: Product, proxies: tuple[Injected, ...], floor: int, handed_on: Product
@@ -100,87 +116,116 @@ class Injector:
 
     def _inject(self, part: Injection, ways: list[_Way]) -> Injected:
         """Try the ways by cost. The first needs no proxy, so it can always be routed in the end."""
-        board, occupancy = self.board, self.board.occupancy
-        deliveries = self.deliveries if part.state == "t" else None
+        board = self.board
+        occupancy = board.occupancy
+        deliveries = self._deliveries_for(part)
         quiet = max(occupancy.horizon + self.lead_in_steps + 1, ways[0].earliest)
-        quiet = max(quiet, deliveries.horizon) if deliveries else quiet
+        if deliveries:
+            quiet = max(quiet, deliveries.horizon)
         awaited = board.usable(part.awaits)
-        wait = 1 + (board.reaction_steps if part.state == "t" else 0)
+        steps_to_read = 1
+        if part.state == "t":  # Its basis depends on its own merge's outcome.
+            steps_to_read += board.reaction_steps
+        detour = harvesting.REACH if self._harvests(part) else self.tactics.detour_tiles
+
         areas: dict[int, SearchArea] = {}
         queue = [(way.cost, k, way.earliest) for k, way in enumerate(ways)]
         heapq.heapify(queue)
         while True:
-            score, k, step = heapq.heappop(queue)
-            way, merged = ways[k], step
-            if k:
+            cost, k, step = heapq.heappop(queue)
+            way = ways[k]
+            last_merge = step
+            if way.proxies:
                 if not all(proxy.can_stay(occupancy, step) for proxy in way.proxies):
                     continue
-                merged = max(step, *[proxy.merged for proxy in way.proxies])
+                last_merge = max(step, *[proxy.merged for proxy in way.proxies])
             if k not in areas:
-                reach = harvesting.REACH if self._harvests(part) else self.tactics.reach
-                areas[k] = SearchArea(board, way.terminals, quiet, reach - 1)
-            area, read_step = areas[k], max(merged + wait, awaited)
-            if deliveries and (docks := deliveries.open(step)):
-                area.cover(docks)
-            if found := self._find(part, way, area, step, read_step):
-                return self._commit(part, way, area.window, found, (step, merged, read_step))
-            area.wait(step, None if k else "a merge with a new patch")
-            heapq.heappush(queue, (score + _STEP_COST, k, step + 1))
+                areas[k] = SearchArea(board, way.terminals, quiet, detour - 1)
+            area = areas[k]
+            if deliveries and deliveries.open(step):
+                area.cover(deliveries.open(step))
+            read_step = max(last_merge + steps_to_read, awaited)
+            found = self._find(part, way, area, step, read_step)
+            if found:
+                return self._commit(part, way, area.box, found, _Steps(step, last_merge, read_step))
+            area.wait(step, None if way.proxies else "a merge with a new patch")
+            heapq.heappush(queue, (cost + _STEP_COST, k, step + 1))
+
+    def _deliveries_for(self, part: Injection) -> Deliveries | None:
+        """None if the part's patch can be made on any tile."""
+        return self.deliveries if part.state == "t" else None
 
     def _harvests(self, part: Injection) -> bool:
         return self.tactics.harvest and part.state == "t" and not self.deliveries
 
     def _lead_in(self, part: Injection) -> int:
         """Steps for which the new patch's tile is taken before the merge."""
-        return self.lead_in_steps if part.state == "t" else int(part.state == "y")
+        return self.lead_in_steps if part.state == "t" else preparation_steps(part.state)
 
     def _find(
         self, part: Injection, way: _Way, area: SearchArea, step: int, read_step: int
     ) -> Branch | None:
-        board, router, window = self.board, self.board.router, area.window
-        free = board.free(window, step)
+        """A tile for the new patch, and a route to it in one step."""
+        board = self.board
+        router = board.router
+        box = area.box
+        free = board.free(box, step)
         for proxy in way.proxies:
-            free &= ~(1 << proxy.patch.tile - window.offset)
+            free &= ~box.bit(proxy.patch.tile)
         if not all_reachable(area.ports, free):
             return None
-        deliveries = self.deliveries if part.state == "t" else None
-        goals = free & deliveries.open(step) >> window.offset if deliveries else free
-        lead_in, end = self._lead_in(part), read_step + (part.choice is not None)
-        goals = board.occupancy.free_during(step - lead_in, end, window.offset, goals)
-        if goals and self._harvests(part):
+
+        deliveries = self._deliveries_for(part)
+        goals = free
+        if deliveries:
+            goals &= deliveries.open(step) >> box.offset
+        lead_in = self._lead_in(part)
+        end = read_step if part.choice is None else read_step + 1  # A readout in Y takes a step.
+        goals = board.occupancy.free_during(step - lead_in, end, box.offset, goals)
+        if not goals:
+            return None
+        if self._harvests(part):
             found = harvesting.harvest(board, area, way.terminals, step, free, goals, lead_in)
             if found or step <= board.occupancy.horizon:
                 return found
-        if not goals or not (stem := trunk(router, window, free, way.terminals, area.ports)):
+
+        stem = trunk(router, box, free, way.terminals, area.ports)
+        if stem is None:
             return None
         if deliveries:
             found = branch(router, stem, goals)
             if not found and stem.tree and not way.proxies and area.is_last_chance(step):
-                return branch_sparing_a_goal(router, window, free, area.ports, goals)
+                return branch_sparing_a_goal(router, box, free, area.ports, goals)
             return found
         # A tile that has long been free gives cultivation time for retries.
-        rested = [board.occupancy.rested(step - lead_in, lead_in, window.offset, goals)]
-        on_plot = branch(router, stem, goals & window.plots, self.tactics.reach, rested)
-        return on_plot or branch(router, stem, goals, -1, rested)
+        rested = [board.occupancy.rested(step - lead_in, lead_in, box.offset, goals)]
+        parked = branch(router, stem, goals & box.parking, self.tactics.detour_tiles, rested)
+        return parked or branch(router, stem, goals, -1, rested)
 
     def _commit(
-        self, part: Injection, way: _Way, window: Window, found: Branch, steps: tuple[int, int, int]
+        self, part: Injection, way: _Way, box: Box, found: Branch, steps: _Steps
     ) -> Injected:
-        board, (step, merged, read_step), lead_in = self.board, steps, self._lead_in(part)
+        """Record the patch and its merge. It is read once the whole group has been merged."""
+        board = self.board
+        step, last_merge, read_step = steps
+        lead_in = self._lead_in(part)
         for proxy in way.proxies:
             proxy.stay(board.occupancy, step)
-        patch = board.add(found.tile, found.axis, part.state, step - (part.state == "y"), part.gate)
+        start = step - preparation_steps(part.state)
+        patch = board.add(found.tile, found.axis, part.state, start, part.gate)
         if self.deliveries and part.state == "t":
             patch.factory = self.deliveries.owner(found.tile)
             if patch.factory is not None:
                 self.deliveries.take(patch.factory, step)
         terminals = [*way.terminals, (patch, Z)]
-        outcome = board.merge(window, found.route, terminals, step, part.condition, part.gate)
+        outcome = board.merge(box, found.route, terminals, step, part.condition, part.gate)
         for proxy in way.proxies:
             outcome ^= proxy.outcome
         board.logic.define(part.outcome, outcome)
         cultivated = part.state == "t" and not self.deliveries
-        item = Injected(part, patch, outcome, merged, read_step, lead_in if cultivated else None)
+        item = Injected(
+            part, patch, outcome, last_merge, read_step, lead_in if cultivated else None
+        )
         board.occupancy.take(1 << found.tile, step - lead_in, item.end)
         if read_step > step + 2 and self._is_urgent(part):
             self._correct(item, step + 2)  # Now, before the next part takes the room.
@@ -190,7 +235,9 @@ class Injector:
         return part.choice is not None and part.reading in self.tactics.urgent
 
     def _correct(self, item: Injected, first: int) -> bool:
-        board, patch = self.board, item.patch
+        """Reserve an auto-correction, in step `first` or later, if there is room for one."""
+        board = self.board
+        patch = item.patch
         item.correction = find_correction(board, patch.tile, patch.z_axis, first, item.read_step)
         if item.correction:
             reserve_correction(board, item.correction)
@@ -199,15 +246,19 @@ class Injector:
 
     def _read(self, done: list[Injected]) -> None:
         """Read the patches out. The last urgent ones are auto-corrected, while all of them can."""
-        board, urgent = self.board, [item for item in done if self._is_urgent(item.part)]
+        board = self.board
+        urgent = [item for item in done if self._is_urgent(item.part)]
         last = max([item.end for item in urgent], default=0)
         for item in sorted(urgent, key=lambda item: (not item.correction, -item.patch.idle)):
-            if item.end == last and (item.correction or not self._correct(item, item.patch.idle)):
+            if item.end != last:
+                continue
+            # One that ends last in spite of its correction, or can have none, sets the pace.
+            if item.correction or not self._correct(item, item.patch.idle):
                 break
         for item in done:
-            part, patch, step = item.part, item.patch, item.read_step
+            part = item.part
             if item.correction:
-                reading = read_corrected(board, patch, step, part, item.correction)
+                reading = read_corrected(board, item.patch, item.read_step, part, item.correction)
             else:
-                reading = board.read(patch, step, "x", part.gate, part.choice, "y")
+                reading = board.read(item.patch, item.read_step, "x", part.gate, part.choice, "y")
             board.logic.define(part.reading, reading)

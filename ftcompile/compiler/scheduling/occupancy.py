@@ -22,7 +22,16 @@ class Occupancy:
         """Those tiles of a shifted mask that are free from time `start` to time `end`."""
         for free in self._free[start:end]:
             mask &= free >> offset
-        return mask & self.lasting >> offset if end > len(self._free) else mask
+        if end > len(self._free):
+            mask &= self.lasting >> offset
+        return mask
+
+    def is_free(self, tile: int, step: int) -> bool:
+        return bool(self.free(step) >> tile & 1)
+
+    def is_held(self, tile: int) -> bool:
+        """Whether a patch that has not ended is on the tile."""
+        return not self.lasting >> tile & 1
 
     def rested(self, time: int, span: int, offset: int, mask: int) -> int:
         """The tiles of a shifted mask that were free for a span of steps before a time."""
@@ -48,6 +57,7 @@ class Occupancy:
         self._toggle_from(tile, start)
 
     def release(self, tile: int, end: int) -> None:
+        """End a hold at a time."""
         self._toggle_from(tile, end)
 
     def _toggle_from(self, tile: int, step: int) -> None:

@@ -5,14 +5,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
+from typing import NamedTuple
 
 from ftcompile.compiler.lowering.products import Product, patch_of, patches_of
-from ftcompile.compiler.lowering.program import (
+from ftcompile.compiler.lowering.surgery import (
     CczInjection,
     Coupling,
     Injections,
-    Program,
     Release,
+    Surgery,
     Task,
     awaited_bits,
     produced_bits,
@@ -28,6 +29,8 @@ _SOON = 3
 
 @dataclass(frozen=True)
 class Plan:
+    """What the scheduler is told about the tasks, which are named by their index."""
+
     order: list[int]
     leader: dict[int, int]
     """For a coupling: the product whose patches are wanted sooner, which should be merged first."""
@@ -37,15 +40,15 @@ class Plan:
     """The most patches alive at once when tasks are placed in `order`, temporary ones aside."""
 
 
-class Dependencies:
-    """What a program would do on a chip with no congestion, with every choice left to a readout.
+class TaskGraph:
+    """What a surgery would do on a chip with no congestion, with every choice left to a readout.
 
     Tasks, bits and changes of basis form a graph whose node numbers are in dependency order.
     Merges that show a patch the same Pauli commute, so only a change of Pauli orders them.
     """
 
-    def __init__(self, program: Program, reaction_steps: int) -> None:
-        self.program = program
+    def __init__(self, surgery: Surgery, reaction_steps: int) -> None:
+        self.surgery = surgery
         self._reaction_steps = reaction_steps
         self._before: list[list[tuple[int, int]]] = []
         """By node: each predecessor, and the steps from its start to this node's."""
@@ -57,70 +60,91 @@ class Dependencies:
         self._makers: dict[int, tuple[int, int]] = {}
         """By bit that a task produces: that task's node, and the steps until the bit is usable."""
         self._next_change: dict[tuple[int, int], int] = {}
+        """By a task's node and one of its patches: the node at which that patch changes Pauli."""
         self._link()
         self.steps = max(self._earliest, default=0) + 2
-        self._latest = latest = [self.steps] * len(self._before)
+        """The length of the critical path."""
+        self._latest = self._latest_starts()
+
+    def _latest_starts(self) -> list[int]:
+        """By node: the last step in which it could start without lengthening the critical path."""
+        latest = [self.steps] * len(self._before)
         for node in reversed(range(len(latest))):
             for other, lag in self._before[node]:
                 if latest[node] - lag < latest[other]:
                     latest[other] = latest[node] - lag
+        return latest
 
     def _node(self, before: list[tuple[int, int]]) -> int:
+        """Add a node after some others, each with its lag."""
         earliest = self._earliest
         self._before.append(before)
         earliest.append(max([0, *[earliest[other] + lag for other, lag in before]]))
         return len(earliest) - 1
 
     def _bit(self, root: int) -> int:
-        bits, logic = self._bits, self.program.logic
+        """The node at which a bit is usable. It is added if need be."""
+        bits = self._bits
+        logic = self.surgery.logic
         for bit in logic.unfold(root, bits):
+            inputs = logic.inputs(bit)
             if bit in self._makers:
                 bits[bit] = self._node([self._makers[bit]])
+            elif len(inputs) == 1:
+                bits[bit] = bits[inputs[0]]
             else:
-                inputs = logic.definitions[bit][1] if bit in logic.definitions else ()
-                same = len(inputs) == 1
-                bits[bit] = bits[inputs[0]] if same else self._node([(bits[b], 0) for b in inputs])
+                bits[bit] = self._node([(bits[other], 0) for other in inputs])
         return bits[root]
 
     def _link(self) -> None:
+        """Add the nodes of all tasks. A *run* is the merges in which a patch shows one Pauli."""
+        # All by patch: the factor of its present run, that run's nodes with their durations, the
+        # node at which the run began, and the node of its last wide merge.
         shown: dict[int, int] = {}
         run: dict[int, list[tuple[int, int]]] = defaultdict(list)
         opened: dict[int, int] = {}
         last_wide: dict[int, int] = {}
-        for task in self.program.tasks:
-            duration, needs_bits, latency = _timing(task, self._reaction_steps)
-            before = [(self._bit(root), -needs_bits) for root in awaited_bits(task)]
+        for task in self.surgery.tasks:
+            timing = _timing(task, self._reaction_steps)
+            before = [(self._bit(root), -timing.needs_bits) for root in awaited_bits(task)]
             for factor in sorted(task.factors):
                 patch = patch_of(factor)
                 if shown.setdefault(patch, factor) != factor:
                     ended = run.pop(patch, [])
                     if ended or not isinstance(task, Release):
-                        opened[patch] = change = self._node(ended)
-                        self._next_change.update({(node, patch): change for node, _ in ended})
+                        opened[patch] = self._node(ended)
+                        for node, _ in ended:
+                            self._next_change[node, patch] = opened[patch]
                     shown[patch] = factor
                 if patch in opened:
                     before.append((opened[patch], 0))
+
+            # Two wide merges of one patch seldom fit in one step, even if they commute.
             wide = patches_of(task.factors) if len(task.factors) > WIDE else []
-            before += [(node, 1) for node in sorted({last_wide[p] for p in wide if p in last_wide})]
-            self._nodes.append(node := self._node(before))
+            earlier_wide = {last_wide[patch] for patch in wide if patch in last_wide}
+            before += [(node, 1) for node in sorted(earlier_wide)]
+
+            node = self._node(before)
+            self._nodes.append(node)
             last_wide.update(dict.fromkeys(wide, node))
             for factor in task.factors:
-                run[patch_of(factor)].append((node, duration))
-            self._makers.update(dict.fromkeys(produced_bits(task), (node, latency)))
+                run[patch_of(factor)].append((node, timing.frees_patches))
+            self._makers.update(dict.fromkeys(produced_bits(task), (node, timing.gives_bits)))
 
-    def plan(self, eagerness: float | None) -> Plan:
-        """Order the tasks by start time: the earliest possible at eagerness 1, the latest at 0.
+    def plan(self, earliness: float | None) -> Plan:
+        """Order the tasks by start time: the earliest possible at earliness 1, the latest at 0.
 
         `None` keeps the circuit's own order, which needs the fewest patches at once.
         """
-        order = list(range(len(self._nodes))) if eagerness is None else self._order(eagerness)
-        if discarded := self.program.discarded_inputs:
-            tasks = enumerate(self.program.tasks)
-            first = {
-                k for k, task in tasks if isinstance(task, Release) and task.patch in discarded
-            }
-            order.sort(key=lambda index: index not in first)
+        tasks = self.surgery.tasks
+        order = list(range(len(tasks))) if earliness is None else self._order(earliness)
+        if self.surgery.discarded_inputs:
+            # They stand on the corridor, so they must go first.
+            order.sort(key=lambda index: not self._discards_an_input(tasks[index]))
         return Plan(order, self._leaders, self._handed_on, self._peak(order))
+
+    def _discards_an_input(self, task: Task) -> bool:
+        return isinstance(task, Release) and task.patch in self.surgery.discarded_inputs
 
     def urgent(self, slack: float) -> frozenset[int]:
         """The bits that could not come more than `slack` steps later without delaying the end."""
@@ -129,7 +153,7 @@ class Dependencies:
         return frozenset(bit for bit, node in nodes if latest[node] - earliest[node] <= slack + 2)
 
     def steps_when_supplied(self, magic: Magic, states_per_step: float) -> float:
-        """How long the program takes if one kind of magic state arrives at a steady rate."""
+        """How long the surgery takes if one kind of magic state arrives at a steady rate."""
         due = enumerate(self._demand[magic])
         late = max(0, *(states / states_per_step - _STRETCH * step for step, states in due))
         return _STRETCH * self.steps + late
@@ -137,32 +161,35 @@ class Dependencies:
     @cached_property
     def likely_steps(self) -> float:
         """The critical path, or if it is longer, the time that the busiest patch is merged for."""
-        tasks = self.program.tasks
+        tasks = self.surgery.tasks
         uses = Counter(patch_of(factor) for task in tasks for factor in task.factors)
         return max(self.steps, _STRETCH * max(uses.values(), default=0))
 
     @cached_property
     def _demand(self) -> dict[Magic, list[int]]:
         """By step: the magic states that are due by then at the latest."""
-        t, ccz = [0] * (self.steps + 1), [0] * (self.steps + 1)
-        for task, node in zip(self.program.tasks, self._nodes, strict=True):
+        t = [0] * (self.steps + 1)
+        ccz = [0] * (self.steps + 1)
+        for task, node in zip(self.surgery.tasks, self._nodes, strict=True):
             if isinstance(task, Injections):
                 t[self._latest[node]] += sum(part.state == "t" for part in task.parts)
-            ccz[self._latest[node]] += isinstance(task, CczInjection)
+            elif isinstance(task, CczInjection):
+                ccz[self._latest[node]] += 1
         return {"t": list(accumulate(t)), "ccz": list(accumulate(ccz))}
 
     @cached_property
     def _leaders(self) -> dict[int, int]:
-        return {
-            index: int(self._wanted(node, task.products[1]) < self._wanted(node, task.products[0]))
-            for index, (task, node) in enumerate(zip(self.program.tasks, self._nodes, strict=True))
-            if isinstance(task, Coupling)
-        }
+        leaders = {}
+        for index, (task, node) in enumerate(zip(self.surgery.tasks, self._nodes, strict=True)):
+            if isinstance(task, Coupling):
+                first, second = (self._wanted(node, product) for product in task.products)
+                leaders[index] = 1 if second < first else 0
+        return leaders
 
     @cached_property
     def _handed_on(self) -> dict[int, Product]:
         handed_on = {}
-        for index, (task, node) in enumerate(zip(self.program.tasks, self._nodes, strict=True)):
+        for index, (task, node) in enumerate(zip(self.surgery.tasks, self._nodes, strict=True)):
             grouped = isinstance(task, Injections) and len(task.parts) > 1
             if grouped or (isinstance(task, Coupling) and task.condition is not None):
                 soon = self._latest[node] + _SOON
@@ -172,16 +199,18 @@ class Dependencies:
         return handed_on
 
     def _wanted(self, node: int, product: Iterable[int]) -> int:
+        """The latest step by which one of a task's patches must show its other Pauli."""
         changes = [self._next_change.get((node, patch_of(factor))) for factor in product]
         return min([self.steps if change is None else self._latest[change] for change in changes])
 
-    def _order(self, eagerness: float) -> list[int]:
+    def _order(self, earliness: float) -> list[int]:
         """Sort by a time that never falls along an edge. A readout follows its merges at once."""
-        tasks, times = self.program.tasks, [-1.0] * len(self._before)
+        tasks = self.surgery.tasks
+        times = [-1.0] * len(self._before)
         for task, node in zip(tasks, self._nodes, strict=True):
             if not isinstance(task, Release):
                 times[node] = (
-                    eagerness * self._earliest[node] + (1 - eagerness) * self._latest[node]
+                    earliness * self._earliest[node] + (1 - earliness) * self._latest[node]
                 )
         for node, before in enumerate(self._before):
             for other, _ in before:
@@ -190,33 +219,37 @@ class Dependencies:
         return sorted(range(len(tasks)), key=lambda index: times[self._nodes[index]])
 
     def _peak(self, order: list[int]) -> int:
-        discarded = self.program.discarded_inputs
-        alive = set(self.program.inputs) - discarded
+        alive = set(self.surgery.inputs) - self.surgery.discarded_inputs
         peak = len(alive)
         for index in order:
-            task = self.program.tasks[index]
-            if isinstance(task, Release) and task.patch in discarded:
+            task = self.surgery.tasks[index]
+            if self._discards_an_input(task):
                 continue
             alive.update(map(patch_of, task.factors))
             peak = max(peak, len(alive))
             if isinstance(task, Release):
                 alive.remove(task.patch)
-        alive.update(r.patch for r in self.program.results if r.patch is not None)
+        alive.update(r.patch for r in self.surgery.finals if r.patch is not None)
         return max(peak, len(alive))
 
 
-def _timing(task: Task, reaction_steps: int) -> tuple[int, int, int]:
-    """Steps from a task's start until its patches are free, it needs bits, and its own are usable.
+class _Timing(NamedTuple):
+    """Steps from a task's start until three events."""
 
-    A conditional coupling starts with its second merge, and may do its first well before.
-    """
+    frees_patches: int
+    needs_bits: int
+    gives_bits: int
+    """Its own bits are usable."""
+
+
+def _timing(task: Task, reaction_steps: int) -> _Timing:
     if isinstance(task, Release):
-        return 0, 0, (task.basis == "y") + reaction_steps
-    if isinstance(task, Injections):
-        if all(part.choice is None for part in task.parts):
-            return 1, 0, 1 + reaction_steps
+        readout_steps = 1 if task.basis == "y" else 0
+        return _Timing(frees_patches=0, needs_bits=0, gives_bits=readout_steps + reaction_steps)
+    if isinstance(task, Injections) and any(part.choice is not None for part in task.parts):
         read = 1 + max(reaction_steps, 1)
-        return 1, read, read + reaction_steps
+        return _Timing(frees_patches=1, needs_bits=read, gives_bits=read + reaction_steps)
     if isinstance(task, Coupling) and task.condition is not None:
-        return -1, 1, 1 + reaction_steps
-    return 1, 0, 1 + reaction_steps
+        # It is taken to start with its second merge, and may do its first well before.
+        return _Timing(frees_patches=-1, needs_bits=1, gives_bits=1 + reaction_steps)
+    return _Timing(frees_patches=1, needs_bits=0, gives_bits=1 + reaction_steps)

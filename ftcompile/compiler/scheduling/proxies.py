@@ -10,7 +10,7 @@ from itertools import combinations
 
 from ftcompile.compiler.lowering.logic import Parity
 from ftcompile.compiler.lowering.products import Product, Z
-from ftcompile.compiler.lowering.program import Injection
+from ftcompile.compiler.lowering.surgery import Injection
 from ftcompile.compiler.scheduling.auto_correction import Correction
 from ftcompile.compiler.scheduling.board import PlacedPatch
 from ftcompile.compiler.scheduling.occupancy import Occupancy
@@ -36,15 +36,18 @@ class Injected:
 
     @property
     def end(self) -> int:
-        return self.read_step + (self.part.choice is not None and not self.correction)
+        """When it leaves its tile. A readout that may be in Y takes a step."""
+        if self.part.choice is None or self.correction:
+            return self.read_step
+        return self.read_step + 1
 
     def first_use(self, occupancy: Occupancy) -> int:
+        """The first step in which it could be a proxy, if need be by being cultivated sooner."""
         if self.lead_in is None:
             return self.patch.ready(Z)
-        start, tile = self.patch.start, self.patch.tile
-        while start > max(self.merged - _AHEAD, self.lead_in):
-            if not occupancy.free(start - 1 - self.lead_in) >> tile & 1:
-                break
+        start = self.patch.start
+        floor = max(self.merged - _AHEAD, self.lead_in)
+        while start > floor and occupancy.is_free(self.patch.tile, start - 1 - self.lead_in):
             start -= 1
         return start
 
@@ -53,13 +56,15 @@ class Injected:
         if self.correction:
             return step < self.correction.step
         delay = step + 1 - self.read_step
-        return delay <= 0 or bool(
-            occupancy.free_during(self.end, self.end + delay, self.patch.tile, 1)
-        )
+        if delay <= 0:
+            return True
+        return bool(occupancy.free_during(self.end, self.end + delay, self.patch.tile, 1))
 
     def stay(self, occupancy: Occupancy, step: int) -> None:
+        """Lengthen its life, at either end, to cover a merge in a step."""
         patch = self.patch
-        if (delay := step + 1 - self.read_step) > 0:
+        delay = step + 1 - self.read_step
+        if delay > 0:
             occupancy.take(1 << patch.tile, self.end, self.end + delay)
             self.read_step += delay
         if step < patch.start:
@@ -79,5 +84,7 @@ def stand_ins(
             rest = product
             for proxy in proxies:
                 rest ^= proxy.part.product
-            if len(rest) + size <= len(product) + 1 and (size < _MOST_PROXIES or not rest):
+            if rest and size == _MOST_PROXIES:
+                continue
+            if len(rest) + size <= len(product) + 1:
                 yield rest, proxies

@@ -2,6 +2,9 @@
 
 Flooding a bit mask tells cheaply whether a route exists and which tiles lie on a shortest one.
 networkx then picks the route among those tiles. Its answers are cached by shape.
+
+Two idioms recur, and are written out because this is the compiler's inner loop. `m & -m` is the
+first tile of a mask, and `m << 1 | m >> 1 | m << stride | m >> stride` is its tiles' neighbours.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,15 +17,26 @@ from ftcompile.support.masks import first_member, members
 
 WIDE = 16
 """A merge of more patches is routed in one sweep, and not one path at a time."""
+_TILE_COST = 4
+"""A parking tile costs one more."""
 
 
-class Window(NamedTuple):
+class Box(NamedTuple):
     """A rectangle of the chip. Its masks are shifted down by `offset`, which keeps them small."""
 
     offset: int
     mask: int
-    plots: int
+    parking: int
     whole: bool
+    """Whether it is all of the chip."""
+
+    def bit(self, tile: int) -> int:
+        """The mask of one of the chip's tiles."""
+        return 1 << (tile - self.offset)
+
+    def tile(self, mask: int) -> int:
+        """The chip's number for the last tile of a mask."""
+        return self.offset + mask.bit_length() - 1
 
 
 def all_reachable(ports: Sequence[int], free: int) -> bool:
@@ -31,29 +45,37 @@ def all_reachable(ports: Sequence[int], free: int) -> bool:
 
 
 class Router:
+    """Finds routes. It reserves nothing."""
+
     def __init__(self, chip: Chip) -> None:
         self.chip = chip
         self._paths: dict[tuple[int, ...], int] = {}
         self._columns = [0]
+        """By height: the mask of the first column's tiles, down to that height."""
         for row in range(chip.floorplan.height):
             self._columns.append(self._columns[-1] | 1 << (row + 1) * chip.stride)
 
-    def window(self, tiles: Sequence[int], margin: int) -> Window:
-        """The box around some tiles."""
-        stride, height = self.chip.stride, len(self._columns) - 1
+    def box(self, tiles: Sequence[int], margin: int) -> Box:
+        """The box around some tiles, with a margin on every side."""
+        stride = self.chip.stride
+        height = len(self._columns) - 1
         columns = [tile % stride for tile in tiles]
-        left, right = max(min(columns) - margin, 0), min(max(columns) + margin + 1, stride - 1)
+        left = max(min(columns) - margin, 0)
+        right = min(max(columns) + margin + 1, stride - 1)
         top = max(min(tiles) // stride - 1 - margin, 0)
         bottom = min(max(tiles) // stride + margin, height)
-        mask = self._columns[bottom - top] * ((1 << right) - (1 << left))
+        row = (1 << right) - (1 << left)
+        mask = self._columns[bottom - top] * row  # The product repeats the row down the column.
         whole = right - left == stride - 1 and bottom - top == height
-        return Window(top * stride, mask, self.chip.plot_mask >> top * stride & mask, whole)
+        offset = top * stride
+        return Box(offset, mask, (self.chip.parking_mask >> offset) & mask, whole)
 
     def region(self, free: int, ports: Sequence[int]) -> int:
         """Connected free tiles that touch every patch, given as the mask of its ports, or 0."""
         if not all_reachable(ports, free):
             return 0
-        stride, seeds = self.chip.stride, ports[0] & free
+        stride = self.chip.stride
+        seeds = ports[0] & free
         while seeds:
             edge = seeds & -seeds
             rest = free ^ edge
@@ -66,27 +88,34 @@ class Router:
             seeds &= rest
         return 0
 
-    def tree(self, window: Window, free: int, ports: Sequence[int]) -> int:
+    def tree(self, box: Box, free: int, ports: Sequence[int]) -> int:
         """Join two or more patches, always to the nearest one next. 0 if they cannot be joined."""
         if len(ports) == 2:
-            return ports[1] & free and self.path(window, free, ports[0] & free, ports[1])[0]
-        if not (region := self.region(free, ports)):
+            if not ports[1] & free:
+                return 0
+            return self.path(box, free, ports[0] & free, ports[1])[0]
+        region = self.region(free, ports)
+        if not region:
             return 0
         if len(ports) > WIDE:
-            return self._sweep(window, self.region(region & ~window.plots, ports) or region, ports)
-        tree, starts, waiting = 0, ports[0] & region, list(ports[1:])
+            on_corridor = self.region(region & ~box.parking, ports)
+            return self._sweep(box, on_corridor or region, ports)
+        tree = 0
+        starts = ports[0] & region
+        waiting = list(ports[1:])
         while waiting:
             goals = 0
             for port in waiting:
                 goals |= port
-            tree |= self.path(window, region & ~tree, starts, goals)[0]
+            tree |= self.path(box, region & ~tree, starts, goals)[0]
             waiting = [port for port in waiting if not port & tree]
             starts = self.chip.spread(tree) & region & ~tree
         return tree
 
-    def _sweep(self, window: Window, region: int, ports: Sequence[int]) -> int:
+    def _sweep(self, box: Box, region: int, ports: Sequence[int]) -> int:
         """The part of the region's breadth-first tree that leads to the patches."""
-        graph, offset = self.chip.graph, window.offset
+        graph = self.chip.graph
+        offset = box.offset
         inside = {offset + tile for tile in members(region)}
         ends = [[offset + tile for tile in members(port & region)] for port in ports]
 
@@ -106,11 +135,13 @@ class Router:
     def trimmed(self, route: int, ports: Sequence[int]) -> int:
         """The route without its dead ends: those that no patch needs to reach it through."""
         stride = self.chip.stride
-        while route & route - 1:
+        while route.bit_count() > 1:
             north, south, west, east = route >> stride, route << stride, route >> 1, route << 1
-            ends = route & ~(north & south | west & east | (north | south) & (west | east))
+            with_two_neighbours = north & south | west & east | (north | south) & (west | east)
+            ends = route & ~with_two_neighbours
             for pair in ports:
-                if (touched := pair & route) & ends and not touched & touched - 1:
+                touched = pair & route
+                if touched & ends and touched.bit_count() == 1:  # The patch's only way in.
                     ends ^= touched
             if not ends:
                 break
@@ -119,7 +150,7 @@ class Router:
 
     def path(
         self,
-        window: Window,
+        box: Box,
         free: int,
         starts: int,
         goals: int,
@@ -130,8 +161,11 @@ class Router:
 
         Each of the `preferred` masks in turn breaks ties between the nearest goals.
         """
-        stride, edge = self.chip.stride, starts
-        layers, rest = [], free ^ starts
+        stride = self.chip.stride
+        # Flood from the starts, one layer of tiles at a time, until a goal is reached.
+        edge = starts
+        layers = []
+        rest = free ^ starts
         while not edge & goals:
             layers.append(edge)
             edge = (edge << 1 | edge >> 1 | edge << stride | edge >> stride) & rest
@@ -140,39 +174,46 @@ class Router:
             rest ^= edge
         edge &= goals
         for mask in preferred:
-            edge = edge & mask or edge
-        edge = goal = lane = self._pick(window, edge)
+            if edge & mask:
+                edge &= mask
+        goal = self._pick(box, edge)
         if not layers:
             return goal, goal
+
+        # Flood back through the layers. The lane is every tile that is on some shortest path.
+        edge = lane = goal
         for layer in reversed(layers):
             edge = (edge << 1 | edge >> 1 | edge << stride | edge >> stride) & layer
             lane |= edge
         if lane.bit_count() == len(layers) + 1:
             return lane, goal
         low = first_member(lane)
-        start = self._pick(window, edge)
-        key = (lane >> low, (lane & window.plots) >> low, start >> low, goal >> low)
-        if (found := self._paths.get(key)) is None:
-            found = self._paths[key] = self._search(window.offset + low, *key)
-        return found << low, goal
+        start = self._pick(box, edge)
+        shape = (lane >> low, (lane & box.parking) >> low, start >> low, goal >> low)
+        if shape not in self._paths:
+            self._paths[shape] = self._search(box.offset + low, *shape)
+        return self._paths[shape] << low, goal
 
-    def _pick(self, window: Window, tiles: int) -> int:
-        tiles = tiles & ~window.plots or tiles
+    def _pick(self, box: Box, tiles: int) -> int:
+        """The first of the tiles that is not parking, or else the first."""
+        tiles = (tiles & ~box.parking) or tiles
         return tiles & -tiles
 
-    def _search(self, origin: int, lane: int, plots: int, start: int, goal: int) -> int:
-        """The path through a lane that crosses the fewest plots, which magic states want."""
+    def _search(self, origin: int, lane: int, parking: int, start: int, goal: int) -> int:
+        """The path through a lane that crosses the least parking, which magic states want."""
         stride = self.chip.stride
-        source, target = origin + start.bit_length() - 1, origin + goal.bit_length() - 1
+        source = origin + first_member(start)
+        target = origin + first_member(goal)
         row, column = divmod(target, stride)
 
         def cost(_: int, tile: int, __: Any) -> int | None:
-            if tile < origin or not lane >> tile - origin & 1:
+            if tile < origin or not (lane >> (tile - origin)) & 1:
                 return None
-            return 4 + (plots >> tile - origin & 1)
+            return _TILE_COST + ((parking >> (tile - origin)) & 1)
 
         def estimate(tile: int, _: int) -> int:
-            return 5 * (abs(tile // stride - row) + abs(tile % stride - column))
+            """It may be too high, so the search is quick, but may miss the cheapest path."""
+            return (_TILE_COST + 1) * (abs(tile // stride - row) + abs(tile % stride - column))
 
         path = nx.astar_path(self.chip.graph, source, target, estimate, cost)
-        return sum(1 << tile - origin for tile in path)
+        return sum(1 << (tile - origin) for tile in path)

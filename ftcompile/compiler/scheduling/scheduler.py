@@ -7,20 +7,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ftcompile.compiler.lowering.products import patches_of
-from ftcompile.compiler.lowering.program import (
+from ftcompile.compiler.lowering.products import Product, patches_of
+from ftcompile.compiler.lowering.surgery import (
     CczInjection,
     Coupling,
+    FinalQubit,
     Injections,
-    Program,
     Release,
-    Result,
+    Surgery,
     Task,
 )
 from ftcompile.compiler.placement.annealing import Placement
 from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.scheduling.board import Board, PlacedMerge, PlacedPatch, PlacedReadout
-from ftcompile.compiler.scheduling.boundaries import Flips
+from ftcompile.compiler.scheduling.boundaries import BoundaryTypes
 from ftcompile.compiler.scheduling.ccz import CczInjector
 from ftcompile.compiler.scheduling.coupling import couple
 from ftcompile.compiler.scheduling.deliveries import Deliveries
@@ -33,7 +33,9 @@ from ftcompile.compiler.scheduling.tactics import Tactics
 from ftcompile.layout.supply import Supply
 
 
-class Machine(NamedTuple):
+class Platform(NamedTuple):
+    """What the surgery runs on."""
+
     chip: Chip
     supply: Supply
     reaction_steps: int
@@ -41,86 +43,109 @@ class Machine(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
-    """`outputs` has the patch of each of `results`, and `logs` the operations, by task.
+    """`outputs` has the patch of each of `finals`, and `logs` the operations, by task.
 
-    `steps` includes any that a closed program needs to undo its `flips`.
+    `steps` includes any that a closed surgery needs to restore its `boundaries`.
     """
 
     board: Board
-    results: list[Result]
+    finals: list[FinalQubit]
     outputs: list[PlacedPatch | None]
     logs: list[list[PlacedMerge | PlacedReadout]]
-    flips: Flips
+    boundaries: BoundaryTypes
     steps: int
 
 
 def schedule(
-    program: Program,
+    surgery: Surgery,
     plan: Plan,
     placement: Placement,
-    machine: Machine,
+    platform: Platform,
     tactics: Tactics,
     go_on: Callable[[int, int], bool] = lambda tasks, steps: True,
 ) -> Schedule | None:
     """Place every task, unless `go_on` says no to the tasks placed and the steps taken so far."""
-    scheduler = _Scheduler(program, plan, placement, machine, tactics)
-    board, sites = scheduler.board, scheduler.sites
-    homes = dict(zip(program.inputs.values(), sites.patches.values(), strict=True))
-    logs: list[list[PlacedMerge | PlacedReadout]] = [[] for _ in range(len(program.tasks) + 1)]
+    scheduler = _Scheduler(surgery, plan, placement, platform, tactics)
+    board = scheduler.board
+    sites = scheduler.sites
+    homes = dict(zip(surgery.inputs.values(), sites.patches.values(), strict=True))
+    logs: list[list[PlacedMerge | PlacedReadout]] = [[] for _ in range(len(surgery.tasks) + 1)]
     for done, index in enumerate(plan.order):
         board.log = logs[index]
-        scheduler.place(index, program.tasks[index])
+        scheduler.place(index, surgery.tasks[index])
         if not go_on(done, board.occupancy.horizon):
             return None
-    board.log, results = logs[-1], program.results
-    for result in results:
-        if result.patch is not None and result.patch not in sites.patches:
-            sites.start(result.patch, 0, None)
-    if program.entry_frame is not None:
-        results = _close(sites, results, homes)
-    outputs = [None if result.patch is None else sites.patches[result.patch] for result in results]
-    if tactics.seats is not None or machine.chip.needs_turns:
+
+    board.log = logs[-1]
+    finals = surgery.finals
+    for final in finals:
+        if final.patch is not None and final.patch not in sites.patches:
+            sites.start(final.patch, 0, None)
+    if surgery.entry_frame is not None:
+        finals = _close(sites, finals, homes)
+    outputs = [None if final.patch is None else sites.patches[final.patch] for final in finals]
+    if tactics.capacity is not None or platform.chip.needs_turns:
         # A move replaces a patch, which orders even the tasks that commute on it.
         logs = [*(logs[index] for index in plan.order), logs[-1]]
-    flips = Flips(board.patches, (op for log in logs for op in log if isinstance(op, PlacedMerge)))
+    merges = (op for log in logs for op in log if isinstance(op, PlacedMerge))
+    boundaries = BoundaryTypes(board.patches, merges)
     ends = (patch.end or max(patch.idle, patch.start + 1) for patch in board.patches)
     steps = max(ends, default=1)
-    if program.entry_frame is not None:
-        steps = flips.restore([patch.number for patch in outputs if patch], steps)
-    return Schedule(board, results, outputs, logs, flips, steps)
+    if surgery.entry_frame is not None:
+        steps = boundaries.restore([patch.number for patch in outputs if patch], steps)
+    return Schedule(board, finals, outputs, logs, boundaries, steps)
 
 
-def _close(sites: Sites, results: list[Result], homes: dict[int, PlacedPatch]) -> list[Result]:
+def _close(
+    sites: Sites, finals: list[FinalQubit], homes: dict[int, PlacedPatch]
+) -> list[FinalQubit]:
     """Put each qubit back as its input was. Moving a patch can also undo its relabelling."""
-    qubits = {r.patch: qubit for qubit, r in enumerate(results) if r.patch is not None}
-    for number in sites.homecoming_order({n: homes[qubit] for n, qubit in qubits.items()}):
-        sites.bring_home(number, homes[qubits[number]], results[qubits[number]].hadamard)
-    return [Result(r.patch, r.z, r.x, False) if r.hadamard else r for r in results]
+    qubits = {final.patch: qubit for qubit, final in enumerate(finals) if final.patch is not None}
+    home_of = {number: homes[qubit] for number, qubit in qubits.items()}
+    for number in sites.homecoming_order(home_of):
+        sites.bring_home(number, home_of[number], finals[qubits[number]].hadamard)
+    return [_without_hadamard(final) for final in finals]
+
+
+def _without_hadamard(final: FinalQubit) -> FinalQubit:
+    if not final.hadamard:
+        return final
+    return FinalQubit(final.patch, x=final.z, z=final.x, hadamard=False)
 
 
 class _Scheduler:
     def __init__(
-        self, program: Program, plan: Plan, placement: Placement, machine: Machine, tactics: Tactics
+        self,
+        surgery: Surgery,
+        plan: Plan,
+        placement: Placement,
+        platform: Platform,
+        tactics: Tactics,
     ) -> None:
-        chip, supply, sources = machine.chip, machine.supply, machine.supply.sources
-        self.plan, self.urgent = plan, tactics.urgent
-        self.board = board = Board(chip, program.logic, machine.reaction_steps)
-        for bits in program.entry_frame or ():
+        chip, supply, reaction_steps = platform
+        sources = supply.sources
+        board = Board(chip, surgery.logic, reaction_steps)
+        self.board = board
+        self.plan = plan
+        self.urgent = tactics.urgent
+        for bits in surgery.entry_frame or ():
             for bit in bits:
                 board.learn(bit, 0)
         lead_in = sources["t"].lead_in_steps
-        if tactics.seats is None:
-            self.sites = Sites(board, program, placement, lead_in)
+        if tactics.capacity is None:
+            self.sites = Sites(board, surgery, placement, lead_in)
         else:
-            self.sites = Storage(board, program, placement, lead_in, tactics.seats, plan.order)
-        delivered = program.t_states and not sources["t"].anywhere
-        deliveries = Deliveries(chip, sources["t"], supply.kind) if delivered else None
+            self.sites = Storage(board, surgery, placement, lead_in, tactics.capacity, plan.order)
+        deliveries = None
+        if surgery.t_states and not sources["t"].anywhere:
+            deliveries = Deliveries(chip, sources["t"], supply.kind)
         self.injector = Injector(board, self.sites, deliveries, lead_in, tactics)
-        if program.ccz_states:
+        if surgery.ccz_states:
             self.ccz = CczInjector(board, self.sites, Deliveries(chip, sources["ccz"], supply.kind))
 
     def place(self, index: int, task: Task) -> None:
-        board, sites = self.board, self.sites
+        """Start the task's new patches, and hand it to the module of its gadget."""
+        sites = self.sites
         if isinstance(task, Release):
             self._release(task)
             return
@@ -134,22 +159,27 @@ class _Scheduler:
         elif isinstance(task, CczInjection):
             self.ccz.place(task)
         elif isinstance(task, Coupling):
-            sides, leader = list(map(sites.terminals, task.products)), self.plan.leader[index]
-            hurried = bool(handed_on & task.products[leader])
-            if hurried:
-                born += [
-                    patch
-                    for patch, _ in sides[leader]
-                    if patch not in born and sites.start_sooner(patch)
-                ]
-            couple(board, task, sides, leader, hurried, self.urgent)
+            self._couple(task, self.plan.leader[index], handed_on, born)
         else:
-            outcome = merge_soonest(board, sites.terminals(task.factors), task.gate)
-            board.logic.define(task.outcome, outcome)
+            outcome = merge_soonest(self.board, sites.terminals(task.factors), task.gate)
+            self.board.logic.define(task.outcome, outcome)
         for patch in born:
             sites.start_just_in_time(patch)
 
+    def _couple(
+        self, task: Coupling, leader: int, handed_on: Product, born: list[PlacedPatch]
+    ) -> None:
+        """The patches that are started sooner to hurry it are added to `born`."""
+        sides = [self.sites.terminals(product) for product in task.products]
+        hurried = bool(handed_on & task.products[leader])
+        if hurried:
+            for patch, _ in sides[leader]:
+                if patch not in born and self.sites.start_sooner(patch):
+                    born.append(patch)
+        couple(self.board, task, sides, leader, hurried, self.urgent)
+
     def _soonest(self, task: Task) -> int:
+        """The first step in which the task could use a new patch."""
         if isinstance(task, Injections):
             return self.injector.soonest(task)
         if isinstance(task, CczInjection):
@@ -157,7 +187,8 @@ class _Scheduler:
         return self.sites.ready(task.factors)
 
     def _release(self, task: Release) -> None:
-        board, sites = self.board, self.sites
+        board = self.board
+        sites = self.sites
         patch = sites.patches.get(task.patch) or sites.start(task.patch, 0, task.gate)
         step = max(patch.idle, patch.start + 1)
         board.logic.define(task.outcome, board.read(patch, step, task.basis, task.gate))

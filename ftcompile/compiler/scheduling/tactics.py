@@ -6,11 +6,11 @@ from typing import NamedTuple
 class Tactics(NamedTuple):
     urgent: frozenset[int] = frozenset()
     """The bits that are worth extra patches to know a step sooner."""
-    lead: int = 4
+    lead_steps: int = 4
     """Steps for which a magic patch may wait for the frame that its readout needs."""
-    reach: int = 4
-    """Tiles by which a route is extended to put a magic patch on a plot, off the corridor."""
+    detour_tiles: int = 4
+    """Tiles by which a route is extended to park a magic patch off the corridor."""
     harvest: bool = False
     """Whether routes keep off the idle tiles, so that slow cultivation can use them all."""
-    seats: int | None = None
+    capacity: int | None = None
     """With dense storage: the patches that may stay in the work zone."""

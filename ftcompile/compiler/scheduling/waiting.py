@@ -1,7 +1,7 @@
 """How far a blocked merge looks for a route, and when it gives up."""
 
 from ftcompile.compiler.scheduling.board import Board, Terminal
-from ftcompile.compiler.scheduling.routing import Window
+from ftcompile.compiler.scheduling.routing import Box
 from ftcompile.errors import RoutingError
 
 _FIRST_MARGIN = 3
@@ -15,27 +15,30 @@ class SearchArea:
         self, board: Board, terminals: list[Terminal], quiet_from: int, margin: int = _FIRST_MARGIN
     ) -> None:
         """Nothing is scheduled after step `quiet_from`, so waiting longer cannot help."""
-        self._board, self._terminals = board, terminals
+        self._board = board
+        self._terminals = terminals
         self._tiles = [patch.tile for patch, _ in terminals]
-        margin = max(margin, _FIRST_MARGIN)
-        self._quiet_from, self._margin, self._waited = quiet_from, margin, 0
-        self.window: Window = board.router.window(self._tiles, margin)
-        self.ports = board.ports(self.window, terminals)
+        self._quiet_from = quiet_from
+        self._margin = max(margin, _FIRST_MARGIN)
+        self._waited = 0
+        self.box: Box = board.router.box(self._tiles, self._margin)
+        self.ports = board.ports(self.box, terminals)
 
     def widen(self) -> None:
-        if not self.window.whole:
-            self._margin, self._waited = 2 * self._margin, 0
-            self.window = self._board.router.window(self._tiles, self._margin)
-            self.ports = self._board.ports(self.window, self._terminals)
+        if not self.box.whole:
+            self._margin *= 2
+            self._waited = 0
+            self.box = self._board.router.box(self._tiles, self._margin)
+            self.ports = self._board.ports(self.box, self._terminals)
 
     def cover(self, tiles: int) -> None:
         """Widen the area until it holds one of the chip's tiles in a mask."""
-        while not (self.window.whole or tiles >> self.window.offset & self.window.mask):
+        while not self.box.whole and not (tiles >> self.box.offset) & self.box.mask:
             self.widen()
 
     def is_last_chance(self, step: int) -> bool:
         """Whether neither a later step nor a wider area could offer more room."""
-        return step > self._quiet_from and self.window.whole
+        return step > self._quiet_from and self.box.whole
 
     def wait(self, step: int, need: str | None) -> None:
         """Note that a step has failed. A `need` that an idle chip cannot meet is an error."""

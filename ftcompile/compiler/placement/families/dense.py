@@ -24,19 +24,19 @@ def dense(demand: Demand) -> Iterator[list[str]]:
     depth = demand.stack_depth
     sites = demand.patches + demand.spare + depth
     square = max(math.isqrt(sites) // (2 * depth), 1)
+    work = max(_WORK_PER_SPARE * demand.spare, _MIN_WORK_SITES)
     for buses in range(max(square // 2, 1), square + 1):
         aisles = 1
-        work = max(_WORK_PER_SPARE * demand.spare, _MIN_WORK_SITES)
         while buses * _work_sites(aisles, depth) < work:
             aisles += 1
         zone = _zone(aisles, depth)
         stored = sites - buses * sum(row.count(DATA) for row in zone)
-        columns = max(-(-stored // (2 * depth * buses)), 0)
-        bank = [ROUTING if y == depth else DATA for y in range(2 * depth + 1)]
-        left, right = columns // 2, columns - columns // 2
-        yield [
-            kind * left + row + kind * right for kind, row in zip(bank, zone, strict=True)
-        ] * buses
+        columns = max(math.ceil(stored / (2 * depth * buses)), 0)
+        left = columns // 2
+        right = columns - left
+        column = DATA * depth + ROUTING + DATA * depth
+        rows = [kind * left + row + kind * right for kind, row in zip(column, zone, strict=True)]
+        yield rows * buses
 
 
 def _zone(aisles: int, depth: int) -> list[str]:
@@ -49,5 +49,8 @@ def _zone(aisles: int, depth: int) -> list[str]:
 
 def _work_sites(aisles: int, depth: int) -> int:
     """The sites of `_zone` that lie beside a corridor as well as an aisle."""
+    # Each half has a row beside the bus, and rows beside the corridors that join its aisles.
     inner_rows = sum(y % 3 == 1 or (y % 3 == 2 and y < depth) for y in range(2, depth + 1))
-    return 2 * (2 * aisles + inner_rows * 2 * (aisles - 1))
+    beside_bus = 2 * aisles
+    between_aisles = 2 * (aisles - 1)
+    return 2 * (beside_bus + inner_rows * between_aisles)

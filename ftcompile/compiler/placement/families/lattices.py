@@ -6,16 +6,19 @@ from collections.abc import Iterable, Iterator
 from ftcompile.compiler.placement.families.demand import Demand
 from ftcompile.layout.floorplan import DATA, ROUTING
 
-_SINGLE, _DOUBLE = ROUTING + DATA, DATA + ROUTING + DATA
+_SINGLE = ROUTING + DATA
+_DOUBLE = DATA + ROUTING + DATA
 """Repeating patterns of columns or of rows. A site lies where two lines of sites cross."""
 _MAX_SHAPES = 24
 
 
 def sparse(demand: Demand) -> Iterator[list[str]]:
+    """A corridor on every side of every site."""
     return _lattices(_SINGLE, _SINGLE, demand, _near_square(demand))
 
 
 def paired(demand: Demand) -> Iterator[list[str]]:
+    """Sites in pairs, with a corridor round each pair."""
     return _lattices(_DOUBLE, _SINGLE, demand, _near_square(demand))
 
 
@@ -29,6 +32,7 @@ def compact(demand: Demand) -> Iterator[list[str]]:
 
 
 def linear(demand: Demand) -> Iterator[list[str]]:
+    """Two rows of sites, along one corridor."""
     return _lattices(_DOUBLE, _DOUBLE, demand, [2])
 
 
@@ -44,7 +48,7 @@ def _lattices(
 ) -> Iterator[list[str]]:
     sites = max(demand.patches + demand.spare, 2)
     for count in row_counts:
-        columns = _line(column_unit, -(-sites // count))
+        columns = _line(column_unit, math.ceil(sites / count))
         corridor = ROUTING * len(columns)
         yield [columns if row == DATA else corridor for row in _line(row_unit, count)]
 
@@ -54,4 +58,6 @@ def _line(unit: str, sites: int) -> str:
     whole, rest = divmod(sites, unit.count(DATA))
     if unit == _SINGLE:
         return unit * whole + ROUTING
-    return unit * whole + (DATA + ROUTING) * rest
+    if rest:
+        return unit * whole + DATA + ROUTING
+    return unit * whole

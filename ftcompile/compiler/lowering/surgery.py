@@ -1,4 +1,4 @@
-"""The surgery program: what must be merged and read out, with no tiles or steps yet.
+"""A circuit as lattice surgery: what must be merged and read out, with no tiles or steps yet.
 
 A task names the bits that it produces. The scheduler defines them from the raw outcomes of the
 merges it chooses, so the Pauli frame does not depend on those choices.
@@ -45,11 +45,11 @@ class Injections(NamedTuple):
 class Coupling(NamedTuple):
     """A controlled Pauli between two products, by two merges through one ancilla patch.
 
-    `kicks` tell, for each product, whether the outcomes left it applied as a Pauli.
+    `byproducts` tell, for each product, whether the outcomes left it applied as a Pauli.
     """
 
     products: tuple[Product, Product]
-    kicks: tuple[int, int]
+    byproducts: tuple[int, int]
     condition: int | None
     factors: Product
     gate: int | None
@@ -86,7 +86,7 @@ class Release(NamedTuple):
 Task = Injections | CczInjection | Coupling | Copy | Release
 
 
-class Result(NamedTuple):
+class FinalQubit(NamedTuple):
     """Where a qubit ends, and the Pauli frame on it."""
 
     patch: int | None
@@ -96,16 +96,18 @@ class Result(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Program:
-    """`states` has every patch that outlives a task. `inputs` maps a patch to its qubit.
+class Surgery:
+    """A whole circuit as tasks, in the circuit's order.
 
-    A closed program has an `entry_frame`: for each input, the bits of its X and Z corrections.
+    `states` has the first state of every patch that outlives a task, and `inputs` maps a patch to
+    its qubit. `finals` has an entry for each qubit, and `records` one for each measurement.
+    A closed surgery has an `entry_frame`: for each input, the bits of its X and Z corrections.
     """
 
     states: dict[int, State]
     inputs: dict[int, int]
     tasks: list[Task]
-    results: list[Result]
+    finals: list[FinalQubit]
     records: list[Parity]
     logic: Logic
     entry_frame: list[tuple[int, int]] | None
@@ -130,7 +132,7 @@ class Program:
     def discarded_inputs(self) -> set[int]:
         """The inputs that are read out without having been merged, as after a first `reset`.
 
-        They last one step, so they need no site. In a closed program every input keeps one.
+        They last one step, so they need no site. In a closed surgery every input keeps one.
         """
         if self.entry_frame is not None:
             return set()
@@ -140,16 +142,21 @@ class Program:
 
 
 def produced_bits(task: Task) -> tuple[int, ...]:
+    """The bits that the task defines."""
     if isinstance(task, Injections):
         return tuple(bit for part in task.parts for bit in (part.outcome, part.reading))
     if isinstance(task, CczInjection):
         return (*task.outcomes, *task.readings)
-    return task.kicks if isinstance(task, Coupling) else (task.outcome,)
+    if isinstance(task, Coupling):
+        return task.byproducts
+    return (task.outcome,)
 
 
 def awaited_bits(task: Task) -> list[int]:
+    """The bits of earlier tasks on which the task's choices depend."""
+    bits: list[int | None] = []
     if isinstance(task, Injections):
         bits = [bit for part in task.parts for bit in (part.awaits, part.condition)]
-    else:
-        bits = [task.condition] if isinstance(task, Coupling) else []
+    elif isinstance(task, Coupling):
+        bits = [task.condition]
     return [bit for bit in bits if bit is not None]
