@@ -96,7 +96,8 @@ def error_on_every_tile(run: ftcompile.Estimate) -> float:
     They leave out their factories' tiles, and we keep ours in, which errs against us.
     """
     one_round = FOWLER_GIDNEY.unit_errors(run.distance, run.hardware.p).padding
-    return 1 - (1 - min(run.tiles * run.rounds * one_round, 1)) * (1 - run.magic_error)
+    in_states = min(run.magic_error + run.error_split["graft"], 1)
+    return 1 - (1 - min(run.tiles * run.rounds * one_round, 1)) * (1 - in_states)
 
 
 def qubit_hours(run: ftcompile.Estimate) -> int:

@@ -1,18 +1,23 @@
-"""The longest chain of events in a layout, each of which waits for the one before it."""
+"""Why a layout takes as long as it does: its longest chain of events, and its steps by cause."""
 
-from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from ftcompile.layout.dependencies import PERIODS, Dependencies, Link
-from ftcompile.layout.model import Layout, Merge, Readout
+import numpy as np
+
+from ftcompile.layout.dependencies import Link
+from ftcompile.layout.model import MAGIC_STATES, Layout, Merge, Readout
+from ftcompile.layout.timing import Scenario, Timing
 
 Cause = Literal["depth", "reaction", "routing", "supply"]
 _CAUSES: dict[int, Cause] = {
     Link.LOGIC: "depth",
     Link.REACTION: "reaction",
+    Link.MAGIC_TILE: "supply",
+    Link.FACTORY: "supply",
     Link.TILE: "routing",
-    **dict.fromkeys((Link.MAGIC_TILE, *PERIODS.values()), "supply"),
 }
+_CIRCUIT_LINKS = (Link.LOGIC, Link.REACTION)
+_SUPPLY_LINKS = (Link.MAGIC_TILE, Link.FACTORY)
 
 
 class Hop(NamedTuple):
@@ -34,49 +39,64 @@ def critical_path(layout: Layout) -> CriticalPath:
 
     Where causes tie, the circuit's own order is blamed before the supply, and that before a tile.
     """
-    sources = layout.supply.sources
-    graph = Dependencies(layout, sources["t"].batch)
-    earliest = [0] * len(graph.scheduled)
-    held_by: dict[int, tuple[int, int | None]] = {}
-    for magic, births in graph.magic.items():
-        for birth in births:
-            earliest[birth], held_by[birth] = sources[magic].first_step, (Link.MAGIC_TILE, None)
-    for source, target, lag, link in _in_order(layout, graph):
-        time, rival = earliest[source] + lag, held_by.get(target)
-        if rival is None or (time, -link) > (earliest[target], -rival[0]):
-            earliest[target], held_by[target] = time, (link, source)
-    ends = [(earliest[event] + lag, event) for event, lag in graph.last]
-    steps, event = max(ends) if ends else (0, None)
+    timing = Timing(layout, layout.supply.sources["t"].batch)
+    if not len(timing.last_events):
+        return CriticalPath([], 0)
+    times = timing.earliest([Scenario(tuple(Link), layout.reaction_steps)])[:, 0]
+    ends = times[timing.last_events] + timing.last_lags
+    event = int(timing.last_events[ends == ends.max()].max())
 
-    hops, operations = [], len(layout.operations)
-    while event is not None:
-        link, before = held_by.get(event, (Link.LOGIC, None))
-        patch = event - operations
-        if patch < 0:
-            hops.append(Hop(layout.operations[event], _CAUSES[link]))
-        elif patch < len(layout.patches) and layout.patches[patch].state != "input":
-            hops.append(Hop(patch, _CAUSES[link]))
-        event = before
-    return CriticalPath(hops[::-1], steps)
+    # An edge is tight if its target starts as soon as it allows.
+    starts = times - timing.scheduled_making_steps()
+    arrivals = times[timing.sources] + timing.lags(layout.reaction_steps)
+    tight = np.flatnonzero(arrivals == starts[timing.targets])
+    tight = tight[np.argsort(-timing.links[tight], kind="stable")]  # The last one is blamed.
+    held_by = dict(zip(timing.targets[tight].tolist(), tight.tolist(), strict=True))
+
+    hops = []
+    while event in held_by:
+        edge = held_by[event]
+        hops += _hops(layout, event, _CAUSES[int(timing.links[edge])])
+        event = int(timing.sources[edge])
+    hops += _hops(layout, event, None)
+    return CriticalPath(hops[::-1], int(ends.max()))
 
 
-def _in_order(layout: Layout, graph: Dependencies) -> Iterator[tuple[int, int, int, int]]:
-    """Each edge with its whole lag, after all those that lead to its source."""
-    sources = layout.supply.sources
-    waits: dict[int, int] = {PERIODS[m]: source.period_steps for m, source in sources.items()}
-    waits[Link.REACTION] = layout.reaction_steps
-    lead_in = {b: sources[m].lead_in_steps for m, births in graph.magic.items() for b in births}
-    leaving: list[list[int]] = [[] for _ in graph.scheduled]
-    awaited = [0] * len(leaving)
-    for place in range(0, len(graph.edges), 4):
-        leaving[graph.edges[place]].append(place)
-        awaited[graph.edges[place + 1]] += 1
-    ready = [event for event, count in enumerate(awaited) if not count]
-    for event in ready:
-        for place in leaving[event]:
-            _, target, lag, link = graph.edges[place : place + 4]
-            lag += lead_in[target] if link == Link.MAGIC_TILE else waits.get(link, 0)
-            yield event, target, lag, link
-            awaited[target] -= 1
-            if not awaited[target]:
-                ready.append(target)
+def _hops(layout: Layout, event: int, cause: Cause | None) -> list[Hop]:
+    """The event as a hop, unless it is an input or has no tile. Only the first has no `cause`."""
+    index = event - len(layout.operations)
+    if index < 0:
+        return [Hop(layout.operations[event], cause or "depth")]
+    if index >= len(layout.patches) or layout.patches[index].state == "input":
+        return []
+    if layout.patches[index].state in MAGIC_STATES:
+        return [Hop(index, cause or "supply")]
+    return [Hop(index, cause or "depth")]
+
+
+def steps_by_cause(timing: Timing, reaction_steps: int, stall_steps: float) -> dict[str, float]:
+    """Split the steps of a run, on hardware with this reaction, by what makes them necessary.
+
+    Every event is moved as early as it can go: under the order of operations on each patch alone
+    (depth), then with the reaction time, then with the supply as scheduled. What is left of the
+    schedule was spent waiting for tiles (routing). Stalls go to whichever was late.
+    """
+    layout = timing.layout
+    times = timing.earliest(
+        [
+            Scenario(_CIRCUIT_LINKS, reaction_steps=0),
+            Scenario(_CIRCUIT_LINKS, layout.reaction_steps),
+            Scenario(_CIRCUIT_LINKS, reaction_steps),
+            Scenario(_CIRCUIT_LINKS + _SUPPLY_LINKS, layout.reaction_steps),
+        ]
+    )
+    depth, with_reactions, with_real_reactions, with_supply = timing.ends(times).tolist()
+    reaction_stalls = stall_steps
+    if timing.magic_states:
+        reaction_stalls = min(stall_steps, max(with_real_reactions - with_reactions, 0))
+    return {
+        "depth": depth,
+        "reaction": with_reactions - depth + reaction_stalls,
+        "routing": max(layout.steps - with_supply, 0),
+        "supply": with_supply - with_reactions + stall_steps - reaction_stalls,
+    }

@@ -1,8 +1,9 @@
 """What must wait for what in a layout, as a graph of timed events.
 
-An event is the start of a merge or a readout, the birth of a patch, or a signal becoming known. An
-edge says that one event comes at least `lag` steps after another. Any timing that keeps every edge
-obeys the rules of the grid, as every patch and every tile keeps the order of its uses.
+An event is the start of a merge or a readout, the birth of a patch, a signal becoming known, or a
+factory finishing a state. An edge says that one event comes at least `lag` steps after another. Any
+timing that keeps every edge obeys the rules of the grid, as every patch and every tile keeps the
+order of its uses.
 """
 
 from bisect import bisect_right
@@ -10,69 +11,101 @@ from collections import defaultdict
 from enum import IntEnum
 from itertools import groupby
 from operator import itemgetter
+from typing import NamedTuple
 
 from ftcompile.layout.floorplan import Tile
 from ftcompile.layout.model import MAGIC_STATES, Layout, Merge, Patch, Readout
 from ftcompile.layout.supply import Magic
 
-After = tuple[int, int]
-"""A moment: an event, and the steps that follow it."""
+Moment = tuple[int, int]
+"""An event, and a number of steps after it."""
 
 
 class Link(IntEnum):
-    """Why an edge exists. The hardware adds its own time to `REACTION` and period edges."""
+    """Why an edge exists. The hardware adds its reaction time to the lag of a `REACTION` edge."""
 
     LOGIC = 0
+    """The order of the operations on one patch, or of the inputs and the result of a signal."""
     REACTION = 1
+    """A conditional operation waits for its condition."""
     MAGIC_TILE = 2
-    T_PERIOD = 3
-    CCZ_PERIOD = 4
-    TILE = 5
+    """A magic state waits for its tile."""
+    FACTORY = 3
+    """A state waits for its factory, or a factory for an earlier state to be taken."""
+    TILE = 4
+    """A route or any other patch waits for a tile."""
 
 
-PERIODS: dict[Magic, Link] = {"t": Link.T_PERIOD, "ccz": Link.CCZ_PERIOD}
+class MagicState(NamedTuple):
+    """The events of one magic state.
 
-
-class Dependencies:
-    """The events of a layout whose T factories make `batch` states at a time.
-
-    Events are numbered operations first, then patches, then the signals that conditions read.
-    `scheduled` is the time of each, and `edges` holds source, target, lag and link, flattened.
-    `births` has each patch's; the three of a CCZ state share one. `magic` lists the births of each
-    kind of magic state. The run is over once every moment in `last` has passed. `lives` has the
-    events that open and close each patch, the second None for an output.
+    Attributes:
+        ready: The end of its making. Unless a factory makes it, that is its birth.
+        birth: The start of its patch, or of all three of a CCZ state.
+        batch: A number that it shares with the states that are made in the same run.
     """
 
-    def __init__(self, layout: Layout, batch: int) -> None:
+    ready: int
+    birth: int
+    batch: int
+
+
+class EventGraph:
+    """The events of a layout whose T factories make `t_batch` states at a time.
+
+    Events are numbered operations first, then patches, and then the rest.
+
+    Attributes:
+        scheduled: The time of each event in the layout.
+        edges: The source, target, lag and link of each edge, flattened.
+        births: The event that starts each patch. The three of a CCZ state share one.
+        magic: The states of each kind.
+        last: The run is over once all of these moments have passed.
+        lives: The events that open and close each patch. An output is never closed.
+    """
+
+    def __init__(self, layout: Layout, t_batch: int) -> None:
         self._layout = layout
         self.scheduled = [op.step for op in layout.operations] + [p.start for p in layout.patches]
+        self.edges: list[int] = []
         self.births: list[int] = []
-        self.magic: dict[Magic, list[int]] = {}
-        shared: dict[int, int] = {}
-        for event, patch in enumerate(layout.patches, len(layout.operations)):
-            birth = event if patch.ccz is None else shared.setdefault(patch.ccz, event)
+        self.last: list[Moment] = []
+        self.lives: list[tuple[int, int | None]] = []
+        magic_births = self._find_births()
+        departures = self._link_patches()
+        self._link_tiles(departures, set().union(*magic_births.values()))
+        self._link_bits()
+        self.magic: dict[Magic, list[MagicState]] = {}
+        for magic, births in magic_births.items():
+            self.magic[magic] = self._link_factories(births, t_batch if magic == "t" else 1)
+
+    def _add_event(self, scheduled: int) -> int:
+        self.scheduled.append(scheduled)
+        return len(self.scheduled) - 1
+
+    def _find_births(self) -> dict[Magic, list[int]]:
+        """Fill `births`, and return those of each kind of magic state."""
+        magic_births: dict[Magic, list[int]] = {}
+        ccz_births: dict[int, int] = {}
+        for event, patch in enumerate(self._layout.patches, len(self._layout.operations)):
+            birth = event if patch.ccz is None else ccz_births.setdefault(patch.ccz, event)
             self.births.append(birth)
             if birth == event and patch.state in MAGIC_STATES:
-                self.magic.setdefault(MAGIC_STATES[patch.state], []).append(birth)
-        self.edges: list[int] = []
-        self.last: list[After] = []
-        self.lives: list[tuple[int, int | None]] = []
-        self._link_tiles(self._link_patches())
-        self._link_bits()
-        self._link_factories(batch)
+                magic_births.setdefault(MAGIC_STATES[patch.state], []).append(birth)
+        return magic_births
 
-    def _link_patches(self) -> list[After | None]:
+    def _link_patches(self) -> list[Moment | None]:
         """Keep each patch's operations in order, and return when each leaves its tile."""
-        uses: list[list[tuple[int, int]]] = [[] for _ in self.births]
+        merges: list[list[tuple[int, int]]] = [[] for _ in self.births]
         readouts: dict[int, tuple[int, Readout]] = {}
         for event, op in enumerate(self._layout.operations):
             if isinstance(op, Merge):
                 for operand in op.operands:
-                    uses[operand.patch].append((op.step, event))
+                    merges[operand.patch].append((op.step, event))
             else:
                 readouts[op.patch] = event, op
         return [
-            self._link_patch(self.births[index], patch, sorted(uses[index]), readouts.get(index))
+            self._link_patch(self.births[index], patch, sorted(merges[index]), readouts.get(index))
             for index, patch in enumerate(self._layout.patches)
         ]
 
@@ -82,21 +115,25 @@ class Dependencies:
         patch: Patch,
         merges: list[tuple[int, int]],
         readout: tuple[int, Readout] | None,
-    ) -> After | None:
-        before, lag, opening = [birth], int(patch.state == "y"), birth
-        for _, group in groupby(merges, key=itemgetter(0)):
-            events = [event for _, event in group]
+    ) -> Moment | None:
+        """`merges` holds steps and events, in order. `readout` comes with its event."""
+        opening = birth
+        before = [birth]
+        lag = 1 if patch.state == "y" else 0
+        for _, same_step in groupby(merges, key=itemgetter(0)):
+            events = [event for _, event in same_step]
             if before[0] == birth and len(events) == 1 and patch.state in ("x", "y", "z"):
                 opening = events[0]  # A stabilizer state is prepared only when it is wanted.
             for earlier in before:
                 for event in events:
                     self.edges += earlier, event, lag, Link.LOGIC
-            before, lag = events, 1
-        if merges:
-            # A transversal H opens the step of the next merge, or needs a step after the last.
-            lag += bisect_right(patch.hadamards, merges[-1][0]) < len(patch.hadamards)
-        else:
-            lag = min(1, (readout[1].step if readout else patch.end) - patch.start)
+            before = events
+            lag = 1
+        if not merges:
+            end = readout[1].step if readout else patch.end
+            lag = min(1, end - patch.start)
+        elif bisect_right(patch.hadamards, merges[-1][0]) < len(patch.hadamards):
+            lag += 1  # A transversal H opens the step of the next merge, or needs one of its own.
         if readout is None:
             self.last += [(earlier, lag) for earlier in before]
             self.lives.append((opening, None))
@@ -107,20 +144,22 @@ class Dependencies:
         self.lives.append((opening, event))
         return event, _steps(op)
 
-    def _link_tiles(self, departures: list[After | None]) -> None:
+    def _link_tiles(self, departures: list[Moment | None], magic_births: set[int]) -> None:
         """Make each route and patch wait for whatever used its tiles before."""
-        layout, magic = self._layout, set().union(*self.magic.values())
-        uses: list[tuple[int, tuple[Tile, ...], After | None]] = [
+        layout = self._layout
+        uses: list[tuple[int, tuple[Tile, ...], Moment | None]] = [
             (event, op.route, (event, 1))
             for event, op in enumerate(layout.operations)
             if isinstance(op, Merge)
         ]
-        uses += zip(self.births, ((p.tile,) for p in layout.patches), departures, strict=True)
+        for birth, patch, departure in zip(self.births, layout.patches, departures, strict=True):
+            uses.append((birth, (patch.tile,), departure))
         uses.sort(key=lambda use: self.scheduled[use[0]])
-        free_after: dict[Tile, After | None] = {}
+        free_after: dict[Tile, Moment | None] = {}
         for event, tiles, departure in uses:
-            link = Link.MAGIC_TILE if event in magic else Link.TILE
-            for earlier, lag in sorted(filter(None, set(map(free_after.get, tiles)))):
+            link = Link.MAGIC_TILE if event in magic_births else Link.TILE
+            awaited = set(map(free_after.get, tiles))
+            for earlier, lag in sorted(filter(None, awaited)):
                 self.edges += earlier, event, lag, link
             free_after.update(dict.fromkeys(tiles, departure))
         self.last += sorted(filter(None, set(free_after.values())))
@@ -128,7 +167,7 @@ class Dependencies:
     def _link_bits(self) -> None:
         """Make each conditional wait for every outcome that reaches it through signals."""
         operations = self._layout.operations
-        known = {op.outcome: (event, _steps(op)) for event, op in enumerate(operations)}
+        known_at = {op.outcome: (event, _steps(op)) for event, op in enumerate(operations)}
         wanted = {op.condition for op in operations}
         for signal in reversed(self._layout.signals):
             if signal.bit in wanted:
@@ -136,32 +175,43 @@ class Dependencies:
         for signal in self._layout.signals:
             if signal.bit not in wanted:
                 continue
-            inputs = [known[bit] for bit in signal.inputs if bit in known]
+            # A constant is never entered in `known_at`, as nothing waits for it.
+            inputs = [known_at[bit] for bit in signal.inputs if bit in known_at]
             if len(inputs) == 1:
-                known[signal.bit] = inputs[0]
-            elif inputs:  # A constant is never entered in `known`, as nothing waits for it.
-                event = len(self.scheduled)
-                self.scheduled.append(0)
-                known[signal.bit] = event, 0
+                known_at[signal.bit] = inputs[0]
+            elif inputs:
+                event = self._add_event(scheduled=0)
+                known_at[signal.bit] = event, 0
                 for earlier, lag in inputs:
                     self.edges += earlier, event, lag, Link.LOGIC
         for event, op in enumerate(operations):
-            if op.condition is not None and op.condition in known:
-                earlier, lag = known[op.condition]
+            if op.condition is not None and op.condition in known_at:
+                earlier, lag = known_at[op.condition]
                 self.edges += earlier, event, lag, Link.REACTION
 
-    def _link_factories(self, batch: int) -> None:
-        patches, first = self._layout.patches, len(self._layout.operations)
-        for magic, events in self.magic.items():
-            made = defaultdict(list)
-            for birth in sorted(events, key=self.scheduled.__getitem__):
-                if (factory := patches[birth - first].factory) is not None:
-                    made[factory].append(birth)
-            for births in made.values():
-                apart = batch if magic == "t" else 1
-                for earlier, later in zip(births, births[apart:], strict=False):
-                    self.edges += earlier, later, 0, PERIODS[magic]
+    def _link_factories(self, births: list[int], batch_size: int) -> list[MagicState]:
+        """A factory holds one batch, so it starts on a state once an earlier one is taken."""
+        first_patch = len(self._layout.operations)
+        by_factory = defaultdict(list)
+        for birth in sorted(births, key=self.scheduled.__getitem__):
+            by_factory[self._layout.patches[birth - first_patch].factory].append(birth)
+        states = [
+            MagicState(ready=birth, birth=birth, batch=number)
+            for number, birth in enumerate(by_factory.pop(None, []))
+        ]
+        for in_order in by_factory.values():
+            first_batch = states[-1].batch + 1 if states else 0
+            for number, birth in enumerate(in_order):
+                ready = self._add_event(self.scheduled[birth])
+                self.edges += ready, birth, 0, Link.FACTORY
+                if number >= batch_size:
+                    self.edges += in_order[number - batch_size], ready, 0, Link.FACTORY
+                states.append(MagicState(ready, birth, first_batch + number // batch_size))
+        return states
 
 
 def _steps(op: Merge | Readout) -> int:
-    return int(isinstance(op, Merge) or "y" in (op.basis, op.basis_if_set))
+    """How long an operation may take: a step, but none for a readout in X or Z."""
+    if isinstance(op, Merge) or "y" in (op.basis, op.basis_if_set):
+        return 1
+    return 0

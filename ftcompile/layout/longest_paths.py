@@ -24,6 +24,7 @@ class LongestPaths:
     def __init__(self, nodes: int, sources: Indices, targets: Indices, slow: Indices) -> None:
         degree = np.bincount(targets, minlength=nodes)
         generation = _generations(sources, targets, degree)
+        self.generations = int(generation.max(initial=0)) + 1
         self.row = np.empty(nodes, np.intp)
         self.row[np.lexsort((-degree, generation))] = np.arange(nodes)
 

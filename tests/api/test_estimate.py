@@ -35,17 +35,20 @@ def test_the_estimate_worked_out_in_the_docs():
     assert result.physical_qubits == 21 * 72
     assert (result.scheduled_rounds, result.rounds, result.runtime_s) == (30, 35, 14e-6)
     tile_step = 0.03 * 0.01**3
-    assert result.error_split == pytest.approx(
+    # Two patches wait a step, and four more if the factory fails, which is rare enough to be noisy.
+    split = dict(result.error_split)
+    assert split.pop("waiting") == pytest.approx(2 * (1 + 4 * 0.1 / 18.1) * tile_step, rel=0.02)
+    assert split == pytest.approx(
         {
             "data": 17 * tile_step,
             "routing": 3 * tile_step,
             "supply": 48 * tile_step,
-            "waiting": 2 * tile_step,
+            "graft": 0,
             "magic_states": 4.4e-8,
             "rotations": 0,
         }
     )
-    assert result.error == pytest.approx(2.144e-6)
+    assert result.error == pytest.approx(2.145e-6, abs=1e-9)
     assert "period_steps 3, not 4" in result.notes[-1]
 
 
@@ -97,7 +100,6 @@ def test_the_layout_priced_is_the_one_this_hardware_needs(request_):
         room = min(map(len, layout.floorplan.factories()))
         assert room >= result.supply.tiles and room * tile >= QUBITS.get(result.supply.protocol, 0)
         assert -0.01 <= layout.supply.period_steps - result.supply.mean_rounds / d < 1
-        assert result.rounds == result.scheduled_rounds
     elif result.supply.reserved_steps:
         assert tile >= 463 and layout.supply.cultivation_steps == result.supply.reserved_steps
 
@@ -114,10 +116,10 @@ def rounds_in(circuit):
 
 @pytest.mark.parametrize("magic", ["factory", "ccz", "border"])
 @pytest.mark.parametrize(("source", "distance"), [("gidney:n=2", 5), ("gidney:n=3", 3)])
-def test_rounds_equal_the_stim_circuits_when_nothing_stalls(source, distance, magic):
+def test_the_scheduled_rounds_equal_the_stim_circuits(source, distance, magic):
     result = estimate(source, magic=magic, distance=distance, effort=0, **QDK)
     circuit = build_circuit(result.layout, distance, NoiseModel.uniform(1e-4))
-    assert result.rounds == rounds_in(circuit)
+    assert result.scheduled_rounds == rounds_in(circuit)
 
 
 def test_no_fixed_distance_or_supply_is_much_cheaper_than_the_search():

@@ -72,5 +72,7 @@ def test_the_kept_results_are_those_of_the_designs_and_the_page(shor):
 def test_empty_tiles_are_charged_as_in_their_estimate(shor):
     run = ftcompile.estimate("gidney:n=3", error_model="fowler-gidney", distance=15, effort=0)
     expected = run.tiles * run.rounds * 0.1 * 0.1**8
-    charged = 1 - (1 - shor.error_on_every_tile(run)) / (1 - run.magic_error)
-    assert charged == pytest.approx(expected) and charged > run.logical_error
+    graft = run.error_split["graft"]
+    charged = 1 - (1 - shor.error_on_every_tile(run)) / (1 - run.magic_error - graft)
+    assert charged == pytest.approx(expected)
+    assert charged > run.logical_error - graft

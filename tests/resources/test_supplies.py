@@ -9,7 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ftcompile.errors import InputError
+from ftcompile.layout.exposure import Exposure
 from ftcompile.layout.supply import SUPPLIES
+from ftcompile.resources.error_models.formulas import FOWLER_GIDNEY
 from ftcompile.resources.supplies.catalog import KINDS, protocols
 from ftcompile.resources.supplies.cultivation import cultivations
 from ftcompile.resources.supplies.protocol import Conditions
@@ -34,12 +36,13 @@ def test_every_supply_of_the_grid_can_be_priced():
     ("reaction", "means"), [(0, [24, 56, 88, 144, 219]), (10, [44, 67, 104, 173, 265])]
 )
 def test_mean_cultivation_times_at_distance_15(reaction, means):
-    found = [way.mean_rounds(15) for way in cultivations(Conditions(1e-3, reaction))]
+    leaving = 15
+    found = [way.mean_rounds(15) - leaving for way in cultivations(Conditions(1e-3, reaction))]
     assert found == pytest.approx(means, rel=0.04)
 
 
 def one_tile(way, coin):
-    """The rounds until a state is accepted, with each slot and each round tossed for."""
+    """The rounds until a state has left its graft, with each slot and each round tossed for."""
     stages, power = STAGES[way.d1], way.p / 1e-3
     alive = [share**power for share in (1, *stages.small_survival, *stages.escape_survival)]
     small, rounds = len(stages.small_survival), 0
@@ -56,14 +59,14 @@ def one_tile(way, coin):
         if age:
             rounds += way.reaction_rounds - 1
             if coin.random() < 1 / (way.attempts * alive[-1]):
-                return rounds
+                return rounds + 15
 
 
 @pytest.mark.parametrize(("p", "row"), [(5e-4, 1), (1e-3, 1), (2e-3, 0)])
 def test_drawn_times_agree_with_a_tile_simulated_round_by_round(p, row):
     way, coin = cultivations(Conditions(p, 30))[row], Random(0)
     simulated = np.array([one_tile(way, coin) for _ in range(700)])
-    drawn = way.cycle(15).draw_rounds(50_000, np.random.default_rng(0))
+    drawn = way.draw_rounds(15, 50_000, np.random.default_rng(0))
     assert way.mean_rounds(15) == pytest.approx(simulated.mean(), rel=0.08)
     assert drawn.mean() == pytest.approx(way.mean_rounds(15), rel=0.02)
     assert drawn.std() == pytest.approx(simulated.std(), rel=0.2)
@@ -72,7 +75,7 @@ def test_drawn_times_agree_with_a_tile_simulated_round_by_round(p, row):
 @given(st.floats(1e-5, 2e-3), st.integers(0, 1000))
 def test_a_larger_tile_is_quicker_but_never_beats_one_good_attempt(p, reaction):
     for way in cultivations(Conditions(p, reaction)):
-        means = [way.mean_rounds(d) for d in (15, 17, 21, 25, 51, 99)]
+        means = [round(way.mean_rounds(d) - d, 6) for d in (15, 17, 21, 25, 51, 99)]
         assert means == sorted(means, reverse=True)
         assert means[-1] >= {3: 9, 5: 16}[way.d1] + max(reaction - 1, 0)
 
@@ -106,7 +109,8 @@ def test_litinskis_table(p, state, name, error, qubits, rounds):
 def test_an_interpolated_row_is_marked_and_just_above_the_computed_one(p, name, error):
     way = named("factory", p, name)
     assert error <= way.error < 1.05 * error
-    assert way.interpolated and "interpolated" in way.caveats[0]
+    assert way.interpolated
+    assert "interpolated" in way.caveats[0]
 
 
 def test_cultivation_feeds_both_kinds_of_factory():
@@ -117,6 +121,75 @@ def test_cultivation_feeds_both_kinds_of_factory():
     t = named("factory", 1e-3, f"{feeder}, 15-to-1")
     assert t.error == pytest.approx(35 * 9.1e-8**3, rel=1e-9, abs=0)
     assert (t.tiles(25) - 11) * t.mean_rounds(25) > 15 * t.feeder.mean_rounds(25)
+
+
+@pytest.mark.parametrize("p", [5e-4, 1e-3, 2e-3])
+def test_every_protocols_draws_have_its_mean(p):
+    found = protocols("ccz", Conditions(p, 10))
+    for way in (*found["t"], *found["ccz"]):
+        drawn = way.draw_rounds(23, 4000, np.random.default_rng(0))
+        noise = drawn.std() / len(drawn) ** 0.5
+        assert drawn.mean() == pytest.approx(way.mean_rounds(23), rel=1e-3, abs=4 * noise), way.name
+        assert drawn.min() == drawn.max() or not way.punctual
+
+
+def test_one_level_repeats_a_whole_run_and_two_levels_one_input():
+    random = np.random.default_rng(0)
+    one = named("factory", 1e-3, "15-to-1 (7,3,3)").draw_rounds(15, 5000, random)
+    assert np.unique(one)[:3] == pytest.approx([18, 36, 54])  # A run takes 6 dm rounds.
+    assert (one > 19).mean() == pytest.approx(1 - 18 / 22.3, abs=0.02)
+    two = named("factory", 1e-3, "small 15-to-1 (9,5,5), 15-to-1 (21,9,11)")
+    assert np.unique(two.draw_rounds(15, 5000, random))[:3] == pytest.approx([450, 480, 510])
+
+
+def test_a_users_factory_is_drawn_if_it_gives_the_time_of_one_run():
+    def mine(**more):
+        return named("factory", 1e-3, "mine", table=load_factories({"protocol": [ROW | more]}))
+
+    assert mine().punctual
+    assert "never to be late" in mine().caveats[0]
+    drawn = mine(run_rounds=30).draw_rounds(15, 5000, np.random.default_rng(0))
+    assert (drawn > 31).mean() == pytest.approx(1 / 4, abs=0.02)
+    assert not mine(run_rounds=30).caveats
+
+
+@pytest.mark.parametrize(("p", "row"), [(5e-4, 0), (1e-3, 2)])
+def test_a_ccz_factory_agrees_with_twelve_tiles_simulated_round_by_round(p, row):
+    feeder, coin = cultivations(Conditions(p, 10))[row], Random(0)
+    times = [one_tile(feeder, coin) for _ in range(400)]
+    twelves = np.sort(np.random.default_rng(0).choice(times, (2000, 12)))
+    simulated = twelves[:, 7] + 6 * 15
+    way = named("ccz", p, f"{feeder.name}, 8T-to-CCZ", "ccz")
+    drawn = way.draw_rounds(15, 5000, np.random.default_rng(0))
+    assert drawn.mean() == pytest.approx(simulated.mean(), rel=0.06)
+    assert np.quantile(drawn, 0.99) == pytest.approx(np.quantile(simulated, 0.99), rel=0.1)
+
+
+def plain_patch(distance):
+    return FOWLER_GIDNEY.unit_errors(distance, 1e-3)
+
+
+def test_the_graft_is_as_weak_as_the_authors_measured():
+    def authors_patch(distance):
+        return Exposure(padding={11: 1.8e-7}[distance])
+
+    ways = cultivations(Conditions(1e-3, reaction_rounds=1))[:2]
+    per_round = [way.graft_error(15, authors_patch) / 15 for way in ways]
+    assert per_round == pytest.approx([503 / 41_508_352 / 47, 684 / 43_504_887 / 47], rel=0.03)
+
+
+def test_factories_distil_the_error_of_their_inputs_grafts():
+    feeder = "cultivation (d1 = 5, 35.8 attempts)"
+    direct = named("ccz", 1e-3, f"{feeder}, 8T-to-CCZ", "ccz")
+    racing = named("ccz", 1e-3, f"{feeder} with racing, 8T-to-CCZ", "ccz")
+    t = named("factory", 1e-3, f"{feeder}, 15-to-1")
+    # At d = 21 the graft is like a patch of 17. Beside a strip of 6 it is like one of 11.
+    rounds = 9 + 21
+    full, small = (9.1e-8 + rounds * 1.9 * per_round for per_round in (1e-10, 1e-7))
+    whole = [way.error + way.graft_error(21, plain_patch) for way in (direct, racing, t)]
+    assert whole == pytest.approx([28 * full**2, 28 * small**2, 35 * full**3], rel=1e-9, abs=0)
+    assert racing.least_distance == 21
+    assert racing.mean_rounds(21) < direct.mean_rounds(21) - 21
 
 
 def test_rows_that_rest_on_few_errors_are_flagged():
@@ -138,9 +211,8 @@ def test_a_users_file_adds_to_the_table_or_replaces_it():
     table = load_factories(EXAMPLE)
     assert named("factory", 1e-3, "lab factory", table=table).batch == 2
     middle = named("factory", (5e-4 * 1e-3) ** 0.5, "lab factory", table=table)
-    assert middle.interpolated and middle.error == pytest.approx(
-        (1e-10 * 4e-9) ** 0.5, rel=1e-9, abs=0
-    )
+    assert middle.interpolated
+    assert middle.error == pytest.approx((1e-10 * 4e-9) ** 0.5, rel=1e-9, abs=0)
     alone = table._replace(built_in=False)
     names = {
         s: [w.name for w in ws] for s, ws in protocols("ccz", Conditions(1e-3, 1, alone)).items()
@@ -160,6 +232,10 @@ def test_a_users_file_adds_to_the_table_or_replaces_it():
         ({"qubits": 1.5}, "whole number"),
         ({"error": 0}, "error is 0; it must be from"),
         ({"rounds": float("nan")}, "finite number"),
+        ({"run_rounds": 41}, "cannot take longer than the mean, and rounds is 40"),
+        ({"run_rounds": [30]}, "run_rounds"),
+        ({"parts": 3}, "add run_rounds"),
+        ({"run_rounds": 30, "parts": 0}, "parts is 0"),
         ({"p": [1e-4, 1e-3]}, "one value for each p"),
         ({"p": [], "error": []}, "one value for each p"),
         ({"p": [1e-3, 1e-3], "error": [1e-9, 1e-9]}, "given twice"),

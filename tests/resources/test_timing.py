@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 from random import Random
 
 import networkx as nx
@@ -13,17 +14,19 @@ from msgspec.structs import replace
 import ftcompile
 from ftcompile.checks.rules.violations import first_violation
 from ftcompile.compiler.options import CompileOptions
-from ftcompile.layout.dependencies import PERIODS, Dependencies, Link
+from ftcompile.layout.dependencies import EventGraph, Link
 from ftcompile.layout.longest_paths import LongestPaths
-from ftcompile.layout.supply import StateSource, Supply
+from ftcompile.layout.supply import Supply
+from ftcompile.layout.timing import Timing
 from ftcompile.resources.pricing.measurements import Measurements
-from ftcompile.resources.pricing.timing import HEAD_START, Stalls, Timing
+from ftcompile.resources.pricing.stalls import Stalls, sample_stalls
 from ftcompile.resources.supplies.catalog import KINDS
 from ftcompile.resources.supplies.distillation import Distillation
 from ftcompile.resources.supplies.protocol import Protocol
 from tests.checks.samples import cnot_then_t, random_circuit
 
 D = 15
+WORKED = Path(__file__).parents[2] / "examples" / "estimate" / "cnot-t.json"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -31,26 +34,32 @@ class Tosses(Protocol):
     """Attempts of equal length, until one succeeds."""
 
     mean: int
-    random = True
+    on_tile = True
+    punctual = False
 
     def mean_rounds(self, distance):
         return self.mean * distance
 
-    def draw_steps(self, distance, shape, random):
-        return np.ceil(random.geometric(1 / self.attempts, shape) * self.mean / self.attempts)
+    def draw_rounds(self, distance, count, random):
+        return random.geometric(1 / self.attempts, count) * self.mean * distance / self.attempts
 
 
 def cultivation(mean_steps, attempts):
     return {"t": Tosses(name="tosses", mean=mean_steps, attempts=attempts)}
 
 
-def factory(steps, batch=1):
-    return Distillation(name="slow", qubits=512, rounds=steps * D, batch=batch)
+def factory(steps, batch=1, attempts=1):
+    rounds = steps * D * attempts
+    return Distillation(name="slow", qubits=512, rounds=rounds, batch=batch, attempts=attempts)
+
+
+def stalls_of(layout, protocols, reaction_steps=1, seed=0):
+    return Measurements(layout).stalls(protocols, D, reaction_steps, seed)
 
 
 def test_one_late_state_delays_the_run_by_a_geometric_tail():
     # Attempts take one step and succeed with chance 1/4. The state is due at step 3.
-    stalls = Timing(cnot_then_t(), 1).stalls(cultivation(4, 4), D, 1, seed=0)
+    stalls = stalls_of(cnot_then_t(), cultivation(4, 4))
     mean, spread = 4 * 0.75**3, 3
     assert stalls.mean_steps == pytest.approx(mean, abs=4 * spread / math.sqrt(stalls.samples))
     assert stalls.p99_steps == pytest.approx(math.log(0.01, 0.75) - 3, abs=3)
@@ -59,9 +68,41 @@ def test_one_late_state_delays_the_run_by_a_geometric_tail():
 
 
 def test_slack_absorbs_a_delay():
-    timing = Timing(replace_steps(cnot_then_t(), 8), 1)
-    assert timing.stalls(cultivation(5, 1), D, 1, seed=0).mean_steps == 0
-    assert timing.stalls(cultivation(6, 1), D, 1, seed=0).mean_steps == 1
+    layout = replace_steps(cnot_then_t(), 8)
+    assert stalls_of(layout, cultivation(5, 1)).mean_steps == 0
+    assert stalls_of(layout, cultivation(6, 1)).mean_steps == 1
+
+
+def test_a_factory_that_fails_delays_the_run_by_whole_runs():
+    # Its one state is due at step 3. A run takes 3 steps, and fails with chance 1/5.
+    stalls = stalls_of(ftcompile.load(WORKED), {"t": factory(3, attempts=1.25)})
+    deviation = 3 * math.sqrt(0.2) / 0.8
+    assert stalls.mean_steps == pytest.approx(3 * 0.25, abs=4 * deviation / math.sqrt(1000))
+    assert stalls.deviation_steps == pytest.approx(deviation, rel=0.2)
+    assert stalls.p99_steps in (6, 9)  # Two failures have a chance of 4%, and three of 0.8%.
+    assert stalls.waiting == pytest.approx(2 * stalls.mean_steps)
+
+
+def test_a_state_that_is_ready_early_waits_in_its_factory():
+    # A run takes one step, and fails once in a hundred. So the factory starts two steps early.
+    stalls = stalls_of(ftcompile.load(WORKED), {"t": factory(1, attempts=1.01)})
+    assert stalls.mean_steps < 0.005
+    assert stalls.waiting == pytest.approx(1, abs=0.03)
+
+
+def test_the_states_of_one_run_of_a_factory_share_its_luck():
+    options = CompileOptions(supply=Supply("factory", batch=4), factories=1, effort=0)
+    layout = ftcompile.compile("gidney:n=3", options)
+    assert layout.t_states == 8
+    assert [Timing(layout, size).batches("t") for size in (1, 3, 4)] == [8, 3, 2]
+
+
+def test_a_delay_too_rare_for_one_run_shows_in_many():
+    # One run in 200 is 10 steps late, so the late runs among 10,000 are binomial.
+    stalls = Stalls(0.05, 0.05, deviation_steps=10 * math.sqrt(0.005 * 0.995))
+    late_runs = np.random.default_rng(0).binomial(10_000, 0.005, 20_000)
+    assert stalls.p99_steps_of(1) == 0.05
+    assert stalls.p99_steps_of(10_000) == pytest.approx(10 * np.quantile(late_runs, 0.99), rel=0.03)
 
 
 def replace_steps(layout, steps):
@@ -72,41 +113,44 @@ def replace_steps(layout, steps):
 
 def test_a_slow_decoder_delays_a_readout_through_its_signals():
     # Its three patches are each held four steps longer.
-    assert Timing(cnot_then_t(), 1).stalls({}, D, 5, seed=0) == Stalls(4, 4, 12, 1)
+    assert stalls_of(cnot_then_t(), {}, reaction_steps=5) == Stalls(4, 4, waiting=12)
 
 
-def test_a_decoder_too_slow_for_32_bit_steps():
-    assert Timing(cnot_then_t(), 1).stalls({}, D, 10**12, seed=0).mean_steps == 10**12 - 1
+@pytest.mark.parametrize("steps", [2**15 - 3, 2**31 - 3, 10**12])
+def test_a_decoder_too_slow_for_16_or_32_bit_steps(steps):
+    assert stalls_of(cnot_then_t(), {}, reaction_steps=steps).mean_steps == steps - 1
 
 
 def test_the_seed_decides_the_samples():
     timing = Timing(cnot_then_t(), 1)
-    runs = [timing.stalls(cultivation(4, 30), D, 1, seed) for seed in (1, 1, 2)]
+    runs = [sample_stalls(timing, cultivation(4, 30), D, 1, seed) for seed in (1, 1, 2)]
     assert runs[0] == runs[1] != runs[2]
 
 
 def test_the_causes_add_up_to_the_run():
     # Merge, merge, merge and a Y readout; one reaction; and a state that is a step late.
-    causes = Timing(cnot_then_t(), 1).causes(1, 0.5)
+    causes = Measurements(cnot_then_t()).causes(1, 0.5)
     assert causes == {"depth": 4, "reaction": 1, "routing": 0, "supply": 1.5}
 
 
 def stalled(layout, supply, reaction_steps):
     """The layout with every event where the dependencies put it on slower hardware."""
-    graph = Dependencies(layout, supply.batch)
+    graph = EventGraph(layout, supply.batch)
     edges = nx.MultiDiGraph()
     edges.add_nodes_from(range(len(graph.scheduled)))
-    extra = {PERIODS[magic]: source.period_steps for magic, source in supply.sources.items()}
-    extra[Link.REACTION] = reaction_steps
+    extra = {Link.REACTION: reaction_steps}
     for source, target, lag, link in np.reshape(graph.edges, (-1, 4)).tolist():
         edges.add_edge(source, target, lag=lag + extra.get(link, 0))
     times = list(graph.scheduled)
-    sources = {event: supply.sources[m] for m, events in graph.magic.items() for event in events}
+    making = {
+        state.ready: supply.sources[magic].first_step
+        for magic, states in graph.magic.items()
+        for state in states
+    }
     for event in nx.topological_sort(edges):
         arrivals = [times[a] + lag for a, _, lag in edges.in_edges(event, data="lag")]
-        source = sources.get(event, StateSource())
-        begin = max(times[event] - HEAD_START * source.lead_in_steps, source.period_steps)
-        times[event] = max([begin, *arrivals]) + source.lead_in_steps
+        duration = making.get(event, 0)
+        times[event] = max([times[event] - duration, 0, *arrivals]) + duration
     steps = max([layout.steps, *(times[event] + lag for event, lag in graph.last)])
     operations = tuple(replace(op, step=t) for op, t in zip(layout.operations, times, strict=False))
     moves, ends = [[] for _ in layout.patches], [steps] * len(layout.patches)
@@ -152,7 +196,7 @@ def test_a_stalled_run_obeys_the_rules_of_the_grid(scheduled, protocols, source)
     late = stalled(layout, supply, 3)
     assert first_violation(late) is None
     used = {magic: protocols[magic] for magic in Measurements(layout).states}
-    stalls = Timing(layout, supply.batch).stalls(used, D, 3, seed=0)
+    stalls = stalls_of(layout, used, reaction_steps=3)
     assert stalls.mean_steps == stalls.p99_steps == late.steps - layout.steps > 0
     assert sum(Measurements(layout).causes(3, stalls.mean_steps).values()) == late.steps
 

@@ -8,10 +8,11 @@ from ftcompile.layout.exposure import Exposure
 from ftcompile.layout.supply import Magic
 from ftcompile.resources.pricing.assumptions import Assumptions
 from ftcompile.resources.pricing.measurements import Measurements
-from ftcompile.resources.pricing.timing import Stalls
+from ftcompile.resources.pricing.stalls import Stalls
 from ftcompile.resources.supplies.protocol import Protocol, Protocols, tile_qubits
 
-LOGICAL_PARTS = ("data", "routing", "supply", "waiting")
+LOGICAL_PARTS = ("data", "routing", "supply", "graft", "waiting")
+"""The parts of the error that a greater distance lowers."""
 
 
 def fits(protocol: Protocol, distance: int, room: float = math.inf) -> bool:
@@ -22,15 +23,17 @@ def fits(protocol: Protocol, distance: int, room: float = math.inf) -> bool:
 def on_time(measured: Measurements, magic: Magic, protocol: Protocol, distance: int) -> bool:
     """Whether a protocol always delivers by the layout's schedule."""
     source = measured.sources[magic]
-    quick = protocol.steps(distance) <= source.period_steps and protocol.batch >= source.batch
-    return quick and not protocol.random
+    if not protocol.punctual:
+        return False
+    return protocol.steps(distance) <= source.period_steps and protocol.batch >= source.batch
 
 
 @dataclass(frozen=True)
 class Price:
     """A layout, run `assumptions.repeat` times at `distance`, with states from `protocols`.
 
-    Rounds, costs and errors are those of all the runs. Steps and volumes are those of one.
+    Rounds, costs and errors are those of all the runs. Steps and volumes are those of one. Only
+    `within_budget`, `overshoot` and `rank` depend on the budget.
     """
 
     measured: Measurements
@@ -45,49 +48,61 @@ class Price:
     @cached_property
     def running(self) -> Protocols:
         """The protocols that fit. The states of any other are taken to come as scheduled."""
-        room, distance = self.measured.room, self.distance
-        return {m: way for m, way in self.protocols.items() if fits(way, distance, room(m))}
+        return {
+            magic: protocol
+            for magic, protocol in self.protocols.items()
+            if fits(protocol, self.distance, self.measured.room(magic))
+        }
 
     @cached_property
     def stalls(self) -> Stalls:
-        measured, distance = self.measured, self.distance
-        late = {
-            m: way for m, way in self.running.items() if not on_time(measured, m, way, distance)
-        }
-        if not late and self.reaction_steps <= measured.layout.reaction_steps:
+        """How late one run ends. This is the dear part of a price, as it times the layout."""
+        measured = self.measured
+        states_on_time = all(
+            on_time(measured, magic, protocol, self.distance)
+            for magic, protocol in self.running.items()
+        )
+        if states_on_time and self.reaction_steps <= measured.layout.reaction_steps:
             return Stalls()
-        timing = measured.timing(self.running.get("t", measured.sources["t"]).batch)
-        return timing.stalls(self.running, distance, self.reaction_steps, self.assumptions.seed)
+        seed = self.assumptions.seed
+        return measured.stalls(self.running, self.distance, self.reaction_steps, seed)
 
     @cached_property
     def supply_volume(self) -> int:
-        """The tile-steps spent making states. A factory slower than scheduled works for longer."""
+        """The tile-steps spent making states."""
         volume = 0
         for magic, made in self.measured.made.items():
-            source, protocol = self.measured.sources[magic], self.running.get(magic)
-            paces = [(source.period_steps, source.batch)]
-            paces += [(protocol.steps(self.distance), protocol.batch)] if protocol else []
             for factory, states in made.items():
-                volume += states * source.lead_in_steps
+                volume += states * self.measured.sources[magic].lead_in_steps
                 if factory is not None:
-                    steps = max(-(-states // batch) * period for period, batch in paces)
+                    steps = self._working_steps(magic, states)
                     volume += steps * self.measured.block_tiles[factory]
         return volume
 
+    def _working_steps(self, magic: Magic, states: int) -> int:
+        """How long one factory works on so many states: as scheduled, or longer if it is slower."""
+        source = self.measured.sources[magic]
+        scheduled = math.ceil(states / source.batch) * source.period_steps
+        if magic not in self.running:
+            return scheduled
+        protocol = self.running[magic]
+        needed = math.ceil(states / protocol.batch) * protocol.steps(self.distance)
+        return max(scheduled, needed)
+
     @property
     def scheduled_rounds(self) -> int:
+        """The rounds if nothing were to stall, which are known without timing the layout."""
         return self.assumptions.repeat * self.measured.rounds(self.distance)
 
     @property
     def rounds(self) -> int:
-        """The mean."""
+        """The mean, stalls included."""
         return self._rounds_after(self.assumptions.repeat * self.stalls.mean_steps)
 
     @property
     def rounds_p99(self) -> int:
-        """Each run's supply starts cold, so their stalls are independent and spread as √repeat."""
-        runs, mean = self.assumptions.repeat, self.stalls.mean_steps
-        return self._rounds_after(runs * mean + math.sqrt(runs) * (self.stalls.p99_steps - mean))
+        """The 99th percentile."""
+        return self._rounds_after(self.stalls.p99_steps_of(self.assumptions.repeat))
 
     def _rounds_after(self, stall_steps: float) -> int:
         return self.scheduled_rounds + round(stall_steps * self._step_rounds)
@@ -109,28 +124,40 @@ class Price:
     @cached_property
     def errors(self) -> dict[str, float]:
         """The expected number of failures from each source. Their sum bounds the chance of any."""
-        return self._errors(self.stalls.waiting)
+        waiting_rounds = self.assumptions.repeat * self.stalls.waiting * self._step_rounds
+        per_round = self.assumptions.unit_errors(self.distance).padding
+        return self._scheduled_errors | {"waiting": waiting_rounds * per_round}
 
     @property
     def least_error(self) -> float:
         """The error if nothing were to stall, which is known without timing the layout."""
-        return sum(self._errors(0).values())
+        return sum(self._scheduled_errors.values())
 
     @property
     def floor(self) -> float:
         """The error that no distance removes."""
-        return sum(error for part, error in self._errors(0).items() if part not in LOGICAL_PARTS)
+        errors = self._scheduled_errors
+        return sum(error for part, error in errors.items() if part not in LOGICAL_PARTS)
 
-    def _errors(self, waiting: float) -> dict[str, float]:
-        measured, units = self.measured, self.assumptions.unit_errors(self.distance)
+    @cached_property
+    def _scheduled_errors(self) -> dict[str, float]:
+        measured = self.measured
+        units = self.assumptions.unit_errors(self.distance)
         counts = measured.exposure(self.distance)
         each = Exposure(*(count * unit for count, unit in zip(counts, units, strict=True)))
+        in_states = 0.0
+        in_grafts = 0.0
+        for magic, states in measured.states.items():
+            protocol = self.protocols[magic]
+            in_states += states * protocol.error
+            in_grafts += states * protocol.graft_error(self.distance, self.assumptions.unit_errors)
         one_run = {
             "data": each.idle + each.merged + each.y + each.hadamard + each.padding,
             "routing": each.route + each.junction,
             "supply": self.supply_volume * units.idle,
-            "waiting": waiting * self._step_rounds * units.padding,
-            "magic_states": sum(n * self.protocols[m].error for m, n in measured.states.items()),
+            "graft": in_grafts,
+            "waiting": 0.0,
+            "magic_states": in_states,
             "rotations": measured.layout.circuit.rotation_error,
         }
         return {part: float(self.assumptions.repeat * error) for part, error in one_run.items()}

@@ -21,7 +21,6 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
         factor = model.uncertainty(measured.exposure(distance), distance, hardware.p)
         error_range = min(logical / factor, 1.0), min(logical * factor, 1.0)
     supplies = [_supply_used(price, magic) for magic in measured.states]
-    random = any(protocol.random for protocol in price.running.values())
     figures: dict[str, Any] = layout.summary()
     return Estimate(
         source=layout.circuit.name,
@@ -41,7 +40,7 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
         scheduled_rounds=price.scheduled_rounds,
         rounds_p99=price.rounds_p99,
         runtime_p99_s=_seconds(price.rounds_p99, hardware),
-        samples=price.stalls.samples if random else 0,
+        samples=price.stalls.samples,
         distance_set_by=_distance_set_by(price),
         limited_by=max(causes, key=causes.__getitem__),
         qubit_split=_qubit_split(price),
@@ -80,7 +79,7 @@ def _supply_used(price: Price, magic: Magic) -> SupplyUsed:
         state_error=protocol.error,
         tiles=protocol.tiles(distance),
         steps=round(protocol.mean_steps(distance), 2)
-        if protocol.random
+        if protocol.on_tile
         else protocol.steps(distance),
         batch=protocol.batch,
         factories=measured.factories(magic),

@@ -140,6 +140,8 @@ class Sketch:
         units = assumptions.unit_errors(distance)
         error = sum(count * unit for count, unit in zip(self.work, units, strict=True))
         error += (self.live * steps + working) * units.idle
+        for magic, protocol in protocols.items():
+            error += self.states[magic] * protocol.graft_error(distance, assumptions.unit_errors)
         floor = self.floor(protocols) if protocols else self.rotation_error
         return Forecast(cost, self.error_scale * error, floor)
 

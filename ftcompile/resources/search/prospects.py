@@ -176,7 +176,7 @@ class Prospects:
         amounts: dict[Magic, int | None] = {}
         sketch, distance = self.sketch, trial.distance
         for magic, protocol, _ in trial.sources:
-            multiple = self._tuned.get((magic, protocol.in_block), RESERVE * protocol.random)
+            multiple = self._tuned.get((magic, protocol.in_block), RESERVE * protocol.on_tile)
             if protocol.in_block and magic in sketch.factories:
                 amounts[magic] = sketch.factories[magic]
             elif multiple:

@@ -1,21 +1,32 @@
 """The `ccz` supply: 8T-to-CCZ factories, with any loose T states cultivated or distilled."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
+
+import numpy as np
 
 from ftcompile.layout.supply import Magic, Supply
 from ftcompile.resources.supplies.cultivation import Cultivation, cultivations
 from ftcompile.resources.supplies.distillation import distillations
 from ftcompile.resources.supplies.factory import factories
-from ftcompile.resources.supplies.protocol import Conditions, Kind, Protocol, Protocols
+from ftcompile.resources.supplies.protocol import (
+    Conditions,
+    Draws,
+    Kind,
+    Protocol,
+    Protocols,
+    UnitErrors,
+)
 
-_TILES, _STEPS = 12, 6
-_INPUTS, _PAIRS = 8, 28
+_TILES = 12
+_COMBINING_STEPS = 6
+_INPUTS = 8
+_PAIRS = 28
 """8T-to-CCZ discards a run with one faulty input, and misses each of the 28 pairs."""
 
-_EIGHTH_OF_TWELVE = sum(1 / busy for busy in range(_TILES - _INPUTS + 1, _TILES + 1))
-"""The mean of the eighth shortest of twelve exponential times of mean 1."""
+_GAPS = tuple(1 / busy for busy in range(_TILES, _TILES - _INPUTS, -1))
+"""The mean gaps between the first eight of twelve exponential times of mean 1."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -23,7 +34,8 @@ class CultivatedCCZ(Protocol):
     """Twelve tiles cultivate until eight have a state, and then take six steps to combine them.
 
     The design is figure 24 of arXiv:2409.17595. `error` counts only the faults of the inputs. Those
-    of the tiles are charged with the rest of the active volume.
+    of the tiles are charged with the rest of the active volume. The time that each tile loses to
+    failed escapes is taken to be exponential.
     """
 
     feeder: Cultivation
@@ -34,18 +46,34 @@ class CultivatedCCZ(Protocol):
     def least_distance(self) -> int:
         return self.feeder.least_distance
 
+    @property
+    def punctual(self) -> bool:
+        return False
+
     def tiles(self, distance: int) -> int:
         return _TILES
 
+    def _good_rounds(self, distance: int) -> float:
+        return self.feeder.good_rounds(distance) + _COMBINING_STEPS * distance
+
     def mean_rounds(self, distance: int) -> float:
-        cycle = self.feeder.cycle(distance)
-        cultivating = cycle.good + _EIGHTH_OF_TWELVE * (cycle.mean_rounds - cycle.good)
-        return self.attempts * (cultivating + _STEPS * distance)
+        retries = sum(_GAPS) * self.feeder.retry_rounds(distance)
+        return self.attempts * (self._good_rounds(distance) + retries)
+
+    def draw_rounds(self, distance: int, count: int, random: np.random.Generator) -> Draws:
+        eighth = sum(random.exponential(gap, count) for gap in _GAPS)
+        one_run = self._good_rounds(distance) + eighth * self.feeder.retry_rounds(distance)
+        return one_run * random.geometric(1 / self.attempts, count)
+
+    def graft_error(self, distance: int, unit_errors: UnitErrors) -> float:
+        input_error = self.feeder.error + self.feeder.graft_error(distance, unit_errors)
+        return _PAIRS * input_error**2 - self.error
 
 
 def _fed_by(feeder: Cultivation) -> Protocol:
+    racing = " with racing" if feeder.racing else ""
     return CultivatedCCZ(
-        name=f"{feeder.name}, 8T-to-CCZ",
+        name=f"{feeder.name}{racing}, 8T-to-CCZ",
         error=_PAIRS * feeder.error**2,
         attempts=(1 - feeder.error) ** -_INPUTS,
         interpolated=feeder.interpolated,
@@ -57,17 +85,23 @@ def _fed_by(feeder: Cultivation) -> Protocol:
 
 def _protocols(conditions: Conditions) -> dict[Magic, list[Protocol]]:
     cultivated = cultivations(conditions)
+    racing = [replace(feeder, racing=True) for feeder in cultivated]
     return {
-        "ccz": [*map(_fed_by, cultivated), *distillations(conditions, "ccz")],
+        "ccz": [*map(_fed_by, cultivated + racing), *distillations(conditions, "ccz")],
         "t": [*cultivated, *factories(conditions)],
     }
 
 
 def _supply(protocols: Protocols, steps: Mapping[Magic, int]) -> Supply:
-    fields: dict[str, Any] = {"period_steps": steps["ccz"]} if "ccz" in protocols else {}
-    if loose := protocols.get("t"):
-        key = "t_period_steps" if loose.in_block else "cultivation_steps"
-        fields |= {key: steps["t"], "batch": loose.batch}
+    fields: dict[str, Any] = {}
+    if "ccz" in protocols:
+        fields["period_steps"] = steps["ccz"]
+    if "t" in protocols:
+        fields["batch"] = protocols["t"].batch
+        if protocols["t"].in_block:
+            fields["t_period_steps"] = steps["t"]
+        else:
+            fields["cultivation_steps"] = steps["t"]
     return Supply("ccz", **fields)
 
 

@@ -6,24 +6,30 @@ The figures are those of Gidney, Shutty and Jones (arXiv:2409.17595) and their p
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import log
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ftcompile.layout.supply import Magic, Supply
-from ftcompile.resources.supplies.protocol import Conditions, Kind, Protocol, Protocols
-from ftcompile.resources.supplies.stages import ESCAPE_DISTANCE, Cycle, cycle
+from ftcompile.resources.supplies import stages
+from ftcompile.resources.supplies.protocol import (
+    Conditions,
+    Draws,
+    Kind,
+    Protocol,
+    Protocols,
+    UnitErrors,
+)
 
 FEW_ERRORS = 100
 """An error rate that rests on fewer observed errors is uncertain by over 20%, and is flagged."""
 
-_POOL = 1 << 15
-"""So many times are drawn, and then drawn from, which is quicker than a fresh draw for each."""
-
 
 class Row(NamedTuple):
-    """One cut on the decoder's confidence. `observed` counts the errors behind `error`."""
+    """A published result: cultivation at fault distance `d1`, with one cut on which states to keep.
+
+    One attempt in `attempts` is kept. `observed` counts the errors behind `error`.
+    """
 
     p: float
     d1: int
@@ -49,30 +55,61 @@ ROWS = (
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Cultivation(Protocol):
-    """Cultivation at fault distance `d1`, with attempts failing as they do at `p`."""
+    """Cultivation at fault distance `d1`, with attempts failing as they do at `p`.
+
+    The state waits in its graft for the decoder's verdict, and then takes a step to leave the graft
+    for a plain patch. The graft fills the tile, unless the protocol is `racing`. Then it leaves a
+    strip in which other attempts carry on, so a failure costs less time, but the graft is weaker.
+    """
 
     d1: int
     p: float
     reaction_rounds: int
+    racing: bool = False
 
-    random: ClassVar[bool] = True
+    on_tile: ClassVar[bool] = True
 
     @property
     def least_distance(self) -> int:
-        return ESCAPE_DISTANCE
+        return stages.LEAST_ESCAPE_DISTANCE + self._strip_width
 
-    def cycle(self, distance: int) -> Cycle:
-        return cycle(self.d1, self.p, self.attempts, distance, self.reaction_rounds)
+    @property
+    def punctual(self) -> bool:
+        return False
+
+    @property
+    def _strip_width(self) -> int:
+        """The narrowest strip that is wider than an attempt."""
+        return self.d1 + 1 if self.racing else 0
+
+    def escape_distance(self, distance: int) -> int:
+        """The distance of the graft. A tile that is too small counts as the least that is not."""
+        return max(distance, self.least_distance) - self._strip_width
+
+    def _cycle(self, distance: int) -> stages.Cycle:
+        tile = max(distance, self.least_distance)
+        escape = self.escape_distance(distance)
+        return stages.cycle(self.d1, self.p, self.attempts, tile, escape, self.reaction_rounds)
+
+    def good_rounds(self, distance: int) -> float:
+        """The time if the first escape is accepted, with the step to leave the graft."""
+        return self._cycle(distance).good_rounds + distance
+
+    def retry_rounds(self, distance: int) -> float:
+        """The mean time that failed escapes add."""
+        return self._cycle(distance).retry_rounds
 
     def mean_rounds(self, distance: int) -> float:
-        return self.cycle(distance).mean_rounds
+        return self.good_rounds(distance) + self.retry_rounds(distance)
 
-    def draw_steps(
-        self, distance: int, shape: tuple[int, int], random: np.random.Generator
-    ) -> NDArray[Any]:
-        pool = np.ceil(self.cycle(distance).draw_rounds(_POOL, random) / distance).astype(np.int64)
-        steps: NDArray[Any] = pool[random.integers(_POOL, size=shape, dtype=np.uint16)]
-        return steps
+    def draw_rounds(self, distance: int, count: int, random: np.random.Generator) -> Draws:
+        return self.good_rounds(distance) + self._cycle(distance).draw_retry_rounds(count, random)
+
+    def graft_error(self, distance: int, unit_errors: UnitErrors) -> float:
+        """`error` covers the escape. This covers the wait for the verdict and the step to leave."""
+        like_plain = self.escape_distance(distance) - stages.GRAFT_DISTANCE_LOST
+        per_round = stages.STAGES[self.d1].graft_factor * unit_errors(like_plain).padding
+        return per_round * (stages.verdict_rounds(self.reaction_rounds) + distance)
 
 
 def cultivations(conditions: Conditions) -> list[Cultivation]:
@@ -88,8 +125,10 @@ def cultivations(conditions: Conditions) -> list[Cultivation]:
         return []
     highs = [row for row in ROWS if row.p == above]
     if above == below:
-        stand_in = f"Cultivation has no figures at p = {p:g}; those at {above:g} stand in."
-        return [_protocol(row, conditions, [stand_in] if p != above else []) for row in highs]
+        caveats = []
+        if p != above:
+            caveats.append(f"Cultivation has no figures at p = {p:g}; those at {above:g} stand in.")
+        return [_protocol(row, conditions, caveats) for row in highs]
     caveat = f"Cultivation is interpolated between p = {below:g} and {above:g}."
     return [
         _protocol(_between(low, high, p), conditions, [caveat], interpolated=True)
@@ -101,8 +140,10 @@ def cultivations(conditions: Conditions) -> list[Cultivation]:
 
 def _between(low: Row, high: Row, p: float) -> Row:
     """The error follows a power of p, and the attempts an exponential."""
-    error = low.error * (high.error / low.error) ** (log(p / low.p) / log(high.p / low.p))
-    attempts = low.attempts * (high.attempts / low.attempts) ** ((p - low.p) / (high.p - low.p))
+    share_of_log_p = log(p / low.p) / log(high.p / low.p)
+    share_of_p = (p - low.p) / (high.p - low.p)
+    error = low.error * (high.error / low.error) ** share_of_log_p
+    attempts = low.attempts * (high.attempts / low.attempts) ** share_of_p
     return Row(p, low.d1, error, attempts, min(low.observed, high.observed))
 
 
@@ -124,8 +165,15 @@ def _protocol(
     )
 
 
+def _protocols(conditions: Conditions) -> dict[Magic, list[Protocol]]:
+    """None is `racing`: with no distillation after it, the weaker graft would swamp all else."""
+    return {"t": list(cultivations(conditions))}
+
+
 def _supply(protocols: Protocols, steps: Mapping[Magic, int]) -> Supply:
-    return Supply("cultivation", cultivation_steps=steps["t"]) if protocols else Supply()
+    if not protocols:
+        return Supply("cultivation")
+    return Supply("cultivation", cultivation_steps=steps["t"])
 
 
-KIND = Kind(lambda conditions: {"t": [*cultivations(conditions)]}, _supply)
+KIND = Kind(_protocols, _supply)

@@ -1,0 +1,178 @@
+"""When a layout's events can happen, given how long reactions and magic states take.
+
+This is the one place where a layout is timed. It answers two questions: how early each event could
+be if there were no schedule, and how late a run ends if nothing starts ahead of schedule.
+"""
+
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ftcompile.layout.dependencies import EventGraph, Link
+from ftcompile.layout.longest_paths import Indices, LongestPaths
+from ftcompile.layout.model import Layout
+from ftcompile.layout.supply import PATCHES_PER_STATE, Magic
+
+
+class Scenario(NamedTuple):
+    """Which edges to keep, and how long a reaction takes.
+
+    With `Link.FACTORY` among the `links`, a state takes as long to make as the layout's supply
+    says. Otherwise it takes no time.
+    """
+
+    links: Collection[Link]
+    reaction_steps: int
+
+
+class Making(NamedTuple):
+    """How long the states of one kind take to make.
+
+    `steps` has a row for each batch, and a column for each run of the layout. Work on a state
+    starts when its tile or factory is free, but at most `head_start_steps` before it is due.
+    """
+
+    steps: NDArray[np.int64]
+    head_start_steps: int
+
+
+class Overruns(NamedTuple):
+    """The `steps` by which each run ends late, and the extra tile-steps `held` in all of them."""
+
+    steps: NDArray[Any]
+    held: float
+
+
+class _States(NamedTuple):
+    """The columns of `MagicState` for one kind of state, and its `place` among all states."""
+
+    ready: Indices
+    birth: Indices
+    batch: Indices
+    place: slice
+
+
+class Timing:
+    """The events of a layout whose T factories make `t_batch` states at a time, ready to be timed.
+
+    `sources`, `targets` and `links` describe the edges of its `EventGraph`, and `last_events` and
+    `last_lags` the moments that end a run.
+    """
+
+    def __init__(self, layout: Layout, t_batch: int) -> None:
+        graph = EventGraph(layout, t_batch)
+        self.layout = layout
+        self.sources, self.targets, self._lags, self.links = _columns(graph.edges, 4)
+        self.last_events, self.last_lags = _columns(graph.last, 2)
+        self._scheduled = np.array(graph.scheduled, np.int64)
+
+        self._states: dict[Magic, _States] = {}
+        all_ready: list[int] = []
+        for magic, states in graph.magic.items():
+            ready, birth, batch = _columns(states, 3)
+            place = slice(len(all_ready), len(all_ready) + len(states))
+            self._states[magic] = _States(ready, birth, batch, place)
+            all_ready += ready.tolist()
+        self._ready = np.array(all_ready, np.intp)
+        self._paths = LongestPaths(self.events, self.sources, self.targets, slow=self._ready)
+
+        # A step's delay to an event holds this many more patches for a step, or fewer if negative.
+        self._holds = np.zeros(self.events)
+        closings = [closing for _, closing in graph.lives if closing is not None]
+        np.add.at(self._holds, closings, 1)
+        np.add.at(self._holds, [opening for opening, _ in graph.lives], -1)
+        for magic, of_kind in self._states.items():  # A finished state waits in its factory.
+            self._holds[of_kind.birth] += PATCHES_PER_STATE[magic]
+            self._holds[of_kind.ready] -= PATCHES_PER_STATE[magic]
+        self._outputs = len(graph.lives) - len(closings)
+
+    @property
+    def events(self) -> int:
+        return len(self._scheduled)
+
+    @property
+    def magic_states(self) -> int:
+        return len(self._ready)
+
+    def batches(self, magic: Magic) -> int:
+        """How many batches of this kind of state a run makes."""
+        return int(self._states[magic].batch[-1]) + 1
+
+    def lags(self, reaction_steps: int) -> NDArray[np.int64]:
+        """The whole lag of each edge."""
+        return np.where(self.links == Link.REACTION, self._lags + reaction_steps, self._lags)
+
+    def scheduled_making_steps(self) -> NDArray[np.int64]:
+        """For each event, the steps of making a state that the layout's supply puts before it."""
+        steps = np.zeros(self.events, np.int64)
+        for magic, states in self._states.items():
+            steps[states.ready] = self.layout.supply.sources[magic].first_step
+        return steps
+
+    def earliest(self, scenarios: list[Scenario]) -> NDArray[np.float64]:
+        """The earliest time of each event (row) in each scenario (column), with no schedule."""
+        lags = np.empty((len(self.links), len(scenarios)))
+        durations = np.zeros((len(self._ready), len(scenarios)))
+        for column, scenario in enumerate(scenarios):
+            kept = np.isin(self.links, list(scenario.links))
+            lags[:, column] = np.where(kept, self.lags(scenario.reaction_steps), -np.inf)
+            if Link.FACTORY in scenario.links:
+                durations[:, column] = self.scheduled_making_steps()[self._ready]
+        times = np.zeros((self.events, len(scenarios)))
+        self._paths.relax(times, lags, durations)
+        return times[self._paths.row]
+
+    def ends(self, times: NDArray[Any]) -> NDArray[Any]:
+        """When the run ends, for each column of the events' times."""
+        return self._ends(times[self.last_events])
+
+    def _ends(self, last_times: NDArray[Any]) -> NDArray[Any]:
+        ends: NDArray[Any] = (last_times + self.last_lags[:, None]).max(axis=0, initial=0)
+        return ends
+
+    def overruns(self, reaction_steps: int, making: Mapping[Magic, Making], runs: int) -> Overruns:
+        """Time several runs. A kind of state that is not in `making` comes when it is scheduled.
+
+        No operation starts before its scheduled step. A late one holds up only those that depend on
+        it, by whole steps, and slack in the schedule absorbs the delay.
+        """
+        floors = self._scheduled.copy()
+        durations = np.zeros((len(self._ready), runs), np.int64)
+        held = 0.0
+        for magic, (steps, head_start_steps) in making.items():
+            states = self._states[magic]
+            source = self.layout.supply.sources[magic]
+            floors[states.ready] = np.maximum(floors[states.ready] - head_start_steps, 0)
+            durations[states.place] = steps[states.batch]
+            if not source.blocks:  # The state's tile is held for as long as it takes.
+                reserved = runs * len(states.ready) * source.lead_in_steps
+                held += durations[states.place].sum(dtype=np.float64) - reserved
+        lags = self.lags(reaction_steps)
+
+        longest_hop = int(lags.max(initial=0)) + int(durations.max(initial=0))
+        number = _narrowest(self.layout.steps + longest_hop * self._paths.generations)
+        row = self._paths.row
+        times = np.empty((self.events, runs), number)
+        times[row] = floors.astype(number)[:, None]
+        self._paths.relax(times, lags.astype(number)[:, None], durations.astype(number))
+
+        late = np.maximum(self._ends(times[row[self.last_events]]) - self.layout.steps, 0)
+        holding = np.flatnonzero(self._holds)
+        delays = times[row[holding]].sum(axis=1, dtype=np.float64) - runs * self._scheduled[holding]
+        held += (self._holds[holding] * delays).sum() + self._outputs * late.sum(dtype=np.float64)
+        return Overruns(late, float(held))
+
+
+def _columns(rows: list[Any], width: int) -> list[Indices]:
+    """The columns of a table of whole numbers, which may be flattened or empty."""
+    return list(np.array(rows, np.intp).reshape(-1, width).T)
+
+
+def _narrowest(latest: int) -> type[np.number[Any]]:
+    """The quickest type of number that holds every time up to `latest`."""
+    for number in (np.int16, np.int32):
+        if latest <= np.iinfo(number).max:
+            return number
+    return np.float64

@@ -1,0 +1,97 @@
+"""How far a run falls behind its schedule, when the time to make each magic state is random."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from math import sqrt
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ftcompile.layout.timing import Making, Timing
+from ftcompile.resources.supplies.protocol import STEP_DECIMALS, Protocol, Protocols
+
+ON_TIME_SHARE = 0.999
+"""Work on a state starts early enough for this share to be on time, if its tile or factory is free.
+An earlier start would only leave more states waiting and gathering error."""
+
+MAX_SAMPLES = 1000
+MIN_SAMPLES = 50
+_EDGE_SAMPLES = 4_000_000
+"""A layout is timed so often that this many edges are followed, within the bounds above. A large
+layout needs fewer samples, as each of them averages over more states."""
+
+_TIMES_AT_ONCE = 50_000_000
+"""No more times of events are held in memory."""
+
+_POOL_SIZE = 1 << 14
+"""So many times are drawn once for each protocol and distance. The samples pick among them."""
+
+_NORMAL_P99 = 2.326
+"""The 99th percentile of a normal distribution, in standard deviations above its mean."""
+
+
+@dataclass(frozen=True)
+class Stalls:
+    """The steps by which one run ends late, over `samples` runs, or 0 if nothing is random.
+
+    `waiting` is the mean of the tile-steps that patches and finished states are held for, beyond
+    those of the schedule.
+    """
+
+    mean_steps: float = 0.0
+    p99_steps: float = 0.0
+    deviation_steps: float = 0.0
+    waiting: float = 0.0
+    samples: int = 0
+
+    def p99_steps_of(self, runs: int) -> float:
+        """The 99th percentile of several runs. Each starts cold, so the spread grows as √runs."""
+        spread = self.p99_steps - self.mean_steps
+        if runs > 1:  # Delays too rare to show in one run's percentile do show in a sum.
+            spread = max(spread, _NORMAL_P99 * self.deviation_steps)
+        return runs * self.mean_steps + sqrt(runs) * spread
+
+
+def sample_stalls(
+    timing: Timing, protocols: Protocols, distance: int, reaction_steps: int, seed: int
+) -> Stalls:
+    """Time the layout many times. A magic state with no protocol comes when it is scheduled."""
+    drawn = not all(protocol.punctual for protocol in protocols.values())
+    samples = 1
+    if drawn:
+        samples = _EDGE_SAMPLES // (len(timing.links) + 1)
+        samples = max(MIN_SAMPLES, min(MAX_SAMPLES, samples))
+    random = np.random.default_rng(seed)
+    runs_at_once = max(_TIMES_AT_ONCE // (timing.events + 1), 1)
+    overruns = []
+    for done in range(0, samples, runs_at_once):
+        runs = min(runs_at_once, samples - done)
+        making = {}
+        for magic in sorted(protocols):
+            pool = _pool_of_steps(protocols[magic], distance)
+            picks = random.integers(_POOL_SIZE, size=(timing.batches(magic), runs), dtype=np.uint16)
+            reserved_steps = timing.layout.supply.sources[magic].lead_in_steps
+            head_start_steps = max(int(pool[int(ON_TIME_SHARE * _POOL_SIZE)]), reserved_steps)
+            making[magic] = Making(pool[picks], head_start_steps)
+        overruns.append(timing.overruns(reaction_steps, making, runs))
+    steps = np.sort(np.concatenate([overrun.steps for overrun in overruns]))
+    mean = float(steps.mean())
+    return Stalls(
+        mean_steps=mean,
+        p99_steps=max(float(steps[int(0.99 * samples)]), mean),
+        deviation_steps=float(steps.std()),
+        waiting=max(sum(overrun.held for overrun in overruns) / samples, 0.0),
+        samples=samples if drawn else 0,
+    )
+
+
+@lru_cache(maxsize=256)
+def _pool_of_steps(protocol: Protocol, distance: int) -> NDArray[np.int64]:
+    """The whole steps of many batches, in rising order.
+
+    The order gives each batch the same luck under every protocol and distance, so that two prices
+    of one layout differ by less than the noise in either.
+    """
+    rounds = protocol.draw_rounds(distance, _POOL_SIZE, np.random.default_rng(0))
+    steps = np.ceil(np.round(rounds / distance, STEP_DECIMALS))
+    return np.sort(steps.astype(np.int64))

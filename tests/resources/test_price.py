@@ -1,0 +1,82 @@
+"""One layout's price: worked out by hand, and held to the bounds that a search relies on."""
+
+from dataclasses import replace
+from functools import cache
+
+import pytest
+
+import ftcompile
+from ftcompile.resources.error_models.catalog import load_error_model
+from ftcompile.resources.pricing.assumptions import Assumptions
+from ftcompile.resources.pricing.measurements import Measurements
+from ftcompile.resources.pricing.price import Price
+from ftcompile.resources.results.summary import summarise
+from tests.checks.samples import cnot_then_t
+
+
+def assuming(model="fowler-gidney", budget=1e-3, **machine):
+    return Assumptions(ftcompile.load_hardware(**machine), load_error_model(model), budget)
+
+
+def priced(layout, name, distance, assumptions):
+    measured = Measurements(layout)
+    (magic,) = measured.states
+    protocols = assumptions.protocols(layout.supply.kind, magic)
+    protocol = next(way for way in protocols if way.name == name)
+    return Price(measured, {magic: protocol}, distance, assumptions)
+
+
+@cache
+def adder(magic, **options):
+    return ftcompile.compile("gidney:n=3", magic=magic, effort=0, **options)
+
+
+QUICKEST = "cultivation (d1 = 3, 3.9 attempts)"
+
+
+@pytest.mark.parametrize(("reaction", "verdict"), [("0", 0), ("10us", 9), ("1ms", 999)])
+def test_a_cultivated_states_whole_error_by_hand(reaction, verdict):
+    price = priced(cnot_then_t(), QUICKEST, 17, assuming(reaction_time=reaction))
+    # The graft fails 1.4 times as often as a plain patch of distance 13, and is left in 17 rounds.
+    graft = (verdict + 17) * 1.4 * 0.1 * 0.1**7
+    result = summarise(price, {}, [])
+    assert result.supply.state_error == result.magic_error == 3e-6
+    assert result.error_split["graft"] == pytest.approx(graft, rel=1e-9, abs=0)
+    assert result.error == pytest.approx(sum(result.error_split.values()))
+    assert result.error == pytest.approx(result.logical_error + result.magic_error)
+    least = price.protocols["t"].least_error_per_state(17, price.assumptions.unit_errors)
+    assert least == pytest.approx(3e-6 + graft, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("magic", "name"),
+    [
+        ("factory", "15-to-1 (17,7,7)"),
+        ("factory", "15-to-1 at full distance"),
+        ("ccz", f"{QUICKEST}, 8T-to-CCZ"),
+    ],
+)
+def test_a_factory_can_be_late(magic, name):
+    layout = adder(magic, factories=1, factory_tiles=12)
+    result = summarise(priced(layout, name, 15, assuming()), {}, [])
+    assert result.samples == 1000
+    assert result.scheduled_rounds < result.rounds < result.rounds_p99
+
+
+@pytest.mark.parametrize("magic", ["cultivation", "factory", "ccz"])
+def test_the_bounds_hold_and_no_figure_depends_on_the_budget(magic):
+    layout = adder(magic) if magic == "cultivation" else adder(magic, factories=1, factory_tiles=12)
+    assumptions = assuming()
+    measured = Measurements(layout)
+    ((state, count),) = measured.states.items()
+    ways = assumptions.protocols(magic, state)
+    prices = [Price(measured, {state: way}, 21, assumptions) for way in ways]
+    running = [price for price in prices if price.running]
+    assert len(running) >= 5
+    for price in running:
+        per_state = price.protocols[state].least_error_per_state(21, assumptions.unit_errors)
+        assert price.floor <= count * per_state <= price.least_error <= price.error
+        assert price.scheduled_rounds <= price.rounds <= price.rounds_p99
+    tighter = replace(assumptions, budget=1e-12)
+    afresh = Price(Measurements(layout), running[-1].protocols, 21, tighter)
+    assert (afresh.cost, afresh.error) == (running[-1].cost, running[-1].error)
