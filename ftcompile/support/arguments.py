@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, S
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import fields, replace
-from difflib import get_close_matches
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
 from ftcompile.errors import InputError, UnknownKeyword
+from ftcompile.support.text import suggestion
 
 Options = TypeVar("Options")
 
@@ -120,6 +120,4 @@ def with_keywords(
 def check_keywords(keywords: Mapping[str, Any], known: Collection[str]) -> None:
     for name in keywords:
         if name not in known:
-            close = get_close_matches(name, known, n=1)
-            hint = f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
-            raise UnknownKeyword(f"there is no option {name!r}; {hint}")
+            raise UnknownKeyword(f"there is no option {name!r}; {suggestion(name, known)}")

@@ -1,6 +1,5 @@
 """Small TOML files of settings: hardware, error models and protocols."""
 
-import difflib
 import math
 import tomllib
 from collections.abc import Collection, Mapping
@@ -10,19 +9,10 @@ from typing import Any
 
 from ftcompile.errors import InputError
 from ftcompile.support.files import read_text
+from ftcompile.support.text import suggestion
 
 VERSION = 1
 MAX_BYTES = 1 << 14
-
-
-def suggestion(word: str, known: Collection[str]) -> str:
-    """What to write instead of an unknown word.
-
-    >>> suggestion("round_tim", ["p", "round_time"])
-    'did you mean round_time?'
-    """
-    close = difflib.get_close_matches(word[:100].lower(), known, n=1, cutoff=0.8)
-    return f"did you mean {close[0]}?" if close else f"use {', '.join(known)}"
 
 
 def is_file_name(name: str | Path) -> bool:

@@ -1,10 +1,18 @@
 """Users' text, made safe to show."""
 
+import difflib
 import shutil
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
-MAX_WIDTH, MIN_WIDTH = 100, 40
+MIN_WIDTH = 40
+MAX_WIDTH = 100
+
+_LEAST_LIKENESS = 0.8
+"""On difflib's scale from 0 to 1. One wrong letter in five scores this."""
+
+_LONGEST_WORD = 100
+"""difflib takes quadratic time, and a file may hold a word of any length."""
 
 
 def printable(text: str) -> str:
@@ -24,6 +32,19 @@ def alternatives(names: Iterable[str]) -> str:
     """
     *others, last = names
     return f"{', '.join(others)} or {last}" if others else last
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """What to write instead of an unknown word: the nearest known one, or else all of them.
+
+    >>> suggestion("round_tim", ["p", "round_time"]), suggestion("colour", ["p", "round_time"])
+    ('did you mean round_time?', 'use p, round_time')
+    """
+    typed = word[:_LONGEST_WORD].lower()
+    close = difflib.get_close_matches(typed, known, n=1, cutoff=_LEAST_LIKENESS)
+    if close:
+        return f"did you mean {close[0]}?"
+    return f"use {', '.join(known)}"
 
 
 def line_width() -> int:

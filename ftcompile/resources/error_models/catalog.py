@@ -9,7 +9,8 @@ from ftcompile.resources.error_models import formulas
 from ftcompile.resources.error_models.calibrated import SHIPPED, Calibration, load_calibration
 from ftcompile.resources.error_models.model import ErrorModel
 from ftcompile.support.files import name_of
-from ftcompile.support.settings import is_file_name, suggestion
+from ftcompile.support.settings import is_file_name
+from ftcompile.support.text import suggestion
 
 ErrorModelSource = str | Path | Calibration | ErrorModel
 

@@ -9,8 +9,9 @@ from ftcompile.errors import InputError
 from ftcompile.resources import defaults
 from ftcompile.resources.hardware.units import format_time, parse_time
 from ftcompile.support.arguments import check_number
-from ftcompile.support.settings import is_file_name, number, read_settings, suggestion
+from ftcompile.support.settings import is_file_name, number, read_settings
 from ftcompile.support.tables import figures_html
+from ftcompile.support.text import suggestion
 
 _TIMES = ("round_time", "gate_time", "readout_time", "reaction_time")
 _KEYS = ("name", "base", "p", *_TIMES)
