@@ -1,4 +1,4 @@
-"""No command or verb overwrites a file that it reads, by any name."""
+"""No command or verb overwrites a file that it reads, by any name, or one that is read-only."""
 
 import shutil
 from pathlib import Path
@@ -66,6 +66,40 @@ def test_an_output_that_is_an_input_is_refused(cli, name, line, link):
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert "would overwrite the input" in err
     assert contents() == before
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "compile toffoli.qasm -o kept.json",
+        "circuit toffoli.qasm -o kept.qasm",
+        "compare gidney -n 2 -o kept.tex",
+        "estimate toffoli.qasm -o kept.json",
+        "export layout.json -o kept.svg",
+        "sweep layout.json -o kept.csv",
+        "sweep layout.json --plot kept.png",
+        "simulate layout.json --csv kept.csv",
+        "simulate layout.json --plot kept.png",
+        "calibrate -o kept.json",
+        f"{CHOOSE} -o kept.json",
+    ],
+)
+def test_a_read_only_file_is_refused(cli, line):
+    kept = Path(line.split()[-1])
+    kept.touch(0o444)
+    before = contents()
+    status, out, err = cli(*line.split())
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert f"{kept}: cannot write it: it is read-only" in err
+    assert contents() == before
+
+
+def test_a_verb_refuses_a_read_only_file_behind_a_link():
+    Path("kept").touch(0o444)
+    Path("link.json").symlink_to("kept")
+    with pytest.raises(InputError, match="read-only"):
+        ftcompile.save_calibration("uniform", "link.json")
+    assert Path("kept").read_text() == ""
 
 
 @pytest.mark.parametrize("command", ["compile", "estimate", "circuit"])
