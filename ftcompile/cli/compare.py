@@ -1,7 +1,5 @@
 """`ftcompile compare`."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Sequence
@@ -15,14 +13,24 @@ from ftcompile.cli.progress import progress_bar
 from ftcompile.errors import InputError
 from ftcompile.support.files import DASH, write_text
 from ftcompile.support.plots import FORMATS as PLOTS
-from ftcompile.support.tables import format_table
-from ftcompile.support.text import printable
+from ftcompile.support.tables import as_columns, as_csv, as_latex
 
 if TYPE_CHECKING:
     from ftcompile.adders.comparison import AdderCost
 
-_TABLES = ("text", "csv", "json")
-_NUMBERS = re.compile(r"([0-9]{1,5})(?:(?:-|\.\.)([0-9]{1,5}))?")
+_TABLES = ("text", "csv", "json", "latex")
+_FORMAT_OF_SUFFIX = {"txt": "text", "tex": "latex"}
+_NUMBER_OR_RANGE = re.compile(r"([0-9]{1,5})(?:(?:-|\.\.)([0-9]{1,5}))?")
+
+_LATEX_HEADINGS = {
+    "adder": "Adder",
+    "t_count": "T-count",
+    "t_depth": "T-depth",
+    "reaction_depth": "Reaction depth",
+    "qubits": "Qubits",
+    "garbage_qubits": "Garbage qubits",
+    "checked": "Checked",
+}
 
 Limit = Annotated[int | None, typer.Option(min=0, help="A limit for --best.")]
 
@@ -59,7 +67,7 @@ def run(
         typer.Option(
             "--format",
             metavar="FORMAT",
-            help="text, csv, json, png, svg or pdf; by default from -o.",
+            help="text, csv, json, latex, png, svg or pdf; by default from -o.",
         ),
     ] = None,
     against: Annotated[
@@ -83,16 +91,25 @@ def run(
     limits = {name: limit for name, limit in given.items() if limit is not None}
     if limits and best is None:
         raise InputError("the --max options are limits for --best; add it, as in --best t_count")
+    if best is not None:
+        best = best.replace("-", "_")
     with progress_bar() as progress:
         costs = compare(
             adders or ADDERS,
             n=_numbers("-n", widths),
             r=_numbers("-r", radices),
-            best=best and best.replace("-", "_"),
+            best=best,
             limits=limits,
             on_miss=common.note,
             progress=progress,
         )
+    _note_caveats(costs)
+    _deliver(costs, kind, output, against)
+    if output not in (None, DASH):
+        print(_table(costs, "json" if as_json else "text"), end="")
+
+
+def _note_caveats(costs: Sequence["AdderCost"]) -> None:
     for adder in dict.fromkeys(cost.adder for cost in costs if cost.garbage_qubits):
         most = max(cost.garbage_qubits for cost in costs if cost.adder == adder)
         common.note(
@@ -104,15 +121,14 @@ def run(
                 f"{cost.source} is counted, but not checked to add; that needs registers a and b, "
                 "exact gates and a state small enough to simulate"
             )
-    _deliver(costs, kind, output, against)
-    if output not in (None, DASH):
-        print(_table(costs, "json" if as_json else "text"), end="")
 
 
 def _format(kind: str | None, output: Path | None, as_json: bool) -> str:
     """The format to write, checked before any work is done."""
-    suffix = None if output is None else output.suffix.lower()[1:].replace("txt", "text")
-    kind = kind or suffix or ("json" if as_json else "text")
+    suffix = "" if output is None else output.suffix.lower().removeprefix(".")
+    default = "json" if as_json else "text"
+    kind = kind or suffix or default
+    kind = _FORMAT_OF_SUFFIX.get(kind, kind)
     if kind not in (*_TABLES, *PLOTS):
         raise InputError(f"unknown format {kind!r}; choose from {', '.join(_TABLES + PLOTS)}")
     if kind in PLOTS and suffix != kind:
@@ -123,13 +139,25 @@ def _format(kind: str | None, output: Path | None, as_json: bool) -> str:
 
 
 def _numbers(flag: str, text: str | None) -> list[int]:
+    """A list such as `4,8,16` or `1-9`, whose ranges include both ends."""
+    if text is None:
+        return []
     numbers: list[int] = []
-    for item in [] if text is None else text.split(","):
-        match = _NUMBERS.fullmatch(item.strip())
-        if not match or not (span := range(int(match[1]), int(match[2] or match[1]) + 1)):
+    for item in text.split(","):
+        span = _span(item)
+        if not span:
             raise InputError(f"{flag}: cannot read {item!r}; give numbers as in 4,8,16 or 1-9")
         numbers += span
     return numbers
+
+
+def _span(item: str) -> range | None:
+    match = _NUMBER_OR_RANGE.fullmatch(item.strip())
+    if match is None:
+        return None
+    first = int(match[1])
+    last = int(match[2] or first)
+    return range(first, last + 1)
 
 
 def _deliver(
@@ -142,32 +170,31 @@ def _deliver(
     else:
         from ftcompile.adders.charts import plot_costs
 
-        by_radix = len({cost.n for cost in costs}) == 1 and any(cost.r for cost in costs)
-        plot_costs(costs, output, against or ("r" if by_radix else "n"))
+        one_width = len({cost.n for cost in costs}) == 1
+        default_axis = "r" if one_width and any(cost.r for cost in costs) else "n"
+        plot_costs(costs, output, against or default_axis)
 
 
 def _table(costs: Sequence["AdderCost"], kind: str) -> str:
-    rows = [cost.summary() for cost in costs]
+    records = [cost.summary() for cost in costs]
     if kind == "json":
-        return json.dumps(rows, indent=2) + "\n"
+        return json.dumps(records, indent=2) + "\n"
     if kind == "csv":
-        text = io.StringIO()
-        writer = csv.DictWriter(text, rows[0], lineterminator="\n")
-        writer.writeheader()
-        writer.writerows({key: _inert(value) for key, value in row.items()} for row in rows)
-        return text.getvalue()
-    # Garbage and checks have notes of their own, and a column that is all empty says nothing.
-    hidden = {
-        "source",
-        "garbage_qubits",
-        "checked",
-        *(() if any(cost.r for cost in costs) else ("r",)),
+        return as_csv(list(records[0]), [record.values() for record in records])
+    # A table in a paper is read without the notes that were printed beside it.
+    names = _telling_columns(costs, caveats=kind == "latex")
+    rows = [[record[name] for name in names] for record in records]
+    if kind == "latex":
+        return as_latex([_LATEX_HEADINGS.get(name, name) for name in names], rows)
+    return as_columns([names, *rows], keys=1) + "\n"
+
+
+def _telling_columns(costs: Sequence["AdderCost"], *, caveats: bool) -> list[str]:
+    """The columns for a reader: one that is empty or repeats another says nothing."""
+    shown = {
+        "source": False,
+        "r": any(cost.r for cost in costs),
+        "garbage_qubits": caveats and any(cost.garbage_qubits for cost in costs),
+        "checked": caveats and not all(cost.checked for cost in costs),
     }
-    return format_table([{k: v for k, v in row.items() if k not in hidden} for row in rows])
-
-
-def _inert(value: object) -> object:
-    """A name that a spreadsheet would take for a formula gets a quote before it."""
-    if not isinstance(value, str):
-        return value
-    return "'" * value.startswith(("=", "+", "-", "@")) + printable(value)
+    return [name for name in costs[0].summary() if shown.get(name, True)]
