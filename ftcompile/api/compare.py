@@ -1,6 +1,7 @@
 """Adders side by side."""
 
 from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 from ftcompile.adders.comparison import (
     AdderCost,
@@ -59,6 +60,7 @@ def compare(
     if best is not None:
         check_costs([best, *(limits or ())])
     radices = _numbers(r)
+    # With `best`, the radix is left open for the search.
     entries = _entries(adders, _numbers(n), radices if best is None else [])
     costs = Results[AdderCost]()
 
@@ -91,15 +93,15 @@ def _entries(
     adders: Source | Iterable[Source], widths: list[int], radices: list[int]
 ) -> list[Spec | AdderCost]:
     """Each spec at each width and radix, and each other source already counted."""
-    # A Cirq circuit can be iterated over, but is one source.
-    many = isinstance(adders, Iterable) and not (
-        isinstance(adders, str) or hasattr(adders, "moments")
-    )
-    sources: list[Source] = list(adders) if many else [adders]  # type: ignore[arg-type, list-item]
-    loaded = [_load(source) for source in sources]
+    loaded = [_load(source) for source in _sources(adders)]
     specs = [entry for entry in loaded if isinstance(entry, Spec)]
     subtract = bool(specs) and all(spec.given.get("subtract") for spec in specs)
-    read = [e if isinstance(e, Spec) else _count(e, widths, subtract=subtract) for e in loaded]
+    read: list[Spec | AdderCost] = []
+    for source in loaded:
+        if isinstance(source, Spec):
+            read.append(source)
+        else:
+            read.append(_count(source, widths, subtract=subtract))
     widths = widths or sorted({entry.n for entry in read if isinstance(entry, AdderCost)})
     entries: list[Spec | AdderCost] = []
     for entry in read:
@@ -112,20 +114,30 @@ def _entries(
             )
         for wide in fill_in(entry, "n", widths):
             for spec in fill_in(wide, "r", radices):
-                spec.design()
+                spec.design()  # Refuses a bad option before anything is built.
                 entries.append(spec)
     return entries
 
 
+def _sources(adders: Any) -> list[Source]:
+    is_cirq_circuit = hasattr(adders, "moments")  # It can be iterated over, but is one source.
+    if is_cirq_circuit or isinstance(adders, str) or not isinstance(adders, Iterable):
+        return [adders]
+    return list(adders)
+
+
 def _load(source: Source) -> Spec | Circuit:
+    """An adder's spec stays open, so that n and r can be filled in. All else is a circuit."""
     if is_spec(source) and str(source).partition(":")[0].strip() not in OPERATIONS:
         return Spec.parse(str(source))
     return circuit_of(source)
 
 
 def _count(circuit: Circuit, widths: list[int], *, subtract: bool) -> AdderCost:
-    n = width_of(circuit) or (widths[0] if len(widths) == 1 else None)
-    if n is None:
+    n = width_of(circuit)
+    if not n and len(widths) == 1:
+        n = widths[0]
+    if not n:
         raise InputError(
             f"{circuit.name} has no register b to show its width; "
             f"give one width, as in {argument('n', 16, flag='-n')}"
@@ -147,8 +159,9 @@ def _check(circuit: Circuit, *, subtract: bool) -> bool:
     except MismatchError as error:
         if circuit.promise:
             raise InputError(f"{circuit.name} does not keep its promise: {error}") from None
+        verb = "subtract" if subtract else "add"
         raise InputError(
-            f"{circuit.name} does not {'subtract' if subtract else 'add'}: {error}; its registers "
+            f"{circuit.name} does not {verb}: {error}; its registers "
             "are read as a, b, cin, ctrl, out, cout and garbage, and any other as an ancilla"
         ) from None
 

@@ -1,18 +1,19 @@
 """`ftcompile adders`."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from ftcompile.cli import common
 from ftcompile.support.text import wrap
 
-_INDENT = " " * 23
+_NAME_COLUMNS = 21
+_INDENT = " " * (2 + _NAME_COLUMNS)
 
 
 def run(as_json: common.JsonFlag = False) -> None:
     """List the adders, the arithmetic built on them, and their options."""
     from ftcompile.adders.catalog import ADDERS, PARTS, Entry
     from ftcompile.adders.options import OPTIONS
-    from ftcompile.adders.spec import format_value
     from ftcompile.arithmetic import catalog as arithmetic
 
     groups: dict[str, Mapping[str, Entry | arithmetic.Operation]] = {
@@ -20,7 +21,9 @@ def run(as_json: common.JsonFlag = False) -> None:
         "parts": PARTS,
         "arithmetic": arithmetic.OPERATIONS,
     }
-    options = OPTIONS | {key: o for key, o in arithmetic.OPTIONS.items() if key not in OPTIONS}
+    options = dict(OPTIONS)
+    for key, option in arithmetic.OPTIONS.items():
+        options.setdefault(key, option)
     if as_json:
         listing: dict[str, object] = {
             title: {
@@ -40,14 +43,23 @@ def run(as_json: common.JsonFlag = False) -> None:
     for title, entries in groups.items():
         print(f"\n{title.capitalize()}")
         for name, entry in entries.items():
-            defaults = " ".join(
-                key if value is None else f"{key}={format_value(value)}"
-                for key, value in entry.all_defaults().items()
-            )
-            print(wrap(entry.summary, f"  {name:<21}", _INDENT))
-            print(wrap(defaults, _INDENT + "  ", _INDENT + "  "))
+            _print_entry(name, entry.summary)
+            print(wrap(_defaults(entry.all_defaults()), _INDENT + "  ", _INDENT + "  "))
     print("\nOptions")
     for key, option in options.items():
-        print(
-            wrap(f"{option.meaning}: {option.values.replace('|', ', ')}", f"  {key:<21}", _INDENT)
-        )
+        values = option.values.replace("|", ", ")
+        _print_entry(key, f"{option.meaning}: {values}")
+
+
+def _print_entry(name: str, text: str) -> None:
+    print(wrap(text, f"  {name:<{_NAME_COLUMNS}}", _INDENT))
+
+
+def _defaults(defaults: Mapping[str, Any]) -> str:
+    """Each option as a spec would set it. One with no default is only named."""
+    from ftcompile.adders.spec import format_value
+
+    words = []
+    for key, value in defaults.items():
+        words.append(key if value is None else f"{key}={format_value(value)}")
+    return " ".join(words)

@@ -38,10 +38,21 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in (
-    adders, compare, circuit, compile, verify, estimate, choose, sweep, simulate, export, calibrate
-):  # fmt: skip
-    app.command(_module.__name__.rpartition(".")[2], cls=Command)(_module.run)
+_COMMANDS = {
+    "adders": adders.run,
+    "compare": compare.run,
+    "circuit": circuit.run,
+    "compile": compile.run,
+    "verify": verify.run,
+    "estimate": estimate.run,
+    "choose": choose.run,
+    "sweep": sweep.run,
+    "simulate": simulate.run,
+    "export": export.run,
+    "calibrate": calibrate.run,
+}
+for _name, _function in _COMMANDS.items():
+    app.command(_name, cls=Command)(_function)
 
 
 def _print_version(wanted: bool) -> None:
@@ -64,7 +75,8 @@ def run(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
     try:
         with command_line(), guarding_inputs():
-            return app(arguments or ["--help"], prog_name="ftcompile", standalone_mode=False) or 0
+            status = app(arguments or ["--help"], prog_name="ftcompile", standalone_mode=False)
+        return status or 0
     except InputError as error:
         message = str(error)
     except OSError as error:  # Such as a full disk behind standard output.
@@ -83,6 +95,7 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
+    """Run the command in a process of its own, whose signals and streams it may set."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the locale.
     collect_seldom()

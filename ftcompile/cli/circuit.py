@@ -43,6 +43,8 @@ def run(
         ]
     if output is not None:
         write_text(output, to_qasm(circuit))
-    common.print_figures(figures | ({"steps": steps} if steps and as_json else {}), as_json)
+    if steps and as_json:
+        figures["steps"] = steps
+    common.print_figures(figures, as_json)
     if steps and not as_json:
         print(f"\n{format_table(steps)}", end="")

@@ -9,7 +9,10 @@ from ftcompile.support.text import wrap
 
 _MARGIN = "  "
 _MAX_TERM_COLUMNS = 26
+"""A longer flag gets a line to itself, so that it does not squeeze every meaning."""
+
 _Entries = list[tuple[str, str]]
+"""Flags, arguments or commands, each with its meaning."""
 
 
 class Command(TyperCommand):
@@ -26,11 +29,14 @@ class Group(TyperGroup):
 def _page(command: Any, context: Any, commands: _Entries) -> str:
     sections: dict[str, _Entries] = {"Arguments": [], "Options": [], "Commands": commands}
     for parameter in command.get_params(context):
-        if entry := parameter.get_help_record(context):
+        entry = parameter.get_help_record(context)
+        if entry:
             sections[f"{parameter.param_type_name.title()}s"].append(entry)
     usage = " ".join(["Usage:", context.command_path, *command.collect_usage_pieces(context)])
     blocks = [usage, *(wrap(text, _MARGIN, _MARGIN) for text in _paragraphs(command))]
-    blocks += ["\n".join([f"{title}:", *_lines(rows)]) for title, rows in sections.items() if rows]
+    for title, entries in sections.items():
+        if entries:
+            blocks.append("\n".join([f"{title}:", *_lines(entries)]))
     return "\n\n".join(blocks)
 
 
@@ -42,8 +48,10 @@ def _lines(entries: _Entries) -> Iterator[str]:
     width = min(max(len(term) for term, _ in entries), _MAX_TERM_COLUMNS)
     indent = _MARGIN + " " * width + _MARGIN
     for term, meaning in entries:
-        if len(term) > width or not meaning:
+        if not meaning:
             yield _MARGIN + term
-        if meaning:
-            first = indent if len(term) > width else (_MARGIN + term).ljust(len(indent))
-            yield wrap(meaning, first, indent)
+        elif len(term) > width:
+            yield _MARGIN + term
+            yield wrap(meaning, indent, indent)
+        else:
+            yield wrap(meaning, (_MARGIN + term).ljust(len(indent)), indent)

@@ -33,9 +33,11 @@ def progress_bar() -> Iterator[Progress]:
         redirect_stdout=False,
     ) as bar:
         task = bar.add_task("", total=None)
-        yield lambda text, done, total: bar.update(
-            task, description=printable(text), completed=done, total=total
-        )
+
+        def report(text: str, done: float, total: float | None) -> None:
+            bar.update(task, description=printable(text), completed=done, total=total)
+
+        yield report
 
 
 def _logger() -> Progress:

@@ -4,8 +4,11 @@ from ftcompile.errors import InputError
 
 
 def steps(text: str | None) -> tuple[int, int] | None:
+    """`10:20` becomes (first, stop)."""
+    if text is None:
+        return None
     try:
-        return None if text is None else _range(text)
+        return _range(text)
     except ValueError:
         raise InputError(f"cannot read --steps {text!r}; write it like --steps 10:20") from None
 

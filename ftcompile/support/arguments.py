@@ -16,6 +16,7 @@ _COMMAND_LINE = ContextVar("command_line", default=False)
 
 
 def on_command_line() -> bool:
+    """Whether messages should name flags, and not Python's keywords."""
     return _COMMAND_LINE.get()
 
 
@@ -43,7 +44,9 @@ def argument(name: str, value: object = None, *, flag: str | None = None) -> str
     if not on_command_line():
         return name if value is None else f"{name}={value!r}"
     flag = flag or f"--{name.replace('_', '-')}"
-    return flag if value is None or value is True else f"{flag} {value}"
+    if value is None or value is True:
+        return flag
+    return f"{flag} {value}"
 
 
 def either(*, python: str, shell: str) -> str:
@@ -62,8 +65,12 @@ def listed(values: Any) -> list[Any]:
     >>> listed("gidney:n=4"), listed(1e-3), listed(range(2))
     (['gidney:n=4'], [0.001], [0, 1])
     """
-    several = isinstance(values, Sequence | Set | Iterator) or getattr(values, "ndim", 0) == 1
-    return list(values) if several and not isinstance(values, str | bytes) else [values]
+    if isinstance(values, str | bytes):
+        return [values]
+    is_array = getattr(values, "ndim", 0) == 1
+    if is_array or isinstance(values, Sequence | Set | Iterator):
+        return list(values)
+    return [values]
 
 
 def whole(name: str, value: object) -> int:
@@ -118,6 +125,7 @@ def with_keywords(
 
 
 def check_keywords(keywords: Mapping[str, Any], known: Collection[str]) -> None:
+    """Refuse a keyword that is not `known`, and suggest the nearest."""
     for name in keywords:
         if name not in known:
             raise UnknownKeyword(f"there is no option {name!r}; {suggestion(name, known)}")

@@ -25,7 +25,9 @@ class Document(Generic[Content]):
     """
 
     def __init__(self, kind: str, version: int, content: type[Content]) -> None:
-        self._kind, self._format, self._version = kind, f"ftcompile-{kind}", version
+        self._kind = kind
+        self._format = f"ftcompile-{kind}"
+        self._version = version
         fields = [("format", str), ("version", int), (kind, content)]
         self._file: Any = msgspec.defstruct("File", fields, forbid_unknown_fields=True)
 
@@ -35,7 +37,8 @@ class Document(Generic[Content]):
             return msgspec.json.encode(file) + b"\n"
         except UnicodeEncodeError:  # A name holds bytes of a file name that is not UTF-8.
             text = json.dumps(msgspec.to_builtins(file), ensure_ascii=False, separators=(",", ":"))
-            return _SURROGATE.sub(lambda byte: f"\\{printable(byte[0])}", text).encode() + b"\n"
+            spelt_out = _SURROGATE.sub(lambda byte: f"\\{printable(byte[0])}", text)
+            return spelt_out.encode() + b"\n"
 
     def decode(self, text: str, name: object) -> Content:
         """The version is read first, so that a newer file is not mistaken for a broken one."""

@@ -16,8 +16,10 @@ from ftcompile.support.overwriting import will_read, will_write
 DASH = Path("-")
 _DASH_STREAM: ContextVar[TextIO | None] = ContextVar("dash_stream", default=None)
 
+_PIECE_BYTES = 1 << 24
+
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -26,6 +28,7 @@ _MARKS = (
 
 
 def as_path(path: object) -> Path:
+    """An argument that must be a path."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"{path!r} is not a file's path; give a str or a Path")
     return Path(os.fsdecode(path))
@@ -66,20 +69,26 @@ def read_text(path: str | Path, *, max_bytes: int, lenient: bool = False) -> str
 def _read_up_to(file: BinaryIO, max_bytes: int) -> bytes:
     """Read in pieces, because a pipe has no size to check beforehand."""
     pieces = []
-    while max_bytes >= 0 and (piece := file.read(1 << 24)):
+    total = 0
+    while total <= max_bytes:
+        piece = file.read(_PIECE_BYTES)
+        if not piece:
+            break
         pieces.append(piece)
-        max_bytes -= len(piece)
+        total += len(piece)
     return b"".join(pieces)
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     # Every format begins with an ASCII character, so a zero byte gives unmarked UTF-16 away.
     if data[:1] == b"\0":
         return "utf-16-be"
-    return "utf-16-le" if data[1:2] == b"\0" else "utf-8-sig"
+    if data[1:2] == b"\0":
+        return "utf-16-le"
+    return "utf-8-sig"
 
 
 @contextmanager
@@ -97,8 +106,9 @@ def dash_as_standard_output() -> Iterator[None]:
 def atomic_writer(path: str | Path) -> Iterator[BinaryIO]:
     """Open a file that replaces `path` only once it is complete."""
     target = output_path(path)
+    stream = _DASH_STREAM.get()
     try:
-        if target == DASH and (stream := _DASH_STREAM.get()) is not None:
+        if target == DASH and stream is not None:
             yield stream.buffer
             stream.buffer.flush()
             return
@@ -107,25 +117,31 @@ def atomic_writer(path: str | Path) -> Iterator[BinaryIO]:
             # Renaming over a device or a pipe would destroy it.
             with target.open("wb") as file:
                 yield file
-            return
-        target = target.resolve()
-        draft = target.with_name(f".ftcompile-{os.urandom(8).hex()}.tmp")
-        try:
-            with draft.open("wb") as file:
-                if target.exists():
-                    shutil.copymode(target, draft)
+        else:
+            with _draft_of(target.resolve()) as file:
                 yield file
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
     except OSError as error:
         if target == DASH and isinstance(error, BrokenPipeError):
             raise  # The reader has seen enough, as `head` does, and the command ends quietly.
         raise InputError(f"{path}: cannot write it: {_reason(error)}") from None
 
 
+@contextmanager
+def _draft_of(target: Path) -> Iterator[BinaryIO]:
+    """A new file beside `target`, which takes its place and its mode if the block ends well."""
+    draft = target.with_name(f".ftcompile-{os.urandom(8).hex()}.tmp")
+    try:
+        with draft.open("wb") as file:
+            if target.exists():
+                shutil.copymode(target, draft)
+            yield file
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
 def check_writable(path: str | Path) -> None:
-    """Find out before a long run, not after it, that its file has nowhere to go or is an input."""
+    """Find out before a long run, not after it, that its file may not or cannot be written."""
     target = output_path(path)
     if target == DASH and _DASH_STREAM.get() is not None:
         return

@@ -17,4 +17,5 @@ def members(mask: int) -> Iterator[int]:
 
 
 def first_member(mask: int) -> int:
+    """The position of the lowest bit, or -1 if there is none."""
     return (mask & -mask).bit_length() - 1

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _NO_DATES = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+"""For each format, the metadata that keeps the time of writing out of the file."""
+
 FORMATS = tuple(_NO_DATES)
 
 

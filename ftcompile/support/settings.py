@@ -13,18 +13,22 @@ from ftcompile.support.text import suggestion
 
 VERSION = 1
 MAX_BYTES = 1 << 14
+_LONGEST_FILE_NAME = 255
+"""In bytes. Asking the system about a longer one is an error."""
 
 
 def is_file_name(name: str | Path) -> bool:
     """Whether something that is not a built-in name was meant as a path."""
     if isinstance(name, Path) or any(mark in name for mark in "./\\"):
         return True
-    return 0 < len(name.encode(errors="replace")) < 256 and Path(name).exists()
+    length = len(name.encode(errors="replace"))
+    return 0 < length <= _LONGEST_FILE_NAME and Path(name).exists()
 
 
 def read_toml(path: str | Path, max_bytes: int = MAX_BYTES) -> dict[str, Any]:
     """Read a file of settings, less its optional `version`."""
-    text = read_text(path, max_bytes=max_bytes, lenient=True).replace("\xa0", " ")
+    text = read_text(path, max_bytes=max_bytes, lenient=True)
+    text = text.replace("\xa0", " ")  # Text pasted from a web page has no-break spaces.
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
