@@ -10,7 +10,7 @@ from ftcompile.support.tables import as_columns, as_csv, as_latex
 AWKWARD = [
     "[1pt] 50% of a_b & $x^2$ #1",
     r"* \input{secret} ~ <a|b>",
-    "--max---depth ,, \"quoted\" ?` !`",
+    '--max---depth ,, "quoted" ?` !`',
 ]
 
 
