@@ -91,7 +91,7 @@ def test_compare_writes_each_format(cli, tmp_path):
         ("compare -n 9-4", "cannot read '9-4'"),
         ("compare -n 0", "1 to 65536"),
         ("compare -n 4 --format png", "-o FILE.png"),
-        ("compare -n 4 -o table.xls", "text, csv, json, png, svg"),
+        ("compare -n 4 -o table.xls", "text, csv, json, latex, png, svg"),
         ("compare -n 4 --format csv --json", "drop one"),
         ("compare -n 4 --against q", "n or r"),
         ("compare -n 4 --max-qubits 9", "--best"),
