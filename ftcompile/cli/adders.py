@@ -21,9 +21,8 @@ def run(as_json: common.JsonFlag = False) -> None:
         "parts": PARTS,
         "arithmetic": arithmetic.OPERATIONS,
     }
-    options = dict(OPTIONS)
-    for key, option in arithmetic.OPTIONS.items():
-        options.setdefault(key, option)
+    further = {key: option for key, option in arithmetic.OPTIONS.items() if key not in OPTIONS}
+    options = OPTIONS | further
     if as_json:
         listing: dict[str, object] = {
             title: {
