@@ -10,7 +10,7 @@ class RoutingError(InputError):
 
 
 class TooFewTiles(RoutingError):
-    """No built-in floorplan keeps within `max_tiles`. One of `least` tiles would."""
+    """No built-in floorplan keeps within `max_tiles`. `least` is the least that compiles."""
 
     def __init__(self, message: str, least: int) -> None:
         super().__init__(message, least)

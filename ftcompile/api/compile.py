@@ -1,5 +1,6 @@
 """From a source to a layout."""
 
+import logging
 from collections.abc import Mapping
 from typing import Any, Unpack
 
@@ -57,12 +58,17 @@ def compile(
 def _compile(
     circuit: Circuit, options: CompileOptions, repeat: int | None, progress: Progress | None
 ) -> Layout:
+    from ftcompile.compiler.placement.chip import floorplan_notes
+    from ftcompile.compiler.placement.families import FAMILIES
     from ftcompile.compiler.search import compile_circuit
     from ftcompile.layout.splice import splice
 
     if progress is not None:
         progress("compiling", 0, None)
     layout = compile_circuit(circuit, options, progress)
+    if options.floorplan not in ("auto", *FAMILIES):
+        for note in floorplan_notes(layout.floorplan):
+            logging.getLogger("ftcompile").warning("note: %s", note)
     return layout if repeat is None else splice(layout, int(repeat))
 
 

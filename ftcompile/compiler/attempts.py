@@ -1,7 +1,7 @@
 """One attempt at a layout: lower, size, place and schedule, with a given set of choices."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -67,6 +67,8 @@ class Attempt:
     """Scales the first guess at the number of factories."""
     stack_depth: int = 0
     """The least depth of dense storage, or 0 for none."""
+    max_tiles: int | None = None
+    """A limit on the built-in floorplan, in place of that in the options."""
     sweeps: int = 12
     """Of the annealing."""
     urgent_slack: float = 0.1
@@ -106,7 +108,7 @@ class Memo:
         """By variant, style and reaction steps."""
         self.plans: dict[tuple[int, Style, int, float | None], Plan] = {}
         """By the same, and earliness."""
-        self.first_schedules: dict[tuple[CompileOptions, Attempt], Schedule] = {}
+        self.first_schedules: dict[tuple[CompileOptions, Attempt, Floorplan], Schedule] = {}
         """The first schedule under some options, with which every effort begins."""
 
 
@@ -125,6 +127,7 @@ class AttemptRunner:
         self.work = 0
         """The tasks, patches and magic states that the attempts have placed."""
         self._tried: set[object] = set()
+        self._begun: set[object] = set()
 
     @property
     def runs(self) -> int:
@@ -164,6 +167,10 @@ class AttemptRunner:
         # Discarded inputs need only a tile each, and a lattice has two tiles for each site.
         return max(peak, math.ceil(inputs / 2))
 
+    def sizes(self, attempt: Attempt) -> list[int]:
+        """The tiles of each built-in floorplan that some limit would give the attempt."""
+        return [_tiles(floorplan) for floorplan in self._floorplans(attempt)]
+
     def run(
         self, attempt: Attempt, volume_to_beat: float, report: Callable[[int, int], None]
     ) -> Scheduled | None:
@@ -187,14 +194,18 @@ class AttemptRunner:
         )
 
         annealing = None if capacity else (attempt.seed, attempt.sweeps)
-        # Variants and weights that lower to surgeries of one size are taken to be the same.
+        choices = (chip.floorplan.rows, attempt.earliness, tactics, annealing)
         size = (len(surgery.tasks), surgery.t_states, surgery.logic.count, task_graph.steps)
-        identity = (chip.floorplan.rows, size, attempt.earliness, tactics, annealing)
-        if identity in self._tried:
-            return None
-        self._tried.add(identity)
+        if volume_to_beat == math.inf:
+            # There is no layout yet, so only the very same attempt may be passed over.
+            if (choices, attempt.variant, style) in self._begun:
+                return None
+            self._begun.add((choices, attempt.variant, style))
+        elif (choices, size) in self._tried:
+            return None  # Variants and weights that lower to one size are taken to be the same.
+        self._tried.add((choices, size))
 
-        tiles = chip.floorplan.width * chip.floorplan.height
+        tiles = _tiles(chip.floorplan)
         self._check_limits(tiles, task_graph.steps)
         self._check_sites(chip, surgery, plan, stored=bool(capacity))
         self.work += len(surgery.tasks) + surgery.t_states + len(surgery.states) + 1
@@ -203,7 +214,9 @@ class AttemptRunner:
             report(tasks, len(surgery.tasks))
             return steps * tiles < volume_to_beat
 
-        memo_key = (replace(options, effort=0), attempt)
+        # Of a limit on tiles, only the floorplan that it leads to matters.
+        unlimited = replace(options, effort=0, max_tiles=None)
+        memo_key = (unlimited, replace(attempt, max_tiles=None), chip.floorplan)
         found = self._memo.first_schedules.get(memo_key)
         if found is None:
             if capacity:
@@ -246,9 +259,16 @@ class AttemptRunner:
         return self._memo.plans[key]
 
     def _built_in(self, attempt: Attempt) -> Floorplan:
+        limit = attempt.max_tiles or self.options.max_tiles
+        for floorplan in self._floorplans(attempt):
+            if limit is None or _tiles(floorplan) <= limit:
+                return floorplan
+        raise RoutingError(f"no {attempt.family} floorplan fits in {limit:,} tiles")
+
+    def _floorplans(self, attempt: Attempt) -> Iterator[Floorplan]:
         task_graph = self._lowered(attempt.variant, self._style(attempt)).task_graph
         sizer = Sizer(task_graph, self.peak_patches(attempt), self.options)
-        return sizer.floorplan(
+        return sizer.floorplans(
             attempt.family, attempt.spare_scale, attempt.factory_scale, attempt.stack_depth
         )
 
@@ -261,7 +281,6 @@ class AttemptRunner:
 
     def _check_sites(self, chip: Chip, surgery: Surgery, plan: Plan, *, stored: bool) -> None:
         """Refuse a chip without a data tile for each input, or a site for each patch."""
-        name = chip.floorplan.name
         data = chip.data_sites
         discarded = surgery.discarded_inputs
         inputs = sorted(qubit for patch, qubit in surgery.inputs.items() if patch not in discarded)
@@ -270,18 +289,22 @@ class AttemptRunner:
         if len(data) < len(inputs):
             left_out = self.circuit.qubit_names()[inputs[len(data)]]
             last = f"the last is {chip.describe(data[-1])}, and " if data else ""
-            raise RoutingError(
-                f"floorplan {name} is too small: it has {len(data)} data tiles (Q) for "
-                f"{len(inputs)} input qubits; {last}none is left for {left_out}"
+            raise chip.too_small(
+                f"it has {len(data)} data tiles (Q) for {len(inputs)} input qubits; "
+                f"{last}none is left for {left_out}"
             )
         sites = len(chip.sites)
         if stored:
             sites = len(chip.work_sites) + sum(map(len, chip.stacks))
         if sites < plan.peak_patches:
-            raise RoutingError(
-                f"floorplan {name} is too small: {self.circuit.name} keeps {plan.peak_patches} "
-                f"patches at once, and only {sites} Q or A tiles reach a routing tile"
+            raise chip.too_small(
+                f"{self.circuit.name} keeps {plan.peak_patches} patches at once, "
+                f"and only {sites} Q or A tiles reach a routing tile"
             )
+
+
+def _tiles(floorplan: Floorplan) -> int:
+    return floorplan.width * floorplan.height
 
 
 def _usable_variants(found: list[Variant], options: CompileOptions) -> list[Variant]:
@@ -302,7 +325,7 @@ def _given_floorplan(options: CompileOptions) -> Floorplan | None:
             f"unknown floorplan {choice!r}; choose auto, {', '.join(FAMILIES)} or a file"
         )
     floorplan = choice if isinstance(choice, Floorplan) else read_floorplan(choice)
-    tiles = floorplan.width * floorplan.height
+    tiles = _tiles(floorplan)
     if options.max_tiles is not None and tiles > options.max_tiles:
         raise RoutingError(
             f"floorplan {floorplan.name} has {tiles:,} tiles, "

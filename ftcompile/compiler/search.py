@@ -22,6 +22,7 @@ from ftcompile.compiler.sizing import TILES_PER_SITE
 from ftcompile.errors import InputError, RoutingError, TooFewTiles
 from ftcompile.layout.floorplan_file import MAX_TILES
 from ftcompile.layout.model import Layout
+from ftcompile.support.arguments import argument
 from ftcompile.support.progress import Progress
 
 
@@ -102,6 +103,7 @@ class _Search:
         self._runner = runner
         self._options = runner.options
         self._progress = progress
+        self._failures: list[RoutingError] = []
         self._seeds = count(runner.options.seed + 1)
 
     def best(self, most_attempts: int | None) -> Scheduled:
@@ -137,20 +139,50 @@ class _Search:
             self._progress(f"compiling, attempt {self._runner.runs}", done, total)
 
     def _first(self) -> Scheduled:
-        errors: list[RoutingError] = []
-        too_few: list[TooFewTiles] = []
+        """The first attempt that can be routed."""
+        starts = []
         for attempt in self._starts():
-            try:
-                found = self._runner.run(attempt, math.inf, self._report)
-                if found:
-                    return found
-            except RoutingError as error:
-                errors.append(error)
-                # The smallest work zone allows only weight 1, which may take more patches.
-                realistic = not attempt.stack_depth or attempt.max_weight == 1
-                if isinstance(error, TooFewTiles) and realistic:
-                    too_few.append(error)
-        raise min(too_few, key=lambda error: error.least) if too_few else errors[-1]
+            starts.append(attempt)
+            found = self._begin_with(attempt)
+            if found:
+                return found
+        limit = self._options.max_tiles
+        if limit is not None and not self._runner.given:
+            return self._first_of_any_size(starts, limit)
+        raise self._failures[-1]
+
+    def _first_of_any_size(self, starts: list[Attempt], limit: int) -> Scheduled:
+        """Try the starts on every smaller floorplan, or else name the least that can be routed.
+
+        A floorplan may fit and yet be too tight to route on. The candidates here do not depend on
+        the limit, so a limit is met if and only if it is at least the one that a refusal names.
+        """
+        sized = [
+            (tiles, replace(start, max_tiles=tiles))
+            for start in dict.fromkeys(starts)
+            for tiles in self._runner.sizes(start)
+        ]
+        for tiles, attempt in sorted(sized, key=lambda pair: -pair[0]):
+            found = self._begin_with(attempt) if tiles <= limit else None
+            if found:
+                return found
+        for tiles, attempt in sorted(sized, key=lambda pair: pair[0]):
+            if tiles > limit and self._begin_with(attempt):
+                raise TooFewTiles(
+                    f"{argument('max_tiles')} is {limit:,}, which is too few for "
+                    f"{self._runner.peak_patches(attempt):,} patches and their supply; "
+                    f"{tiles:,} would do",
+                    tiles,
+                )
+        raise self._failures[-1]
+
+    def _begin_with(self, attempt: Attempt) -> Scheduled | None:
+        try:
+            return self._runner.run(attempt, math.inf, self._report)
+        except RoutingError as error:
+            # Its traceback would keep the whole unfinished schedule in memory.
+            self._failures.append(error.with_traceback(None))
+            return None
 
     def _starts(self) -> Iterator[Attempt]:
         """Attempts to begin with. The later ones ask less of the floorplan, or get more of it."""

@@ -1,6 +1,7 @@
 """A built-in floorplan of the right size: sites for the patches, spare ones, and the supply."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ftcompile.compiler.options import CompileOptions, factories_for
@@ -8,11 +9,10 @@ from ftcompile.compiler.placement.families import FAMILIES
 from ftcompile.compiler.placement.families.demand import Demand
 from ftcompile.compiler.placement.supply_areas import with_edge_tiles, with_factories
 from ftcompile.compiler.scheduling.ordering import TaskGraph
-from ftcompile.errors import RoutingError, TooFewTiles
+from ftcompile.errors import RoutingError
 from ftcompile.layout.floorplan import DATA, DIGITS, Floorplan
 from ftcompile.layout.floorplan_file import MAX_TILES
 from ftcompile.layout.supply import Magic
-from ftcompile.support.arguments import argument
 
 # The first guess at the spare sites, tuned on the benchmarks of the manual. It grows with the
 # patches, and with the magic patches that would be on the chip at once if nothing had to wait.
@@ -39,18 +39,20 @@ class Sizer:
     patches: int
     options: CompileOptions
 
-    def floorplan(
+    def floorplans(
         self, family: str, spare_scale: float, factory_scale: float, stack_depth: int
-    ) -> Floorplan:
-        """Under `max_tiles`, stacks grow deeper, and then spare sites and factories go."""
-        limit = self.options.max_tiles
+    ) -> Iterator[Floorplan]:
+        """The one that is wanted, then ever smaller ones to meet a limit on tiles.
+
+        First the stacks grow deeper, and then spare sites and factories go.
+        """
         if family == "dense":
             wanted = spare_scale * _SPARE_IN_STORAGE
             depths = [depth for depth in _STACK_DEPTHS if depth >= stack_depth]
         else:
             wanted = spare_scale * self._spare()
             depths = [stack_depth]
-        least = MAX_TILES
+        least = math.inf
         share = 1.0
         while True:
             spare = max(round(wanted * share), 1)
@@ -58,17 +60,12 @@ class Sizer:
             counts = {magic: self._factories(magic, scale) for magic in self._made_in_factories()}
             for depth in depths:
                 rows = self._rows(family, Demand(self.patches, spare, depth), counts)
-                if limit is None or _area(rows) <= limit:
-                    return Floorplan(family, tuple(rows))
-                least = min(least, _area(rows))
+                if _area(rows) < least:
+                    least = _area(rows)
+                    yield Floorplan(family, tuple(rows))
             if spare == 1 and all(n == self._factories(m, 0) for m, n in counts.items()):
-                break
+                return
             share /= _COUNT_RATIO
-        raise TooFewTiles(
-            f"{argument('max_tiles')} is {limit:,}, which is too few for {self.patches:,} patches "
-            f"and their supply; {least:,} would do",
-            least,
-        )
 
     def _made_in_factories(self) -> list[Magic]:
         sources = self.options.supply.sources

@@ -59,7 +59,7 @@ def test_the_curve_visits_every_tile_once(width, height):
     [
         ("QrQ rrr ArA", r"too small: it has 2 data tiles .* \(2, 0\) .* none is left for b\[0\]"),
         ("QrQ rrr QrQ", "too small: gidney:n=2 keeps 5 patches at once, and only 4"),
-        ("QrQXQrQ ArAXArA", r"disconnected: the routing tile at \(5, 0\)"),
+        ("QrQXQrQ ArAXArA", r"too small: .* reaches the data tile at \(4, 0\) .*, or 1 more"),
         ("QQrQQ AArAA", r"no routing tile reaches the data tile at \(0, 0\)"),
         ("QQ QQ", "no routing tile"),
         ("QQQQA rrrrr", r"even with nothing else running, there is no room .* at \(\d, 0\)"),
@@ -79,6 +79,33 @@ def test_a_supply_needs_its_tiles(kind, lack):
 def test_an_unknown_family_lists_the_known_ones():
     with pytest.raises(InputError, match="unknown floorplan 'tight'; choose auto, sparse"):
         ftcompile.compile("gidney:n=2", CompileOptions(floorplan="tight"))
+
+
+def test_a_data_tile_that_cannot_be_reached_is_left_out_with_a_note(caplog):
+    layout = on("QrQQrQXQ rrrrrrXX QrQQrQXX")
+    assert ftcompile.verify(layout)
+    assert all(patch.tile != (7, 0) for patch in layout.patches)
+    (note,) = caplog.messages
+    assert "no routing tile reaches the data tile at (7, 0)" in note
+
+
+def test_a_floorplan_that_is_all_in_reach_gets_no_note(caplog):
+    on("QrQQrQ rrrrrr QrQQrQ")
+    assert not caplog.messages
+
+
+def test_of_a_chip_in_two_parts_the_one_with_more_data_tiles_is_used():
+    layout = on("rrrrXQrQQrQ rrrrXrrrrrr rrrQXQrQQrQ")
+    assert ftcompile.verify(layout)
+    assert all(patch.tile[0] > 4 for patch in layout.patches)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_chip_with_dead_tiles_is_still_of_use(seed):
+    random = Random(seed)
+    whole = ["QrQ" * 5, "rrr" * 5, "QrQ" * 5] * 3
+    rows = ["".join("X" if random.random() < 0.1 else kind for kind in row) for row in whole]
+    assert ftcompile.verify(on(" ".join(rows), "gidney:n=3"))
 
 
 def test_routing_tiles_may_be_joined_through_ancilla_sites():

@@ -81,6 +81,44 @@ def test_the_least_tiles_that_a_refusal_names_are_enough(magic):
     assert verified("cuccaro:n=24", max_tiles=least, magic=magic, effort=0).tiles <= least <= 120
 
 
+def check_the_hint(source, random, **options):
+    """The limit that a refusal names works, as do looser ones. Tighter ones name it again."""
+    with pytest.raises(TooFewTiles) as refusal:
+        ftcompile.compile(source, max_tiles=1, effort=0, **options)
+    least = refusal.value.least
+    assert verified(source, max_tiles=least, effort=0, **options).tiles == least
+    looser = least + random.randint(1, 20)
+    assert ftcompile.compile(source, max_tiles=looser, effort=0, **options).tiles <= looser
+    for tighter in (least - 1, random.randint(1, least - 1)):
+        with pytest.raises(TooFewTiles) as refusal:
+            ftcompile.compile(source, max_tiles=tighter, effort=0, **options)
+        assert refusal.value.least == least
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 40))]
+)
+def test_a_refusal_names_the_least_limit_that_compiles(seed):
+    random = Random(seed)
+    circuit = random_circuit(random, random.randint(2, 7), random.randint(4, 16))
+    kind = ["cultivation", "factory", "ccz", "border"][seed % 4]
+    loose = random.choice([None, 2]) if kind == "ccz" else None
+    repeatable = all(register.role in ("input", "ancilla") for register in circuit.registers)
+    check_the_hint(
+        circuit,
+        random,
+        magic=ftcompile.Supply(kind, t_period_steps=loose),
+        floorplan=random.choice(["auto", "auto", "auto", "dense", "compact", "linear"]),
+        closed=repeatable and random.random() < 0.4,
+    )
+
+
+def test_a_floorplan_that_fits_but_cannot_be_routed_is_not_the_hint():
+    source = """qreg q[5]; reset q[0]; cx q[3], q[4]; ccx q[3], q[4], q[1]; cx q[3], q[4];
+        cx q[3], q[2]; cx q[1], q[2]; cx q[1], q[3];"""
+    check_the_hint(source, Random(0), magic="factory")
+
+
 def test_a_smaller_chip_runs_longer():
     small, large = (verified("cuccaro:n=24", max_tiles=tiles, effort=0) for tiles in (90, 400))
     assert small.tiles <= 90 < large.tiles

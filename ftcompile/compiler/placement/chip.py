@@ -52,7 +52,6 @@ class Chip:
         data = [self.index(tile) for tile in floorplan.tiles_of(DATA)]
         self.corridor = self._corridor(set(data))
         spare = [self.index(tile) for tile in floorplan.tiles_of(ANCILLA + Y_SITE)]
-        self.data_sites = data
         self.sites = [t for t in data + spare if t not in self.corridor and self._is_open(t)]
         self.work_sites = [
             t for t in self.sites if self.ports(t, VERTICAL) and self.ports(t, HORIZONTAL)
@@ -61,11 +60,14 @@ class Chip:
         """Whether some site shows the corridor only one of its patch's Paulis."""
         self.stacks = self._stacks(set(data + spare).difference(self.corridor, self.sites))
         stacked = {tile for stack in self.stacks for tile in stack}
-        self.buried = [tile for tile in data if not self._is_open(tile)]
+        reached = set(self.sites)
+        if len(self.work_sites) >= MIN_WORK_SITES:
+            reached |= stacked
+        self.data_sites = [tile for tile in data if tile in reached]
+        self.stranded = [tile for tile in data if tile not in reached]
+        """The data tiles that no route can reach, as when tiles near them are dead."""
+        self.buried = [tile for tile in self.data_sites if not self._is_open(tile)]
         """The data tiles that lie behind others in a stack."""
-        for tile in self.buried:
-            if tile not in stacked or len(self.work_sites) < MIN_WORK_SITES:
-                raise self._error(f"no routing tile reaches the data tile {self.describe(tile)}")
         self.usable_mask = self.mask(usable)
         self.site_mask = self.mask(self.sites)
         marked = map(self.index, floorplan.tiles_of(BORDER))
@@ -123,6 +125,18 @@ class Chip:
         columns, rows = zip(*map(self.tile, self.work_sites), strict=True)
         return self.index((sum(columns) // len(columns), sum(rows) // len(rows)))
 
+    def stranded_text(self) -> str:
+        """Which data tiles are stranded, for a chip that has some."""
+        others = len(self.stranded) - 1
+        first = f"no routing tile reaches the data tile {self.describe(self.stranded[0])}"
+        return f"{first}, or {others:,} more" if others else first
+
+    def too_small(self, reason: str) -> RoutingError:
+        """The error for a lack of sites, with any that had to be left out."""
+        if self.stranded:
+            reason += f"; {self.stranded_text()}"
+        return RoutingError(f"floorplan {self.floorplan.name} is too small: {reason}")
+
     def _is_open(self, tile: int) -> bool:
         return not self.corridor.isdisjoint(self.neighbours(tile))
 
@@ -144,27 +158,38 @@ class Chip:
         return stacks
 
     def _corridor(self, data: set[int]) -> set[int]:
-        """The `r` and `M` tiles, with whichever others it takes to join those that serve data."""
+        """The `r` and `M` tiles, joined where need be through spare sites.
+
+        Where they cannot all be joined, it is the part that serves the most data tiles.
+        """
         routing = self.graph.subgraph(map(self.index, self.floorplan.tiles_of(ROUTING + BORDER)))
         pieces = sorted(nx.connected_components(routing), key=lambda p: (-len(p), min(p)))
         if not pieces:
-            raise self._error("it has no routing tile (r)")
-        corridor = set(pieces[0])
-        passable = nx.restricted_view(self.graph, data, [])
-        for piece in pieces[1:]:
-            try:
-                corridor.update(piece, nx.shortest_path(passable, min(piece), min(pieces[0])))
-            except nx.NetworkXNoPath:
-                continue
-        for piece in pieces[1:]:
-            for tile in sorted(piece - corridor):
-                served = data.intersection(self.graph[tile])
-                if any(corridor.isdisjoint(self.graph[site]) for site in served):
-                    raise self._error(
-                        f"it is disconnected: the routing tile {self.describe(tile)} "
-                        f"cannot reach the one {self.describe(min(pieces[0]))}"
-                    )
-        return corridor
+            raise RoutingError(f"floorplan {self.floorplan.name}: it has no routing tile (r)")
+        if len(pieces) == 1:
+            return set(pieces[0])
 
-    def _error(self, reason: str) -> RoutingError:
-        return RoutingError(f"floorplan {self.floorplan.name}: {reason}")
+        passable = nx.restricted_view(self.graph, data, [])
+        corridors = []
+        while pieces:
+            largest = pieces[0]
+            joinable = nx.node_connected_component(passable, min(largest))
+            corridor = set(largest)
+            for piece in pieces[1:]:
+                if min(piece) in joinable:
+                    corridor.update(piece, nx.shortest_path(passable, min(piece), min(largest)))
+            corridors.append(corridor)
+            pieces = [piece for piece in pieces if min(piece) not in joinable]
+        return max(corridors, key=lambda tiles: len(nx.node_boundary(self.graph, tiles) & data))
+
+
+def floorplan_notes(floorplan: Floorplan) -> list[str]:
+    """What a user should be told about the compiler's use of a floorplan.
+
+    >>> print(*floorplan_notes(Floorplan("mine", ["QrQXQ"])))
+    floorplan mine: no routing tile reaches the data tile at (4, 0) (row 1, column 5); left unused
+    """
+    chip = Chip(floorplan)
+    if not chip.stranded:
+        return []
+    return [f"floorplan {floorplan.name}: {chip.stranded_text()}; left unused"]

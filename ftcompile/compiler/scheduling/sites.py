@@ -24,7 +24,6 @@ from ftcompile.compiler.scheduling.board import (
 )
 from ftcompile.compiler.scheduling.coupling import turn
 from ftcompile.compiler.scheduling.moves import move
-from ftcompile.errors import RoutingError
 from ftcompile.support.masks import first_member
 
 _STEP_COST = 1.5
@@ -177,8 +176,8 @@ class Sites:
         occupancy = self.board.occupancy
         vacant = self.open_sites & occupancy.lasting
         if not vacant:
-            raise RoutingError(
-                f"floorplan {self.chip.floorplan.name} is too small: no site is free for a patch "
+            raise self.chip.too_small(
+                "no site is free for a patch "
                 f"near the one {self.chip.describe(goal)}; add a Q or A tile"
             )
         margin = _FIRST_MARGIN

@@ -13,7 +13,6 @@ from ftcompile.compiler.lowering.surgery import Surgery
 from ftcompile.compiler.placement.annealing import Placement
 from ftcompile.compiler.scheduling.board import Board, PlacedPatch
 from ftcompile.compiler.scheduling.sites import Sites, is_placed_like
-from ftcompile.errors import RoutingError
 
 
 class Storage(Sites):
@@ -126,9 +125,9 @@ class Storage(Sites):
     def _fetch(self, number: int, gate: int | None) -> None:
         patch = self.patches[number]
         if len(self._in_zone) >= len(self.chip.work_sites):
-            raise RoutingError(
-                f"floorplan {self.chip.floorplan.name} is too small: there is no room to bring "
-                f"out the patch {self.chip.describe(patch.tile)}; add Q or A tiles"
+            raise self.chip.too_small(
+                f"there is no room to bring out the patch {self.chip.describe(patch.tile)}; "
+                "add Q or A tiles"
             )
         self._lift(number)
         self.relocate(number, self.free_site(self.chip.work_centre, patch.idle)[0], gate)
