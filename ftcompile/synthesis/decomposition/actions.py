@@ -43,10 +43,12 @@ def hadamard(qubit: int) -> Action:
 
 
 def rounded_by(error: float) -> Actions:
+    """The action that records this error, or none if it is 0."""
     return (Action("rounding", (), (), (error,), basis=True),) if error else ()
 
 
 def rounding_in(actions: Actions) -> float:
+    """The error that the actions record."""
     return sum(action.angles[0] for action in actions if action.kind == "rounding")
 
 
@@ -78,7 +80,8 @@ def _inverse(action: Action) -> Action:
     if action.kind == "rounding":
         return action
     if action.kind == "u":
-        angles = (angles[0], angles[2], angles[1], angles[3])
+        theta, phi, lam, gamma = angles  # U(θ, φ, λ)† = U(−θ, −λ, −φ)
+        angles = (theta, lam, phi, gamma)
     return action._replace(angles=tuple(-angle for angle in angles))
 
 

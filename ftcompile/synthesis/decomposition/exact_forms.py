@@ -12,6 +12,7 @@ from itertools import islice
 
 import numpy as np
 
+from ftcompile.support.masks import members
 from ftcompile.synthesis.decomposition.actions import (
     Action,
     Actions,
@@ -26,12 +27,17 @@ from ftcompile.synthesis.decomposition.angles import NOISE, TOLERANCE
 from ftcompile.synthesis.decomposition.matrices import Array, applied, unitary
 from ftcompile.synthesis.decomposition.pauli_rotations import as_pauli_rotations
 
+# These bound the time spent on one gate, and are not tuned. Past them, it keeps its rotations.
 _MAX_QUBITS = 16
 _MAX_AMPLITUDE_UPDATES = 1 << 28
 _MAX_ACTIONS = 20_000
 _MAX_QUBITS_IN_SEARCH = 3
 _TRIES = 100
+
+_MAX_QUBITS_PROBED_IN_FULL = 6
+"""Up to here, two gates are compared by their whole matrices."""
 _NOISE_PER_ACTION = 2e-16
+"""About one unit in the last place of a double."""
 
 
 def exact_actions(actions: Actions, qubits: int, tolerance: float) -> Actions | None:
@@ -56,23 +62,30 @@ def exact_permutation(actions: Actions, qubits: int, tolerance: float) -> Action
 def _checked(found: Actions, actions: Actions, qubits: int, tolerance: float) -> Actions | None:
     """`found` with the gate's global phase and the error between the two, if that is small."""
     probes = _probes(qubits)
-    wanted, rebuilt = applied(actions, probes), applied(found, probes)
+    wanted = applied(actions, probes)
+    rebuilt = applied(found, probes)
     angle = cmath.phase(np.vdot(rebuilt, wanted))
     difference = rebuilt * cmath.rect(1, angle) - wanted
     largest = float(np.abs(difference).max())
     noise = NOISE + _NOISE_PER_ACTION * (len(actions) + len(found))
     if largest > max(tolerance, noise):
         return None
-    # Two probes show no norm. Twice the largest entry is a margin over a phase on any one state.
-    error = float(np.linalg.norm(difference, 2)) if len(probes) == len(probes.T) else 2 * largest
+    if largest <= noise:
+        error = 0.0
+    elif qubits <= _MAX_QUBITS_PROBED_IN_FULL:
+        error = float(np.linalg.norm(difference, 2))
+    else:
+        # Two probes show no norm. Twice the largest entry is a margin over a phase on one state.
+        error = 2 * largest
     whole = round(angle / (math.pi / 4)) * math.pi / 4
-    carried = rounded_by(rounding_in(actions) + (error if largest > noise else 0))
-    return (*found, phase(whole if abs(angle - whole) <= noise else angle), *carried)
+    if abs(angle - whole) <= noise:
+        angle = whole
+    return (*found, phase(angle), *rounded_by(rounding_in(actions) + error))
 
 
 def _probes(qubits: int) -> Array:
     """Every basis state. For a wide gate, two random states, on which different gates differ."""
-    if qubits <= 6:
+    if qubits <= _MAX_QUBITS_PROBED_IN_FULL:
         return np.eye(1 << qubits)
     states: Array = np.exp(2j * math.pi * np.random.default_rng(0).random((1 << qubits, 2)))
     return states
@@ -88,16 +101,17 @@ def _candidates(actions: Actions, qubits: int) -> Iterator[Actions]:
     if qubits == 1:
         return
     # A permutation between two Hadamards spreads a basis state over at most four.
-    if np.count_nonzero(np.abs(applied(actions, np.eye(1 << qubits, 1))) > 1e-6) <= 4:
-        for change in [(), *((hadamard(qubit),) for qubit in reversed(range(qubits)))]:
-            if (found := _as_permutation((*change, *actions, *change), qubits)) is not None:
+    image_of_zero = applied(actions, np.eye(1 << qubits, 1))
+    if np.count_nonzero(np.abs(image_of_zero) > 1e-6) <= 4:
+        changes: list[Actions] = [(), *((hadamard(qubit),) for qubit in reversed(range(qubits)))]
+        for change in changes:
+            found = _as_permutation((*change, *actions, *change), qubits)
+            if found is not None:
                 yield in_basis(change, *found)
-    if matrix is not None and qubits == 3 and (found := as_pauli_rotations(matrix, _TRIES)):
-        yield found
-
-
-def _ones(mask: int) -> list[int]:
-    return [place for place in range(mask.bit_length()) if mask >> place & 1]
+    if matrix is not None and qubits == 3:
+        found = as_pauli_rotations(matrix, _TRIES)
+        if found:
+            yield found
 
 
 def _as_permutation(actions: Actions, qubits: int) -> Actions | None:
@@ -115,10 +129,15 @@ def _as_permutation(actions: Actions, qubits: int) -> Actions | None:
     for qubit in range(qubits):
         upper = states[states >> qubit & 1 == 1]
         turns[upper] -= turns[upper ^ (1 << qubit)]
-    phases = (phase(k * math.pi / 4, *_ones(s)) for s, k in enumerate((turns % 8).tolist()) if k)
+    phases = [
+        phase(eighths * math.pi / 4, *members(state))
+        for state, eighths in enumerate((turns % 8).tolist())
+        if eighths
+    ]
     # An exact form that is far longer than the gate itself would cost more than approximating.
     most = 32 + 4 * len(actions)
-    found = (*phases, *reversed([*islice(_undoing_flips(images), most + 1)]))
+    flips = list(islice(_undoing_flips(images), most + 1))
+    found = (*phases, *reversed(flips))
     return found if len(found) <= most else None
 
 
@@ -129,10 +148,11 @@ def _undoing_flips(images: Array) -> Iterator[Action]:
     """
     for state in range(len(images)):
         image = int(images[state])
-        for qubit in _ones(state & ~image) + _ones(image & ~state):
+        for qubit in (*members(state & ~image), *members(image & ~state)):
             controls = int(images[state]) if state >> qubit & 1 else state
-            for spare in _ones(controls):
-                if controls ^ 1 << spare >= state:
-                    controls ^= 1 << spare
-            images = np.where(images & controls == controls, images ^ 1 << qubit, images)
-            yield flip(*_ones(controls), qubit)
+            for spare in members(controls):
+                fewer = controls ^ (1 << spare)
+                if fewer >= state:
+                    controls = fewer
+            images = np.where((images & controls) == controls, images ^ (1 << qubit), images)
+            yield flip(*members(controls), qubit)

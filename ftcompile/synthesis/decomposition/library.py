@@ -24,10 +24,12 @@ class StandardGate(NamedTuple):
 
 
 def _fixed(qubits: int, *actions: Action) -> StandardGate:
+    """A gate with no parameters."""
     return StandardGate(0, qubits, lambda: actions)
 
 
 def with_controls(gate: StandardGate, controls: int = 1) -> StandardGate:
+    """The gate, controlled by that many new first qubits."""
     return StandardGate(
         gate.parameters,
         gate.qubits + controls,
@@ -48,10 +50,10 @@ def _rotation(qubits: int, *change: Action) -> StandardGate:
 
 def _relative_toffolis() -> tuple[StandardGate, StandardGate]:
     """Toffolis with two and three controls, up to phases (Maslov 2016, arXiv:1508.03273)."""
-    t, h = phase(pi / 4, 2), hadamard(2)
-    rccx = in_basis((h, t, flip(1, 2), phase(-pi / 4, 2)), flip(0, 2))
-    t, tdg, h = phase(pi / 4, 3), phase(-pi / 4, 3), hadamard(3)
-    outer = in_basis((h, t), flip(2, 3))
+    change = (hadamard(2), phase(pi / 4, 2), flip(1, 2), phase(-pi / 4, 2))
+    rccx = in_basis(change, flip(0, 2))
+    t, tdg = phase(pi / 4, 3), phase(-pi / 4, 3)
+    outer = in_basis((hadamard(3), t), flip(2, 3))
     inner = (flip(0, 3), t, flip(1, 3), tdg)
     return _fixed(3, *rccx), _fixed(4, *outer, *inner, *inner, *outer)
 

@@ -13,6 +13,9 @@ from ftcompile.synthesis.decomposition.angles import NOISE, TOLERANCE
 
 Array = NDArray[Any]
 
+_MAX_QUBITS_IN_POWER = 6
+"""A fractional power takes the whole matrix, which grows fourfold with each qubit."""
+_NO_POWER = "a fractional power is supported only on a (controlled) one-qubit gate"
 _HALF = math.sqrt(0.5)
 _FIXED = {"x": (0, 1, 1, 0), "y": (0, -1j, 1j, 0), "h": (_HALF, _HALF, _HALF, -_HALF)}
 
@@ -36,6 +39,7 @@ def applied(actions: Actions, columns: Array) -> Array:
     state = columns.astype(complex, order="C").reshape((2,) * qubits + (-1,))
 
     def part(action: Action, *values: int) -> Array:
+        """The amplitudes in which the controls are 1 and the targets have these values."""
         index: list[int | slice] = [slice(None)] * qubits
         for qubit in action.controls:
             index[qubits - 1 - qubit] = 1
@@ -58,19 +62,23 @@ def applied(actions: Actions, columns: Array) -> Array:
 
 
 def unitary(actions: Actions, qubits: int) -> Array:
+    """The matrix of the actions on that many qubits."""
     return applied(actions, np.eye(1 << qubits))
 
 
 def fractional_power(actions: Actions, qubits: int, exponent: float) -> Actions:
     """The principal power of a gate on one qubit, or of a controlled one: phases in (−π, π]."""
-    matrix = unitary(actions, qubits) if 1 <= qubits <= 6 else np.zeros((2, 2))
+    if not 1 <= qubits <= _MAX_QUBITS_IN_POWER:
+        raise InputError(_NO_POWER)
+    matrix = unitary(actions, qubits)
+    # The block in which all controls are 1. The rest must be the identity.
     rows = [len(matrix) // 2 - 1, len(matrix) - 1]
     block = matrix[np.ix_(rows, rows)]
     matrix[np.ix_(rows, rows)] = np.eye(2)
     if not block.any() or np.abs(matrix - np.eye(len(matrix))).max() > TOLERANCE:
-        raise InputError("a fractional power is supported only on a (controlled) one-qubit gate")
+        raise InputError(_NO_POWER)
     values, vectors = np.linalg.eig(block)
-    vectors = np.linalg.qr(vectors)[0]
+    vectors = np.linalg.qr(vectors)[0]  # Those of equal values need not come orthogonal.
     phases = np.angle(values)
     phases[phases < TOLERANCE - math.pi] = math.pi
     power = vectors * np.exp(1j * exponent * phases) @ vectors.conj().T

@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable
 from functools import cache, partial, reduce
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,9 +29,24 @@ MAX_EXPONENT = 20
 """The largest k. Much beyond it, the ring's numbers lie too close to tell apart in a double."""
 
 _ROOT = math.sqrt(2)
-_SCALE = 1 << MAX_EXPONENT // 2
-_PAULIS = {"I": [[1, 0], [0, 1]], "X": [[0, 1], [1, 0]], "Y": [[0, -1j], [1j, 0]]}
-_PAULIS["Z"] = [[1, 0], [0, -1]]
+_SCALE = 1 << (MAX_EXPONENT // 2)
+"""√2 to the power `MAX_EXPONENT`."""
+_PAULIS = {
+    "I": [[1, 0], [0, 1]],
+    "X": [[0, 1], [1, 0]],
+    "Y": [[0, -1j], [1j, 0]],
+    "Z": [[1, 0], [0, -1]],
+}
+
+
+class _Node(NamedTuple):
+    """The gate with the rotations of `path` undone. The least node is expanded first."""
+
+    exponent: int
+    nonzero_entries: int
+    length: int
+    path: tuple[str, ...]
+    integers: Array
 
 
 @cache
@@ -92,8 +108,10 @@ def _moves(qubits: int) -> list[tuple[str, Array, Array, Array]]:
 
 
 def _lowest_terms(integers: Array, exponent: int) -> tuple[Array, int]:
-    while exponent and not (integers[0] & 1).any():
-        integers, exponent = np.stack([integers[1], integers[0] >> 1]), exponent - 1
+    """Cancel √2 while every a is even: (a + b√2)/√2 = b + (a/2)√2."""
+    while exponent > 0 and not (integers[0] & 1).any():
+        integers = np.stack([integers[1], integers[0] >> 1])
+        exponent -= 1
     return integers, exponent
 
 
@@ -105,7 +123,7 @@ def as_pauli_rotations(matrix: Array, tries: int) -> Actions | None:
         return None
     integers, exponent = _lowest_terms(integers, MAX_EXPONENT)
     weights = np.random.default_rng(0).integers(1 << 30, size=(2, integers.shape[2], 1))
-    queue: list[tuple[int, int, int, tuple[str, ...], Array]] = [(exponent, 0, 0, (), integers)]
+    queue = [_Node(exponent, 0, 0, (), integers)]
     seen = set()
     while queue:
         exponent, _, _, path, integers = heapq.heappop(queue)
@@ -113,18 +131,20 @@ def as_pauli_rotations(matrix: Array, tries: int) -> Actions | None:
             rotations = (action for pauli in reversed(path) for action in _rotation(pauli))
             clifford = _clifford(integers[0], qubits)
             return None if clifford is None else (*clifford, *rotations)
-        if (tries := tries - 1) < 0:
+        if tries == 0:
             break
+        tries -= 1
         for pauli, rows, partners, signs in _moves(qubits):
+            # Over one more √2, the rows that the rotation does not mix are multiplied by √2.
             child = np.stack([2 * integers[1], integers[0]])
             child[:, rows] = integers[:, rows] + signs * integers[:, partners]
-            child, k = _lowest_terms(child, exponent + 1)
+            child, child_exponent = _lowest_terms(child, exponent + 1)
             # A Clifford after the gate only permutes and negates rows, which this key ignores.
             key = np.sort(np.abs((child @ weights).sum(axis=0)), axis=None).tobytes()
             if key not in seen:
                 seen.add(key)
                 size = int(np.count_nonzero(child[0] | child[1]))
-                heapq.heappush(queue, (k, size, len(path), (*path, pauli), child))
+                heapq.heappush(queue, _Node(child_exponent, size, len(path), (*path, pauli), child))
         queue = heapq.nsmallest(tries + 1, queue)
     return None
 
@@ -137,7 +157,8 @@ def _one_qubit_cliffords() -> dict[bytes, Actions]:
     forms: dict[bytes, Actions] = {}
     for length in range(4):
         for word in product(gates, repeat=length):
-            forms.setdefault(np.rint(_on_paulis(unitary(word, 1))).astype(np.int64).tobytes(), word)
+            images = np.rint(_on_paulis(unitary(word, 1))).astype(np.int64)
+            forms.setdefault(images.tobytes(), word)
     return forms
 
 
@@ -152,7 +173,8 @@ def _clifford(images: Array, qubits: int) -> Actions | None:
     def image(letter: str, qubit: int) -> stim.PauliString:
         column = images[:, names.index(("I" * qubit + letter).ljust(qubits, "I"))]
         row = int(np.abs(column).argmax())
-        return stim.PauliString(("-" if column[row] < 0 else "+") + names[row])
+        sign = "-" if column[row] < 0 else "+"
+        return stim.PauliString(sign + names[row])
 
     tableau = stim.Tableau.from_conjugated_generators(
         xs=[image("X", qubit) for qubit in range(qubits)],

@@ -24,6 +24,7 @@ def raised(actions: Actions, qubits: int, exponent: float, tolerance: float) -> 
         carried = rounded_by(rounding_in(actions) * max(1, abs(exponent)) * math.pi / 2)
         power = fractional_power(actions, qubits, exponent)
         return simplified(power, qubits, tolerance) + carried
+    # A lone rotation, in whatever basis, is raised by multiplying its angle.
     turning = [action for action in actions if not action.basis]
     if len(turning) == 1 and turning[0].kind in ("phase", "rz") and not rounding_in(actions):
         angle = turning[0].angles[0] * exponent
@@ -31,7 +32,8 @@ def raised(actions: Actions, qubits: int, exponent: float, tolerance: float) -> 
             return tuple(a if a.basis else a._replace(angles=(angle,)) for a in actions)
     repeats = abs(int(exponent)) if actions else 0
     check_gates(len(actions) * repeats)
-    whole = (inverse(actions) if exponent < 0 else actions) * repeats
+    once = inverse(actions) if exponent < 0 else actions
+    whole = once * repeats
     return simplified(whole, qubits, tolerance) if repeats > 1 else whole
 
 

@@ -13,14 +13,16 @@ class Template:
     """Gates on qubits 0 … `qubits` − 1 and on ancillas −1, −2, …
 
     `rounding` is the error made in taking their angles for exact ones, and `angles` are those of
-    the rotations that remain.
+    the rotations that remain. `label` names the call in messages. `plain_name` is set if the call
+    is that one gate on its qubits in order.
     """
 
     def __init__(self, gates: Sequence[Gate], qubits: int) -> None:
         self.qubits = qubits
         self.gates = [gate for gate in gates if not isinstance(gate, Rounding)]
         self.rounding = sum(gate.error for gate in gates if isinstance(gate, Rounding))
-        self.ancillas = -min((min(0, *gate.qubits) for gate in self.gates), default=0)
+        lowest = min((qubit for gate in self.gates for qubit in gate.qubits), default=0)
+        self.ancillas = max(0, -lowest)
         self.angles = [gate.angle for gate in self.gates if isinstance(gate, Rotation)]
         self.label = ""
         whole = len(self.gates) == 1 and self.gates[0].qubits == tuple(range(qubits))
@@ -46,4 +48,5 @@ class Deferred(Gate, frozen=True):
 def rows(operands: Sequence[Operand]) -> Iterator[tuple[int, ...]]:
     """The operands of each repeat of a statement. Its registers must be of one size."""
     count = next((len(operand) for operand in operands if not isinstance(operand, int)), 1)
-    return zip(*(repeat(o, count) if isinstance(o, int) else o for o in operands), strict=True)
+    columns = [repeat(each, count) if isinstance(each, int) else each for each in operands]
+    return zip(*columns, strict=True)

@@ -32,7 +32,7 @@ class Variant(NamedTuple):
     origin: Sequence[int]
 
 
-class _Reading(NamedTuple):
+class _Recovery(NamedTuple):
     """What was recovered from `start`. `shortest` is `steps` with its CNOTs cancelled too."""
 
     start: Sequence[Step]
@@ -53,21 +53,23 @@ def variants(circuit: Circuit) -> list[Variant]:
     >>> [len(variant.circuit.gates) for variant in variants(flat)]
     [1, 16]
     """
+    as_written = Variant(circuit, range(len(circuit.gates)))
     found: list[Variant] = []
-    for variant in (*_forms(circuit), Variant(circuit, range(len(circuit.gates)))):
+    for variant in (*_forms(circuit), as_written):
         if variant.circuit.gates == circuit.gates:
-            variant = Variant(circuit, range(len(circuit.gates)))
+            variant = as_written
         if all(variant.circuit.gates != other.circuit.gates for other in found):
             found.append(variant)
     return found
 
 
 def _forms(circuit: Circuit) -> Iterator[Variant]:
+    """The rewritten forms, in the order of `variants`. Some may be the same."""
     source = join_conditions(list(zip(circuit.gates, range(len(circuit.gates)), strict=True)))
-    best = _best_reading(circuit, source)
+    best = _best_recovery(circuit, source)
     steps = best.steps
     if best.relative_left > 1:
-        steps = _reading(circuit, best.start, relative=True).steps
+        steps = _recovery(circuit, best.start, relative=True).steps
     pairs = find_pairs(circuit, steps)
     if pairs:
         yield _variant(circuit, *with_ands(steps, pairs, circuit.qubits))
@@ -81,18 +83,18 @@ def _forms(circuit: Circuit) -> Iterator[Variant]:
         yield _variant(circuit, best.shortest)
 
 
-def _best_reading(circuit: Circuit, source: Sequence[Step]) -> _Reading:
+def _best_recovery(circuit: Circuit, source: Sequence[Step]) -> _Recovery:
     """Cancelling first takes noise out of a spelling, but can also blur where one ends."""
-    if not _t_count(source):
-        return _reading(circuit, source)
-    tidy = _reading(circuit, cancel(source, circuit.qubits, spare=_ancillas(circuit)))
+    if not any(gate.name in T_GATES for gate, _ in source):
+        return _recovery(circuit, source)
+    tidy = _recovery(circuit, cancel(source, circuit.qubits, spare=_ancillas(circuit)))
     if not tidy.found or len(tidy.start) == len(source):
         return tidy
-    readings = (_reading(circuit, source), tidy)
-    return min(readings, key=lambda reading: (_t_count(reading.steps), len(reading.shortest)))
+    both = (_recovery(circuit, source), tidy)
+    return min(both, key=lambda each: (_t_count(each.steps), len(each.shortest)))
 
 
-def _reading(circuit: Circuit, start: Sequence[Step], *, relative: bool = False) -> _Reading:
+def _recovery(circuit: Circuit, start: Sequence[Step], *, relative: bool = False) -> _Recovery:
     """Recover, then cancel. CNOTs stay if cancelling them lets nothing else go.
 
     Between Logical-Ands the compiler keeps CNOTs in software, and one that is undone soon keeps
@@ -100,7 +102,8 @@ def _reading(circuit: Circuit, start: Sequence[Step], *, relative: bool = False)
     A Toffoli makes the CNOTs on its target real, so a circuit with one keeps none.
     """
     recovered, found, relative_left = recover(circuit, start, relative=relative)
-    steps = shortest = cancel(recovered, circuit.qubits)
+    shortest = cancel(recovered, circuit.qubits)
+    steps = shortest
     cnots = _cnot_count(recovered) - _cnot_count(shortest)
     if cnots and all(gate.name != "ccx" for gate, _ in shortest):
         with_cnots = recovered
@@ -108,7 +111,7 @@ def _reading(circuit: Circuit, start: Sequence[Step], *, relative: bool = False)
             with_cnots = cancel(recovered, circuit.qubits, spare=range(circuit.qubits))
         if len(with_cnots) - len(shortest) == cnots:
             steps = list(with_cnots)
-    return _Reading(start, steps, shortest, found, relative_left)
+    return _Recovery(start, steps, shortest, found, relative_left)
 
 
 def _t_count(steps: Sequence[Step]) -> int:
@@ -126,12 +129,13 @@ def _ancillas(circuit: Circuit) -> set[int]:
 
 
 def _variant(source: Circuit, steps: Sequence[Step], ancillas: int = 0) -> Variant:
-    registers, steps = source.registers, spelled(steps)
+    """The steps as a circuit, on the source's qubits and that many more."""
+    registers = source.registers
+    steps = spelled(steps)
     if ancillas:
         taken = {register.name for register in (*registers, *source.bit_registers)}
         products = Register(unused_name("products", taken), source.qubits, ancillas, "ancilla")
         registers = (*registers, products)
     gates = tuple([gate for gate, _ in steps])
-    return Variant(
-        replace(source, registers=registers, gates=gates), [origin for _, origin in steps]
-    )
+    origins = [origin for _, origin in steps]
+    return Variant(replace(source, registers=registers, gates=gates), origins)

@@ -4,11 +4,12 @@ from collections.abc import Container, Sequence
 
 from ftcompile.circuits.circuit import Condition, Gate
 from ftcompile.circuits.phases import EIGHTHS
-from ftcompile.synthesis.recognition.steps import Step, phase_steps
+from ftcompile.synthesis.recognition.steps import Step, phase_gates
 
 _SELF_INVERSE = frozenset({"x", "y", "z", "h", "cx", "cz", "swap", "ccx"})
 _INVERSES = {name: name for name in _SELF_INVERSE} | {"and": "unand", "unand": "and"}
 _NONE = -1
+"""In place of a position. It is before every gate."""
 
 
 def cancel(steps: Sequence[Step], qubits: int, *, spare: Container[int] = ()) -> list[Step]:
@@ -19,18 +20,15 @@ def cancel(steps: Sequence[Step], qubits: int, *, spare: Container[int] = ()) ->
             canceller.add_phase(position, gate)
         else:
             canceller.add(position, gate)
-    kept: list[Step] = []
-    for position, step in enumerate(steps):
-        if position in canceller.joined:
-            kept += phase_steps(step[0].qubits[0], canceller.joined[position], step[1])
-        elif not canceller.gone[position]:
-            kept.append(step)
-    return kept
+    return canceller.remaining()
 
 
 class _Canceller:
+    """Takes the gates in order, and notes those that are `gone` or `joined`."""
+
     def __init__(self, steps: Sequence[Step], qubits: int, spare: Container[int]) -> None:
-        self.steps, self.spare = steps, spare
+        self.steps = steps
+        self.spare = spare
         self.gone = bytearray(len(steps))
         self.joined: dict[int, int] = {}
         """By position: the eighths of a phase that others have joined."""
@@ -41,14 +39,29 @@ class _Canceller:
         self.covered: dict[tuple[int, int], int] = {}
         """By position and qubit: the phase that was open before the gate there."""
         self.flips = bytearray(qubits)
+        """By qubit: the parity of its X gates so far. An X reverses the phases behind it."""
         self.flips_at = bytearray(len(steps))
-        """The parity of the X gates so far, now on each qubit and then at each phase."""
+        """By position: that parity at the phase there."""
+
+    def remaining(self) -> list[Step]:
+        """The steps that are not gone, with each joined phase spelled anew."""
+        kept: list[Step] = []
+        for position, step in enumerate(self.steps):
+            if position in self.joined:
+                gate, origin = step
+                for part in phase_gates(gate.qubits[0], self.joined[position]):
+                    kept.append((part, origin))
+            elif not self.gone[position]:
+                kept.append(step)
+        return kept
 
     def add_phase(self, position: int, gate: Gate) -> None:
+        """Join a phase to the one that is open on its qubit, or else open it."""
         (wire,) = gate.qubits
         earlier = self.open[wire]
         if earlier == _NONE:
-            self.open[wire], self.flips_at[position] = position, self.flips[wire]
+            self.open[wire] = position
+            self.flips_at[position] = self.flips[wire]
             return
         sign = 1 if self.flips_at[earlier] == self.flips[wire] else -1
         so_far = self.joined.get(earlier, EIGHTHS[self.steps[earlier][0].name])
@@ -58,36 +71,42 @@ class _Canceller:
             self.open[wire] = _NONE
 
     def add(self, position: int, gate: Gate) -> None:
-        name, wires, stacks = gate.name, gate.qubits, self.stacks
-        if name == "x" and gate.condition is None:
-            self.flips[wires[0]] ^= 1
-            closed: tuple[int, ...] = ()
-        else:
-            closed = _changed(gate)
-        last = stacks[wires[0]][-1]
-        if _INVERSES.get(name) == self.steps[last][0].name and self._undoes(gate, last):
+        """Cancel a gate with the last on its qubits, or else put it on their stacks."""
+        changed = _changed(gate)
+        closed = changed
+        if gate.name == "x" and gate.condition is None:
+            self.flips[gate.qubits[0]] ^= 1
+            closed = ()
+        last = self.stacks[gate.qubits[0]][-1]
+        if self._undoes(gate, changed, last):
             self.gone[position] = self.gone[last] = True
-            for wire in wires:
-                stacks[wire].pop()
+            for wire in gate.qubits:
+                self.stacks[wire].pop()
             for wire in closed:
                 self.open[wire] = self.covered.pop((last, wire), _NONE)
             return
-        for wire in wires:
-            stacks[wire].append(position)
+        for wire in gate.qubits:
+            self.stacks[wire].append(position)
         for wire in closed:
             if self.open[wire] != _NONE:
-                self.covered[position, wire], self.open[wire] = self.open[wire], _NONE
+                self.covered[position, wire] = self.open[wire]
+                self.open[wire] = _NONE
 
-    def _undoes(self, gate: Gate, last: int) -> bool:
-        """Whether a gate cancels the one at `last`, which has the inverse name."""
+    def _undoes(self, gate: Gate, changed: tuple[int, ...], last: int) -> bool:
+        """Whether a gate, which changes the qubits `changed`, cancels the one at `last`."""
+        # A phase between the two is the usual obstacle, as in a rotation's H T H T.
+        for wire in changed:
+            if self.open[wire] > last:
+                return False
+        if last == _NONE:
+            return False
         earlier = self.steps[last][0]
         return (
-            last != _NONE
+            _INVERSES.get(gate.name) == earlier.name
             and all(self.stacks[wire][-1] == last for wire in gate.qubits)
             and gate.condition is None
             and earlier.condition is None
-            and set(_changed(gate)) == set(_changed(earlier))
-            and all(self.open[wire] < last for wire in _changed(gate))
+            and set(changed) == set(_changed(earlier))
             and not (gate.name == "cx" and gate.qubits[1] in self.spare)
         )
 
@@ -100,38 +119,46 @@ def _changed(gate: Gate) -> tuple[int, ...]:
 
 
 def join_conditions(steps: Sequence[Step]) -> list[Step]:
-    """Do a run of one self-inverse gate, each under a bit of its own, once under their XOR.
+    """Do repeats of one self-inverse gate, each under a bit of its own, once under their XOR.
 
     OpenQASM 2 has no other way to write that condition.
     """
+    if all(gate.condition is None for gate, _ in steps):
+        return list(steps)
     kept: list[Step] = []
-    run: dict[int, int] = {}
+    gathered: dict[int, int] = {}
     """The bits and values under which the last gate kept is done."""
     for step in steps:
-        gate, terms = step[0], _xor_terms(step[0])
-        if terms and run and _same_action(gate, kept[-1][0]) and run.keys().isdisjoint(terms):
-            run |= terms
+        gate = step[0]
+        terms = _xor_terms(gate)
+        repeats = terms and gathered and _same_action(gate, kept[-1][0])
+        if repeats and gathered.keys().isdisjoint(terms):
+            gathered |= terms
             continue
-        _close(kept, run)
+        _condition_last(kept, gathered)
         kept.append(step)
-        run = terms
-    _close(kept, run)
+        gathered = terms
+    _condition_last(kept, gathered)
     return kept
 
 
 def _xor_terms(gate: Gate) -> dict[int, int]:
+    """The bits and values of a self-inverse gate's condition, if that is an XOR of them."""
     condition = gate.condition
-    if condition and gate.name in _SELF_INVERSE and (condition.xor or len(condition.bits) == 1):
-        return dict(zip(condition.bits, condition.values, strict=True))
-    return {}
+    if condition is None or gate.name not in _SELF_INVERSE:
+        return {}
+    if not condition.xor and len(condition.bits) != 1:
+        return {}
+    return dict(zip(condition.bits, condition.values, strict=True))
 
 
 def _same_action(gate: Gate, other: Gate) -> bool:
     return gate.name == other.name and gate.qubits == other.qubits
 
 
-def _close(kept: list[Step], run: dict[int, int]) -> None:
-    if len(run) > 1:
+def _condition_last(kept: list[Step], terms: dict[int, int]) -> None:
+    """Put the last gate under the XOR of the terms. With one, it is under that already."""
+    if len(terms) > 1:
         gate, origin = kept[-1]
-        condition = Condition(tuple(run), tuple(run.values()), xor=True)
+        condition = Condition(tuple(terms), tuple(terms.values()), xor=True)
         kept[-1] = Gate(gate.name, gate.qubits, None, condition), origin

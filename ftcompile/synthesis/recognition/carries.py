@@ -19,14 +19,17 @@ def unchain(steps: Sequence[Step], qubits: int) -> Sequence[Step]:
     added = _added_next(steps)
     if not added:
         return steps
+    # By qubit: the patches that it is a parity of. A new one is named by its gate's position.
     parities = [frozenset({~qubit}) for qubit in range(qubits)]
     result: list[Step] = []
     for position, (gate, origin) in enumerate(steps):
         gates = [gate]
         if position in added:
-            extra, target = parities[added[position]], gate.qubits[2]
+            extra = parities[added[position]]
+            target = gate.qubits[2]
             x, y = sorted(gate.qubits[:2], key=lambda wire: len(parities[wire] ^ extra))
-            if extra <= parities[x] & parities[y] and len(parities[x] ^ extra) < len(extra):
+            both_hold_it = extra <= parities[x] & parities[y]
+            if both_hold_it and len(parities[x] ^ extra) < len(extra):
                 mix = Gate("cx", (x, y))
                 gates = [mix, gate, mix, Gate("cx", (x, target))]
         for part in gates:

@@ -3,9 +3,11 @@
 from ftcompile.circuits.circuit import Gate
 from ftcompile.circuits.phases import EIGHTHS
 from ftcompile.synthesis.recognition.simplifying import Simplifier
-from ftcompile.synthesis.recognition.steps import phase_steps
+from ftcompile.synthesis.recognition.steps import phase_gates
 
 _HALF_TURN = EIGHTHS["z"]
+_THROUGH_H = {"x": "z", "cx": "cz", "cz": "cx"}
+"""What each gate becomes when an H passes it on its last qubit."""
 
 
 class HadamardFrame:
@@ -16,13 +18,16 @@ class HadamardFrame:
         self.held: dict[int, int] = {}
         """By qubit: the origin of its H."""
         self.phases: dict[int, int] = {}
+        """By held qubit: the eighths that follow its H."""
         self.targets: set[int] = set()
         """The held qubits that were a Toffoli's target. Their H passes further Clifford gates."""
 
     def is_zero(self, qubit: int) -> bool:
+        """Whether a qubit is known to be in 0 now."""
         return not self.out.values.qubits[qubit] and qubit not in self.held
 
     def add(self, gate: Gate, origin: int) -> None:
+        """Take the circuit's next gate."""
         name, wires = gate.name, gate.qubits
         if gate.condition is None:
             if name == "h":
@@ -39,11 +44,12 @@ class HadamardFrame:
         self.out.add(gate, origin)
 
     def turn(self, qubit: int, eighths: int, origin: int) -> None:
+        """Apply a phase, which waits behind an H that is held."""
         if qubit in self.held:
             self.phases[qubit] = (self.phases.get(qubit, 0) + eighths) % 8
         else:
-            for step in phase_steps(qubit, eighths, origin):
-                self.out.add(*step)
+            for gate in phase_gates(qubit, eighths):
+                self.out.add(gate, origin)
 
     def aim(self, qubit: int, origin: int) -> None:
         """Make a qubit a target, so that an X on it in `out` is a Z here."""
@@ -62,6 +68,7 @@ class HadamardFrame:
                 self.turn(qubit, self.phases.pop(qubit), origin)
 
     def _hadamard(self, qubit: int, origin: int) -> None:
+        """Cancel an H with the one held, or else hold it in that one's place."""
         if qubit in self.held and self._clear_phase(qubit, origin):
             del self.held[qubit]
             self.targets.discard(qubit)
@@ -83,11 +90,11 @@ class HadamardFrame:
         if name == "cz" and wires[1] not in self.targets:
             wires = wires[::-1]
         *controls, target = wires
-        if name not in ("x", "cx", "cz") or target not in self.targets:
+        if name not in _THROUGH_H or target not in self.targets:
             return False
         if name != "cz" and not self._clear_phase(target, origin):
             return False
         for control in controls:
             self.release(control)
-        self.out.add(Gate({"x": "z", "cx": "cz", "cz": "cx"}[name], wires), origin)
+        self.out.add(Gate(_THROUGH_H[name], wires), origin)
         return True

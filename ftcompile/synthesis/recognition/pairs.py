@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ftcompile.circuits.circuit import Circuit, Gate
 from ftcompile.circuits.gadgets import Gadget
 from ftcompile.synthesis.recognition.steps import RELATIVE, Step
-from ftcompile.synthesis.recognition.values import Values, plane_of
+from ftcompile.synthesis.recognition.values import Values, is_linear, plane_of
 
 _TOFFOLIS = frozenset({"ccx", *RELATIVE})
 _SPELLINGS = {
@@ -21,7 +21,7 @@ class Pair(NamedTuple):
     compute: int
     uncompute: int
     extra: tuple[int, ...]
-    negated: int
+    negated: bool
 
 
 def find_pairs(circuit: Circuit, steps: Sequence[Step]) -> list[Pair]:
@@ -29,6 +29,7 @@ def find_pairs(circuit: Circuit, steps: Sequence[Step]) -> list[Pair]:
     if not any(gate.name in _TOFFOLIS for gate, _ in steps):
         return []
     values = Values(circuit)
+    # By plane and target: the position and offset of a Toffoli that has no partner yet.
     waiting: dict[tuple[tuple[int, int], int], tuple[int, int]] = {}
     pairs = []
     for position, (gate, _) in enumerate(steps):
@@ -37,11 +38,14 @@ def find_pairs(circuit: Circuit, steps: Sequence[Step]) -> list[Pair]:
             x, y = values.qubits[first], values.qubits[second]
             plane, offset = plane_of(x, y)
             if (plane, target) in waiting:
-                compute, earlier = waiting.pop((plane, target))
+                compute, earlier_offset = waiting.pop((plane, target))
+                difference = offset ^ earlier_offset
                 sums = {0: (), x: (first,), y: (second,), x ^ y: (first, second)}
-                negated = int(offset ^ earlier not in sums)
-                pairs.append(Pair(compute, position, sums[offset ^ earlier ^ negated], negated))
-            elif plane[0]:
+                negated = difference not in sums
+                if negated:
+                    difference ^= 1
+                pairs.append(Pair(compute, position, sums[difference], negated))
+            elif not is_linear(plane):
                 waiting[plane, target] = position, offset
         values.apply(gate)
     return pairs
@@ -52,7 +56,7 @@ def with_ands(steps: Sequence[Step], pairs: Sequence[Pair], qubits: int) -> tupl
 
     The ancillas are numbered from `qubits` on.
     """
-    ends = {position: pair for pair in pairs for position in pair[:2]}
+    ends = {position: pair for pair in pairs for position in (pair.compute, pair.uncompute)}
     holding: dict[Pair, int] = {}
     free: list[int] = []
     result: list[Step] = []
@@ -73,7 +77,8 @@ def with_ands(steps: Sequence[Step], pairs: Sequence[Pair], qubits: int) -> tupl
             gates = [Gate("and", (x, y, ancilla)), *use]
         else:
             gates = [Gate("cx", (control, ancilla)) for control in pair.extra]
-            gates += [Gate("x", (ancilla,))] * pair.negated
+            if pair.negated:
+                gates.append(Gate("x", (ancilla,)))
             gates += [*use, Gate("unand", (x, y, ancilla))]
             free.append(holding.pop(pair))
         result += [(part, origin) for part in gates]
@@ -82,18 +87,15 @@ def with_ands(steps: Sequence[Step], pairs: Sequence[Pair], qubits: int) -> tupl
 
 def with_relative_phases(steps: Sequence[Step], pairs: Sequence[Pair]) -> list[Step]:
     """Give the Toffolis of each pair opposite phases, for 8 T in all and no ancilla."""
-    names: dict[int, str] = {}
-    for compute, uncompute, extra, negated in pairs:
-        if (
-            not extra
-            and not negated
-            and steps[compute][0].name == steps[uncompute][0].name == "ccx"
-        ):
-            names |= {compute: "ccx_sdg", uncompute: "ccx_s"}
-    return [
-        (Gate(names[position], gate.qubits) if position in names else gate, origin)
-        for position, (gate, origin) in enumerate(steps)
-    ]
+    result = list(steps)
+    for pair in pairs:
+        both_whole = steps[pair.compute][0].name == steps[pair.uncompute][0].name == "ccx"
+        if pair.extra or pair.negated or not both_whole:
+            continue
+        for position, name in ((pair.compute, "ccx_sdg"), (pair.uncompute, "ccx_s")):
+            gate, origin = steps[position]
+            result[position] = Gate(name, gate.qubits), origin
+    return result
 
 
 def spelled(steps: Sequence[Step]) -> Sequence[Step]:

@@ -12,6 +12,7 @@ from ftcompile.circuits.phases import EIGHTHS
 from ftcompile.synthesis.recognition.steps import T_GATES
 
 LocalGate = tuple[str, tuple[int, ...]]
+"""A gate's name, and its qubits as numbered within the run."""
 
 _VARIABLES = (0b10101010, 0b11001100, 0b11110000)
 _TRUE = 0b11111111
@@ -36,6 +37,7 @@ class Reading(NamedTuple):
     """By qubit: the power of controlled S between the other two. At most one is odd."""
     after: tuple[LocalGate, ...]
     cost: int
+    """A score for what is left besides a whole Toffoli, which is 0 if nothing is."""
 
     @property
     def relative_target(self) -> int | None:
@@ -52,15 +54,19 @@ def read(gates: tuple[LocalGate, ...], entry: tuple[int, ...]) -> Reading | None
     best = _cheapest(gates, entry)
     if best is None or best.relative_target in gates[0][1]:
         return best
+    if best.cost == 0:
+        return best
     # A first CNOT that makes nothing cheaper is no part of the spelling.
-    later = _cheapest(gates[1:], entry) if best.cost else None
-    return None if later is not None and later.cost <= best.cost else best
+    later = _cheapest(gates[1:], entry)
+    if later is not None and later.cost <= best.cost:
+        return None
+    return best
 
 
 def _cheapest(gates: Sequence[LocalGate], entry: Sequence[int]) -> Reading | None:
     best = None
     for reading in _readings(gates, entry):
-        if not reading.cost:
+        if reading.cost == 0:
             return reading
         if best is None or reading.cost < best.cost:
             best = reading
@@ -68,6 +74,7 @@ def _cheapest(gates: Sequence[LocalGate], entry: Sequence[int]) -> Reading | Non
 
 
 def _readings(gates: Sequence[LocalGate], entry: Sequence[int]) -> Iterator[Reading]:
+    """Each start of the gates that returns the ancillas to 0, with its CNOTs first or last."""
     tables = [*_VARIABLES, *[0] * (len(entry) - len(_VARIABLES))]
     phases = [0] * len(_STATES)
     for table, eighths in zip(tables, entry, strict=True):
@@ -77,7 +84,8 @@ def _readings(gates: Sequence[LocalGate], entry: Sequence[int]) -> Iterator[Read
     for count, offset in enumerate(order, 1):
         name, wires = gates[offset]
         _apply(name, wires, tables, phases)
-        t_count += name in T_GATES
+        if name in T_GATES:
+            t_count += 1
         at_cut = count == len(order) or gates[order[count]][0] not in EIGHTHS
         if not at_cut or t_count < FEWEST_T or any(tables[len(_VARIABLES) :]):
             continue
@@ -85,13 +93,17 @@ def _readings(gates: Sequence[LocalGate], entry: Sequence[int]) -> Iterator[Read
         network = _network(tables[: len(_VARIABLES)])
         # With an ancilla, a control that is known to be 0 takes the CCZ away.
         needs_ccz = all(max(gates[offset][1]) < len(_VARIABLES) for offset in used)
-        for before, seen, after in ((), phases, network), (network, _at_exit(phases, tables), ()):
+        cnots_last = (), phases, network
+        cnots_first = network, _at_exit(phases, tables), ()
+        for before, seen, after in (cnots_last, cnots_first):
             has_ccz, singles, pairs = _monomials(seen)
-            odd = sum(power % 2 for power in pairs)
-            if odd <= has_ccz and (has_ccz or not needs_ccz):
-                cost = _RELATIVE_COST + len(network) if odd else _CNOT_COST * len(network)
-                cost += pairs.count(2)
-                yield Reading(used, before, has_ccz, singles, pairs, after, cost)
+            controlled_s = sum(power % 2 for power in pairs)
+            # A Toffoli can absorb one controlled S. Without one, none may be left.
+            if controlled_s > (1 if has_ccz else 0) or (needs_ccz and not has_ccz):
+                continue
+            cost = _RELATIVE_COST + len(network) if controlled_s else _CNOT_COST * len(network)
+            czs = pairs.count(2)
+            yield Reading(used, before, has_ccz, singles, pairs, after, cost + czs)
 
 
 def _phases_first(gates: Sequence[LocalGate]) -> list[int]:
@@ -106,6 +118,7 @@ def _phases_first(gates: Sequence[LocalGate]) -> list[int]:
 
 
 def _apply(name: str, wires: Sequence[int], tables: list[int], phases: list[int]) -> None:
+    """Update the truth tables and the phases by one gate. A Y is a Z and then an X."""
     first, last = wires[0], wires[-1]
     if name == "cx":
         tables[last] ^= tables[first]
@@ -118,6 +131,7 @@ def _apply(name: str, wires: Sequence[int], tables: list[int], phases: list[int]
 
 
 def _turn(phases: list[int], table: int, eighths: int) -> None:
+    """Add a phase to the states in which a truth table is 1."""
     for state in _STATES:
         if table >> state & 1:
             phases[state] += eighths

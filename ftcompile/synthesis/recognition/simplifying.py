@@ -3,7 +3,7 @@
 from ftcompile.circuits.circuit import Circuit, Gate
 from ftcompile.circuits.phases import EIGHTHS
 from ftcompile.synthesis.recognition.steps import RELATIVE, Step
-from ftcompile.synthesis.recognition.values import Values
+from ftcompile.synthesis.recognition.values import Values, is_constant
 
 
 class Simplifier:
@@ -13,8 +13,10 @@ class Simplifier:
         self.values = Values(circuit)
         self.steps: list[Step] = []
         self.changed = False
+        """Whether any gate was made cheaper."""
 
     def add(self, gate: Gate, origin: int) -> None:
+        """Take the next gate."""
         cheaper = self._cheaper(gate)
         if cheaper is None:
             self.values.apply(gate)
@@ -25,21 +27,25 @@ class Simplifier:
             self.add(Gate(part.name, part.qubits, None, gate.condition), origin)
 
     def _cheaper(self, gate: Gate) -> list[Gate] | None:
-        name, wires, values = gate.name, gate.qubits, self.values.qubits
-        first = values[wires[0]]
+        """What can stand for the gate, or None if it stays."""
+        name, wires = gate.name, gate.qubits
+        first = self.values.qubits[wires[0]]
+        if len(wires) == 1:
+            # On a constant, a phase is global.
+            return [] if name in EIGHTHS and is_constant(first) else None
         if name == "cx":
-            return None if first > 1 else [Gate("x", wires[1:])] * first
-        if name in EIGHTHS:
-            return None if first > 1 else []
+            return _flip_if(first, wires[1]) if is_constant(first) else None
         if name == "cz":
             return self._on_one_control(wires, "z", ())
-        if len(wires) < 3:
+        if name == "swap":
             return None
+        controls, target = wires[:2], wires[2:]
         if name in ("and", "unand"):
             # A product that merely equals a control is still best measured away.
-            is_constant = min(first, values[wires[1]]) <= 1
-            return self._on_one_control(wires[:2], "cx", wires[2:]) if is_constant else None
-        linear = self._on_one_control(wires[:2], "cx", wires[2:])
+            if any(is_constant(self.values.qubits[control]) for control in controls):
+                return self._on_one_control(controls, "cx", target)
+            return None
+        linear = self._on_one_control(controls, "cx", target)
         if linear is None:
             return self._as_and(gate) if gate.condition is None else None
         if name in RELATIVE:
@@ -62,12 +68,16 @@ class Simplifier:
         """A Toffoli whose target is a known constant before it, or after it."""
         x, y, before = (self.values.qubits[wire] for wire in toffoli.qubits)
         after = before ^ self.values.product(x, y)
-        target = toffoli.qubits[2:]
-        phase = [Gate(RELATIVE[toffoli.name], target)] if toffoli.name in RELATIVE else []
-        if before <= 1:
-            flip = [Gate("x", target)] * before
+        target = toffoli.qubits[2]
+        phase = [Gate(RELATIVE[toffoli.name], (target,))] if toffoli.name in RELATIVE else []
+        if is_constant(before):
+            flip = _flip_if(before, target)
             return [*flip, Gate("and", toffoli.qubits), *phase, *flip]
-        if after <= 1:
-            flip = [Gate("x", target)] * after
+        if is_constant(after):
+            flip = _flip_if(after, target)
             return [*flip, *phase, Gate("unand", toffoli.qubits), *flip]
         return None
+
+
+def _flip_if(constant: int, qubit: int) -> list[Gate]:
+    return [Gate("x", (qubit,))] if constant else []

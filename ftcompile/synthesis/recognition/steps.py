@@ -1,5 +1,7 @@
 """What the passes hand each other: gates that remember where they came from."""
 
+from functools import lru_cache
+
 from ftcompile.circuits.circuit import Gate
 from ftcompile.circuits.phases import PHASE_WORDS
 
@@ -13,10 +15,11 @@ RELATIVE = {"ccx_s": "s", "ccx_sdg": "sdg"}
 known to these passes."""
 
 
-def phase_steps(qubit: int, eighths: int, origin: int) -> list[Step]:
+@lru_cache(maxsize=1 << 12)
+def phase_gates(qubit: int, eighths: int) -> tuple[Gate, ...]:
     """A phase in the fewest gates.
 
-    >>> [gate.name for gate, _ in phase_steps(0, -3, 0)]
+    >>> [gate.name for gate in phase_gates(0, -3)]
     ['z', 't']
     """
-    return [(Gate(name, (qubit,)), origin) for name in PHASE_WORDS[eighths % 8]]
+    return tuple(Gate(name, (qubit,)) for name in PHASE_WORDS[eighths % 8])

@@ -14,12 +14,15 @@ from ftcompile.synthesis.recognition.hadamards import HadamardFrame
 from ftcompile.synthesis.recognition.polynomials import FEWEST_T, LocalGate, Reading, read
 from ftcompile.synthesis.recognition.simplifying import Simplifier
 from ftcompile.synthesis.recognition.steps import T_GATES, Step
+from ftcompile.synthesis.recognition.values import is_constant
 
 _BY_POWER = ("ccx", "ccx_s", "ccx", "ccx_sdg")
 """A Toffoli with that power of controlled S on its controls. The power 2 is a CZ of its own."""
 
 
 class Recovered(NamedTuple):
+    """The steps with their Toffolis found."""
+
     steps: Sequence[Step]
     found: int
     """How many spellings were replaced."""
@@ -28,6 +31,8 @@ class Recovered(NamedTuple):
 
 
 class _Match(NamedTuple):
+    """A spelling at `positions`, on `wires`, whose qubits had the `entry` phases before it."""
+
     positions: list[int]
     wires: list[int]
     entry: tuple[int, ...]
@@ -52,12 +57,18 @@ def recover(circuit: Circuit, steps: Sequence[Step], *, relative: bool = False) 
 
 
 class _Finder:
+    """Goes through the steps once, and writes each spelling at its run's instant."""
+
     def __init__(self, steps: Sequence[Step], out: Simplifier, relative: bool) -> None:
-        self.steps, self.out, self.relative = steps, out, relative
+        self.steps = steps
+        self.out = out
+        self.relative = relative
         self.runs = AffineRuns([gate for gate, _ in steps], len(out.values.qubits))
         self.frame = HadamardFrame(out)
         self.due: dict[int, _Match] = {}
-        self.found = self.relative_left = 0
+        """By instant: the spellings that have been matched and not yet written."""
+        self.found = 0
+        self.relative_left = 0
 
     def find(self) -> None:
         taken, frame = self.runs.taken, self.frame
@@ -72,12 +83,16 @@ class _Finder:
             frame.release(qubit)
 
     def _search(self, start: int) -> None:
-        run, met = self.runs.without_ancillas(start)
+        """Match a spelling that begins with this CNOT. One with ancillas has the first try."""
+        run, targets = self.runs.without_ancillas(start)
         is_zero = self.frame.is_zero
-        if not (any(map(is_zero, met)) and self._match(self.runs.with_ancillas(start, is_zero))):
-            self._match(run)
+        if any(map(is_zero, targets)) and self._match(self.runs.with_ancillas(start, is_zero)):
+            return
+        self._match(run)
 
     def _match(self, run: AffineRun | None) -> bool:
+        """Take the start of a run if it spells a Toffoli, and say whether it does."""
+        # Each of those T gates needs a CNOT to make its parity.
         if run is None or len(run.positions) < 2 * FEWEST_T:
             return False
         gates = [self.runs.gates[position] for position in run.positions]
@@ -101,7 +116,9 @@ class _Finder:
         return True
 
     def _write(self, match: _Match, position: int) -> None:
-        frame, wires, reading = self.frame, match.wires, match.reading
+        """Write a spelling as its parts, or as it stood if its Toffoli is not wanted."""
+        frame = self.frame
+        wires, reading = match.wires, match.reading
         origin = self.steps[position][1]
         target = reading.relative_target
         if target is not None and not self._is_wanted(match, target):
@@ -142,29 +159,37 @@ class _Finder:
             return False
         values = self.out.values
         x, y = (values.qubits[other] for other in match.wires if other != wire)
-        before, product = values.qubits[wire], values.known_product(x, y)
+        before = values.qubits[wire]
+        product = values.known_product(x, y)
         # Negated controls add x or y to the product. The constant, in the lowest bit, is ignored.
         sums = {value | 1 for value in (0, x, y, x ^ y)}
         clears = product is not None and (before ^ product) | 1 in sums
-        is_and = before <= 1 or clears or min(x, y) <= 1
-        self.relative_left += not is_and
-        return is_and or self.relative
+        if clears or any(map(is_constant, (before, x, y))):
+            return True
+        self.relative_left += 1
+        return self.relative
 
     def _toffoli(self, wires: list[int], target: int, pairs: Sequence[int], origin: int) -> None:
         """Write a CCZ and the controlled phases. A CZ with the target negates the other control."""
         frame = self.frame
         first, second = (slot for slot in range(DATA_QUBITS) if slot != target)
-        x, y, power = wires[first], wires[second], pairs[target]
-        negate_x, negate_y = pairs[first] // 2, pairs[second] // 2
+        x, y = wires[first], wires[second]
+        power = pairs[target]
+        negate_x = pairs[first] >= 2
+        negate_y = pairs[second] >= 2
         frame.aim(wires[target], origin)
         frame.release(x)
         frame.release(y)
-        frame.turn(wires[target], EIGHTHS["z"] * negate_x * negate_y, origin)
+        if negate_x and negate_y:
+            frame.turn(wires[target], EIGHTHS["z"], origin)
         if power % 2:  # x·y = y − ¬x·y, as integers.
-            frame.turn(y, 2 * power * negate_x, origin)
-            frame.turn(x, 2 * power * negate_y, origin)
-            power = power if negate_x == negate_y else -power % 4
-        flips = [Gate("x", (x,))] * negate_x + [Gate("x", (y,))] * negate_y
+            if negate_x:
+                frame.turn(y, 2 * power, origin)
+            if negate_y:
+                frame.turn(x, 2 * power, origin)
+            if negate_x != negate_y:
+                power = -power % 4
+        flips = [Gate("x", (wire,)) for wire, negate in ((x, negate_x), (y, negate_y)) if negate]
         for gate in (*flips, Gate(_BY_POWER[power], (x, y, wires[target])), *flips):
             self.out.add(gate, origin)
         if power == 2:

@@ -18,6 +18,11 @@ _FINGERPRINT_BITS = 128
 _KEEP_VALUES = frozenset({*EIGHTHS, "cz"})
 
 
+def is_constant(value: int) -> bool:
+    """Whether a value is 0, or is 1, on every path."""
+    return value <= 1
+
+
 class Values:
     """The values of a circuit's qubits and bits, from its start to the last gate applied.
 
@@ -32,6 +37,7 @@ class Values:
     def __init__(self, circuit: Circuit) -> None:
         self._random = Random(msgpack.encode(circuit.gates)).getrandbits
         self._products: dict[tuple[int, int], int] = {}
+        """The value of u·v, for each (u, v) from `plane_of` that has been met."""
         self._bits: dict[int, int] = {}
         self.qubits = [
             self._unknown() if register.role == "input" else 0
@@ -40,10 +46,12 @@ class Values:
         ]
 
     def apply(self, gate: Gate) -> None:
-        name, wires, values = gate.name, gate.qubits, self.qubits
-        target = wires[-1]
+        """Follow the next gate."""
+        name, wires = gate.name, gate.qubits
         if name in _KEEP_VALUES:
             return
+        values = self.qubits
+        target = wires[-1]
         if gate.condition is not None:
             self._apply_conditional(gate, self._truth(gate.condition))
         elif name == "cx":
@@ -75,19 +83,24 @@ class Values:
     def known_product(self, x: int, y: int) -> int | None:
         """The AND of two values, if it is linear or follows from an earlier one."""
         plane, offset = plane_of(x, y)
-        if not plane[0]:
+        if is_linear(plane):
             return offset
         base = self._products.get(plane)
         return None if base is None else base ^ offset
 
     def _unknown(self) -> int:
+        """A new variable."""
         return self._random(_FINGERPRINT_BITS) << 1
 
     def _truth(self, condition: Condition) -> int:
+        """The value that is 1 where the condition holds."""
         truth = 0 if condition.xor else 1
         for bit, value in zip(condition.bits, condition.values, strict=True):
             holds = self._bits.get(bit, 0) ^ value ^ 1
-            truth = truth ^ holds if condition.xor else self.product(truth, holds)
+            if condition.xor:
+                truth ^= holds
+            else:
+                truth = self.product(truth, holds)
         return truth
 
     def _apply_conditional(self, gate: Gate, truth: int) -> None:
@@ -95,9 +108,11 @@ class Values:
             self.qubits[gate.qubits[0]] ^= truth
         elif gate.bit is not None:
             self._bits[gate.bit] = self._unknown()
-        else:
-            for wire in gate.qubits if gate.name == "swap" else gate.qubits[-1:]:
+        elif gate.name == "swap":
+            for wire in gate.qubits:
                 self.qubits[wire] = self._unknown()
+        else:
+            self.qubits[gate.qubits[-1]] = self._unknown()
 
 
 def plane_of(x: int, y: int) -> tuple[tuple[int, int], int]:
@@ -106,10 +121,21 @@ def plane_of(x: int, y: int) -> tuple[tuple[int, int], int]:
     Any two of x, y and x ⊕ y, negated or not, give the same u and v.
     """
     u, v = x & ~1, y & ~1
-    offset = (u if y & 1 else 0) ^ (v if x & 1 else 0) ^ (x & y & 1)
+    offset = x & y & 1
+    if y & 1:
+        offset ^= u
+    if x & 1:
+        offset ^= v
     if u > v:
         u, v = v, u
     if u ^ v < v:  # u·v = u·(u ⊕ v) ⊕ u
         v ^= u
         offset ^= u
-    return ((u, v) if u < v else (v, u)), offset
+    if u > v:
+        u, v = v, u
+    return (u, v), offset
+
+
+def is_linear(plane: tuple[int, int]) -> bool:
+    """Whether u·v is 0, so that a product in this plane is its offset alone."""
+    return plane[0] == 0

@@ -15,16 +15,22 @@ from ftcompile.synthesis.decomposition.angles import TOLERANCE, nearest_eighths
 from ftcompile.synthesis.decomposition.decompose import Rotation
 
 Word = tuple[str, ...]
+"""The names of gates on one qubit, first gate first."""
 
 SMALLEST_ERROR = 1e-15
 """An angle is a double, which is itself uncertain by about this much."""
 
 _FINEST_SPELLED = math.pi / 64
+"""The angle in an X with six controls, if it is spelled as one rotation for each parity."""
+_NEARLY_EXACT = 1e-3
+"""An angle this near a multiple of π/4 was probably meant as one, and typed in few digits."""
 _INVERSES = {"t": "tdg", "tdg": "t", "s": "sdg", "sdg": "s"}
 
 
 def check_rotation_error(error: float | None) -> None:
-    if error is not None and not (isinstance(error, int | float) and SMALLEST_ERROR <= error < 1):
+    if error is None:
+        return
+    if not (isinstance(error, int | float) and SMALLEST_ERROR <= error < 1):
         raise InputError(
             f"the rotation error is {error!r}; it must be at least {SMALLEST_ERROR} and below 1"
         )
@@ -33,12 +39,15 @@ def check_rotation_error(error: float | None) -> None:
 def is_dyadic(angle: float) -> bool:
     """Whether exporters use this angle in spelling out an exact gate. See `joining`."""
     steps = angle / _FINEST_SPELLED
-    return abs(steps - round(steps)) * _FINEST_SPELLED <= TOLERANCE and round(steps) % 16 != 0
+    is_multiple = abs(steps - round(steps)) * _FINEST_SPELLED <= TOLERANCE
+    is_clifford_t = round(steps) % 16 == 0
+    return is_multiple and not is_clifford_t
 
 
 def refusal(label: str, angle: float) -> NeedsRotationError:
+    """The error for a gate with this rotation in it, when no approximation is allowed."""
     multiple, distance = nearest_eighths(angle)
-    hint = ", or write the angle with pi" if multiple and distance < 1e-3 else ""
+    hint = ", or write the angle with pi" if multiple and distance < _NEARLY_EXACT else ""
     return NeedsRotationError(
         f"{label} is not Clifford+T; pass {argument('rotation_error')} to approximate it{hint}"
     )
@@ -69,7 +78,8 @@ def approximate_all(
     evenly, which is best when the T count grows as log(1/error).
     """
     words: dict[float, Word] = {}
-    spent, left = 0.0, sum(uses.values())
+    spent = 0.0
+    left = sum(uses.values())
     # The margin keeps the rounding of these sums from carrying them past the total.
     total_error *= 1 - 1e-9
     for angle in sorted(uses, key=lambda angle: nearest_eighths(angle)[1]):
@@ -77,17 +87,23 @@ def approximate_all(
         if distance / 2 > (total_error - spent) / left:
             break
         words[angle] = PHASE_WORDS[multiple]
-        spent, left = spent + uses[angle] * distance / 2, left - uses[angle]
+        spent += uses[angle] * distance / 2
+        left -= uses[angle]
     share = (total_error - spent) / max(left, 1)
-    # A word has about 3·log2(1/error) T gates, and as many H.
-    check_gates(other_gates + left * round(6 * math.log2(1 / share)) if left else 0)
+    if left:
+        # A word has about 3·log2(1/error) T gates, and as many H.
+        check_gates(other_gates + left * round(6 * math.log2(1 / share)))
     for angle, count in uses.items():
         if angle not in words:
             word, error = _approximate(abs(angle), share)
-            words[angle] = word if angle > 0 else tuple(_INVERSES.get(g, g) for g in word[::-1])
+            words[angle] = word if angle > 0 else _inverse(word)
             spent += count * error
     check_gates(other_gates + sum(len(words[angle]) * count for angle, count in uses.items()))
     return words, spent
+
+
+def _inverse(word: Word) -> Word:
+    return tuple(_INVERSES.get(name, name) for name in reversed(word))
 
 
 @lru_cache(maxsize=1 << 12)
@@ -101,6 +117,7 @@ def _approximate(angle: float, allowed: float) -> tuple[Word, float]:
             'approximating rotations needs pygridsynth; run pip install ".[rotations]" '
             "in the ftcompile checkout"
         ) from None
+    # The distance is the root of a difference from 1, so it needs over twice the error's digits.
     with mpmath.workdps(40 + 3 * round(-math.log10(allowed))):
         letters = gridsynth_gates(mpmath.mpf(angle), mpmath.mpf(allowed), seed=0)
         # The letters are a matrix product, last gate first, and W is a global phase.
@@ -112,15 +129,18 @@ def _approximate(angle: float, allowed: float) -> tuple[Word, float]:
 
 
 def _merged(names: list[str]) -> Word:
-    """Join each run of diagonal gates."""
+    """Join each stretch of diagonal gates."""
     word: list[str] = []
-    for diagonal, group in groupby(names, EIGHTHS.__contains__):
-        run = list(group)
-        word += PHASE_WORDS[sum(map(EIGHTHS.__getitem__, run)) % 8] if diagonal else run
+    for diagonal, group in groupby(names, lambda name: name in EIGHTHS):
+        if diagonal:
+            word += PHASE_WORDS[sum(EIGHTHS[name] for name in group) % 8]
+        else:
+            word += group
     return tuple(word)
 
 
 def _distance(word: Word, angle: float) -> float:
+    """From rz(angle), in operator norm up to a global phase, at mpmath's present precision."""
     import mpmath
 
     # The word's matrix, scaled to determinant 1, is fixed by its first column.
