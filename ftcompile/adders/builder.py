@@ -82,8 +82,7 @@ class AdderBuilder(Builder):
         """Apply, in its place, the inverse of a block that releases the ancillas it takes."""
         with self.record() as block:
             yield
-        instructions = self._draft.instructions
-        del instructions[len(instructions) - len(block) :]
+        self._draft.drop_from(len(self._draft.instructions) - len(block))
         self.undo(block)
 
     @contextmanager

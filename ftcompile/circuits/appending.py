@@ -34,7 +34,7 @@ def append(
             if register.role == "ancilla":
                 scratch += fresh
             else:
-                draft.results.append(Wires(register.name, tuple(fresh), register.role))
+                draft.add_result(Wires(register.name, tuple(fresh), register.role))
     first_bit = draft.bits
     bits = {}
     for register in body.bit_registers:
@@ -48,7 +48,7 @@ def append(
 
     if invert:
         erased = {w for r in circuit.registers if r.role in _RESULTS for w in wires.get(r.name, ())}
-        scratch += sorted(erased.intersection(w for result in draft.results for w in result.wires))
+        scratch += sorted(erased & draft.result_wires)
     draft.extend(Gate("release", (wire,)) for wire in scratch)
     return bits | {name: live for name, live in wires.items() if draft.live.issuperset(live)}
 
@@ -113,18 +113,16 @@ def _adopt_starts(
     draft: Draft, circuit: Circuit, wires: Mapping[str, list[int]], action: str, *, inverted: bool
 ) -> None:
     """Where an input of the draft meets the circuit unchanged, it must start as that one asks."""
-    inputs = {tuple(r.wires): r for r in draft.registers.values() if r.role == "input"}
     zeroed = []
     for register in circuit.registers:
         if register.name not in wires or register.role == "input":
             continue
         if inverted and register.role in _RESULTS:
             continue
-        mine = tuple(wires[register.name])
-        shared = {wire for others in inputs for wire in others}.intersection(mine)
-        shared = draft.untouched(shared)
-        if mine in inputs and len(shared) == len(mine):
-            zeroed.append(inputs[mine])
+        mine = wires[register.name]
+        shared = draft.untouched([wire for wire in mine if draft.input_with(wire)])
+        if whole := _unused_input(draft, mine):
+            zeroed.append(whole)
         elif shared:
             raise InputError(
                 f"{action}: {register.name} must start in 0, but {draft.label(min(shared))} is "
@@ -134,9 +132,17 @@ def _adopt_starts(
         draft.registers[declared.name] = declared._replace(role="output")
         draft.below.pop(declared.name, None)
     for name, bound in circuit.below:
-        own = inputs.get(tuple(wires[name]))
-        if own and own.name not in draft.below and draft.untouched(own.wires) == {*own.wires}:
+        own = _unused_input(draft, wires[name])
+        if own and own.name not in draft.below:
             draft.below[own.name] = int(bound, 16)
+
+
+def _unused_input(draft: Draft, wires: list[int]) -> Wires | None:
+    """The draft's input register that is just these wires, if nothing has acted on it yet."""
+    register = draft.input_with(wires[0]) if wires else None
+    if register is None or len(register.wires) != len(wires) or list(register.wires) != wires:
+        return None
+    return register if len(draft.untouched(wires)) == len(wires) else None
 
 
 def _moved(gates: Iterable[Gate], wire_of: list[int], first_bit: int) -> Iterator[Gate]:

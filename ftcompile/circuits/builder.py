@@ -57,10 +57,7 @@ class Builder:
             if zero or not hasattr(below, "__index__") or not 1 <= index(below) <= 1 << index(size):
                 raise InputError(f"register {name}: below bounds an input, by 1 to 2^{size}")
             draft.below[name] = index(below)
-        wires = draft.new_wires(size)
-        draft.registers[name] = Wires(name, wires, "output" if zero else "input")
-        draft.live.update(wires)
-        return list(wires)
+        return list(draft.declare(name, size, "output" if zero else "input"))
 
     def ancilla(self) -> int:
         """Take a qubit in 0."""

@@ -39,6 +39,7 @@ class Draft:
         self.below: dict[str, int] = {}
         self.results: list[Wires] = []
         """What appended circuits have written to new ancillas."""
+        self.result_wires: set[int] = set()
         self.gadgets: dict[str, Gadget] = {}
         self.condition: Condition | None = None
         self.rotation_error = 0.0
@@ -48,6 +49,31 @@ class Draft:
         self.bits = 0
         self._bit_registers: list[Register] = []
         self._wires = 0
+        self._register_of: dict[int, str] = {}
+        """By wire: the name of its declared register."""
+        self._touched: set[int] = set()
+        """The wires of the first `_scanned` instructions."""
+        self._scanned = 0
+
+    def declare(self, name: str, size: int, role: Role) -> range:
+        """A register on new wires."""
+        wires = self.new_wires(size)
+        self.registers[name] = Wires(name, wires, role)
+        self.live.update(wires)
+        self._register_of.update(dict.fromkeys(wires, name))
+        return wires
+
+    def input_with(self, wire: int) -> Wires | None:
+        """The input register that has this wire, if there is one."""
+        if wire not in self._register_of:
+            return None
+        register = self.registers[self._register_of[wire]]
+        return register if register.role == "input" else None
+
+    def add_result(self, result: Wires) -> None:
+        """Note ancillas that are to become a register, unless they are released."""
+        self.results.append(result)
+        self.result_wires.update(result.wires)
 
     def new_wires(self, count: int) -> range:
         check_size(len(self.instructions))
@@ -75,12 +101,19 @@ class Draft:
             for done, instruction in enumerate(added):  # noqa: B007
                 self._follow(instruction.name, instruction.qubits)
         except InputError:
-            del self.instructions[start:]
+            self.drop_from(start)
             for instruction in reversed(added[:done]):
                 if instruction.name in ("ancilla", "release"):
                     self.live ^= {instruction.qubits[0]}
                     self.ancillas ^= {instruction.qubits[0]}
             raise
+
+    def drop_from(self, start: int) -> None:
+        """Remove the instructions from this one on. The wires in use stay as they are."""
+        del self.instructions[start:]
+        if self._scanned > start:
+            self._touched = set()
+            self._scanned = 0
 
     def take(self, wire: int) -> None:
         self._follow("ancilla", (wire,))
@@ -138,13 +171,11 @@ class Draft:
         return f"ancilla {wire}"
 
     def untouched(self, wires: Collection[int]) -> set[int]:
-        """Those of the wires on which nothing has acted yet."""
-        left = set(wires)
-        for instruction in self.instructions:
-            if not left:
-                break
-            left.difference_update(instruction.qubits)
-        return left
+        """Those of the wires on which nothing has acted yet. No instruction is read twice."""
+        for instruction in self.instructions[self._scanned :]:
+            self._touched.update(instruction.qubits)
+        self._scanned = len(self.instructions)
+        return {wire for wire in wires if wire not in self._touched}
 
     def circuit(self, name: str, kept: Sequence[Wires]) -> Circuit:
         """The declared registers come first, then those `kept`, and last the other ancillas."""

@@ -48,3 +48,51 @@ def test_a_circuit_past_the_limit_is_refused(monkeypatch):
     with pytest.raises(InputError, match="limit of 10 operations"):
         for _ in range(20):
             circuit.ancilla()
+
+
+def copier():
+    """Copies a to out, which starts in 0."""
+    circuit = Builder()
+    circuit.xor(circuit.register("a", 2), circuit.register("out", 2, zero=True))
+    return circuit.finish("copy")
+
+
+class CountedReads(list):
+    """Counts the items that are read by looping or slicing."""
+
+    reads = 0
+
+    def __iter__(self):
+        self.reads += len(self)
+        return super().__iter__()
+
+    def __getitem__(self, part):
+        items = super().__getitem__(part)
+        self.reads += len(items) if isinstance(part, slice) else 1
+        return items
+
+
+def test_appending_onto_fresh_registers_reads_each_instruction_once():
+    circuit = Builder()
+    instructions = circuit._draft.instructions = CountedReads()
+    a = circuit.register("a", 2)
+    for index in range(100):
+        circuit.append(copier(), a=a, out=circuit.register(f"b{index}", 2))
+    assert instructions.reads <= len(instructions)
+    roles = [register.role for register in circuit.finish().registers]
+    assert roles == ["input"] + ["output"] * 100
+
+
+def test_an_input_counts_as_used_after_its_gates_are_reversed():
+    circuit = AdderBuilder()
+    a, fresh, used = (circuit.register(name, 2) for name in ("a", "fresh", "used"))
+    with circuit.backwards():
+        circuit.x(*a)
+        circuit.append(copier(), a=a, out=fresh)
+        circuit.x(*used)
+    circuit.append(copier(), a=a, out=used)
+    assert [register.role for register in circuit.finish().registers] == [
+        "input",
+        "output",
+        "input",
+    ]
