@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import ftcompile
 from ftcompile.adders.catalog import CATALOG
-from ftcompile.adders.options import OPTIONS, Choice
+from ftcompile.adders.options import OPTIONS, OneOf
 from ftcompile.adders.spec import build_adder
 from ftcompile.circuits.circuit import GATE_SIZES, Circuit, Gate, Register
 from ftcompile.synthesis.recognition import variants
@@ -38,7 +38,7 @@ def specs(bits: int) -> Iterator[str]:
         yield f"{name}:n={bits}"
         for key in entry.options:
             option = OPTIONS[key]
-            for value in option.words if isinstance(option, Choice) else NUMBERS.get(key, ()):
+            for value in option.words if isinstance(option, OneOf) else NUMBERS.get(key, ()):
                 yield f"{name}:n={bits},{key}={value}"
 
 

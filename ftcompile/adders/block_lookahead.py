@@ -7,26 +7,28 @@ generates or propagates a carry, and a Brent-Kung network then says which ripple
 
 from collections.abc import Sequence
 
-from ftcompile.adders.builder import ONE, ZERO, AdderBuilder
-from ftcompile.adders.design import Design, Operands, Result
+from ftcompile.adders.builder import ZERO, AdderBuilder
+from ftcompile.adders.carry_select import guess_carries
+from ftcompile.adders.design import Addends, AdderDesign, AdderResult
 from ftcompile.adders.lookahead import and_layer, grow_carries
 from ftcompile.adders.prefix import brent_kung
 from ftcompile.adders.ripple import carry_step, ripple, sums_on_carries, write_sums
 
 
-def add(circuit: AdderBuilder, operands: Operands, design: Design) -> Result:
+def add(circuit: AdderBuilder, addends: Addends, design: AdderDesign) -> AdderResult:
     """Add with about 5n + 5n/r Logical-Ands, or 3n + 2n/r out of place."""
-    a, b, r = operands.a, operands.b, design.r
+    a, b = addends.a, addends.b
+    r = design.r
     circuit.xor(a, b)
     # The top bit sends no carry on.
     a_sends, p_sends = a[:-1], b[:-1]
-    low = ripple(circuit, a_sends[:r], p_sends[:r], operands.carry)
+    low = ripple(circuit, a_sends[:r], p_sends[:r], addends.carry)
     with circuit.record() as lookahead:
         high = _carries_out(circuit, a_sends[r:], p_sends[r:], low[-1], r)
     carries = low + high
     overflow = carry_step(circuit, a[-1], b[-1], carries[-1]) if design.carry_out else None
     if design.out_of_place:
-        return Result(sums_on_carries(circuit, a, b, carries), overflow)
+        return AdderResult(sums_on_carries(circuit, a, b, carries), overflow)
 
     # The sum a + ¬s has the same carries as a + b, so the same steps backwards erase them.
     circuit.xor(carries[r:], b[r:])
@@ -36,7 +38,7 @@ def add(circuit: AdderBuilder, operands: Operands, design: Design) -> Result:
     circuit.undo(lookahead)
     circuit.undo(complement)
     write_sums(circuit, a[:r], b[:r], low)
-    return Result(b, overflow)
+    return AdderResult(b, overflow)
 
 
 def _carries_out(
@@ -50,7 +52,7 @@ def _carries_out(
         propagate: list[int] = []
         for start in range(0, len(a), r):
             block = a[start : start + r], p[start : start + r]
-            without, with_carry = (ripple(circuit, *block, guess)[1:] for guess in (ZERO, ONE))
+            without, with_carry = guess_carries(circuit, *block)
             # The two ripples differ as far as the carry in gets.
             circuit.xor(without, with_carry)
             generate += without

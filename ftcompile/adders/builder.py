@@ -12,6 +12,11 @@ ZERO, ONE = -1, -2
 """Classical values, which may stand for the control of a CNOT or of a Logical-And."""
 
 
+def ancillas_taken(block: Block) -> list[int]:
+    """The ancillas that a recorded block takes, whether or not it releases them."""
+    return [instruction.qubits[0] for instruction in block if instruction.name == "ancilla"]
+
+
 class AdderBuilder(Builder):
     """A builder with classical controls, a choice of gadgets, and named steps.
 
@@ -32,9 +37,11 @@ class AdderBuilder(Builder):
         self._draft.extend(gadget.on(wires))
 
     def cswap(self, control: int, x: int, y: int) -> None:
+        """Exchange x and y if the control is 1."""
         self._draft.add("cswap", (control, x, y))
 
     def cx(self, control: int, *targets: int) -> None:
+        """Flip each target if the control, which may be classical, is 1."""
         if control == ONE:
             self.x(*targets)
         elif control != ZERO:
@@ -75,7 +82,7 @@ class AdderBuilder(Builder):
 
     def undo_but(self, block: Block, keep: int) -> None:
         """Undo a block, except on an ancilla that it only wrote and never read."""
-        self.undo([step for step in block if not step.qubits or step.qubits[-1] != keep])
+        self.undo([instruction for instruction in block if instruction.qubits[-1:] != (keep,)])
 
     @contextmanager
     def backwards(self) -> Iterator[None]:

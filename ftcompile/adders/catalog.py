@@ -18,29 +18,34 @@ from ftcompile.adders import (
 )
 from ftcompile.adders.arithmetic import Construction
 from ftcompile.adders.builder import AdderBuilder
-from ftcompile.adders.design import Design
+from ftcompile.adders.design import AdderDesign
 from ftcompile.adders.options import Value
 from ftcompile.circuits.circuit import Circuit
 
 FRAMEWORK = ("r", "carry", "sum", "cswap", "layers", "erase")
+"""The options that choose the parts of `higher-radix`."""
 ARITHMETIC = ("carry_in", "carry_out", "controlled", "subtract", "constant", "a_bits", "signed")
+"""The options that choose what an adder computes."""
 
 
 @dataclass(frozen=True)
 class Entry:
-    """`defaults` holds those that differ from `Design`'s."""
+    """One name in a spec. `defaults` holds those that differ from `AdderDesign`'s."""
 
     summary: str
-    build: Callable[[AdderBuilder, str, Design], Circuit]
+    build: Callable[[AdderBuilder, str, AdderDesign], Circuit]
     options: tuple[str, ...]
     defaults: Mapping[str, Value] = field(default_factory=dict)
 
     def all_defaults(self) -> dict[str, Value | None]:
         """Each option with its default, or None if it has none."""
-        return {key: self.defaults.get(key, getattr(Design, key, None)) for key in self.options}
+        return {
+            key: self.defaults.get(key, getattr(AdderDesign, key, None)) for key in self.options
+        }
 
 
 def _baseline(summary: str, construction: Construction, *options: str) -> Entry:
+    """An adder that was published with Toffolis, and keeps them unless told otherwise."""
     options = ("n", "logical_and", "toffoli", *options, *ARITHMETIC)
     return Entry(summary, construction, options, {"logical_and": False})
 

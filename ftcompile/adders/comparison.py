@@ -53,7 +53,9 @@ def own_cost(circuit: Circuit, n: int, *, checked: bool = True) -> AdderCost:
 
 
 def cost_of(spec: Spec) -> AdderCost:
-    circuit, design = spec.build(), spec.design()
+    """Build a spec's adder and count it."""
+    circuit = spec.build()
+    design = spec.design()
     options = circuit.name.partition(":")[2].split(",")
     others = ",".join(option for option in options if not option.startswith(("n=", "r=")))
     return replace(
@@ -87,14 +89,18 @@ def best_radix(
     rules it out.
     """
     n = spec.design().n
-    radices = radices or range(2 if spec.design().layers > 1 else 1, max(n, 2) + 1)
+    if not radices:
+        lowest = 2 if spec.design().layers > 1 else 1
+        radices = range(lowest, max(n, 2) + 1)
     *others, widest = fill_in(spec, "r", sorted(set(radices)))
     costs = [measure(widest)]
     best = costs[0] if _within(costs[0], limits) else None
     # One group is a plain ripple. From 3 bits on, no radix has fewer T gates or qubits.
     if widest.design().r >= n >= 3:
-        floors = {name: limit for name, limit in limits.items() if name not in _DEPTHS}
-        if (best is not None and metric not in _DEPTHS) or not _within(costs[0], floors):
+        size_limits = {name: limit for name, limit in limits.items() if name not in _DEPTHS}
+        is_best = best is not None and metric not in _DEPTHS
+        is_hopeless = not _within(costs[0], size_limits)
+        if is_best or is_hopeless:
             others = []
     for candidate in others:
         depths = [limit for name, limit in limits.items() if name in _DEPTHS]
@@ -112,6 +118,7 @@ def best_radix(
 
 
 def check_costs(names: Iterable[str]) -> None:
+    """Refuse a name that is not one of `METRICS`."""
     for name in names:
         if name not in METRICS:
             raise InputError(f"unknown cost {name!r}; choose from {', '.join(METRICS)}")
@@ -133,6 +140,8 @@ def _rank(cost: AdderCost, metric: str) -> list[int]:
 
 
 def _impossible(costs: Sequence[AdderCost], limits: Mapping[str, int]) -> str:
+    """The message for limits that none of the costs keeps to."""
+
     def excess(cost: AdderCost) -> float:
         return float(max(getattr(cost, name) / max(limit, 1) for name, limit in limits.items()))
 

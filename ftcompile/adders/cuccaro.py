@@ -1,14 +1,14 @@
 """The ripple adder with one ancilla: Cuccaro, Draper, Kutin and Moulton, quant-ph/0410184."""
 
 from ftcompile.adders.builder import ZERO, AdderBuilder
-from ftcompile.adders.design import Design, Operands, Result
+from ftcompile.adders.design import Addends, AdderDesign, AdderResult
 from ftcompile.adders.ripple import carry_step
 
 
-def add(circuit: AdderBuilder, operands: Operands, design: Design) -> Result:
+def add(circuit: AdderBuilder, addends: Addends, design: AdderDesign) -> AdderResult:
     """MAJ up the bits, leaving each carry in a, then UMA down: 2n − 1 Toffolis with a carry out."""
-    a, b = operands.a, operands.b
-    carries = [circuit.ancilla() if operands.carry == ZERO else operands.carry, *a[:-1]]
+    a, b = addends.a, addends.b
+    carries = [circuit.ancilla() if addends.carry == ZERO else addends.carry, *a[:-1]]
     majorities = []
     for bit in range(len(a) - 1):
         circuit.cx(a[bit], b[bit])
@@ -21,4 +21,4 @@ def add(circuit: AdderBuilder, operands: Operands, design: Design) -> Result:
         circuit.undo(majorities[bit])
         circuit.cx(a[bit], carries[bit])
         circuit.cx(carries[bit], b[bit])
-    return Result(b, overflow)
+    return AdderResult(b, overflow)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True, kw_only=True)
-class Design:
+class AdderDesign:
     """The value of every option. `options.OPTIONS` describes them."""
 
     n: int
@@ -31,7 +31,7 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Operands:
+class Addends:
     """The wires to add. `carry` is the carry in, or `ZERO`."""
 
     a: Sequence[int]
@@ -40,7 +40,7 @@ class Operands:
 
 
 @dataclass(frozen=True)
-class Result:
+class AdderResult:
     """Where an adder left the sum, the carry out if one was asked for, and any garbage."""
 
     total: Sequence[int]

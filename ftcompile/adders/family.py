@@ -1,11 +1,11 @@
-"""One adder with its own options, at whatever width and for whatever task a caller needs."""
+"""One adder with its own options, at whatever width and for whatever arithmetic a caller needs."""
 
 from dataclasses import dataclass, field
 
 from ftcompile.adders.arithmetic import Construction, classical
-from ftcompile.adders.builder import ZERO
+from ftcompile.adders.builder import ZERO, ancillas_taken
 from ftcompile.adders.catalog import ADDERS, ARITHMETIC
-from ftcompile.adders.design import Operands
+from ftcompile.adders.design import Addends
 from ftcompile.adders.options import Value
 from ftcompile.adders.spec import Spec
 from ftcompile.circuits.circuit import Circuit
@@ -26,11 +26,11 @@ class AdderFamily:
     spec: Spec
     _built: dict[object, Circuit] = field(default_factory=dict, compare=False, repr=False)
 
-    def adder(self, n: int, **task: Value) -> Circuit:
+    def adder(self, n: int, **arithmetic: Value) -> Circuit:
         """The adder on n bits, with options such as `carry_out=True`."""
-        key = (n, *task.items())
+        key = (n, *arithmetic.items())
         if key not in self._built:
-            self._built[key] = self._spec(n, **task).build()
+            self._built[key] = self._spec(n, **arithmetic).build()
         return self._built[key]
 
     def carry(self, n: int, constant: int | None = None) -> Circuit:
@@ -46,18 +46,20 @@ class AdderFamily:
     def _carry(self, n: int, constant: int | None) -> Circuit:
         construction = ADDERS[self.spec.name].build
         if not isinstance(construction, Construction) or not construction.carry or constant == 0:
-            task = {} if constant is None else {"constant": constant}
-            return self.adder(n, carry_out=True, **task)
+            if constant is None:
+                return self.adder(n, carry_out=True)
+            return self.adder(n, carry_out=True, constant=constant)
         spec = self._spec(n)
         circuit = spec.new_builder()
         a = circuit.register("a", n) if constant is None else classical(constant, n)
         b = circuit.register("b", n)
+        # Nothing carries below a constant's lowest 1.
         first = next(place for place, wire in enumerate(a) if wire != ZERO)
         with circuit.record() as work:
-            carry = construction.carry(circuit, Operands(a[first:], b[first:], ZERO), spec.design())
-        left = [step.qubits[0] for step in work if step.name == "ancilla"]
+            carry = construction.carry(circuit, Addends(a[first:], b[first:], ZERO), spec.design())
+        left = ancillas_taken(work)
         left.remove(carry)
         return circuit.finish(f"the carry of {spec.name}", outputs={"cout": [carry]}, garbage=left)
 
-    def _spec(self, n: int, **task: Value) -> Spec:
-        return Spec(self.spec.name, {**self.spec.given, "n": n, **task})
+    def _spec(self, n: int, **arithmetic: Value) -> Spec:
+        return Spec(self.spec.name, {**self.spec.given, "n": n, **arithmetic})

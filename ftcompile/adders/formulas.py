@@ -12,6 +12,8 @@ from ftcompile.errors import InputError
 
 
 class Cost(NamedTuple):
+    """What a formula gives."""
+
     t_count: int
     t_depth: int
     qubits: int
@@ -59,18 +61,24 @@ def published(n: int, r: int, variant: str = "diamond", out_of_place: bool = Fal
     21923
     """
     tree_products = published_steps(n, r)[3]
-    m = -(-n // r)
-    saved, depth, fan_in = _savings(m - 1), _tree_depth(m - 1), _log(r - 2) + 1
+    m = -(-n // r)  # ⌈n/r⌉, the number of groups.
+    saved = _savings(m - 1)
+    depth = _tree_depth(m - 1)
+    fan_in = _log(r - 2) + 1
     shared = 7 * ((n - 1) % r) + 21 * saved
     if variant == "diamond":
         t_count = (8 * r + 40) * m + 11 * n - 72 - 8 * r - shared
         t_depth = 6 * (depth + 4) + _log(r - 2) + 2 * r - 5
         qubits = 3 * n - 1 - 2 * r + (2 * r - 1) * m - saved
     else:
-        star = variant == "star"
-        t_count = (35 * r - 7) * m + 21 * n if star else (35 * r + 3) * m + 11 * n
+        if variant == "star":
+            t_count = (35 * r - 7) * m + 21 * n
+            t_depth = 9 * r + 14
+        else:
+            t_count = (35 * r + 3) * m + 11 * n
+            t_depth = 7 * r + 17
         t_count -= shared + 35 + 35 * r
-        t_depth = 6 * depth + 6 * fan_in + (9 * r + 14 if star else 7 * r + 17)
+        t_depth += 6 * depth + 6 * fan_in
         qubits = 3 * n + (r + 1) * m - saved - 3 - r
     if out_of_place:
         t_count -= tree_products.t_count
@@ -92,16 +100,21 @@ def tabulated_radix(n: int, metric: str, variant: str, out_of_place: bool) -> in
 
 
 def _draper_in_place(n: int, diamond: bool) -> Cost:
-    t_count = 70 * n - 21 * _savings(n) - 21 * _savings(n - 1) - 49
     if diamond:
         t_count = 50 * n - 11 * _savings(n) - 21 * _savings(n - 1) - 39
-    t_depth = (15 if diamond else 24) + 3 * _tree_depth(n) + 3 * _tree_depth(n - 1)
+        t_depth = 15
+    else:
+        t_count = 70 * n - 21 * _savings(n) - 21 * _savings(n - 1) - 49
+        t_depth = 24
+    t_depth += 3 * _tree_depth(n) + 3 * _tree_depth(n - 1)
     return Cost(t_count, t_depth, 4 * n - _savings(n))
 
 
 def _draper_out_of_place(n: int, diamond: bool) -> Cost:
-    t_count = 25 * n - 11 * _savings(n) - 7 if diamond else 35 * n - 21 * _savings(n) - 7
-    return Cost(t_count, (7 if diamond else 12) + 3 * _tree_depth(n), 4 * n + 1 - _savings(n))
+    qubits = 4 * n + 1 - _savings(n)
+    if diamond:
+        return Cost(25 * n - 11 * _savings(n) - 7, 7 + 3 * _tree_depth(n), qubits)
+    return Cost(35 * n - 21 * _savings(n) - 7, 12 + 3 * _tree_depth(n), qubits)
 
 
 BASELINES: dict[str, Callable[[int], Cost]] = {
@@ -109,10 +122,10 @@ BASELINES: dict[str, Callable[[int], Cost]] = {
     "vbe:logical_and=true": lambda n: Cost(8 * n + 6, 3 * n + 4, 3 * n + 1),
     "cuccaro": lambda n: Cost(14 * n - 7, 6 * n - 3, 2 * n + 2),
     "cuccaro:logical_and=true": lambda n: Cost(4 * n + 3, n + 2, 2 * n + 2),
-    "draper": lambda n: _draper_in_place(n, False),
-    "draper:logical_and=true": lambda n: _draper_in_place(n, True),
-    "draper:out_of_place=true": lambda n: _draper_out_of_place(n, False),
-    "draper:logical_and=true,out_of_place=true": lambda n: _draper_out_of_place(n, True),
+    "draper": lambda n: _draper_in_place(n, diamond=False),
+    "draper:logical_and=true": lambda n: _draper_in_place(n, diamond=True),
+    "draper:out_of_place=true": lambda n: _draper_out_of_place(n, diamond=False),
+    "draper:logical_and=true,out_of_place=true": lambda n: _draper_out_of_place(n, diamond=True),
     "takahashi-lookahead": lambda n: Cost(196 * n, 90 * _log(n), 2 * n + 3 * n // _log(n)),
     "takahashi-ripple": lambda n: Cost(14 * n - 7, 6 * n - 3, 2 * n + 1),
     "takahashi-ripple:logical_and=true": lambda n: Cost(4 * n + 3, n + 3, 2 * n + 1),

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ftcompile.adders.builder import ZERO, AdderBuilder
 from ftcompile.adders.carry_select import guess_carries, select_carries
-from ftcompile.adders.design import Design, Operands, Result
+from ftcompile.adders.design import Addends, AdderDesign, AdderResult
 from ftcompile.adders.lookahead import look_ahead
 from ftcompile.adders.prefix import NETWORKS
 from ftcompile.adders.radix import sum_up
@@ -28,13 +28,14 @@ class Group(NamedTuple):
         return Group(self.a[:-1], self.p[:-1])
 
 
-def add(circuit: AdderBuilder, operands: Operands, design: Design) -> Result:
+def add(circuit: AdderBuilder, addends: Addends, design: AdderDesign) -> AdderResult:
     """Add in T-depth O(r + log(n/r)), with about 5n Logical-Ands, or 3n if the carries are kept."""
-    a, b = operands.a, operands.b
+    a, b = addends.a, addends.b
     circuit.xor(a, b)
     bottom, *upper = _split(a, b, design)
     middle = upper[:-1]
-    low = ripple(circuit, *(bottom if upper else bottom.without_top()), operands.carry)
+    rippled = bottom if upper else bottom.without_top()
+    low = ripple(circuit, *rippled, addends.carry)
 
     selecting = upper if design.sum == "select" else []
     guesses = [guess_carries(circuit, *group.without_top()) for group in selecting]
@@ -54,10 +55,10 @@ def add(circuit: AdderBuilder, operands: Operands, design: Design) -> Result:
     overflow = carry_step(circuit, a[-1], b[-1], carries[-1]) if design.carry_out else None
 
     if design.out_of_place:
-        return Result(sums_on_carries(circuit, a, b, carries), overflow)
+        return AdderResult(sums_on_carries(circuit, a, b, carries), overflow)
     if design.erase == "ripple":
         write_sums(circuit, a, b, carries)
-        return Result(b, overflow)
+        return AdderResult(b, overflow)
 
     for group, carries in zip(upper, inner, strict=True):
         write_sums(circuit, *group, carries)
@@ -69,17 +70,17 @@ def add(circuit: AdderBuilder, operands: Operands, design: Design) -> Result:
     circuit.undo(network)
     circuit.undo(complement)
     write_sums(circuit, *bottom, low)
-    return Result(b, overflow)
+    return AdderResult(b, overflow)
 
 
-def _split(a: Sequence[int], p: Sequence[int], design: Design) -> list[Group]:
+def _split(a: Sequence[int], p: Sequence[int], design: AdderDesign) -> list[Group]:
     """Groups of r^layers bits. The bottom one has r, because the network waits for its ripple."""
     edges = [0, *range(design.r, len(a), design.r**design.layers), len(a)]
     return [Group(a[start:stop], p[start:stop]) for start, stop in pairwise(edges)]
 
 
 def _group_carries(
-    circuit: AdderBuilder, middle: Sequence[Group], carry: int, design: Design
+    circuit: AdderBuilder, middle: Sequence[Group], carry: int, design: AdderDesign
 ) -> list[int]:
     """The carry into each middle group and into the top one, given the first of them."""
     groups = [sum_up(circuit, *group, design.r) for group in circuit.parallel(middle)]

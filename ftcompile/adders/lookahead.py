@@ -74,6 +74,7 @@ def grow_carries(
 
 
 def _extend(circuit: AdderBuilder, spans: list[int], nodes: Level) -> None:
+    """Replace the propagate bit of each node's high span by that of both its spans."""
     products = and_layer(circuit, [(spans[high], spans[low]) for high, low in nodes])
     for (high, _), product in zip(nodes, products, strict=True):
         spans[high] = product

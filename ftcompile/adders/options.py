@@ -15,7 +15,7 @@ _BASES = {"0x": 16, "0b": 2}
 
 
 @dataclass(frozen=True)
-class Choice:
+class OneOf:
     """One of a few words."""
 
     meaning: str
@@ -26,10 +26,13 @@ class Choice:
         return "|".join(self.words)
 
     def parse(self, text: str) -> Value | None:
+        """The value that the text gives, or None if it gives none."""
         word = text.lower()
         if word not in self.words:
             return None
-        return word == "true" if word in ("false", "true") else word
+        if word in ("false", "true"):
+            return word == "true"
+        return word
 
 
 @dataclass(frozen=True)
@@ -46,32 +49,35 @@ class Number:
         return f"{self.span[0]} to {self.span[-1]}"
 
     def parse(self, text: str) -> Value | None:
+        """The value that the text gives, or None if it gives none."""
         if not _INTEGER.fullmatch(text):
             return None
+        prefix = text.lstrip("-")[:2].lower()
         try:
-            value = int(text, _BASES.get(text.lstrip("-")[:2].lower(), 10))
+            value = int(text, _BASES.get(prefix, 10))
         except ValueError:  # Python refuses decimal numbers of thousands of digits.
             return None
         return value if self.span is None or value in self.span else None
 
 
-def flag(meaning: str) -> Choice:
-    return Choice(meaning, ("false", "true"))
+def flag(meaning: str) -> OneOf:
+    """An option that is true or false."""
+    return OneOf(meaning, ("false", "true"))
 
 
-OPTIONS: dict[str, Choice | Number] = {
+OPTIONS: dict[str, OneOf | Number] = {
     "n": Number("bits in each number, or controls of a cnnot", range(1, MAX_BITS + 1)),
     "r": Number("radix: bits in a group or block", range(1, MAX_BITS + 1)),
-    "variant": Choice(
+    "variant": OneOf(
         "Logical-And nowhere, in the sum path, or for every pair", ("star", "bullet", "diamond")
     ),
-    "carry": Choice("carry network", tuple(NETWORKS)),
-    "sum": Choice("sum path", ("ripple", "select")),
-    "cswap": Choice("CSWAP method", tuple(CSWAP)),
+    "carry": OneOf("carry network", tuple(NETWORKS)),
+    "sum": OneOf("sum path", ("ripple", "select")),
+    "cswap": OneOf("CSWAP method", tuple(CSWAP)),
     "layers": Number("radix layers; a group has r^layers bits", range(1, 17)),
-    "erase": Choice("how carries are erased in place", ("lookahead", "ripple")),
+    "erase": OneOf("how carries are erased in place", ("lookahead", "ripple")),
     "logical_and": flag("Logical-And in place of Toffolis, wherever it is valid"),
-    "toffoli": Choice("gadget for the other Toffolis", tuple(TOFFOLI)),
+    "toffoli": OneOf("gadget for the other Toffolis", tuple(TOFFOLI)),
     "out_of_place": flag("write the sum to out and keep b"),
     "carry_in": flag("also add the qubit cin"),
     "carry_out": flag("write the carry, or the borrow, to cout"),

@@ -55,6 +55,8 @@ def width_of(circuit: Circuit) -> int | None:
     if circuit.promise is not None:
         return circuit.promise.n
     sizes = {r.name: r.size for r in circuit.registers if r.role == "input"}
+    if sizes.get("b"):
+        return sizes["b"]
     wide = [size for size in sizes.values() if size > 1]
     pairs = {size for size in wide if wide.count(size) > 1}
-    return sizes.get("b") or (pairs.pop() if len(pairs) == 1 else None)
+    return pairs.pop() if len(pairs) == 1 else None

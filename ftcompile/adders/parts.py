@@ -1,16 +1,18 @@
 """The gates that adders are made of, each as a circuit of its own."""
 
 from ftcompile.adders.builder import ONE, AdderBuilder
-from ftcompile.adders.design import Design
+from ftcompile.adders.design import AdderDesign
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.controls import and_tree, multi_controlled_not
 from ftcompile.circuits.gadgets import AND_ON_ONE
 
 
-def logical_and(circuit: AdderBuilder, name: str, design: Design) -> Circuit:
+def logical_and(circuit: AdderBuilder, name: str, design: AdderDesign) -> Circuit:
     """out ← a AND b bit by bit, or NAND if the targets start in 1."""
+    a = circuit.register("a", design.n)
+    b = circuit.register("b", design.n)
     products = []
-    for x, y in zip(circuit.register("a", design.n), circuit.register("b", design.n), strict=True):
+    for x, y in zip(a, b, strict=True):
         if design.ancilla:
             products.append(circuit.copy(ONE))
             circuit.gadget(AND_ON_ONE, x, y, products[-1])
@@ -19,7 +21,7 @@ def logical_and(circuit: AdderBuilder, name: str, design: Design) -> Circuit:
     return circuit.finish(name, outputs={"out": products})
 
 
-def cnnot(circuit: AdderBuilder, name: str, design: Design) -> Circuit:
+def cnnot(circuit: AdderBuilder, name: str, design: AdderDesign) -> Circuit:
     """Flip `target` if all n controls are 1."""
     controls = circuit.register("ctrl", design.n)
     (target,) = circuit.register("target", 1)
@@ -33,9 +35,11 @@ def cnnot(circuit: AdderBuilder, name: str, design: Design) -> Circuit:
     return circuit.finish(name)
 
 
-def cswap(circuit: AdderBuilder, name: str, design: Design) -> Circuit:
+def cswap(circuit: AdderBuilder, name: str, design: AdderDesign) -> Circuit:
     """Swap a and b if `ctrl` is 1."""
     (control,) = circuit.register("ctrl", 1)
-    for x, y in zip(circuit.register("a", design.n), circuit.register("b", design.n), strict=True):
+    a = circuit.register("a", design.n)
+    b = circuit.register("b", design.n)
+    for x, y in zip(a, b, strict=True):
         circuit.cswap(control, x, y)
     return circuit.finish(name)

@@ -10,6 +10,7 @@ Level = list[tuple[int, int]]
 
 
 def _strides(size: int) -> list[int]:
+    """The powers of two below `size`."""
     return [1 << level for level in range(max(size - 1, 0).bit_length())]
 
 
@@ -53,6 +54,7 @@ def han_carlson(size: int) -> list[Level]:
 
 
 def _on_odd_positions(network: Callable[[int], list[Level]], size: int) -> list[Level]:
+    """Join neighbours, run the network on those pairs, and then finish the even positions."""
     first = [(i, i - 1) for i in range(1, size, 2)]
     inner = [[(2 * high + 1, 2 * low + 1) for high, low in level] for level in network(size // 2)]
     last = [(i, i - 1) for i in range(2, size, 2)]

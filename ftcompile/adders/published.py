@@ -7,8 +7,8 @@ Ancillas are reused only where the paper reuses them, which keeps its qubit coun
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ftcompile.adders.builder import ZERO, AdderBuilder
-from ftcompile.adders.design import Design, Operands, Result
+from ftcompile.adders.builder import ZERO, AdderBuilder, ancillas_taken
+from ftcompile.adders.design import Addends, AdderDesign, AdderResult
 from ftcompile.adders.prefix import brent_kung
 from ftcompile.adders.ripple import ripple, sums_on_carries, write_sums
 from ftcompile.circuits.builder import Block
@@ -27,9 +27,10 @@ class _Group:
     tree: Block = field(default_factory=list)
 
 
-def add(circuit: AdderBuilder, operands: Operands, design: Design) -> Result:
+def add(circuit: AdderBuilder, addends: Addends, design: AdderDesign) -> AdderResult:
     """Out of place, the steps whose cost the authors subtract are left out, for more garbage."""
-    a, b, r = operands.a, operands.b, design.r
+    a, b = addends.a, addends.b
+    r = design.r
     groups = [_Group(a[bit : bit + r], b[bit : bit + r]) for bit in range(0, len(a), r)]
     lower = groups[:-1]
     diamond = design.variant == "diamond"
@@ -55,8 +56,9 @@ def add(circuit: AdderBuilder, operands: Operands, design: Design) -> Result:
                 circuit.toffoli(*product)
     circuit.end_step("4 undo the carry path's products")
 
-    for group in circuit.parallel(lower if undo_layer else ()):
-        _undo_radix_layer(circuit, group)
+    if undo_layer:
+        for group in circuit.parallel(lower):
+            _undo_radix_layer(circuit, group)
     circuit.end_step("5 undo the radix layer")
 
     # These hold a·b. Step 5 has measured the others away, or was left out and not restored them.
@@ -78,9 +80,10 @@ def add(circuit: AdderBuilder, operands: Operands, design: Design) -> Result:
     garbage = carries
     if design.out_of_place:
         garbage += [target for level in products for *_, target in level]
-    for group in () if undo_layer else lower:
-        garbage += group.g[1:-1] + [step.qubits[0] for step in group.tree if step.name == "ancilla"]
-    return Result(total, garbage=garbage)
+    if not undo_layer:
+        for group in lower:
+            garbage += group.g[1:-1] + ancillas_taken(group.tree)
+    return AdderResult(total, garbage=garbage)
 
 
 def _bits(group: _Group) -> list[tuple[int, int]]:
@@ -88,6 +91,7 @@ def _bits(group: _Group) -> list[tuple[int, int]]:
 
 
 def _radix_layer(circuit: AdderBuilder, group: _Group) -> None:
+    """Find the group's propagate bit by a tree, and ripple its generate bit up to `g[-1]`."""
     p, g = group.b, group.g
     with circuit.record() as group.tree:
         (group.propagate,) = and_tree(circuit, p)
@@ -100,6 +104,7 @@ def _radix_layer(circuit: AdderBuilder, group: _Group) -> None:
 
 
 def _undo_radix_layer(circuit: AdderBuilder, group: _Group) -> None:
+    """Undo all but the last link. The tree's ancillas are not released, as in the paper."""
     a, p, g = group.a, group.b, group.g
     for bit in reversed(range(1, len(g) - 1)):
         if circuit.plain_toffolis:
@@ -107,7 +112,7 @@ def _undo_radix_layer(circuit: AdderBuilder, group: _Group) -> None:
         else:
             # The paper corrects for the first product only, but g also holds a·b = a ⊕ a·p.
             circuit.measure_away(g[bit], [(g[bit - 1], p[bit]), (a[bit], a[bit]), (a[bit], p[bit])])
-    circuit.undo([step for step in group.tree if step.name != "ancilla"])
+    circuit.undo([instruction for instruction in group.tree if instruction.name != "ancilla"])
 
 
 def _carry_path(
@@ -128,6 +133,7 @@ def _carry_path(
 def _sum_path(
     circuit: AdderBuilder, group: _Group, carry: int, out_of_place: bool
 ) -> Sequence[int]:
+    """Add within one group, and return the qubits of its sum."""
     a, b = group.a, group.b
     circuit.xor(a, b)
     carries = ripple(circuit, a[:-1], b[:-1], carry)

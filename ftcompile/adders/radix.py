@@ -46,6 +46,7 @@ def _chunks(wires: Sequence[int], size: int) -> list[Sequence[int]]:
 
 
 def _ripple_spans(circuit: AdderBuilder, generate: Sequence[int], propagate: Sequence[int]) -> int:
+    """The generate bit of neighbouring spans together, with every link left on an ancilla."""
     carry = generate[0]
     for g, p in zip(generate[1:], propagate[1:], strict=True):
         carry = circuit.logical_and(p, carry)

@@ -16,7 +16,8 @@ def carry_step(circuit: AdderBuilder, a: int, p: int, carry: int) -> int:
         circuit.cx(a, p)
         after = circuit.logical_and(a, p)
         circuit.cx(a, p)
-        circuit.cx(p if carry == ONE else ZERO, after)
+        if carry == ONE:
+            circuit.cx(p, after)
         return after
     circuit.cx(a, carry)
     after = circuit.logical_and(p, carry)

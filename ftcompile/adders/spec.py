@@ -5,7 +5,7 @@ from typing import Any
 
 from ftcompile.adders.builder import AdderBuilder
 from ftcompile.adders.catalog import ADDERS, CATALOG
-from ftcompile.adders.design import Design
+from ftcompile.adders.design import AdderDesign
 from ftcompile.adders.options import OPTIONS, Value
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.errors import InputError
@@ -45,10 +45,11 @@ class Spec:
         supported = CATALOG[self.name].options
         if key not in supported:
             others = [name for name, adder in CATALOG.items() if key in adder.options]
-            raise InputError(
-                f"{self.name} has no option {shortened(key)!r}; it takes {', '.join(supported)}"
-                + (f" (for {key}, use {', '.join(others)})" if others else "")
-            )
+            takes = ", ".join(supported)
+            message = f"{self.name} has no option {shortened(key)!r}; it takes {takes}"
+            if others:
+                message += f" (for {key}, use {', '.join(others)})"
+            raise InputError(message)
         value = OPTIONS[key].parse(str(text))
         if value is None:
             raise InputError(
@@ -57,19 +58,20 @@ class Spec:
             )
         return replace(self, given={**self.given, key: value})
 
-    def design(self) -> Design:
+    def design(self) -> AdderDesign:
         """Every option's value, once they are known to go together."""
         if "n" not in self.given:
             raise InputError(f"{self.name} needs a width, as in {self.name}:n=16")
         values: dict[str, Any] = {**CATALOG[self.name].defaults, **self.given}
-        design = Design(**values)
+        design = AdderDesign(**values)
         if conflict := self._conflict(design):
             raise InputError(f"{self.name}: {conflict}")
         if design.constant is not None and design.constant < 0:
             return replace(design, constant=design.constant % 2**design.n)
         return design
 
-    def _conflict(self, design: Design) -> str | None:
+    def _conflict(self, design: AdderDesign) -> str | None:
+        """Say which options do not go together, or return None."""
         if self.name == "higher-radix" and "cswap" in self.given and design.sum != "select":
             return "cswap applies to sum=select only; add that, or drop cswap"
         if "erase" in self.given and design.out_of_place:
@@ -138,4 +140,5 @@ def format_value(value: Value) -> str:
 
 
 def shortened(text: str) -> str:
+    """A user's text, cut to fit in a message."""
     return text if len(text) <= 40 else f"{text[:37]}..."

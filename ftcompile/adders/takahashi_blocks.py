@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from ftcompile.adders.builder import ZERO, AdderBuilder
-from ftcompile.adders.design import Design, Operands, Result
+from ftcompile.adders.design import Addends, AdderDesign, AdderResult
 from ftcompile.adders.lookahead import look_ahead
 from ftcompile.adders.prefix import brent_kung
 from ftcompile.adders.takahashi_ripple import add_block, store_carries
@@ -20,8 +20,10 @@ Summarise = Callable[[AdderBuilder, Wires, Wires, int, int], None]
 """Writes the generate and propagate bits of a block (a, b) to two qubits in 0."""
 
 
-def _add(summarise: Summarise, circuit: AdderBuilder, operands: Operands, design: Design) -> Result:
-    a, b = operands.a, operands.b
+def _add(
+    summarise: Summarise, circuit: AdderBuilder, addends: Addends, design: AdderDesign
+) -> AdderResult:
+    a, b = addends.a, addends.b
     size = max(len(a).bit_length() - 1, 1)
     blocks = [(a[bit : bit + size], b[bit : bit + size]) for bit in range(0, len(a), size)]
     lower = blocks[:-1]
@@ -50,7 +52,7 @@ def _add(summarise: Summarise, circuit: AdderBuilder, operands: Operands, design
     circuit.x(*sums)
     circuit.undo(network)
     circuit.x(*sums)
-    return Result(b, overflow)
+    return AdderResult(b, overflow)
 
 
 def _separately(circuit: AdderBuilder, a: Wires, b: Wires, generate: int, propagate: int) -> None:

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 
 from ftcompile.adders.builder import ZERO, AdderBuilder
-from ftcompile.adders.design import Design, Operands, Result
+from ftcompile.adders.design import Addends, AdderDesign, AdderResult
 from ftcompile.circuits.builder import Block
 
 
-def add(circuit: AdderBuilder, operands: Operands, design: Design) -> Result:
+def add(circuit: AdderBuilder, addends: Addends, design: AdderDesign) -> AdderResult:
     """Store each carry XORed onto its bit of a: 2n − 1 Toffolis with a carry out."""
     overflow = circuit.ancilla() if design.carry_out else None
-    add_block(circuit, operands.a, operands.b, operands.carry, overflow)
-    return Result(operands.b, overflow)
+    add_block(circuit, addends.a, addends.b, addends.carry, overflow)
+    return AdderResult(addends.b, overflow)
 
 
 def add_block(

@@ -1,14 +1,14 @@
 """The first quantum adder: Vedral, Barenco and Ekert, Phys. Rev. A 54, 147 (1996)."""
 
 from ftcompile.adders.builder import ZERO, AdderBuilder
-from ftcompile.adders.design import Design, Operands, Result
+from ftcompile.adders.design import Addends, AdderDesign, AdderResult
 from ftcompile.circuits.gadgets import AND_ON_EXCLUSIVE
 
 
-def add(circuit: AdderBuilder, operands: Operands, design: Design) -> Result:
+def add(circuit: AdderBuilder, addends: Addends, design: AdderDesign) -> AdderResult:
     """CARRY up the bits, then undo each CARRY and SUM: 4n − 2 Toffolis with a carry out."""
-    a, b = operands.a, operands.b
-    carries = [circuit.ancilla() if operands.carry == ZERO else operands.carry]
+    a, b = addends.a, addends.b
+    carries = [circuit.ancilla() if addends.carry == ZERO else addends.carry]
     for bit in range(len(a) - 1):
         carries.append(_carry(circuit, carries[bit], a[bit], b[bit]))
     overflow = None
@@ -20,7 +20,7 @@ def add(circuit: AdderBuilder, operands: Operands, design: Design) -> Result:
             _undo_carry(circuit, carries[bit], a[bit], b[bit], carries[bit + 1])
         circuit.cx(a[bit], b[bit])
         circuit.cx(carries[bit], b[bit])
-    return Result(b, overflow)
+    return AdderResult(b, overflow)
 
 
 def _carry(circuit: AdderBuilder, carry: int, a: int, b: int) -> int:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ftcompile.adders.family import CLEAN_ADDERS
-from ftcompile.adders.options import MAX_BITS, Choice, Number, Value, flag
+from ftcompile.adders.options import MAX_BITS, Number, OneOf, Value, flag
 from ftcompile.arithmetic import less_than, lookup, lookup_add, mod_add, mod_mul
-from ftcompile.arithmetic.task import Task
+from ftcompile.arithmetic.parameters import Parameters
 from ftcompile.circuits.builder import Builder
 
 MAX_ADDRESS_BITS = 16
@@ -24,9 +24,11 @@ class Text:
 
 
 @dataclass(frozen=True)
-class Operation:
+class OperationEntry:
+    """One name in a spec: what it does, how it is built and the options that it takes."""
+
     summary: str
-    build: Callable[[Builder, Task], None]
+    build: Callable[[Builder, Parameters], None]
     required: tuple[str, ...]
     optional: tuple[str, ...]
 
@@ -40,21 +42,23 @@ class Operation:
 
 
 OPERATIONS = {
-    "less-than": Operation("out = 1 if a < b", less_than.build, ("n",), ("adder",)),
-    "mod-add": Operation(
+    "less-than": OperationEntry("out = 1 if a < b", less_than.build, ("n",), ("adder",)),
+    "mod-add": OperationEntry(
         "b = a + b mod the modulus",
         mod_add.build,
         ("n", "modulus"),
         ("constant", "controlled", "subtract", "adder"),
     ),
-    "lookup": Operation("out = table[address]", lookup.build, ("address", "n"), ("table", "seed")),
-    "lookup-add": Operation(
+    "lookup": OperationEntry(
+        "out = table[address]", lookup.build, ("address", "n"), ("table", "seed")
+    ),
+    "lookup-add": OperationEntry(
         "b = b + table[address] mod 2^n",
         lookup_add.build,
         ("address", "n"),
         ("table", "seed", "pieces", "controlled", "subtract", "adder"),
     ),
-    "mod-mul": Operation(
+    "mod-mul": OperationEntry(
         "b = constant * b mod the modulus",
         mod_mul.build,
         ("n", "modulus", "constant"),
@@ -62,7 +66,7 @@ OPERATIONS = {
     ),
 }
 
-OPTIONS: dict[str, Choice | Number | Text] = {
+OPTIONS: dict[str, OneOf | Number | Text] = {
     "n": Number("bits in each number", range(1, MAX_BITS + 1)),
     "modulus": Number("from 2 to 2^n"),
     "constant": Number("the number to add or to multiply by"),
@@ -73,11 +77,11 @@ OPTIONS: dict[str, Choice | Number | Text] = {
     "pieces": Number("parts of b with no carry between them", range(1, MAX_BITS + 1)),
     "controlled": flag("act only if the qubit ctrl is 1"),
     "subtract": flag("subtract in place of adding"),
-    "adder": Choice("the adder, whose own options may follow", CLEAN_ADDERS),
+    "adder": OneOf("the adder, whose own options may follow", CLEAN_ADDERS),
 }
 
 DEFAULTS: dict[str, Value] = {
-    "window": Task.window,
+    "window": Parameters.window,
     "seed": 0,
     "pieces": 1,
     "controlled": False,

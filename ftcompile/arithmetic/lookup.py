@@ -12,25 +12,21 @@ the unlookup (after arXiv:1902.02134) needs only the halves.
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from ftcompile.arithmetic.task import Task
+from ftcompile.arithmetic.parameters import Parameters
 from ftcompile.circuits.builder import Block, Builder
 from ftcompile.support.masks import members
 
 
-def build(circuit: Builder, task: Task) -> None:
+def build(circuit: Builder, parameters: Parameters) -> None:
     """out ← table[address]."""
-    address = circuit.register("address", task.address)
-    write(circuit, address, task.table, circuit.register("out", task.n, zero=True))
+    address = circuit.register("address", parameters.address)
+    write(circuit, address, parameters.table, circuit.register("out", parameters.n, zero=True))
 
 
-def build_inverse(circuit: Builder, task: Task) -> None:
+def build_inverse(circuit: Builder, parameters: Parameters) -> None:
     """out ← 0, where it holds table[address]."""
-    erase(
-        circuit,
-        circuit.register("address", task.address),
-        task.table,
-        circuit.register("out", task.n),
-    )
+    address = circuit.register("address", parameters.address)
+    erase(circuit, address, parameters.table, circuit.register("out", parameters.n))
 
 
 def write(
@@ -86,7 +82,7 @@ def normal_form(table: Sequence[int]) -> list[int]:
     for place in range(len(table).bit_length() - 1):
         for index in range(len(table)):
             if index >> place & 1:
-                constants[index] ^= constants[index ^ 1 << place]
+                constants[index] ^= constants[index ^ (1 << place)]
     return constants
 
 
@@ -99,6 +95,7 @@ class _Products:
         self._split = len(address) // 2
         self._low = (1 << self._split) - 1
         self._wires = {1 << place: wire for place, wire in enumerate(address)}
+        """By term: the qubit that holds it. Only terms within one half are kept."""
         self._terms = [term for term, constant in enumerate(self._constants) if term and constant]
         halves = {half for term in self._terms for half in self._parts(term)}
         self._made: Block
@@ -107,9 +104,11 @@ class _Products:
                 self._make(half)
 
     def _parts(self, term: int) -> list[int]:
+        """The term's high half and its low half, without one that is empty."""
         return [half for half in (term & ~self._low, term & self._low) if half]
 
     def _make(self, term: int) -> int:
+        """The qubit of a term within one half, which is made from smaller ones if it is new."""
         if term not in self._wires:
             lowest = term & -term
             rest = self._make(term ^ lowest)
@@ -126,10 +125,13 @@ class _Products:
         batches: list[list[int]] = [[] for _ in range(rows)]
         for term in self._terms:
             if len(self._parts(term)) == 2:
-                batches[((term >> self._split) - (term & self._low)) % rows].append(term)
+                row = term >> self._split
+                column = term & self._low
+                batches[(row - column) % rows].append(term)
         return batches
 
     def _singles(self) -> list[int]:
+        """The terms that lie within one half."""
         return [term for term in self._terms if len(self._parts(term)) == 1]
 
     def written_to(self, out: Sequence[int]) -> Iterator[dict[int, int]]:
@@ -153,18 +155,22 @@ class _Products:
         circuit = self._circuit
         for term in self._singles() + [term for terms in self._batches() for term in terms]:
             bits = [outcomes[place] for place in members(self._constants[term])]
+            if term in signs:
+                bits.append(signs[term])
             halves = self.halves(term)
-            with circuit.when(*bits, *([signs[term]] if term in signs else []), xor=True):
+            with circuit.when(*bits, xor=True):
                 if len(halves) == 1:
                     circuit.z(*halves)
                 else:
                     circuit.cz(*halves)
 
     def close(self) -> None:
+        """Erase the halves."""
         self._circuit.undo(self._made)
 
 
 def _measure_away(circuit: Builder, wire: int) -> int:
+    """Read a qubit in X, put it in 0, and return the outcome's bit."""
     circuit.h(wire)
     outcome = circuit.measure(wire)
     circuit.reset(wire)

@@ -3,20 +3,22 @@
 from itertools import accumulate, pairwise
 
 from ftcompile.arithmetic.lookup import looked_up
-from ftcompile.arithmetic.task import Task
+from ftcompile.arithmetic.parameters import Parameters
 from ftcompile.circuits.builder import Builder
 
 
-def build(circuit: Builder, task: Task) -> None:
+def build(circuit: Builder, parameters: Parameters) -> None:
     """b ← b ± table[address], piece by piece, as between carry runways (arXiv:1905.08488)."""
-    address, b = circuit.register("address", task.address), circuit.register("b", task.n)
-    table = task.table
-    if task.controlled:
+    address = circuit.register("address", parameters.address)
+    b = circuit.register("b", parameters.n)
+    table = parameters.table
+    if parameters.controlled:
         address += circuit.register("ctrl", 1)
         table = (0,) * len(table) + table
-    short, longer = divmod(task.n, task.pieces)
-    edges = accumulate((short + (piece < longer) for piece in range(task.pieces)), initial=0)
-    with looked_up(circuit, address, table, task.n) as entry:
+    short, longer = divmod(parameters.n, parameters.pieces)
+    widths = [short + 1] * longer + [short] * (parameters.pieces - longer)
+    edges = accumulate(widths, initial=0)
+    with looked_up(circuit, address, table, parameters.n) as entry:
         for start, stop in circuit.parallel(pairwise(edges)):
-            adder = task.adder.adder(stop - start, subtract=task.subtract)
+            adder = parameters.adder.adder(stop - start, subtract=parameters.subtract)
             circuit.append(adder, a=entry[start:stop], b=b[start:stop])

@@ -7,28 +7,33 @@ exactly if it ends below what was added (Litinski, arXiv:2306.08585).
 from collections.abc import Sequence
 
 from ftcompile.adders.family import AdderFamily
-from ftcompile.arithmetic.less_than import Operand, is_less
-from ftcompile.arithmetic.task import Task
+from ftcompile.arithmetic.less_than import Compared, is_less
+from ftcompile.arithmetic.parameters import Parameters
 from ftcompile.circuits.builder import Builder
 from ftcompile.circuits.controls import fanned_out
 from ftcompile.support.masks import members
 
 
-def build(circuit: Builder, task: Task) -> None:
+def build(circuit: Builder, parameters: Parameters) -> None:
     """b ← b ± a. On `gidney`: under 4n Logical-Ands, 5n if controlled, 3n for a constant."""
-    n, modulus, adder = task.n, task.modulus, task.adder
-    a = circuit.register("a", n, below=modulus) if task.constant is None else []
+    n = parameters.n
+    modulus = parameters.modulus
+    adder = parameters.adder
+    a = circuit.register("a", n, below=modulus) if parameters.constant is None else []
     b = circuit.register("b", n, below=modulus)
-    control = circuit.register("ctrl", 1)[0] if task.controlled else None
-    if task.constant is not None:
-        constant = (-task.constant if task.subtract else task.constant) % modulus
-        add_constant(circuit, adder, constant, b, modulus, control)
+    control = circuit.register("ctrl", 1)[0] if parameters.controlled else None
+    if parameters.constant is not None:
+        constant = -parameters.constant if parameters.subtract else parameters.constant
+        add_constant(circuit, adder, constant % modulus, b, modulus, control)
         return
     with circuit.record() as mask:
         if control is not None:
             with fanned_out(circuit, [control] * n) as controls:
                 a = list(map(circuit.logical_and, a, controls))
-    (subtract if task.subtract else add)(circuit, adder, a, b, modulus)
+    if parameters.subtract:
+        subtract(circuit, adder, a, b, modulus)
+    else:
+        add(circuit, adder, a, b, modulus)
     circuit.undo(mask)
 
 
@@ -96,7 +101,8 @@ def add_constant(
             circuit.x(*ones)
         else:
             circuit.cx(control, *ones)
-        changes = constant ^ (constant - modulus) % (1 << n)
+        wrapped_constant = (constant - modulus) % (1 << n)
+        changes = constant ^ wrapped_constant
         circuit.cx(wraps, *(addend[place] for place in members(changes)))
     circuit.append(adder.adder(n), a=addend, b=b)
     circuit.undo(load)
@@ -112,11 +118,12 @@ def add_constant(
 def _add_if(
     circuit: Builder, adder: AdderFamily, control: int, constant: int, b: Sequence[int]
 ) -> None:
+    """b ← b + constant modulo 2ⁿ, if the control is 1."""
     circuit.append(adder.adder(len(b), constant=constant, controlled=True), b=b, ctrl=control)
 
 
 def _flip_if_less(
-    circuit: Builder, adder: AdderFamily, x: Sequence[int], y: Operand, target: int
+    circuit: Builder, adder: AdderFamily, x: Sequence[int], y: Compared, target: int
 ) -> None:
     with is_less(circuit, adder, x, y) as less:
         circuit.cx(less, target)

@@ -10,8 +10,8 @@ from ftcompile.adders.options import Value
 from ftcompile.adders.spec import Spec, build_adder, format_value, shortened
 from ftcompile.arithmetic import lookup
 from ftcompile.arithmetic.catalog import DEFAULTS, OPERATIONS, OPTIONS
+from ftcompile.arithmetic.parameters import Parameters
 from ftcompile.arithmetic.tables import random_table, read_table
-from ftcompile.arithmetic.task import Task
 from ftcompile.circuits.builder import Builder
 from ftcompile.circuits.circuit import Arithmetic, Circuit
 from ftcompile.circuits.draft import check_size
@@ -30,8 +30,8 @@ def build_spec(text: str) -> Circuit:
     """
     if text.partition(":")[0].strip() not in OPERATIONS:
         return build_adder(text)
-    spec = _Spec.parse(text)
-    return _build(spec.name, spec.canonical(), spec.task(spec.table()))
+    spec = _OperationSpec.parse(text)
+    return _build(spec.name, spec.canonical(), spec.parameters(spec.table()))
 
 
 def build_inverse(circuit: Circuit) -> Circuit | None:
@@ -39,38 +39,43 @@ def build_inverse(circuit: Circuit) -> Circuit | None:
     promise = circuit.arithmetic
     if promise is None or not circuit.name.startswith(f"{promise.operation}:"):
         return None
-    task = _Spec.parse(circuit.name).task(tuple(int(entry, 16) for entry in promise.table))
+    parameters = _OperationSpec.parse(circuit.name).parameters(
+        tuple(int(entry, 16) for entry in promise.table)
+    )
     if promise.operation == "lookup":
         builder = Builder()
-        lookup.build_inverse(builder, task)
+        lookup.build_inverse(builder, parameters)
         return builder.finish(circuit.name)
     if promise.operation == "mod-mul":
-        task = replace(task, constant=pow(task.constant or 0, -1, task.modulus))
+        parameters = replace(
+            parameters, constant=pow(parameters.constant or 0, -1, parameters.modulus)
+        )
     elif promise.operation == "less-than":
         return None
     else:
-        task = replace(task, subtract=not task.subtract)
-    return _build(promise.operation, circuit.name, task)
+        parameters = replace(parameters, subtract=not parameters.subtract)
+    return _build(promise.operation, circuit.name, parameters)
 
 
-def _build(operation: Any, name: str, task: Task) -> Circuit:
+def _build(operation: Any, name: str, parameters: Parameters) -> Circuit:
+    """Build an operation, with the promise that `verify` holds it to."""
     circuit = Builder()
-    OPERATIONS[operation].build(circuit, task)
+    OPERATIONS[operation].build(circuit, parameters)
     promise = Arithmetic(
         operation,
-        task.n,
-        modulus=hex(task.modulus) if task.modulus else None,
-        constant=None if task.constant is None else hex(task.constant),
-        table=tuple(map(hex, task.table)),
-        pieces=task.pieces,
-        controlled=task.controlled,
-        subtract=task.subtract,
+        parameters.n,
+        modulus=hex(parameters.modulus) if parameters.modulus else None,
+        constant=None if parameters.constant is None else hex(parameters.constant),
+        table=tuple(map(hex, parameters.table)),
+        pieces=parameters.pieces,
+        controlled=parameters.controlled,
+        subtract=parameters.subtract,
     )
     return circuit.finish(name, promise=promise)
 
 
 @dataclass(frozen=True)
-class _Spec:
+class _OperationSpec:
     """An operation's name, the value of each of its options that has one, and its adder."""
 
     name: str
@@ -78,7 +83,7 @@ class _Spec:
     adder: Spec
 
     @classmethod
-    def parse(cls, text: str) -> "_Spec":
+    def parse(cls, text: str) -> "_OperationSpec":
         name, _, options = (part.strip() for part in text.partition(":"))
         operation = OPERATIONS[name]
         texts: dict[str, str] = {}
@@ -104,27 +109,32 @@ class _Spec:
 
     def canonical(self) -> str:
         """The one way to write this spec: what is required, and what differs from the defaults."""
-        options = [
-            f"{key}={printable(value) if key == 'table' else format_value(value)}"
-            for key in OPERATIONS[self.name].options
-            if (value := self.values.get(key)) is not None
-            and (key == "window" or value != DEFAULTS.get(key))
-        ]
+        options = []
+        for key in OPERATIONS[self.name].options:
+            value = self.values.get(key)
+            if value is None or (value == DEFAULTS.get(key) and key != "window"):
+                continue
+            text = printable(value) if key == "table" else format_value(value)
+            options.append(f"{key}={text}")
         _, *adders_own = self.adder.with_option("n", self.values["n"]).canonical().split(",")
         return f"{self.name}:{','.join(options + adders_own)}"
 
     def table(self) -> tuple[int, ...]:
+        """The entries, read or drawn. An operation with no address has none."""
         if "address" not in self.values:
             return ()
-        address, n = self.values["address"], self.values["n"]
+        address = self.values["address"]
+        n = self.values["n"]
         check_size((n << address) // 2, "choose a smaller address or n")
         if "table" in self.values:
             return read_table(self.values["table"], address, n)
         return random_table(address, n, self.values["seed"])
 
-    def task(self, table: tuple[int, ...]) -> Task:
+    def parameters(self, table: tuple[int, ...]) -> Parameters:
         values = {**self.values, "adder": AdderFamily(self.adder), "table": table}
-        return Task(**{f.name: values[f.name] for f in fields(Task) if f.name in values})
+        return Parameters(
+            **{f.name: values[f.name] for f in fields(Parameters) if f.name in values}
+        )
 
 
 def _value(name: str, key: str, text: str) -> Value:
@@ -137,6 +147,7 @@ def _value(name: str, key: str, text: str) -> Value:
 
 
 def _unknown(name: str, key: str, adder: str) -> str:
+    """The message for an option that neither the operation nor its adder has."""
     options = OPERATIONS[name].options
     message = f"{name} has no option {shortened(key)!r}; it takes {', '.join(options)}"
     if "adder" in options and own_options(adder):
@@ -145,7 +156,10 @@ def _unknown(name: str, key: str, adder: str) -> str:
 
 
 def _conflict(name: str, given: dict[str, Any]) -> str | None:
-    n, modulus, constant = given["n"], given.get("modulus"), given.get("constant")
+    """Say which options do not go together, or return None."""
+    n = given["n"]
+    modulus = given.get("modulus")
+    constant = given.get("constant")
     if "table" in given and "seed" in given:
         return "seed draws a table; give either that or table"
     if given.get("pieces", 1) > n:
@@ -169,4 +183,4 @@ def _conflict(name: str, given: dict[str, Any]) -> str | None:
 
 
 def _brief(value: int) -> str:
-    return shortened(hex(value) if abs(value) >> 64 else str(value))
+    return shortened(hex(value) if abs(value) >= 2**64 else str(value))

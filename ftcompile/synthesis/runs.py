@@ -21,14 +21,14 @@ def wires_of(gate: Gate) -> Sequence[object]:
     return wires
 
 
-class Run:
+class GateRun:
     """A run on at most `most_qubits` qubits, which grows as a circuit's gates are offered to it.
 
     The offers come in sweeps, each of which goes through the circuit forwards or backwards. A gate
     that meets the run and cannot join it blocks its own wires for the rest of the sweep, and so
     does every gate behind it. Here the second CNOT depends on the first through the H:
 
-    >>> run = Run(most_qubits=3)
+    >>> run = GateRun(most_qubits=3)
     >>> run.add(0, Gate("cx", (0, 1)))
     >>> run.offer(1, Gate("h", (1,)), allowed=False)
     False

@@ -139,6 +139,7 @@ def check_function(circuit, inputs, function):
     for outcome in (lambda: 1, lambda: rng.getrandbits(1)):
         state = run_state(circuit, dict(zip(starts, amplitudes, strict=True)), outcome)
         ends = {k & ~garbage: v for k, v in state.items()}
-        assert len(state) == len(starts) and set(ends) == set(wanted), circuit.name
+        assert len(state) == len(starts), circuit.name
+        assert set(ends) == set(wanted), circuit.name
         overlap = sum(ends[k] * v.conjugate() for k, v in zip(wanted, amplitudes, strict=True))
         assert abs(abs(overlap) - 1) < 1e-9, f"{circuit.name} has wrong phases"

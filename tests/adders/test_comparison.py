@@ -38,7 +38,8 @@ def test_an_adder_out_of_reach_is_never_dropped_silently():
         compare(["gidney", "higher-radix"], **search)
     misses = []
     rows = compare(["gidney", "higher-radix"], on_miss=misses.append, **search)
-    assert [row.adder for row in rows] == ["higher-radix"] and len(misses) == 1
+    assert [row.adder for row in rows] == ["higher-radix"]
+    assert len(misses) == 1
 
 
 def test_compare_fills_in_only_what_a_spec_leaves_open(cli):
@@ -111,7 +112,8 @@ def test_adders_lists_specs_that_build(cli):
     listing = json.loads(cli("adders", "--json").out)
     text = cli("adders").out
     for name, entry in (listing["adders"] | listing["parts"]).items():
-        assert name in text and count(f"{name}:n=4").t_count > 0
+        assert name in text
+        assert count(f"{name}:n=4").t_count > 0
         assert entry["options"].keys() <= listing["options"].keys()
 
 
@@ -126,7 +128,8 @@ def test_circuit_counts_and_saves(cli, tmp_path):
 def test_circuit_declares_garbage_and_its_steps_add_up(cli):
     result = cli("circuit", "published:n=15,r=3", "--by-step", "--json")
     figures = json.loads(result.out)
-    assert "garbage" in result.err and figures["garbage_qubits"] == 4
+    assert "garbage" in result.err
+    assert figures["garbage_qubits"] == 4
     assert len(figures["steps"]) == 7
     assert all(sum(step[name] for step in figures["steps"]) == figures[name] for name in METRICS)
 
@@ -155,7 +158,9 @@ def test_an_own_adder_with_one_register_needs_its_width():
 def test_a_file_is_held_to_the_addition_that_its_registers_imply():
     for options, adds in (("", True), (",subtract=true", False)):
         adder = as_adder(load(to_qasm(f"gidney:n=3,carry_out=true{options}")))
-        assert verify(adder, effort=0).ok == adds
+        report = verify(adder, effort=0)
+        assert bool(report) == adds
+        assert report.ok == adds
     with pytest.raises(InputError, match="not known to be an adder"):
         as_adder(load("less-than:n=3"))
 

@@ -97,7 +97,9 @@ def test_radix_8_beats_the_papers_diamond_row_on_all_three(n, tables):
 
 def test_the_1024_bit_adder():
     counts = count("higher-radix:n=1024,r=8")
-    assert counts.t_count <= 21_036 and counts.t_depth <= 44 and counts.qubits <= 3_946
+    assert counts.t_count <= 21_036
+    assert counts.t_depth <= 44
+    assert counts.qubits <= 3_946
     assert count("higher-radix:n=1024,r=8,erase=ripple").t_count <= 12_564
 
 
@@ -178,7 +180,8 @@ def test_baselines_meet_their_formulas(adder, n):
 def test_takahashis_block_adders_have_few_ancillas_and_logarithmic_depth(adder, toffolis):
     counts = count(f"takahashi-{adder}:n=256,carry_out=true")
     formula = formulas.BASELINES[f"takahashi-{adder}"](256)
-    assert counts.qubits <= formula.qubits and counts.t_depth <= formula.t_depth
+    assert counts.qubits <= formula.qubits
+    assert counts.t_depth <= formula.t_depth
     assert counts.t_count <= 7 * toffolis * 256
 
 

@@ -69,7 +69,8 @@ def test_registers_and_promise():
 def test_a_bad_spec_gets_one_short_line(spec, message):
     with pytest.raises(InputError, match=message) as error:
         build_adder(spec)
-    assert "\n" not in str(error.value) and len(str(error.value)) < 320
+    assert "\n" not in str(error.value)
+    assert len(str(error.value)) < 320
 
 
 @settings(max_examples=100)

@@ -38,7 +38,8 @@ def laid_out(spec):
 
 def assert_verifies(spec, **options):
     report = ftcompile.verify(laid_out(spec), **options)
-    assert report.ok and report.complete, str(report)
+    assert report, str(report)
+    assert report.complete, str(report)
     assert report.checks[-1].name == "arithmetic"
 
 
@@ -106,7 +107,8 @@ def test_wide_inputs_stay_below_the_modulus_and_reach_its_edges():
         for r in circuit.registers[:2]
     )
     assert max(a) == max(b) == modulus - 1
-    assert {modulus - 1, modulus, 2**64} <= set(a + b) and 0 in set(a - b)
+    assert {modulus - 1, modulus, 2**64} <= set(a + b)
+    assert 0 in set(a - b)
 
 
 def test_a_saved_layout_keeps_its_promise_without_the_table_file(cli, tmp_path):
@@ -114,7 +116,8 @@ def test_a_saved_layout_keeps_its_promise_without_the_table_file(cli, tmp_path):
     save_layout(laid_out(f"lookup-add:address=2,n=2,table={table}"), tmp_path / "saved.json")
     table.unlink()
     result = cli("verify", tmp_path / "saved.json")
-    assert result.status == 0 and "right result" in result.out
+    assert result.status == 0
+    assert "right result" in result.out
 
 
 def test_order_finding_measures_the_multiples_of_a_quarter():

@@ -127,7 +127,8 @@ def test_any_adder_serves(adder):
         ("mod-mul:n=4,modulus=11,constant=7,window=2", every(b=11), oracle.mod_mul(11, 7)),
     ]:
         circuit = load(f"{spec},adder={adder}")
-        assert first_problem(circuit) is None and load(circuit.name) == circuit
+        assert first_problem(circuit) is None
+        assert load(circuit.name) == circuit
         check_function(circuit, inputs, function)
 
 

@@ -23,7 +23,8 @@ def shor(monkeypatch):
 
 def test_their_parameters_give_their_counts_and_errors(shor):
     theirs = shor.Design()
-    assert theirs.bodies == 505_965 and theirs.width == 2 * 1062
+    assert theirs.bodies == 505_965
+    assert theirs.width == 2 * 1062
     assert theirs.approximation_error == pytest.approx(0.008, abs=5e-4)
     # Their storage and their CCZ states fail 17.7% and 14.7% of the time.
     assert theirs.failure(1 - 0.823 * 0.853) == pytest.approx(0.31, abs=5e-3)
@@ -55,7 +56,8 @@ def test_a_routed_body_follows_itself_and_has_room_for_any_call(shor, adder):
     design = shor.Design(adder, 1, 1, 2, n=24, exponent_bits=4, pad=4)
     layout = shor.lay_out(design, None)
     report = ftcompile.verify(splice(layout, 2), trials=1)
-    assert report.ok and report.complete, str(report)
+    assert report, str(report)
+    assert report.complete, str(report)
     widths = [len(op.operands) for op in layout.operations if isinstance(op, Merge)]
     assert widths.count(design.width + 1) == 7  # A fan-out to every bit, for each product.
     assert widths.count(design.width // 2 + 1) == 2  # Each address bit, from every window.

@@ -65,7 +65,8 @@ def test_a_circuit_is_named_by_its_canonical_spec(spec, name):
 def test_a_bad_spec_gets_one_short_line(spec, message):
     with pytest.raises(InputError, match=message) as error:
         load(spec)
-    assert "\n" not in str(error.value) and len(str(error.value)) < 320
+    assert "\n" not in str(error.value)
+    assert len(str(error.value)) < 320
 
 
 @settings(max_examples=100)
@@ -87,7 +88,8 @@ def test_any_text_gives_a_circuit_or_an_input_error(name, changes):
 
 def test_a_seed_draws_its_own_table():
     first, again, other = (table_of(f"lookup:address=4,n=33,seed={seed}") for seed in (1, 1, 2))
-    assert first == again != other and max(first).bit_length() == 33
+    assert first == again != other
+    assert max(first).bit_length() == 33
 
 
 @pytest.mark.parametrize(

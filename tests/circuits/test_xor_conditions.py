@@ -25,7 +25,7 @@ def circuit(name, *qubits):
 @pytest.mark.parametrize("gate", GATES, ids=lambda gate: gate[0])
 def test_the_layout_follows_the_xor_and_not_the_and(gate):
     layout = ftcompile.compile(circuit(*gate), ftcompile.CompileOptions(effort=0))
-    assert ftcompile.verify(layout).ok
+    assert ftcompile.verify(layout)
     *flips, last = layout.circuit.gates
     conjunction = replace(last, condition=replace(ODD, xor=False))
     other = replace(layout, circuit=replace(layout.circuit, gates=(*flips, conjunction)))

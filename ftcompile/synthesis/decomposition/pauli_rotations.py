@@ -39,7 +39,7 @@ _PAULIS = {
 }
 
 
-class _Node(NamedTuple):
+class _Remainder(NamedTuple):
     """The gate with the rotations of `path` undone. The least node is expanded first."""
 
     exponent: int
@@ -123,7 +123,7 @@ def as_pauli_rotations(matrix: Array, tries: int) -> Actions | None:
         return None
     integers, exponent = _lowest_terms(integers, MAX_EXPONENT)
     weights = np.random.default_rng(0).integers(1 << 30, size=(2, integers.shape[2], 1))
-    queue = [_Node(exponent, 0, 0, (), integers)]
+    queue = [_Remainder(exponent, 0, 0, (), integers)]
     seen = set()
     while queue:
         exponent, _, _, path, integers = heapq.heappop(queue)
@@ -144,7 +144,9 @@ def as_pauli_rotations(matrix: Array, tries: int) -> Actions | None:
             if key not in seen:
                 seen.add(key)
                 size = int(np.count_nonzero(child[0] | child[1]))
-                heapq.heappush(queue, _Node(child_exponent, size, len(path), (*path, pauli), child))
+                heapq.heappush(
+                    queue, _Remainder(child_exponent, size, len(path), (*path, pauli), child)
+                )
         queue = heapq.nsmallest(tries + 1, queue)
     return None
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from ftcompile.circuits.circuit import Gate
 from ftcompile.synthesis.decomposition.decompose import Rotation
-from ftcompile.synthesis.runs import Run
+from ftcompile.synthesis.runs import GateRun
 
 MAX_QUBITS = 6
 """The widest run. Each further qubit doubles the time to search one."""
@@ -42,9 +42,9 @@ def _may_join(gate: Gate) -> bool:
     return gate.name in _UNITARY and gate.condition is None and min(gate.qubits) >= 0
 
 
-def _following(gates: Sequence[Gate], first: int, size: int) -> Run:
+def _following(gates: Sequence[Gate], first: int, size: int) -> GateRun:
     """The gates that depend on the first and stay on the first `size` qubits that it reaches."""
-    run = Run(size)
+    run = GateRun(size)
     run.add(first, gates[first])
     for position in range(first + 1, min(len(gates), first + _GATES_SCANNED)):
         gate = gates[position]
@@ -54,7 +54,7 @@ def _following(gates: Sequence[Gate], first: int, size: int) -> Run:
     return run
 
 
-def _add_earlier(run: Run, gates: Sequence[Gate], first: int) -> None:
+def _add_earlier(run: GateRun, gates: Sequence[Gate], first: int) -> None:
     """Add gates that the run depends on, as far as they fit."""
     own = set(run.positions)
     run.most_qubits = MAX_QUBITS
@@ -70,7 +70,7 @@ def _add_earlier(run: Run, gates: Sequence[Gate], first: int) -> None:
             break
 
 
-def _add_loose_ends(run: Run, gates: Sequence[Gate], first: int) -> None:
+def _add_loose_ends(run: GateRun, gates: Sequence[Gate], first: int) -> None:
     """Add the gates before the first that follow the run's own on its qubits, and lead to none."""
     own = set(run.positions)
     run.most_qubits = len(run.qubits)

@@ -21,8 +21,8 @@ from ftcompile.synthesis.recognition.pairs import (
     with_ands,
     with_relative_phases,
 )
-from ftcompile.synthesis.recognition.steps import T_GATES, Step
 from ftcompile.synthesis.recognition.toffolis import recover
+from ftcompile.synthesis.recognition.traced import T_GATES, TracedGate
 
 
 class Variant(NamedTuple):
@@ -33,11 +33,11 @@ class Variant(NamedTuple):
 
 
 class _Recovery(NamedTuple):
-    """What was recovered from `start`. `shortest` is `steps` with its CNOTs cancelled too."""
+    """What was recovered from `start`. `shortest` is `traced` with its CNOTs cancelled too."""
 
-    start: Sequence[Step]
-    steps: Sequence[Step]
-    shortest: Sequence[Step]
+    start: Sequence[TracedGate]
+    traced: Sequence[TracedGate]
+    shortest: Sequence[TracedGate]
     found: int
     relative_left: int
 
@@ -67,23 +67,23 @@ def _forms(circuit: Circuit) -> Iterator[Variant]:
     """The rewritten forms, in the order of `variants`. Some may be the same."""
     source = join_conditions(list(zip(circuit.gates, range(len(circuit.gates)), strict=True)))
     best = _best_recovery(circuit, source)
-    steps = best.steps
+    traced = best.traced
     if best.relative_left > 1:
-        steps = _recovery(circuit, best.start, relative=True).steps
-    pairs = find_pairs(circuit, steps)
+        traced = _recovery(circuit, best.start, relative=True).traced
+    pairs = find_pairs(circuit, traced)
     if pairs:
-        yield _variant(circuit, *with_ands(steps, pairs, circuit.qubits))
-    unchained = unchain(best.steps, circuit.qubits)
-    if len(unchained) > len(best.steps):
+        yield _variant(circuit, *with_ands(traced, pairs, circuit.qubits))
+    unchained = unchain(best.traced, circuit.qubits)
+    if len(unchained) > len(best.traced):
         yield _variant(circuit, unchained)
-    yield _variant(circuit, best.steps)
+    yield _variant(circuit, best.traced)
     if pairs:
-        yield _variant(circuit, with_relative_phases(steps, pairs))
-    if len(best.shortest) < len(best.steps):
+        yield _variant(circuit, with_relative_phases(traced, pairs))
+    if len(best.shortest) < len(best.traced):
         yield _variant(circuit, best.shortest)
 
 
-def _best_recovery(circuit: Circuit, source: Sequence[Step]) -> _Recovery:
+def _best_recovery(circuit: Circuit, source: Sequence[TracedGate]) -> _Recovery:
     """Cancelling first takes noise out of a spelling, but can also blur where one ends."""
     if not any(gate.name in T_GATES for gate, _ in source):
         return _recovery(circuit, source)
@@ -91,10 +91,12 @@ def _best_recovery(circuit: Circuit, source: Sequence[Step]) -> _Recovery:
     if not tidy.found or len(tidy.start) == len(source):
         return tidy
     both = (_recovery(circuit, source), tidy)
-    return min(both, key=lambda each: (_t_count(each.steps), len(each.shortest)))
+    return min(both, key=lambda each: (_t_count(each.traced), len(each.shortest)))
 
 
-def _recovery(circuit: Circuit, start: Sequence[Step], *, relative: bool = False) -> _Recovery:
+def _recovery(
+    circuit: Circuit, start: Sequence[TracedGate], *, relative: bool = False
+) -> _Recovery:
     """Recover, then cancel. CNOTs stay if cancelling them lets nothing else go.
 
     Between Logical-Ands the compiler keeps CNOTs in software, and one that is undone soon keeps
@@ -103,23 +105,23 @@ def _recovery(circuit: Circuit, start: Sequence[Step], *, relative: bool = False
     """
     recovered, found, relative_left = recover(circuit, start, relative=relative)
     shortest = cancel(recovered, circuit.qubits)
-    steps = shortest
+    traced = shortest
     cnots = _cnot_count(recovered) - _cnot_count(shortest)
     if cnots and all(gate.name != "ccx" for gate, _ in shortest):
         with_cnots = recovered
         if len(recovered) - len(shortest) > cnots:
             with_cnots = cancel(recovered, circuit.qubits, spare=range(circuit.qubits))
         if len(with_cnots) - len(shortest) == cnots:
-            steps = list(with_cnots)
-    return _Recovery(start, steps, shortest, found, relative_left)
+            traced = list(with_cnots)
+    return _Recovery(start, traced, shortest, found, relative_left)
 
 
-def _t_count(steps: Sequence[Step]) -> int:
-    return sum(gate.name in T_GATES for gate, _ in steps)
+def _t_count(traced: Sequence[TracedGate]) -> int:
+    return sum(gate.name in T_GATES for gate, _ in traced)
 
 
-def _cnot_count(steps: Sequence[Step]) -> int:
-    return sum(gate.name == "cx" for gate, _ in steps)
+def _cnot_count(traced: Sequence[TracedGate]) -> int:
+    return sum(gate.name == "cx" for gate, _ in traced)
 
 
 def _ancillas(circuit: Circuit) -> set[int]:
@@ -128,14 +130,14 @@ def _ancillas(circuit: Circuit) -> set[int]:
     return zeros | {gate.qubits[0] for gate in circuit.gates if gate.name == "reset"}
 
 
-def _variant(source: Circuit, steps: Sequence[Step], ancillas: int = 0) -> Variant:
-    """The steps as a circuit, on the source's qubits and that many more."""
+def _variant(source: Circuit, traced: Sequence[TracedGate], ancillas: int = 0) -> Variant:
+    """The gates as a circuit, on the source's qubits and that many more."""
     registers = source.registers
-    steps = spelled(steps)
+    traced = spelled(traced)
     if ancillas:
         taken = {register.name for register in (*registers, *source.bit_registers)}
         products = Register(unused_name("products", taken), source.qubits, ancillas, "ancilla")
         registers = (*registers, products)
-    gates = tuple([gate for gate, _ in steps])
-    origins = [origin for _, origin in steps]
+    gates = tuple([gate for gate, _ in traced])
+    origins = [origin for _, origin in traced]
     return Variant(replace(source, registers=registers, gates=gates), origins)

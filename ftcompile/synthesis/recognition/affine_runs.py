@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ftcompile.circuits.circuit import Gate
 from ftcompile.circuits.phases import EIGHTHS
-from ftcompile.synthesis.runs import Run
+from ftcompile.synthesis.runs import GateRun
 
 DATA_QUBITS = 3
 _MAX_ANCILLAS = 4
@@ -58,7 +58,7 @@ class AffineRuns:
         """
         gates = self.gates
         end = len(gates)
-        run = Run(DATA_QUBITS)
+        run = GateRun(DATA_QUBITS)
         run.add(start, gates[start])
         targets = [gates[start].qubits[1]]
         instant = start
@@ -91,7 +91,7 @@ class AffineRuns:
         """The run that a CNOT opens if qubits in 0 may join.
 
         All qubits join as they are at `start`, which is where they are known to be 0. One that
-        joins late brings its gates since then, so this is no sweep of a `Run`.
+        joins late brings its gates since then, so this is no sweep of a `GateRun`.
         """
         gates = self.gates
         run = AffineRun([], [], [], start)

@@ -4,7 +4,7 @@ from collections.abc import Container, Sequence
 
 from ftcompile.circuits.circuit import Condition, Gate
 from ftcompile.circuits.phases import EIGHTHS
-from ftcompile.synthesis.recognition.steps import Step, phase_gates
+from ftcompile.synthesis.recognition.traced import TracedGate, phase_gates
 
 _SELF_INVERSE = frozenset({"x", "y", "z", "h", "cx", "cz", "swap", "ccx"})
 _INVERSES = {name: name for name in _SELF_INVERSE} | {"and": "unand", "unand": "and"}
@@ -12,10 +12,12 @@ _NONE = -1
 """In place of a position. It is before every gate."""
 
 
-def cancel(steps: Sequence[Step], qubits: int, *, spare: Container[int] = ()) -> list[Step]:
-    """The steps that are left, in their order. CNOTs onto the qubits in `spare` all stay."""
-    canceller = _Canceller(steps, qubits, spare)
-    for position, (gate, _) in enumerate(steps):
+def cancel(
+    traced: Sequence[TracedGate], qubits: int, *, spare: Container[int] = ()
+) -> list[TracedGate]:
+    """The gates that are left, in their order. CNOTs onto the qubits in `spare` all stay."""
+    canceller = _Canceller(traced, qubits, spare)
+    for position, (gate, _) in enumerate(traced):
         if gate.name in EIGHTHS and gate.condition is None:
             canceller.add_phase(position, gate)
         else:
@@ -26,10 +28,10 @@ def cancel(steps: Sequence[Step], qubits: int, *, spare: Container[int] = ()) ->
 class _Canceller:
     """Takes the gates in order, and notes those that are `gone` or `joined`."""
 
-    def __init__(self, steps: Sequence[Step], qubits: int, spare: Container[int]) -> None:
-        self.steps = steps
+    def __init__(self, traced: Sequence[TracedGate], qubits: int, spare: Container[int]) -> None:
+        self.traced = traced
         self.spare = spare
-        self.gone = bytearray(len(steps))
+        self.gone = bytearray(len(traced))
         self.joined: dict[int, int] = {}
         """By position: the eighths of a phase that others have joined."""
         self.stacks = [[_NONE] for _ in range(qubits)]
@@ -40,19 +42,19 @@ class _Canceller:
         """By position and qubit: the phase that was open before the gate there."""
         self.flips = bytearray(qubits)
         """By qubit: the parity of its X gates so far. An X reverses the phases behind it."""
-        self.flips_at = bytearray(len(steps))
+        self.flips_at = bytearray(len(traced))
         """By position: that parity at the phase there."""
 
-    def remaining(self) -> list[Step]:
-        """The steps that are not gone, with each joined phase spelled anew."""
-        kept: list[Step] = []
-        for position, step in enumerate(self.steps):
+    def remaining(self) -> list[TracedGate]:
+        """The gates that are not gone, with each joined phase spelled anew."""
+        kept: list[TracedGate] = []
+        for position, item in enumerate(self.traced):
             if position in self.joined:
-                gate, origin = step
+                gate, origin = item
                 for part in phase_gates(gate.qubits[0], self.joined[position]):
                     kept.append((part, origin))
             elif not self.gone[position]:
-                kept.append(step)
+                kept.append(item)
         return kept
 
     def add_phase(self, position: int, gate: Gate) -> None:
@@ -64,7 +66,7 @@ class _Canceller:
             self.flips_at[position] = self.flips[wire]
             return
         sign = 1 if self.flips_at[earlier] == self.flips[wire] else -1
-        so_far = self.joined.get(earlier, EIGHTHS[self.steps[earlier][0].name])
+        so_far = self.joined.get(earlier, EIGHTHS[self.traced[earlier][0].name])
         self.joined[earlier] = (so_far + sign * EIGHTHS[gate.name]) % 8
         self.gone[position] = True
         if not self.joined[earlier]:
@@ -100,7 +102,7 @@ class _Canceller:
                 return False
         if last == _NONE:
             return False
-        earlier = self.steps[last][0]
+        earlier = self.traced[last][0]
         return (
             _INVERSES.get(gate.name) == earlier.name
             and all(self.stacks[wire][-1] == last for wire in gate.qubits)
@@ -118,25 +120,25 @@ def _changed(gate: Gate) -> tuple[int, ...]:
     return gate.qubits if gate.name == "swap" else gate.qubits[-1:]
 
 
-def join_conditions(steps: Sequence[Step]) -> list[Step]:
+def join_conditions(traced: Sequence[TracedGate]) -> list[TracedGate]:
     """Do repeats of one self-inverse gate, each under a bit of its own, once under their XOR.
 
     OpenQASM 2 has no other way to write that condition.
     """
-    if all(gate.condition is None for gate, _ in steps):
-        return list(steps)
-    kept: list[Step] = []
+    if all(gate.condition is None for gate, _ in traced):
+        return list(traced)
+    kept: list[TracedGate] = []
     gathered: dict[int, int] = {}
     """The bits and values under which the last gate kept is done."""
-    for step in steps:
-        gate = step[0]
+    for item in traced:
+        gate = item[0]
         terms = _xor_terms(gate)
         repeats = terms and gathered and _same_action(gate, kept[-1][0])
         if repeats and gathered.keys().isdisjoint(terms):
             gathered |= terms
             continue
         _condition_last(kept, gathered)
-        kept.append(step)
+        kept.append(item)
         gathered = terms
     _condition_last(kept, gathered)
     return kept
@@ -156,7 +158,7 @@ def _same_action(gate: Gate, other: Gate) -> bool:
     return gate.name == other.name and gate.qubits == other.qubits
 
 
-def _condition_last(kept: list[Step], terms: dict[int, int]) -> None:
+def _condition_last(kept: list[TracedGate], terms: dict[int, int]) -> None:
     """Put the last gate under the XOR of the terms. With one, it is under that already."""
     if len(terms) > 1:
         gate, origin = kept[-1]

@@ -7,22 +7,22 @@ carry, c' = c ⊕ (a ⊕ c)·(b ⊕ c), is one. It equals a ⊕ (a ⊕ c)·(a �
 from collections.abc import Sequence
 
 from ftcompile.circuits.circuit import Gate
-from ftcompile.synthesis.recognition.steps import Step
+from ftcompile.synthesis.recognition.traced import TracedGate
 
 _MAX_WEIGHT = 8
 """A wider parity counts as one new patch, as the compiler would have made it one."""
 _NEW_PATCH = frozenset({"h", "measure", "reset", "and", "unand", "ccx"})
 
 
-def unchain(steps: Sequence[Step], qubits: int) -> Sequence[Step]:
+def unchain(traced: Sequence[TracedGate], qubits: int) -> Sequence[TracedGate]:
     """Write x·y as x·(x ⊕ y) ⊕ x where both hold what is added next, if that is then lighter."""
-    added = _added_next(steps)
+    added = _added_next(traced)
     if not added:
-        return steps
+        return traced
     # By qubit: the patches that it is a parity of. A new one is named by its gate's position.
     parities = [frozenset({~qubit}) for qubit in range(qubits)]
-    result: list[Step] = []
-    for position, (gate, origin) in enumerate(steps):
+    result: list[TracedGate] = []
+    for position, (gate, origin) in enumerate(traced):
         gates = [gate]
         if position in added:
             extra = parities[added[position]]
@@ -42,11 +42,11 @@ def unchain(steps: Sequence[Step], qubits: int) -> Sequence[Step]:
     return result
 
 
-def _added_next(steps: Sequence[Step]) -> dict[int, int]:
+def _added_next(traced: Sequence[TracedGate]) -> dict[int, int]:
     """By the position of an `and`: the control, if its target's next gate is a CNOT onto it."""
     added = {}
     fresh: dict[int, int] = {}
-    for position, (gate, _) in enumerate(steps):
+    for position, (gate, _) in enumerate(traced):
         if gate.name == "cx" and gate.qubits[1] in fresh and gate.condition is None:
             added[fresh[gate.qubits[1]]] = gate.qubits[0]
         if fresh:

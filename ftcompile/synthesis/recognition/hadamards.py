@@ -3,7 +3,7 @@
 from ftcompile.circuits.circuit import Gate
 from ftcompile.circuits.phases import EIGHTHS
 from ftcompile.synthesis.recognition.simplifying import Simplifier
-from ftcompile.synthesis.recognition.steps import phase_gates
+from ftcompile.synthesis.recognition.traced import phase_gates
 
 _HALF_TURN = EIGHTHS["z"]
 _THROUGH_H = {"x": "z", "cx": "cz", "cz": "cx"}

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ftcompile.circuits.circuit import Circuit, Gate
 from ftcompile.circuits.gadgets import Gadget
-from ftcompile.synthesis.recognition.steps import RELATIVE, Step
+from ftcompile.synthesis.recognition.traced import RELATIVE, TracedGate
 from ftcompile.synthesis.recognition.values import Values, is_linear, plane_of
 
 _TOFFOLIS = frozenset({"ccx", *RELATIVE})
@@ -24,15 +24,15 @@ class Pair(NamedTuple):
     negated: bool
 
 
-def find_pairs(circuit: Circuit, steps: Sequence[Step]) -> list[Pair]:
-    """The pairs among the steps of a circuit. A Toffoli is in one at most."""
-    if not any(gate.name in _TOFFOLIS for gate, _ in steps):
+def find_pairs(circuit: Circuit, traced: Sequence[TracedGate]) -> list[Pair]:
+    """The pairs among the gates of a circuit. A Toffoli is in one at most."""
+    if not any(gate.name in _TOFFOLIS for gate, _ in traced):
         return []
     values = Values(circuit)
     # By plane and target: the position and offset of a Toffoli that has no partner yet.
     waiting: dict[tuple[tuple[int, int], int], tuple[int, int]] = {}
     pairs = []
-    for position, (gate, _) in enumerate(steps):
+    for position, (gate, _) in enumerate(traced):
         if gate.condition is None and gate.name in _TOFFOLIS:
             first, second, target = gate.qubits
             x, y = values.qubits[first], values.qubits[second]
@@ -51,7 +51,9 @@ def find_pairs(circuit: Circuit, steps: Sequence[Step]) -> list[Pair]:
     return pairs
 
 
-def with_ands(steps: Sequence[Step], pairs: Sequence[Pair], qubits: int) -> tuple[list[Step], int]:
+def with_ands(
+    traced: Sequence[TracedGate], pairs: Sequence[Pair], qubits: int
+) -> tuple[list[TracedGate], int]:
     """Keep each pair's product on an ancilla, for 4 T in all. Also return how many are needed.
 
     The ancillas are numbered from `qubits` on.
@@ -59,12 +61,12 @@ def with_ands(steps: Sequence[Step], pairs: Sequence[Pair], qubits: int) -> tupl
     ends = {position: pair for pair in pairs for position in (pair.compute, pair.uncompute)}
     holding: dict[Pair, int] = {}
     free: list[int] = []
-    result: list[Step] = []
-    for position, step in enumerate(steps):
-        gate, origin = step
+    result: list[TracedGate] = []
+    for position, item in enumerate(traced):
+        gate, origin = item
         pair = ends.get(position)
         if pair is None:
-            result.append(step)
+            result.append(item)
             continue
         if position == pair.compute:
             holding[pair] = free.pop() if free else qubits + len(holding)
@@ -85,26 +87,26 @@ def with_ands(steps: Sequence[Step], pairs: Sequence[Pair], qubits: int) -> tupl
     return result, len(free)
 
 
-def with_relative_phases(steps: Sequence[Step], pairs: Sequence[Pair]) -> list[Step]:
+def with_relative_phases(traced: Sequence[TracedGate], pairs: Sequence[Pair]) -> list[TracedGate]:
     """Give the Toffolis of each pair opposite phases, for 8 T in all and no ancilla."""
-    result = list(steps)
+    result = list(traced)
     for pair in pairs:
-        both_whole = steps[pair.compute][0].name == steps[pair.uncompute][0].name == "ccx"
+        both_whole = traced[pair.compute][0].name == traced[pair.uncompute][0].name == "ccx"
         if pair.extra or pair.negated or not both_whole:
             continue
         for position, name in ((pair.compute, "ccx_sdg"), (pair.uncompute, "ccx_s")):
-            gate, origin = steps[position]
+            gate, origin = traced[position]
             result[position] = Gate(name, gate.qubits), origin
     return result
 
 
-def spelled(steps: Sequence[Step]) -> Sequence[Step]:
-    """The steps, with the gates of `RELATIVE` written in Clifford+T."""
-    if not any(gate.name in RELATIVE for gate, _ in steps):
-        return steps
-    return [part for step in steps for part in _spelled(*step)]
+def spelled(traced: Sequence[TracedGate]) -> Sequence[TracedGate]:
+    """The gates, with those of `RELATIVE` written in Clifford+T."""
+    if not any(gate.name in RELATIVE for gate, _ in traced):
+        return traced
+    return [part for item in traced for part in _spelled(*item)]
 
 
-def _spelled(gate: Gate, origin: int) -> list[Step]:
+def _spelled(gate: Gate, origin: int) -> list[TracedGate]:
     gates = _SPELLINGS[gate.name].on(gate.qubits) if gate.name in RELATIVE else [gate]
     return [(part, origin) for part in gates]

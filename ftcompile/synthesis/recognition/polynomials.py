@@ -9,7 +9,7 @@ from itertools import permutations
 from typing import NamedTuple
 
 from ftcompile.circuits.phases import EIGHTHS
-from ftcompile.synthesis.recognition.steps import T_GATES
+from ftcompile.synthesis.recognition.traced import T_GATES
 
 LocalGate = tuple[str, tuple[int, ...]]
 """A gate's name, and its qubits as numbered within the run."""

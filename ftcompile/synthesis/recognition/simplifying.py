@@ -2,16 +2,16 @@
 
 from ftcompile.circuits.circuit import Circuit, Gate
 from ftcompile.circuits.phases import EIGHTHS
-from ftcompile.synthesis.recognition.steps import RELATIVE, Step
+from ftcompile.synthesis.recognition.traced import RELATIVE, TracedGate
 from ftcompile.synthesis.recognition.values import Values, is_constant
 
 
 class Simplifier:
-    """Takes the gates of `circuit`, or of an equal one, and collects their `steps`."""
+    """Takes the gates of `circuit`, or of an equal one, and collects them in `traced`."""
 
     def __init__(self, circuit: Circuit) -> None:
         self.values = Values(circuit)
-        self.steps: list[Step] = []
+        self.traced: list[TracedGate] = []
         self.changed = False
         """Whether any gate was made cheaper."""
 
@@ -20,7 +20,7 @@ class Simplifier:
         cheaper = self._cheaper(gate)
         if cheaper is None:
             self.values.apply(gate)
-            self.steps.append((gate, origin))
+            self.traced.append((gate, origin))
             return
         self.changed = True
         for part in cheaper:

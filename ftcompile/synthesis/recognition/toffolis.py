@@ -13,7 +13,7 @@ from ftcompile.synthesis.recognition.affine_runs import DATA_QUBITS, AffineRun, 
 from ftcompile.synthesis.recognition.hadamards import HadamardFrame
 from ftcompile.synthesis.recognition.polynomials import FEWEST_T, LocalGate, Reading, read
 from ftcompile.synthesis.recognition.simplifying import Simplifier
-from ftcompile.synthesis.recognition.steps import T_GATES, Step
+from ftcompile.synthesis.recognition.traced import T_GATES, TracedGate
 from ftcompile.synthesis.recognition.values import is_constant
 
 _BY_POWER = ("ccx", "ccx_s", "ccx", "ccx_sdg")
@@ -21,9 +21,9 @@ _BY_POWER = ("ccx", "ccx_s", "ccx", "ccx_sdg")
 
 
 class Recovered(NamedTuple):
-    """The steps with their Toffolis found."""
+    """The gates with their Toffolis found."""
 
-    steps: Sequence[Step]
+    traced: Sequence[TracedGate]
     found: int
     """How many spellings were replaced."""
     relative_left: int
@@ -39,31 +39,31 @@ class _Match(NamedTuple):
     reading: Reading
 
 
-def recover(circuit: Circuit, steps: Sequence[Step], *, relative: bool = False) -> Recovered:
-    """Find the Toffolis in the steps of a circuit, and simplify by known values.
+def recover(circuit: Circuit, traced: Sequence[TracedGate], *, relative: bool = False) -> Recovered:
+    """Find the Toffolis in the gates of a circuit, and simplify by known values.
 
     A Toffoli with a relative phase that is no Logical-And or uncompute keeps its spelling, unless
     `relative` asks for the gates of `RELATIVE`.
     """
     out = Simplifier(circuit)
-    if not any(gate.name in T_GATES for gate, _ in steps):
-        for step in steps:
-            out.add(*step)
-        return Recovered(out.steps, 0, 0)
-    finder = _Finder(steps, out, relative)
+    if not any(gate.name in T_GATES for gate, _ in traced):
+        for item in traced:
+            out.add(*item)
+        return Recovered(out.traced, 0, 0)
+    finder = _Finder(traced, out, relative)
     finder.find()
-    kept = out.steps if finder.found or out.changed else steps
+    kept = out.traced if finder.found or out.changed else traced
     return Recovered(kept, finder.found, finder.relative_left)
 
 
 class _Finder:
-    """Goes through the steps once, and writes each spelling at its run's instant."""
+    """Goes through the gates once, and writes each spelling at its run's instant."""
 
-    def __init__(self, steps: Sequence[Step], out: Simplifier, relative: bool) -> None:
-        self.steps = steps
+    def __init__(self, traced: Sequence[TracedGate], out: Simplifier, relative: bool) -> None:
+        self.traced = traced
         self.out = out
         self.relative = relative
-        self.runs = AffineRuns([gate for gate, _ in steps], len(out.values.qubits))
+        self.runs = AffineRuns([gate for gate, _ in traced], len(out.values.qubits))
         self.frame = HadamardFrame(out)
         self.due: dict[int, _Match] = {}
         """By instant: the spellings that have been matched and not yet written."""
@@ -72,7 +72,7 @@ class _Finder:
 
     def find(self) -> None:
         taken, frame = self.runs.taken, self.frame
-        for position, (gate, origin) in enumerate(self.steps):
+        for position, (gate, origin) in enumerate(self.traced):
             if gate.name == "cx" and gate.condition is None and not taken[position]:
                 self._search(position)
             if not taken[position]:
@@ -119,11 +119,11 @@ class _Finder:
         """Write a spelling as its parts, or as it stood if its Toffoli is not wanted."""
         frame = self.frame
         wires, reading = match.wires, match.reading
-        origin = self.steps[position][1]
+        origin = self.traced[position][1]
         target = reading.relative_target
         if target is not None and not self._is_wanted(match, target):
             for source in match.positions:
-                frame.add(*self.steps[source])
+                frame.add(*self.traced[source])
             return
         self.found += 1
         if reading.has_ccz:

@@ -38,9 +38,9 @@ def check_rotation_error(error: float | None) -> None:
 
 def is_dyadic(angle: float) -> bool:
     """Whether exporters use this angle in spelling out an exact gate. See `joining`."""
-    steps = angle / _FINEST_SPELLED
-    is_multiple = abs(steps - round(steps)) * _FINEST_SPELLED <= TOLERANCE
-    is_clifford_t = round(steps) % 16 == 0
+    multiple = angle / _FINEST_SPELLED
+    is_multiple = abs(multiple - round(multiple)) * _FINEST_SPELLED <= TOLERANCE
+    is_clifford_t = round(multiple) % 16 == 0
     return is_multiple and not is_clifford_t
 
 

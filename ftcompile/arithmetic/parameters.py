@@ -6,7 +6,7 @@ from ftcompile.adders.family import AdderFamily
 
 
 @dataclass(frozen=True, kw_only=True)
-class Task:
+class Parameters:
     """The value of every option. `catalog.OPTIONS` describes them."""
 
     n: int
@@ -21,4 +21,5 @@ class Task:
 
     @property
     def address(self) -> int:
+        """The bits of an address in the table."""
         return len(self.table).bit_length() - 1

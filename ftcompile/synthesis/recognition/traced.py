@@ -5,7 +5,7 @@ from functools import lru_cache
 from ftcompile.circuits.circuit import Gate
 from ftcompile.circuits.phases import PHASE_WORDS
 
-Step = tuple[Gate, int]
+TracedGate = tuple[Gate, int]
 """A gate, and the index of the source gate that it stands for."""
 
 T_GATES = frozenset({"t", "tdg"})
