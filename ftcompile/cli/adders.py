@@ -16,7 +16,7 @@ def run(as_json: common.JsonFlag = False) -> None:
     from ftcompile.adders.options import OPTIONS
     from ftcompile.arithmetic import catalog as arithmetic
 
-    groups: dict[str, Mapping[str, Entry | arithmetic.Operation]] = {
+    groups: dict[str, Mapping[str, Entry | arithmetic.OperationEntry]] = {
         "adders": ADDERS,
         "parts": PARTS,
         "arithmetic": arithmetic.OPERATIONS,
