@@ -9,12 +9,13 @@ import time
 import ftcompile
 
 ADDERS = ("gidney", "higher-radix:r=8", "published:r=8", "draper")
+WIDTHS = (1024, 4096, 16384)
 
 
 def main():
     print(f"{'adder':<44}{'gates':>10}{'build_s':>9}{'count_s':>9}{'us_per_gate':>13}")
     for adder in sys.argv[1:] or ADDERS:
-        for n in (1024, 4096, 16384):
+        for n in WIDTHS:
             start = time.process_time()
             circuit = ftcompile.load(f"{adder}{',' if ':' in adder else ':'}n={n}")
             built = time.process_time()

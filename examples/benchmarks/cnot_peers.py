@@ -31,6 +31,7 @@ from ftcompile.support.workers import open_workers
 
 P = 1e-3
 FAST_REPEATS = 20
+CASES = (("z", 3), ("z", 5), ("x", 3), ("x", 5))
 
 
 def with_ftcompile(basis, distance):
@@ -87,7 +88,7 @@ def main():
     print("| Tool | Basis | d | Cold build (s) | Again (s) | Error rate | 95% interval |")
     print("|---|---|---|---|---|---|---|")
     with open_workers() as pool:
-        for basis, distance in (("z", 3), ("z", 5), ("x", 3), ("x", 5)):
+        for basis, distance in CASES:
             for name, circuit, cold, again in builds(basis, distance):
                 assert circuit.num_observables == 2
                 noisy = partial(stim.Circuit, str(noise.noisy_circuit(circuit)))

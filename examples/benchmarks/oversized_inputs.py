@@ -11,6 +11,8 @@ from itertools import cycle, islice, product
 import ftcompile
 
 WIRES = [f"w{index}" for index in range(200)]
+MILLION = 1_000_000
+"""The unit of the long files' sizes."""
 
 
 def wide_gates(word, lines):
@@ -25,7 +27,7 @@ def doubling(first, step, last):
 
 def sources():
     qc, real = f".v {' '.join(WIRES)}\n", f".variables {' '.join(WIRES)}\n"
-    yield "OpenQASM, many statements", "qreg q[1];\n" + "h q[0];\n" * 12_000_000
+    yield "OpenQASM, many statements", "qreg q[1];\n" + "h q[0];\n" * 12 * MILLION
     yield (
         "OpenQASM, subroutines that double",
         doubling(
@@ -38,10 +40,10 @@ def sources():
         "OpenQASM, a loop of calls",
         ("qubit q; def f(qubit a) { x a; } for int i in [0:9999] for int j in [0:9999] f(q);"),
     )
-    yield ".qc, many wires", ".v " + " ".join(map(str, range(3_000_000))) + "\nBEGIN\nEND"
-    yield ".qc, many lines", qc + "BEGIN\n" + "H w0\n" * 12_000_000 + "END"
-    yield ".qc, many gates on a line", qc + "BEGIN\n" + ("H w0;" * 4_000_000 + "\n") * 3 + "END"
-    yield ".qc, wide gates", qc + "BEGIN\n" + wide_gates("tof", 1_000_000) + "END"
+    yield ".qc, many wires", ".v " + " ".join(map(str, range(3 * MILLION))) + "\nBEGIN\nEND"
+    yield ".qc, many lines", qc + "BEGIN\n" + "H w0\n" * 12 * MILLION + "END"
+    yield ".qc, many gates on a line", qc + "BEGIN\n" + ("H w0;" * 4 * MILLION + "\n") * 3 + "END"
+    yield ".qc, wide gates", qc + "BEGIN\n" + wide_gates("tof", MILLION) + "END"
     yield (
         ".qc, subcircuits that double",
         doubling(
@@ -51,7 +53,7 @@ def sources():
         ),
     )
     yield ".real, many wires", ".numvars 1000000000\n.begin\n.end"
-    yield ".real, wide gates", real + ".begin\n" + wide_gates("t7", 1_000_000) + ".end"
+    yield ".real, wide gates", real + ".begin\n" + wide_gates("t7", MILLION) + ".end"
     if find_spec("cirq"):
         import cirq
 

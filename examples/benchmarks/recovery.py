@@ -17,6 +17,9 @@ from ftcompile.synthesis.recognition import variants
 
 NUMBERS = {"r": (1, 2, 3), "layers": (2,), "constant": (173,), "ancilla": (1,), "a_bits": (5,)}
 CLOSE_ENOUGH = 1.1
+RANDOM_GATES = 100_000
+READ_BACK = "draper:n=256"
+AS_BUILT = "higher-radix:n=1024"
 
 
 def random_circuit(gates: int, qubits: int) -> Circuit:
@@ -44,9 +47,9 @@ def specs(bits: int) -> Iterator[str]:
 
 def main(bits: int = 12, effort: int = 0) -> None:
     timed = {
-        "random": random_circuit(100_000, 100),
-        "draper:n=256 read back": read_back(build_adder("draper:n=256")),
-        "higher-radix:n=1024": build_adder("higher-radix:n=1024"),
+        "random": random_circuit(RANDOM_GATES, 100),
+        f"{READ_BACK} read back": read_back(build_adder(READ_BACK)),
+        AS_BUILT: build_adder(AS_BUILT),
     }
     for name, circuit in timed.items():
         start = time.process_time()

@@ -22,6 +22,7 @@ from pages import DOCS, fill, load_rows, scientific, table
 import ftcompile
 
 ADDERS = ("gidney:n=64", "higher-radix:n=64,r=4", "higher-radix:n=1024,r=4")
+RANDOM_GATES = (100_000, 1_000_000)
 SLOW_STATES = {"cultivation_steps": 26, "reaction_steps": 0}
 
 
@@ -102,7 +103,7 @@ def peers(files: dict[str, str]) -> str:
 
 
 def times(files: dict[str, str]) -> str:
-    cases = {gates: case(gates, verified=False) for gates in (100_000, 1_000_000)}
+    cases = {gates: case(gates, verified=False) for gates in RANDOM_GATES}
     rows = [[gates, c.compile_s, c.peak_mb] for gates, c in cases.items()]
     return table("Random gates | Seconds | Peak MB", rows)
 
