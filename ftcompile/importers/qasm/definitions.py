@@ -161,7 +161,7 @@ class Definitions:
             modifier = Modifier(exponent=[-1])
         elif word == "pow":
             scanner.expect("(")
-            modifier = Modifier(exponent=self._expressions.parse())
+            modifier = Modifier(exponent=self._expressions.exponent())
             scanner.expect(")")
         else:
             count = 1

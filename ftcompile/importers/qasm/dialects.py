@@ -38,12 +38,66 @@ def _rxxyyzz(xx: float, yy: float, zz: float) -> Actions:
     return _call("rxx", (0, 1), xx) + _ryy(yy) + _call("rzz", (0, 1), zz)
 
 
+def _phase_on(first: int, second: int) -> StandardGate:
+    """Braket's `cphaseshift00` and its kin, which give the phase to one state of two qubits."""
+    flips = tuple(flip(qubit) for qubit, value in enumerate((first, second)) if not value)
+    return StandardGate(1, 2, lambda angle: in_basis(flips, phase(angle, 0, 1)))
+
+
+def _pswap(angle: float) -> Actions:
+    """A swap, with a phase where the two qubits differ."""
+    return *in_basis((flip(0, 1),), phase(angle, 1)), Action("swap", (), (0, 1))
+
+
+def _xy(theta: float) -> Actions:
+    return _call("rxx", (0, 1), -theta / 2) + _ryy(-theta / 2)
+
+
+def _gpi(phi: float) -> Actions:
+    """IonQ's half turn about the axis at φ, which is its own inverse."""
+    return Action("rz", (), (0,), (-2 * phi,)), flip(0)
+
+
+def _ms(first: float, second: float, theta: float) -> Actions:
+    """IonQ's Mølmer–Sørensen gate: `rxx` with each qubit's axis turned from X towards Y."""
+    return in_basis((phase(-first, 0), phase(-second, 1)), *_call("rxx", (0, 1), theta))
+
+
 _ISWAP = (phase(pi / 2, 0), phase(pi / 2, 1), phase(pi, 0, 1), Action("swap", (), (0, 1)))
 _ECR = (phase(pi / 2, 0), *_call("sx", (1,)), flip(0, 1), flip(0), phase(-pi / 4))
 _SYNONYMS = {"cnot": "cx", "toffoli": "ccx", "fredkin": "cswap", "rcccx": "rc3x"}
 
+_BRAKET_SYNONYMS = {
+    "i": "id",
+    "si": "sdg",
+    "ti": "tdg",
+    "v": "sx",
+    "vi": "sxdg",
+    "cv": "csx",
+    "phaseshift": "p",
+    "cphaseshift": "cp",
+    "xx": "rxx",
+    "zz": "rzz",
+}
+
+_BRAKET = {
+    **{name: STANDARD_GATES[same] for name, same in _BRAKET_SYNONYMS.items()},
+    "cphaseshift00": _phase_on(0, 0),
+    "cphaseshift01": _phase_on(0, 1),
+    "cphaseshift10": _phase_on(1, 0),
+    "pswap": StandardGate(1, 2, _pswap),
+    "xy": StandardGate(1, 2, _xy),
+    "yy": StandardGate(1, 2, _ryy),
+    "prx": StandardGate(2, 1, _r),
+    "gpi": StandardGate(1, 1, _gpi),
+    "gpi2": StandardGate(1, 1, lambda phi: _r(pi / 2, phi)),
+    "ms": StandardGate(3, 2, _ms),
+}
+"""Braket's files include nothing, so every file has these."""
+
 _COMMON = {
     **STANDARD_GATES,
+    **_BRAKET,
     **{name: STANDARD_GATES[same] for name, same in _SYNONYMS.items()},
     "r": StandardGate(2, 1, _r),
     "ryy": StandardGate(1, 2, _ryy),
@@ -70,6 +124,7 @@ _QUANTINUUM_TIMING = {
 LIBRARIES: Mapping[str, Mapping[str, StandardGate]] = {
     "qelib1.inc": {},
     "stdgates.inc": {},
+    "braket_gates.inc": {},
     "hqslib1.inc": _QUANTINUUM,
     "hqslib1_dev.inc": _QUANTINUUM | _QUANTINUUM_TIMING,
 }

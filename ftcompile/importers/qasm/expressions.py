@@ -87,6 +87,14 @@ class ExpressionParser:
             expression += (*self.parse(level + 1), _Operator(function, 2))
         return expression
 
+    def exponent(self) -> Expression:
+        """Read the exponent of `pow`, where 1/2 is a half, as the standard libraries mean it."""
+        outer = self._divide
+        self._divide = operator.truediv
+        expression = self.parse()
+        self._divide = outer
+        return expression
+
     def integer(self) -> int:
         """Read an expression whose value must be a whole number. Its divisions truncate."""
         outer = self._divide, self.parameters

@@ -17,6 +17,7 @@ from ftcompile.importers.qasm.dialects import LIBRARIES, known_gate
 from ftcompile.importers.qasm.expressions import TYPES, ExpressionParser
 from ftcompile.importers.qasm.includes import Includes
 from ftcompile.importers.qasm.operands import Operands, as_sequence
+from ftcompile.importers.qasm.pragmas import Pragmas
 from ftcompile.importers.qasm.scanner import Scanner
 from ftcompile.importers.qasm.scopes import Scopes
 from ftcompile.importers.qasm.subroutines import Subroutines
@@ -100,6 +101,7 @@ class _Reader:
         self._classical = Classical(scanner, expressions, operands, self._variables, assembler)
         self._assignments = assignments = Assignments(self._classical)
         self._calls = Calls(scanner, self._definitions, operands, assembler)
+        self._pragmas = Pragmas(scanner, operands, assembler)
         scopes.changed = self._calls.forget
         blocks = Blocks(self._classical, scopes, self._statement_in_block, has_else=version == 3)
         self._blocks, self._version = blocks, version
@@ -167,8 +169,7 @@ class _Reader:
         elif word == "{" and self._version == 3:
             self._blocks.read_box()  # A bare block is a box with no keyword.
         elif word in ("#", "@", "pragma"):
-            # Pragmas and annotations are advice for other tools, up to the end of the line.
-            self._skip_line()
+            self._pragmas.read()
         elif word in _UNSUPPORTED:
             raise InputError(f"{word!r} is not supported here; {_UNSUPPORTED[word]}")
         elif scanner.kind == "name":
@@ -193,13 +194,6 @@ class _Reader:
         is_call = bool(has_brackets) and scanner.token == ";"
         scanner.seek(position)
         return is_call
-
-    def _skip_line(self) -> None:
-        scanner = self._scanner
-        if not re.match(r"#?pragma\b|@\w", scanner.text[scanner.start : scanner.start + 8]):
-            scanner.fail("an OpenQASM statement (comments begin with //)")
-        end = scanner.text.find("\n", scanner.start)
-        scanner.seek(len(scanner.text) if end < 0 else end)
 
     def _include(self) -> None:
         scanner = self._scanner

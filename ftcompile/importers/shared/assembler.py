@@ -11,7 +11,8 @@ from ftcompile.circuits.names import unused_name
 from ftcompile.errors import InputError
 from ftcompile.importers.shared.ancillas import AncillaLender
 from ftcompile.importers.shared.conditions import ALWAYS, TRUE, Predicate, conjoin, either, negation
-from ftcompile.synthesis.decomposition.decompose import Rotation
+from ftcompile.synthesis.decomposition.actions import Actions
+from ftcompile.synthesis.decomposition.decompose import Rotation, decompose
 from ftcompile.synthesis.decomposition.templates import Deferred, Operand, Template, rows
 from ftcompile.synthesis.rotations.gridsynth import is_dyadic, refusal
 
@@ -69,6 +70,10 @@ class Assembler:
             if not (self._approximates or is_dyadic(angle)):
                 raise refusal(label, angle)
         return template
+
+    def template_of(self, actions: Actions, qubits: int, label: str) -> Template:
+        """The admitted call of a gate with these actions."""
+        return self.admit(Template(decompose(actions, self.tolerance), qubits), label)
 
     def _noted(self, template: Template, repeats: int) -> Template:
         self.rounding += template.rounding * repeats
