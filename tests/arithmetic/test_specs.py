@@ -128,6 +128,14 @@ def test_tables_are_read_as_people_save_them(tmp_path, data):
         ("O\n1\n2\n3\n", "has 3 entries.*line 1, 'O', was read as a heading"),
         ("address,entry\n0,\n1,\n2,\n3,\n", "t.txt:2: '0,' is not the address 0 and one integer"),
         ("0,3\n1,1\n3,0\n2,1\n", "t.txt:3: '3,0' is not the address 2 and one integer"),
+        ("address,value\nn/a,9\n1,7\n2,0\n3,1\n", "t.txt:2: 'n/a,9' is not the address 0 and"),
+        ("address,value\n,9\n1,7\n2,0\n3,1\n", "t.txt:2: ',9' is not the address 0 and"),
+        ("value,address\nn/a,0\n7,1\n0,2\n1,3\n", "t.txt:2: 'n/a' is not an integer"),
+        ("0,9\n1,n/a\n2,0\n3,1\n", "t.txt:2: 'n/a' is not an integer"),
+        ("Address\n1\n2\n3\n4\n", "t.txt:1: the only column, 'Address', seems to hold addresses"),
+        ("x\n0\n1\n2\n3\n", "t.txt:1: the only column, 'x', seems"),
+        ("0000\n0001\n0101\n1100\n", "t.txt:3: 0101 could be binary or decimal"),
+        ("3\n1200\n0101\n7\n", "t.txt:3: 0101 could be binary or decimal"),
         ("1\n" * 5, "has 5 entries"),
         ("1\n" * 500, "has more than the 4 entries"),
         ("", "has 0 entries"),
@@ -137,6 +145,16 @@ def test_a_doubtful_table_is_refused_at_its_line(tmp_path, text, message):
     (path := tmp_path / "t.txt").write_text(text)
     with pytest.raises(InputError, match=message):
         load(f"lookup:address=2,n=12,table={path}")
+
+
+@pytest.mark.parametrize(
+    ("text", "table"),
+    [("value\n0\n1\n2\n3\n", [0, 1, 2, 3]), ("0101\n0255\n0001\n1100\n", [101, 255, 1, 1100])],
+)
+def test_what_settles_a_doubt(tmp_path, text, table):
+    path = tmp_path / "t.txt"
+    path.write_text(text)
+    assert table_of(f"lookup:address=2,n=12,table={path}") == table
 
 
 def test_a_command_never_overwrites_its_table(cli, tmp_path):
