@@ -1,4 +1,7 @@
-"""Reads `.real`, the format of RevLib and RevKit."""
+"""Reads `.real`, the format of RevLib and RevKit, with the gates that MQT adds."""
+
+import math
+import re
 
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.limits import MAX_NESTING, MAX_QUBITS, check_limit
@@ -6,18 +9,35 @@ from ftcompile.errors import InputError
 from ftcompile.importers.shared.assembler import Assembler
 from ftcompile.importers.shared.assembly import assemble
 from ftcompile.importers.shared.netlist import (
+    SIZED_GATES,
     Body,
+    Call,
     Lines,
     Netlist,
-    Step,
+    check_wire_count,
     numbered,
-    sized_gate,
     words,
 )
 from ftcompile.importers.shared.origin import Origin
 from ftcompile.importers.shared.wording import plural, quoted
 
-_LABELS = (".version", ".inputs", ".outputs", ".garbage", ".inputbus", ".outputbus", ".state")
+_GATES = {
+    **SIZED_GATES,
+    **{name: name for name in ("id", "h", "x", "y", "z", "s")},
+    **{"0": "id", "n": "x", "c": "x", "if": "swap", "p+": "peres_inverse"},
+    **{"si": "sdg", "sp": "sdg", "s+": "sdg", "vi": "sxdg", "vp": "sxdg"},
+}
+_ROTATIONS = {"q": "p", "rx": "rx", "ry": "ry", "rz": "rz"}
+"""MQT's `q1:4` and `rz1:4` turn by π/4."""
+_GATE = re.compile(
+    r"(?P<name>0|[a-z]+\+?)(?P<wires>[0-9]{1,9})?"
+    r"(?::(?P<divisor>[-+]?[0-9]{1,20}\.?[0-9]{0,20}(?:e[-+]?[0-9]{1,2})?))?"
+)
+
+_LABELS = (
+    *(".version", ".inputs", ".outputs", ".garbage"),
+    *(".inputbus", ".outputbus", ".state", ".initial_layout"),
+)
 """Header lines that describe the wires, and change nothing that the circuit does."""
 
 
@@ -48,9 +68,11 @@ class _Reader:
         self._netlist.finish(main, constants)
 
     def _read_circuit(self, depth: int) -> tuple[Body, dict[str, str]]:
+        """Read a header and a body. Return the body, and the value of each constant wire."""
         check_limit(depth, MAX_NESTING, "modules inside one another")
         wires: dict[str, int] = {}
-        count, values = None, ""
+        count = None
+        values = ""
         for line in self._lines:
             word, *rest = words(line)
             keyword = word.lower()
@@ -70,10 +92,10 @@ class _Reader:
                 return self._read_body(Body(wires)), _constants(wires, values)
             elif keyword not in _LABELS:
                 raise InputError(f"expected a new header line or .begin but found {quoted(word)}")
-            for given, size in ((".numvars", count), (".constants", len(values) or None)):
-                if wires and size not in (None, len(wires)):
-                    listed = plural(len(wires), "wire")
-                    raise InputError(f".variables lists {listed}, but {given} has {size}")
+            if wires and count is not None:
+                _check_size(".numvars", count, wires)
+            if wires and values:
+                _check_size(".constants", len(values), wires)
         raise InputError("the file ends before .begin")
 
     def _read_module(self, arguments: list[str], depth: int) -> None:
@@ -82,7 +104,8 @@ class _Reader:
         if arguments[0] in self._modules:
             raise InputError(f"the module {quoted(arguments[0])} is already defined")
         # The caller gives a module all of its wires, the constant ones too.
-        self._modules[arguments[0]] = self._read_circuit(depth + 1)[0]
+        body, _ = self._read_circuit(depth + 1)
+        self._modules[arguments[0]] = body
 
     def _skip_definition(self) -> None:
         """`.define` describes a gate of the library. A gate that it adds is refused where used."""
@@ -92,24 +115,40 @@ class _Reader:
     def _read_body(self, body: Body) -> Body:
         if not body.wires:
             raise InputError("the wires must be listed on a .variables line before .begin")
-        known: dict[str, Step] = {}
+        known: dict[str, Call] = {}
         for line in self._lines:
-            if (step := known.get(line)) is None:
+            if line not in known:
                 word, *names = words(line)
                 if word.lower() == ".end":
                     return body
-                step = known[line] = self._step(body, word, names)
-            body.add(step, self._lines.offset)
+                known[line] = self._call(body, word, names)
+            body.add(known[line], self._lines.offset)
         raise InputError("the file ends before .end")
 
-    def _step(self, body: Body, word: str, names: list[str]) -> Step:
-        if module := self._modules.get(word):
-            return body.call(word, module, names)
+    def _call(self, body: Body, word: str, names: list[str]) -> Call:
+        if word in self._modules:
+            return body.call(word, self._modules[word], names)
+        match = _GATE.fullmatch(word.lower())
+        if match is None or match["name"] not in _GATES | _ROTATIONS:
+            known = " ".join(_GATES | _ROTATIONS)
+            raise InputError(f"unknown gate {quoted(word)}; the gates read are {known}")
         # RevKit leaves the size out of some names, as in `p a b c`.
-        sized = word if word[-1].isdigit() else f"{word}{len(names)}"
-        if gate := sized_gate(sized, len(names)):
-            return self._netlist.gate(body, word, gate, names)
-        raise InputError(f"unknown gate {quoted(word)}; the gates read are t, f, p, pi, v and v+")
+        if match["wires"]:
+            check_wire_count(word, int(match["wires"]), len(names))
+        if match["name"] in _GATES:
+            if match["divisor"]:
+                raise InputError(f"{quoted(word)} is no rotation, so it takes no angle")
+            return self._netlist.gate(body, word, _GATES[match["name"]], names)
+        divisor = float(match["divisor"] or 0)
+        if divisor == 0:
+            raise InputError(f"{quoted(word)} needs a divisor of π that is not 0, as in q1:4")
+        angles = (math.pi / divisor,)
+        return self._netlist.gate(body, word, _ROTATIONS[match["name"]], names, angles=angles)
+
+
+def _check_size(keyword: str, size: int, wires: dict[str, int]) -> None:
+    if size != len(wires):
+        raise InputError(f".variables lists {plural(len(wires), 'wire')}, but {keyword} has {size}")
 
 
 def _count(arguments: list[str]) -> int:

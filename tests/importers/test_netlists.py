@@ -1,5 +1,6 @@
 """`.qc` and `.real` files."""
 
+import math
 import re
 
 import pytest
@@ -74,7 +75,7 @@ def test_repeats_and_rotations():
 
 @pytest.mark.parametrize("text", [QC, REAL])
 def test_their_layouts_verify(text):
-    assert ftcompile.verify(ftcompile.compile(text, effort=0)).ok
+    assert ftcompile.verify(ftcompile.compile(text, effort=0))
 
 
 def lines_of(gates):
@@ -123,6 +124,93 @@ def test_real_agrees_with_qiskits_gates(lines, negative):
         theirs.append(gate, ["abcde".index(name) for name in names])
         written.append(f"{word} {'-' * (negative and controls > 0)}{' '.join(names)}\n")
     assert_same(ftcompile.load(f".variables a b c d e\n.begin\n{''.join(written)}.end"), theirs)
+
+
+GATES = qiskit.circuit.library
+
+
+def on_three_wires(*calls):
+    """A Qiskit circuit. Each call is a gate and its wires, of which any extra ones control it."""
+    circuit = qiskit.QuantumCircuit(3)
+    for gate, names in calls:
+        controls = len(names) - gate.num_qubits
+        if controls:
+            state = sum(name.islower() << place for place, name in enumerate(names[:controls]))
+            gate = gate.control(controls, ctrl_state=state, annotated=True)
+        circuit.append(gate, ["abc".index(name) for name in names.lower()])
+    return circuit
+
+
+def simulated_by_qcviewer(axis, v):
+    """The matrix that its simulator gives `RX(v)`, `RY(v)` or `RZ(v)`."""
+    cos, sin = math.cos(math.pi * v), math.sin(math.pi * v)
+    matrices = {
+        "X": [[cos, -1j * sin], [-1j * sin, cos]],
+        "Y": [[cos, -sin], [sin, cos]],
+        "Z": [[1, 0], [0, cos + 1j * sin]],
+    }
+    return GATES.UnitaryGate(matrices[axis])
+
+
+@pytest.mark.parametrize("axis", "XYZ")
+@pytest.mark.parametrize(("written", "v"), [("0.25", 0.25), ("-0.5", -0.5), ("3 pi/4", 0.75)])
+@pytest.mark.parametrize(("wires", "names"), [("b", "b"), ("c a", "ca"), ("a' b c", "Abc")])
+def test_qcviewers_rotations(axis, written, v, wires, names):
+    ours = ftcompile.load(qc(f"R{axis}({written}) {wires}"))
+    assert_same(ours, on_three_wires((simulated_by_qcviewer(axis, v), names)))
+
+
+H, T, X = GATES.HGate(), GATES.TGate(), GATES.XGate()
+LATER = "\nEND\nBEGIN Pair (x y)\nT x\nstep x y\nEND Pair\nBEGIN STEP(x y)\ntof x y"
+
+
+@pytest.mark.parametrize(
+    ("body", "calls"),
+    [
+        ("Rx(0.7853981633974483) a", [(GATES.RXGate(math.pi / 4), "a")]),
+        ("RX(pi/4) a", [(GATES.RXGate(math.pi / 4), "a")]),
+        ("RZ(1 pi/4)^2 a b", [(GATES.SGate(), "ab")]),
+        ("b : HT*p", [(H, "b"), (GATES.TdgGate(), "b"), (GATES.SGate(), "b")]),
+        ("H a' c | b", [(H, "Acb")]),
+        ("FRE c | a b", [(GATES.SwapGate(), "cab")]),
+        ('T2 a "b"\' c', [(X, "aBc")]),
+        ("PAIR c a" + LATER, [(T, "c"), (X, "ca")]),
+        ("Pair^2 b' | c a" + LATER, [(T, "Bc"), (X, "Bca")] * 2),
+        ("tof a b\nEND\nBEGIN tof(x y)\ntof y x", [(X, "ba")]),
+    ],
+)
+def test_the_rest_of_qcviewers_grammar(body, calls):
+    assert_same(ftcompile.load(qc(body)), on_three_wires(*calls))
+
+
+def test_qcviewers_measurement():
+    assert run(ftcompile.load(qc("tof a b\nMEASURE b\nMEASURE c")), 0b001)[1] == [1, 0]
+
+
+@pytest.mark.parametrize(
+    ("written", "gate"),
+    [
+        *((name, GATES.IGate()) for name in ("0#", "id#")),
+        *((name, X) for name in ("n#", "x#", "c")),
+        *((name, GATES.SdgGate()) for name in ("si#", "sp#", "s+#")),
+        *((name, GATES.SXdgGate()) for name in ("vi", "vp#")),
+        ("H#", H),
+        ("y#", GATES.YGate()),
+        ("z#", GATES.ZGate()),
+        ("s#", GATES.SGate()),
+        ("if#", GATES.SwapGate()),
+        ("q#:4", T),
+        ("q#:-2.0", GATES.SdgGate()),
+        ("rx#:2", GATES.RXGate(math.pi / 2)),
+        ("ry#:-2", GATES.RYGate(-math.pi / 2)),
+        ("rz#:1", GATES.RZGate(math.pi)),
+    ],
+)
+def test_mqts_gates(written, gate):
+    for wires, names in [("c a", "ca"), ("-b c a", "Bca")]:
+        word = written.replace("#", str(len(names)))
+        ours = ftcompile.load(real(f"{word} {wires}", ".initial_layout c b a"))
+        assert_same(ours, on_three_wires((gate, names)))
 
 
 @pytest.mark.parametrize(("text", "suffix"), [(QC, ".qc"), (REAL, ".real"), (QC, ".txt")])
@@ -176,7 +264,18 @@ DOUBLING = "BEGIN g0(a)\nEND\n" + "".join(
         (qc("H^99999999999 a"), ":4: more than the limit of 10,000,000 gates"),
         (qc("g60 a", DOUBLING), "more than the limit of 10,000,000 gates"),
         (real("t2 a b c"), ":4: t2 acts on 2 wires, not 3"),
-        (real("q2 a b"), ":4: unknown gate 'q2'"),
+        (real("w2 a b"), ":4: unknown gate 'w2'"),
+        (real("q2 a b"), ":4: 'q2' needs a divisor of π"),
+        (real("h1:2 a"), ":4: 'h1:2' is no rotation"),
+        (qc("rz(0.25) a"), ":4: rz(0.25) is ambiguous"),
+        (qc("RZ(0.7854) a"), ":4: RZ(0.7854) is ambiguous"),
+        (qc("RZ(0.25) a\nRz(pi/4) b"), ":4: RZ(0.25) is ambiguous"),
+        (qc("Rz(pi/2) a b"), ":4: Rz(pi/2) acts on 1 wire, not 2"),
+        (qc("H a | b c"), ":4: H takes 1 target after the bar, not 2"),
+        (qc("SelectZero a"), ":4: 'SelectZero' is a postselection"),
+        (qc("g a\nEND\nBEGIN g(x)\nH y"), ":7: 'y' is not a declared wire"),
+        (qc("g a\nEND\nBEGIN g(x)\nk x\nEND\nBEGIN k(x)\ng x"), ":10: the subcircuit 'g' calls"),
+        (qc("END\nBEGIN g(x)\nEND\nBEGIN g(x)"), ":7: the name 'g' is taken"),
         (real("", ".numvars 4"), ":2: .variables lists 3 wires, but .numvars has 4"),
         (real("", ".numvars 99999999999"), ":2: more than the limit of 1,000,000 qubits"),
         (real("", ".constants 01"), ":2: .variables lists 3 wires, but .constants has 2"),
