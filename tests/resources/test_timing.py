@@ -201,20 +201,21 @@ def test_a_stalled_run_obeys_the_rules_of_the_grid(scheduled, protocols, source)
     assert sum(Measurements(layout).causes(3, stalls.mean_steps).values()) == late.steps
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_longest_paths_agree_with_a_plain_loop(seed):
-    random = np.random.default_rng(seed)
-    order = random.permutation(40)
-    pairs = np.sort(random.integers(0, 40, (120, 2)), axis=1)
+@pytest.mark.parametrize(("nodes", "edges"), [(1, 0), (40, 10), (40, 120), (60, 900), (600, 900)])
+def test_longest_paths_agree_with_a_plain_loop(nodes, edges):
+    random = np.random.default_rng(edges)
+    order = random.permutation(nodes)
+    pairs = np.sort(random.integers(0, nodes, (edges, 2)), axis=1)
     sources, targets = order[pairs[pairs[:, 0] < pairs[:, 1]]].T
-    slow = random.permutation(40)[:9]
-    floors, lags, durations = (random.integers(0, 9, (n, 3)) for n in (40, len(sources), 9))
+    slow = random.permutation(nodes)[: nodes // 4]
+    sizes = (nodes, len(sources), len(slow))
+    floors, lags, durations = (random.integers(0, 9, (size, 3)) for size in sizes)
     expected = floors.copy()
     for node in order:
         for edge in np.flatnonzero(targets == node):
             expected[node] = np.maximum(expected[node], expected[sources[edge]] + lags[edge])
         expected[node] += durations[slow == node].sum(axis=0)
-    paths, times = LongestPaths(40, sources, targets, slow), np.empty_like(floors)
+    paths, times = LongestPaths(nodes, sources, targets, slow), np.empty_like(floors)
     times[paths.row] = floors
     paths.relax(times, lags, durations)
     assert (times[paths.row] == expected).all()

@@ -15,7 +15,7 @@ ON_TIME_SHARE = 0.999
 An earlier start would only leave more states waiting and gathering error."""
 
 MAX_SAMPLES = 1000
-MIN_SAMPLES = 50
+MIN_SAMPLES = 24
 _EDGE_SAMPLES = 4_000_000
 """A layout is timed so often that this many edges are followed, within the bounds above. A large
 layout needs fewer samples, as each of them averages over more states."""
@@ -76,10 +76,14 @@ def sample_stalls(
         overruns.append(timing.overruns(reaction_steps, making, runs))
     steps = np.sort(np.concatenate([overrun.steps for overrun in overruns]))
     mean = float(steps.mean())
+    deviation = float(steps.std())
+    p99 = max(float(steps[int(0.99 * samples)]), mean)
+    if samples < 100:  # The latest of so few runs falls short of the 99th percentile.
+        p99 = max(p99, mean + _NORMAL_P99 * deviation)
     return Stalls(
         mean_steps=mean,
-        p99_steps=max(float(steps[int(0.99 * samples)]), mean),
-        deviation_steps=float(steps.std()),
+        p99_steps=p99,
+        deviation_steps=deviation,
         waiting=max(sum(overrun.held for overrun in overruns) / samples, 0.0),
         samples=samples if drawn else 0,
     )
