@@ -80,3 +80,27 @@ def test_the_bounds_hold_and_no_figure_depends_on_the_budget(magic):
     tighter = replace(assumptions, budget=1e-12)
     afresh = Price(Measurements(layout), running[-1].protocols, 21, tighter)
     assert (afresh.cost, afresh.error) == (running[-1].cost, running[-1].error)
+
+
+def test_correlated_matching_is_reported_as_an_estimate_under_that_model_would_be():
+    layout = adder("border")
+    result = ftcompile.estimate(layout, budget=1e-6)
+    other = result.correlated
+    same = ftcompile.estimate(layout, distance=result.distance, error_model=other.error_model)
+    least = ftcompile.estimate(layout, budget=1e-6, error_model=other.error_model)
+    assert other.error == same.error < result.error
+    assert other.distance == least.distance < result.distance
+    assert (other.qubit_rounds, other.runtime_s) == (least.qubit_rounds, least.runtime_s)
+    assert other.distance_if_supply_fit is None
+    text = dict(result.rows())["correlated"]
+    assert f"distance {least.distance} would do" in text
+    assert "this layout priced again" in text
+    assert result.as_dict()["correlated"]["distance"] == least.distance
+    assert least.correlated is None
+
+
+def test_correlated_matching_cannot_shrink_a_tile_that_cultivates():
+    result = ftcompile.estimate(cnot_then_t())
+    assert result.correlated.distance == 15
+    assert 3 < result.correlated.distance_if_supply_fit < 15
+    assert "where this supply does not fit" in dict(result.rows())["correlated"]

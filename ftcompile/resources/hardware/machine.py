@@ -58,6 +58,10 @@ class Hardware:
         shown = {name: format_time(seconds) for name, seconds in times.items()}
         return figures_html({"hardware": self.name, "p": self.p, **shown})
 
+    def seconds(self, rounds: int) -> float:
+        """The time that so many rounds take."""
+        return _without_float_noise(rounds * self.round_time_s)
+
     def reaction_steps(self, distance: int) -> int:
         """The whole steps, of at least d rounds each, that cover the reaction time.
 
@@ -73,9 +77,13 @@ class Hardware:
         return ceil(self.reaction_time_s / self.round_time_s * (1 - 1e-12))
 
 
+def _without_float_noise(seconds: float) -> float:
+    return float(f"{seconds:.12g}")
+
+
 def _round_time_s(gate_time_s: float, readout_time_s: float) -> float:
     """QDK's round: four layers of gates, a reset and a readout."""
-    return float(f"{4 * gate_time_s + 2 * readout_time_s:.12g}")
+    return _without_float_noise(4 * gate_time_s + 2 * readout_time_s)
 
 
 def _qdk(name: str, p: float, gate_time_s: float, readout_time_s: float) -> Hardware:

@@ -10,12 +10,14 @@ from ftcompile.resources.results import report
 from ftcompile.resources.results.figures import Figures
 from ftcompile.support import tables
 
+_HEADING = "The frontier; * marks the least volume:"
+
 
 class Estimate(Figures, frozen=True, kw_only=True):
     """Qubits, time and error of `layout` on `hardware`. See docs/reference/estimate.md.
 
-    `rounds` and `runtime_s` are means over random cultivation. Errors are expected numbers of
-    failures; `error` is their sum, capped at 1, which bounds the chance that the run fails.
+    `rounds` and `runtime_s` are means over the supply's random times. Errors are expected numbers
+    of failures; `error` is their sum, capped at 1, which bounds the chance that the run fails.
     `frontier` is empty unless it was asked for.
     """
 
@@ -46,8 +48,7 @@ class Estimate(Figures, frozen=True, kw_only=True):
         return f"{text}\n\n{report.frontier_text(_HEADING, self.frontier, self)}"
 
     def _repr_html_(self) -> str:
-        table = report.frontier_html(_HEADING, self.frontier, self) if self.frontier else ""
-        return tables.as_html(self.rows()) + table
-
-
-_HEADING = "The frontier; * marks the least volume:"
+        html = tables.as_html(self.rows())
+        if not self.frontier:
+            return html
+        return html + report.frontier_html(_HEADING, self.frontier, self)

@@ -13,8 +13,8 @@ class SupplyUsed(msgspec.Struct, frozen=True):
     """A protocol, and what it takes at the chosen distance.
 
     Each of `factories` blocks (none, with cultivation) needs `tiles` tiles, and makes `batch`
-    states in `mean_rounds`, or `steps` steps. A cultivating tile is held for `reserved_steps`.
-    Unless it `fits`, its states are taken to come as scheduled.
+    states in `mean_rounds`, or `steps` steps, on average. A cultivating tile is held for
+    `reserved_steps`. Unless it `fits`, its states are taken to come as scheduled.
     """
 
     kind: SupplyKind
@@ -29,6 +29,23 @@ class SupplyUsed(msgspec.Struct, frozen=True):
     reserved_steps: int = 0
     interpolated: bool = False
     fits: bool = True
+
+
+class Repriced(msgspec.Struct, frozen=True):
+    """An estimate's own layout and protocols, priced under another `error_model` with no search.
+
+    `error` is at the estimate's distance. The rest is at `distance`: a smaller one if that meets
+    the budget for less, and otherwise the same. If the budget would allow a smaller one still,
+    but the supply does not fit there, `distance_if_supply_fit` is that distance, with no stalls.
+    """
+
+    error_model: str
+    error: float
+    distance: int
+    physical_qubits: int
+    runtime_s: float
+    qubit_rounds: int
+    distance_if_supply_fit: int | None
 
 
 class Figures(msgspec.Struct, frozen=True, kw_only=True):
@@ -78,3 +95,4 @@ class Figures(msgspec.Struct, frozen=True, kw_only=True):
     logical_error_range: tuple[float, float] | None
     notes: tuple[str, ...]
     options: Options
+    correlated: Repriced | None = None

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ftcompile.resources.hardware.units import format_time
 from ftcompile.resources.pricing.price import LOGICAL_PARTS
-from ftcompile.resources.results.figures import Figures, SupplyUsed
+from ftcompile.resources.results.figures import Figures, Repriced, SupplyUsed
 from ftcompile.resources.supplies.protocol import tile_qubits
 from ftcompile.support import tables
 from ftcompile.support.text import wrap
@@ -49,7 +49,25 @@ def estimate_rows(e: Figures) -> list[tuple[str, str]]:
         )
     if e.extrapolation:
         rows.append(("extrapolated", e.extrapolation))
+    if e.correlated is not None:
+        rows.append(("correlated", _correlated(e, e.correlated)))
     return rows + [("note", note) for note in e.notes]
+
+
+def _correlated(e: Figures, other: Repriced) -> str:
+    text = f"with correlated matching ({other.error_model}) the error would be {other.error:.2g}"
+    if other.distance < e.distance:
+        text += (
+            f", and distance {other.distance} would do: {other.physical_qubits:,} qubits for "
+            f"{format_time(other.runtime_s)}, {other.qubit_rounds / e.qubit_rounds:.2f} times the "
+            "qubit-rounds"
+        )
+    if other.distance_if_supply_fit is not None:
+        text += (
+            f". The budget would allow a distance of about {other.distance_if_supply_fit}, "
+            "where this supply does not fit"
+        )
+    return f"{text}. That is this layout priced again; a search under that model may save more"
 
 
 def _runtime(e: Figures) -> str:

@@ -3,9 +3,9 @@
 from typing import Any
 
 from ftcompile.layout.supply import Magic
-from ftcompile.resources.hardware.machine import Hardware
 from ftcompile.resources.pricing.assumptions import DISTANCES
 from ftcompile.resources.pricing.price import Price, fits
+from ftcompile.resources.results.correlated import with_correlated_matching
 from ftcompile.resources.results.estimate import Estimate
 from ftcompile.resources.results.figures import Options, SupplyUsed
 from ftcompile.resources.search.feasibility import unhosted
@@ -29,7 +29,7 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
         distance=distance,
         physical_qubits=price.physical_qubits,
         rounds=price.rounds,
-        runtime_s=_seconds(price.rounds, hardware),
+        runtime_s=hardware.seconds(price.rounds),
         error=min(price.error, 1.0),
         logical_error=logical,
         magic_error=price.errors["magic_states"],
@@ -39,7 +39,7 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
         qubit_rounds=price.cost,
         scheduled_rounds=price.scheduled_rounds,
         rounds_p99=price.rounds_p99,
-        runtime_p99_s=_seconds(price.rounds_p99, hardware),
+        runtime_p99_s=hardware.seconds(price.rounds_p99),
         samples=price.stalls.samples,
         distance_set_by=_distance_set_by(price),
         limited_by=max(causes, key=causes.__getitem__),
@@ -62,12 +62,9 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
             "distance": assumptions.distance,
             "seed": assumptions.seed,
         },
+        correlated=with_correlated_matching(price),
         layout=layout,
     )
-
-
-def _seconds(rounds: int, hardware: Hardware) -> float:
-    return float(f"{rounds * hardware.round_time_s:.12g}")
 
 
 def _supply_used(price: Price, magic: Magic) -> SupplyUsed:
