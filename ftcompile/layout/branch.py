@@ -17,7 +17,9 @@ def draw_conditions(layout: Layout, seed: int = 0, force: bool | None = None) ->
     """
     coin = random.Random(seed)
     bits = sorted({op.condition for op in layout.operations if op.condition is not None})
-    return {bit: coin.random() < 0.5 if force is None else force for bit in bits}
+    if force is not None:
+        return dict.fromkeys(bits, force)
+    return {bit: coin.random() < 0.5 for bit in bits}
 
 
 def branch_operations(
@@ -34,7 +36,9 @@ def branch_operations(
         if op.condition is None:
             operations.append(op)
         elif isinstance(op, Readout):
-            basis = (op.basis_if_set or op.basis) if values[op.condition] else op.basis
+            basis = op.basis
+            if values[op.condition] and op.basis_if_set is not None:
+                basis = op.basis_if_set
             operations.append(replace(op, basis=basis, condition=None, basis_if_set=None))
         elif values[op.condition]:
             operations.append(replace(op, condition=None))

@@ -55,6 +55,7 @@ def exposure(layout: Layout, distance: int = 15) -> Exposure:
 
 
 def total(parts: Iterable[Charge]) -> Exposure:
+    """The sum of the charges, feature by feature."""
     totals = dict.fromkeys(Exposure._fields, 0.0)
     for charge in parts:
         totals[charge.feature] += charge.amount
@@ -76,7 +77,9 @@ def charges(
     bottom) keep only a part, without their upper ends.
     """
     extra = [rounds - distance for rounds in step_rounds(layout, distance)]
-    whole = _whole(layout, layout.operations if operations is None else operations, extra)
+    if operations is None:
+        operations = layout.operations
+    whole = _whole(layout, operations, extra)
     if steps is None and window is None:
         return whole
     first, stop = steps or (0, layout.steps)
@@ -86,6 +89,7 @@ def charges(
 def _whole(
     layout: Layout, operations: Sequence[Merge | Readout], extra_rounds: list[int]
 ) -> Iterator[Charge]:
+    """Every charge of the layout. `extra_rounds` has the rounds of each step beyond its d."""
     busy: dict[int, dict[int, Merge | None]] = defaultdict(dict)
     ends = [patch.end for patch in layout.patches]
     for op in operations:
@@ -103,7 +107,8 @@ def _whole(
             busy[index][patch.start] = None
         yield from _patch_charges(index, patch, end, busy.pop(index, {}))
         hadamards = [step for step in patch.hadamards if step < end]
-        yield from (Charge("hadamard", 1.0, (patch.tile,), s, s + 1, index) for s in hadamards)
+        for step in hadamards:
+            yield Charge("hadamard", 1.0, (patch.tile,), step, step + 1, index)
         padding = extra_before[end] - extra_before[patch.start] - len(hadamards)
         if padding > 0:
             weight = padding / (end - patch.start)
@@ -125,12 +130,15 @@ def _patch_charges(
     index: int, patch: Patch, end: int, busy: dict[int, Merge | None]
 ) -> Iterator[Charge]:
     """`busy` has the merge of each step in which the patch is not idle, or None for a Y step."""
-    tiles, idle_from = (patch.tile,), patch.start
+    tiles = (patch.tile,)
+    idle_from = patch.start
     for step in sorted(busy):
         if idle_from < step:
             yield Charge("idle", 1.0, tiles, idle_from, step, index)
-        idle_from, merge = step + 1, busy[step]
-        yield Charge("y" if merge is None else "merged", 1.0, tiles, step, idle_from, index, merge)
+        merge = busy[step]
+        feature: Feature = "y" if merge is None else "merged"
+        yield Charge(feature, 1.0, tiles, step, step + 1, index, merge)
+        idle_from = step + 1
     if idle_from < end:
         yield Charge("idle", 1.0, tiles, idle_from, end, index)
 
@@ -140,10 +148,10 @@ def _clipped(
 ) -> Iterator[Charge]:
     left, top, right, bottom = window
     for charge in whole:
-        begin, end = max(charge.start, first), min(charge.stop, stop)
+        begin = max(charge.start, first)
+        end = min(charge.stop, stop)
         if begin >= end:
             continue
-        if tiles := tuple(
-            (x, y) for x, y in charge.tiles if left <= x < right and top <= y < bottom
-        ):
+        tiles = tuple((x, y) for x, y in charge.tiles if left <= x < right and top <= y < bottom)
+        if tiles:
             yield charge._replace(tiles=tiles, start=begin, stop=end)

@@ -17,8 +17,14 @@ Tile = tuple[int, int]
 Side = Literal["n", "e", "s", "w"]
 OFFSETS: dict[Side, Tile] = {"n": (0, -1), "e": (1, 0), "s": (0, 1), "w": (-1, 0)}
 
-DATA, ANCILLA, Y_SITE, ROUTING, BORDER, DEAD = "Q", "A", "Y", "r", "M", "X"
-DIGITS, T_FACTORY = "0123456789", "T"
+DATA = "Q"
+ANCILLA = "A"
+Y_SITE = "Y"
+ROUTING = "r"
+BORDER = "M"
+DEAD = "X"
+DIGITS = "0123456789"
+T_FACTORY = "T"
 FACTORY = DIGITS + T_FACTORY
 """Digits make whatever the supply's factories make. A block of `T` always makes T states."""
 USABLE = DATA + ANCILLA + Y_SITE + ROUTING + BORDER
@@ -53,7 +59,8 @@ class Floorplan(Struct, frozen=True, forbid_unknown_fields=True):
         force_setattr(self, "rows", tuple(self.rows))
         if not self.rows or not self.rows[0] or len(set(map(len, self.rows))) != 1:
             raise BadValue("the floorplan's rows must form a rectangle")
-        if unknown := set("".join(self.rows)) - set(KINDS):
+        unknown = set("".join(self.rows)) - set(KINDS)
+        if unknown:
             raise BadValue(f"{min(unknown)!r} is not a kind of tile")
 
     @property
@@ -67,7 +74,9 @@ class Floorplan(Struct, frozen=True, forbid_unknown_fields=True):
     def kind(self, tile: Tile) -> str:
         """The tile's character. Everything outside the rectangle is dead."""
         x, y = tile
-        return self.rows[y][x] if 0 <= y < len(self.rows) and 0 <= x < len(self.rows[0]) else DEAD
+        if 0 <= y < len(self.rows) and 0 <= x < len(self.rows[0]):
+            return self.rows[y][x]
+        return DEAD
 
     def tiles_of(self, kinds: str) -> Iterator[Tile]:
         """The tiles of the given kinds, row by row."""

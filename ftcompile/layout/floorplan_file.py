@@ -23,9 +23,11 @@ def parse_floorplan(text: str, path: str | Path) -> Floorplan:
     rows: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
         code = line.partition("#")[0]
-        if not (row := "".join(code.split())):
+        row = "".join(code.split())
+        if not row:
             continue
-        if unknown := set(row) - set(KINDS):
+        unknown = set(row) - set(KINDS)
+        if unknown:
             column = min(map(code.index, unknown))
             raise InputError(
                 f"{path}:{number}:{column + 1}: {code[column]!r} is not a kind of tile; "

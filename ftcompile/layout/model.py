@@ -7,6 +7,7 @@ docs/reference/layout-format.md is the reference.
 
 from collections import Counter
 from collections.abc import Iterator
+from math import ceil
 from typing import Literal
 
 from msgspec import Struct
@@ -79,10 +80,12 @@ class Merge(_Record, frozen=True, tag="merge", tag_field="op"):
 
     def links(self) -> Iterator[tuple[Tile, Tile]]:
         """The pairs of route tiles that are joined: a spanning tree, so no route has a hole."""
-        unseen, queue = set(self.route[1:]), list(self.route[:1])
+        unseen = set(self.route[1:])
+        queue = list(self.route[:1])
         for tile in queue:
             for side in OFFSETS:
-                if (other := neighbour(tile, side)) in unseen:
+                other = neighbour(tile, side)
+                if other in unseen:
                     unseen.remove(other)
                     queue.append(other)
                     yield tile, other
@@ -193,21 +196,25 @@ class Layout(Struct, frozen=True, forbid_unknown_fields=True):
     @property
     def supply_volume(self) -> int:
         """The tile-steps spent making magic states."""
-        volume, blocks = 0, self.floorplan.factories()
+        blocks = self.floorplan.factories()
+        volume = 0
         for magic, source in self.supply.sources.items():
             patches = [p for p in self.patches if MAGIC_STATES.get(p.state) == magic]
             volume += len(patches) * source.lead_in_steps
             per_period = source.batch * PATCHES_PER_STATE[magic]
             for factory, made in Counter(patch.factory for patch in patches).items():
                 if factory is not None:
-                    volume += -(-made // per_period) * source.period_steps * len(blocks[factory])
+                    periods = ceil(made / per_period)
+                    volume += periods * source.period_steps * len(blocks[factory])
         return volume
 
     def lead_in_steps(self, patch: Patch) -> int:
         """How long the patch's tile is held before it starts."""
         magic = MAGIC_STATES.get(patch.state)
-        source = self.supply.sources.get(magic) if magic else None
-        return source.lead_in_steps if source else 0
+        if magic is None:
+            return 0
+        source = self.supply.sources.get(magic)
+        return 0 if source is None else source.lead_in_steps
 
     def merges(self) -> Iterator[Merge]:
         return (op for op in self.operations if isinstance(op, Merge))

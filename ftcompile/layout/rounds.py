@@ -10,4 +10,4 @@ def step_rounds(layout: Layout, distance: int) -> list[int]:
     padding to keep its distance.
     """
     realigned = {step for patch in layout.patches for step in patch.hadamards}
-    return [distance + (step in realigned) for step in range(layout.steps)]
+    return [distance + 1 if step in realigned else distance for step in range(layout.steps)]

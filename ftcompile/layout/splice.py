@@ -24,13 +24,15 @@ def seam_faults(layout: Layout) -> Iterator[str]:
             if output.hadamard:
                 yield f"{names[qubit]} ends with an H still to be applied"
             elif qubit in inputs:
-                if fault := _mismatch(layout, layout.patches[inputs[qubit]], output):
+                fault = _mismatch(layout, layout.patches[inputs[qubit]], output)
+                if fault:
                     yield f"{names[qubit]} {fault}"
             elif output.patch is not None or (output.x is not None and register.role != "ancilla"):
                 yield f"{names[qubit]} starts in 0 with no patch, but does not end so"
 
 
 def _mismatch(layout: Layout, first: Patch, output: Output) -> str | None:
+    """How a qubit's output differs from its `first` patch, if it does."""
     if output.patch is None:
         return f"starts on tile {first.tile}, but ends with no patch"
     last = layout.patches[output.patch]
@@ -63,11 +65,13 @@ def splice(layout: Layout, copies: int) -> Layout:
     name = layout.circuit.name
     if layout.entry_frame is None:
         raise InputError(f"the layout of {name} is not closed; compile its circuit as a closed one")
-    if fault := next(seam_faults(layout), None):
+    fault = next(seam_faults(layout), None)
+    if fault:
         raise InputError(f"the layout of {name} cannot follow itself: {fault}")
     if isinstance(copies, bool) or not isinstance(copies, int) or copies < 1:
         raise InputError(f"cannot splice {copies!r} copies; give a whole number from 1")
-    if copies > (most := _most_copies(layout)):
+    most = _most_copies(layout)
+    if copies > most:
         raise InputError(
             f"{copies:,} copies of {name} are too many for one layout; the limit is {most:,}. "
             "An estimate prices any number of runs without splicing them"
@@ -89,6 +93,7 @@ def splice(layout: Layout, copies: int) -> Layout:
 
 
 def _most_copies(layout: Layout) -> int:
+    """How many copies stay within every limit on the size of a layout and its circuit."""
     circuit = layout.circuit
     entries = len(circuit.gates) + len(layout.patches) + len(layout.signals)
     entries += sum(len(merge.operands) for merge in layout.merges())
@@ -112,9 +117,9 @@ def _repeated(circuit: Circuit, copies: int) -> Circuit:
         for gate in circuit.gates:
             if gate.bit is not None:
                 gate = replace(gate, bit=bits[gate.bit])
-            if (condition := gate.condition) is not None:
-                condition = replace(condition, bits=tuple(bits[bit] for bit in condition.bits))
-                gate = replace(gate, condition=condition)
+            if gate.condition is not None:
+                read = tuple(bits[bit] for bit in gate.condition.bits)
+                gate = replace(gate, condition=replace(gate.condition, bits=read))
             gates.append(gate)
     return Circuit(
         f"{circuit.name} x {copies}",
@@ -147,6 +152,7 @@ class _Splice:
         return tuple(replace(patch, hadamards=tuple(steps)) for patch, steps in pairs)
 
     def add(self, copy: int) -> None:
+        """Append the copy of this number."""
         block = self._block
         bits = {bit: new for new, bit in enumerate(self._bits, copy * len(self._bits))}
         places = [self._add_patch(patch, copy) for patch in block.patches]
@@ -163,12 +169,15 @@ class _Splice:
             op = replace(op, outcome=bits[op.outcome], condition=renamed(op.condition))
             step = op.step + copy * block.steps
             self.operations.append(replace(op, step=step, gate=self._gate(op.gate, copy)))
+        # Each bit of the entry frame now reads the frame that the copy before left.
         arriving: dict[int, int | None] = {}
         for qubit, (x, z) in zip(self._inputs, block.entry_frame or (), strict=True):
             arriving |= {x: self.outputs[qubit].x, z: self.outputs[qubit].z}
         for signal in block.signals:
             before = arriving.get(signal.bit)
-            inputs = tuple(bits[bit] for bit in signal.inputs) if before is None else (before,)
+            inputs = tuple(bits[bit] for bit in signal.inputs)
+            if before is not None:
+                inputs = (before,)
             self.signals.append(Signal(bits[signal.bit], signal.function, inputs))
         self.records += [bits[bit] for bit in block.records]
         self.outputs = tuple(

@@ -16,7 +16,9 @@ Magic = Literal["t", "ccz"]
 """A T state is one patch. A CCZ state is three, which start in the same step."""
 
 PATCHES_PER_STATE: dict[Magic, int] = {"t": 1, "ccz": 3}
-T_PERIOD_STEPS, CCZ_PERIOD_STEPS = 3, 6
+T_PERIOD_STEPS = 3
+CCZ_PERIOD_STEPS = 6
+"""The periods of factories, unless a `Supply` gives its own."""
 
 
 class StateSource(NamedTuple):

@@ -14,7 +14,8 @@ def test_either_branch_can_be_forced():
     (readout,) = branch_operations(conditional_layout(), force=False)
     assert (readout.basis, readout.condition, readout.basis_if_set) == ("x", None, None)
     operations = branch_operations(conditional_layout(), force=True)
-    assert [op.condition for op in operations] == [None] * 3 and operations[2].basis == "y"
+    assert [op.condition for op in operations] == [None] * 3
+    assert operations[2].basis == "y"
 
 
 def test_seeds_reach_every_branch_and_a_bit_goes_one_way():

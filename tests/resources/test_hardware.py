@@ -133,7 +133,8 @@ def test_any_file_gives_hardware_or_one_line(tmp_path_factory, data):
     except InputError as error:
         assert "machine.toml" in str(error)
     else:
-        assert 0 < hardware.p < 1 and hardware.reaction_steps(3) >= 0
+        assert 0 < hardware.p < 1
+        assert hardware.reaction_steps(3) >= 0
 
 
 @given(st.floats(1e-9, 1e9))

@@ -124,15 +124,21 @@ def load_hardware(
     1
     """
     hardware = source if isinstance(source, Hardware) else _named(source)
-    changes: dict[str, Any] = {} if p is None else {"p": p}
-    for key, text in (("round_time", round_time), ("reaction_time", reaction_time)):
-        if text is not None:
-            changes[f"{key}_s"] = parse_time(str(text), f"the {key.replace('_', ' ')}")
-    changed = replace(hardware, **changes)
-    return hardware if changed == hardware else replace(changed, name=f"{hardware.name}, modified")
+    changed = hardware
+    if p is not None:
+        changed = replace(changed, p=p)
+    if round_time is not None:
+        changed = replace(changed, round_time_s=parse_time(str(round_time), "the round time"))
+    if reaction_time is not None:
+        reaction_time_s = parse_time(str(reaction_time), "the reaction time")
+        changed = replace(changed, reaction_time_s=reaction_time_s)
+    if changed == hardware:
+        return hardware
+    return replace(changed, name=f"{hardware.name}, modified")
 
 
 def _named(name: str | Path) -> Hardware:
+    """A preset, or else the file of this name."""
     if not isinstance(name, str | Path):
         raise InputError(f"hardware is a {type(name).__name__}; give a name, a path or a Hardware")
     if name in PRESETS:
@@ -151,7 +157,8 @@ def _from_table(table: dict[str, Any]) -> Hardware:
     for key in ("name", "base"):
         if not isinstance(table.get(key, ""), str):
             raise InputError(f"{key} must be text in quotes")
-    values: dict[str, Any] = {"name": table.get("name", "").strip() or "custom", **_times(table)}
+    values: dict[str, Any] = dict(_times(table))
+    values["name"] = table.get("name", "").strip() or "custom"
     if "p" in table:
         values["p"] = number(table["p"], "p")
     if "base" in table:
@@ -159,7 +166,8 @@ def _from_table(table: dict[str, Any]) -> Hardware:
             advice = suggestion(table["base"], PRESETS)
             raise InputError(f"base {table['base'][:40]!r} is not a preset; {advice}")
         return replace(PRESETS[table["base"]], **values)
-    if missing := [key for key in ("p", "round_time_s", "reaction_time_s") if key not in values]:
+    missing = [key for key in ("p", "round_time_s", "reaction_time_s") if key not in values]
+    if missing:
         names = ", ".join(key.removesuffix("_s") for key in missing)
         raise InputError(
             f'it lacks {names}; add that, or take it from base = "{defaults.HARDWARE}"'
@@ -168,15 +176,20 @@ def _from_table(table: dict[str, Any]) -> Hardware:
 
 
 def _times(table: dict[str, Any]) -> dict[str, float]:
+    """The round and reaction times that the file gives, under the names of `Hardware`."""
     times = {}
     for key in _TIMES:
-        if key in table:
-            if not isinstance(table[key], str) and (table[key] != 0 or table[key] is False):
-                raise InputError(f'{key} needs a unit and quotes, as in {key} = "400 ns"')
-            times[f"{key}_s"] = parse_time(str(table[key]), key)
+        if key not in table:
+            continue
+        value = table[key]
+        is_zero = value == 0 and not isinstance(value, bool)
+        if not isinstance(value, str) and not is_zero:
+            raise InputError(f'{key} needs a unit and quotes, as in {key} = "400 ns"')
+        times[f"{key}_s"] = parse_time(str(value), key)
     parts = [times.pop(key) for key in ("gate_time_s", "readout_time_s") if key in times]
-    if parts and (len(parts) == 1 or "round_time_s" in times):
+    if not parts:
+        return times
+    if len(parts) == 1 or "round_time_s" in times:
         raise InputError("give either round_time, or both gate_time and readout_time")
-    if parts:
-        times["round_time_s"] = _round_time_s(*parts)
+    times["round_time_s"] = _round_time_s(*parts)
     return times

@@ -27,10 +27,14 @@ def parse_time(text: str, what: str) -> float:
     >>> parse_time("400ns", "the round time"), parse_time("1.5 minutes", "the limit")
     (4e-07, 90.0)
     """
-    if match := _TIME.fullmatch(text.strip()):
-        number, unit = Decimal(match[1]), match[2]
-        if factor := _SECONDS.get(unit.removesuffix("s") if len(unit) > 3 else unit):
-            return float(number * Decimal(factor))
+    match = _TIME.fullmatch(text.strip())
+    if match:
+        number = Decimal(match[1])
+        unit = match[2]
+        if len(unit) > len("min"):  # A word may be plural, but the s of "ms" is no plural.
+            unit = unit.removesuffix("s")
+        if unit in _SECONDS:
+            return float(number * Decimal(_SECONDS[unit]))
         if not number and not unit:
             return 0.0
     raise InputError(
@@ -45,5 +49,9 @@ def format_time(seconds: float) -> str:
     >>> format_time(0.0123456), format_time(4e-7), format_time(0.0009999)
     ('12.3 ms', '400 ns', '1 ms')
     """
-    unit, size = next((pair for pair in _SHOWN if seconds >= 0.9995 * pair[1]), ("ns", 1e-9))
-    return f"{seconds / size:.3g} {unit}" if seconds else "0 s"
+    if not seconds:
+        return "0 s"
+    for unit, size in _SHOWN:
+        if seconds >= 0.9995 * size:  # To three figures, that is 1.
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds / 1e-9:.3g} ns"

@@ -53,7 +53,8 @@ class Assumptions:
             raise InputError(f"repeat is {self.repeat!r}; it must be a whole number from 1 to 1e18")
         # NumPy's integers would overflow in a cost, and JSON takes none of its types.
         for name, kind in (("budget", float), ("distance", int), ("seed", int), ("repeat", int)):
-            if (value := getattr(self, name)) is not None:
+            value = getattr(self, name)
+            if value is not None:
                 object.__setattr__(self, name, kind(value))
 
     @property
@@ -62,6 +63,7 @@ class Assumptions:
         return self.budget / self.repeat
 
     def unit_errors(self, distance: int) -> Exposure:
+        """The error of one of each feature, at this distance on this machine."""
         return self.model.law.unit_errors(distance, self.hardware.p)
 
     def protocols(self, kind: SupplyKind, magic: Magic) -> list[Protocol]:
@@ -71,4 +73,5 @@ class Assumptions:
 
 
 def _whole(value: object, allowed: range) -> bool:
+    """Whether the value is an integer of any type, and in the range."""
     return isinstance(value, Integral) and int(value) in allowed

@@ -43,6 +43,7 @@ class Price:
 
     @property
     def reaction_steps(self) -> int:
+        """Those of the machine, which may be more than the layout was scheduled for."""
         return self.assumptions.hardware.reaction_steps(self.distance)
 
     @cached_property
@@ -178,7 +179,9 @@ class Price:
     def overshoot(self) -> float:
         """The factor by which the logical error exceeds what the rest leaves of the budget."""
         left = self.assumptions.budget - self.floor
-        return self.logical_error / left if left > 0 else math.inf
+        if left <= 0:
+            return math.inf
+        return self.logical_error / left
 
     @property
     def rank(self) -> tuple[bool, int, float]:

@@ -20,28 +20,25 @@ _DISTANCE_REASONS = {
 
 def estimate_rows(e: Figures) -> list[tuple[str, str]]:
     """The results first, and then the assumptions behind them."""
-    hardware, reaction = e.hardware, _count(e.reaction_steps, "step")
-    logical = {part: e.error_split[part] for part in LOGICAL_PARTS}
-    errors = f"logical {e.logical_error:.2g}, magic states {e.magic_error:.2g}"
-    errors += f", rotations {e.rotation_error:.2g}" if e.rotation_error else ""
+    source = e.source
+    if e.repeat > 1:
+        source += f", run {e.repeat:,} times"
+    logical_split = {part: e.error_split[part] for part in LOGICAL_PARTS}
     rows = [
-        ("source", e.source + (f", run {e.repeat:,} times" if e.repeat > 1 else "")),
+        ("source", source),
         ("qubits", f"{e.physical_qubits:,} physical{_shares(e.qubit_split)}"),
         ("runtime", _runtime(e)),
         ("distance", f"{e.distance}, {_DISTANCE_REASONS[e.distance_set_by]}"),
-        ("error", f"{e.error:.2g} against a budget of {e.budget:g}: {errors}"),
-        ("logical error", f"{e.logical_error:.2g}{_shares(logical)}"),
+        ("error", _error(e)),
+        ("logical error", f"{e.logical_error:.2g}{_shares(logical_split)}"),
         ("limited by", f"{e.limited_by}{_shares(e.step_split, '; the steps go to')}"),
-        (
-            "layout",
-            f"{e.width} x {e.height} tiles of {tile_qubits(e.distance):,} qubits ({e.floorplan}), "
-            f"{_count(e.steps, 'step')}, {_states(e)}{' in each run' if e.repeat > 1 else ''}",
-        ),
+        ("layout", _layout(e)),
         ("supply", _supply(e.supply)),
-        *([("T supply", _supply(e.t_supply))] if e.t_supply else []),
-        ("hardware", f"{hardware.name}: p = {hardware.p:g}, {hardware.times} ({reaction})"),
-        ("error model", f"{e.error_model}: {e.error_model_form}"),
     ]
+    if e.t_supply is not None:
+        rows.append(("T supply", _supply(e.t_supply)))
+    rows.append(("hardware", _hardware(e)))
+    rows.append(("error model", f"{e.error_model}: {e.error_model_form}"))
     if e.logical_error_range is not None:
         low, high = e.logical_error_range
         rows.append(
@@ -72,22 +69,48 @@ def _correlated(e: Figures, other: Repriced) -> str:
 
 def _runtime(e: Figures) -> str:
     stalls = e.rounds - e.scheduled_rounds
-    rounds = f"{e.rounds:,} rounds" + (f", {stalls:,} of them stalls" if stalls else "")
+    rounds = f"{e.rounds:,} rounds"
+    if stalls:
+        rounds += f", {stalls:,} of them stalls"
     if not e.samples:
         return f"{format_time(e.runtime_s)}: {rounds}"
     p99 = format_time(e.runtime_p99_s)
     return f"{format_time(e.runtime_s)} mean, {p99} at the 99th percentile: {rounds}"
 
 
-def _states(e: Figures) -> str:
-    ccz = [_count(e.ccz_states, "CCZ state")] if e.ccz_states else []
-    return ", ".join(ccz + ([_count(e.t_states, "T state")] if e.t_states or not ccz else []))
+def _error(e: Figures) -> str:
+    parts = f"logical {e.logical_error:.2g}, magic states {e.magic_error:.2g}"
+    if e.rotation_error:
+        parts += f", rotations {e.rotation_error:.2g}"
+    return f"{e.error:.2g} against a budget of {e.budget:g}: {parts}"
+
+
+def _layout(e: Figures) -> str:
+    parts = [
+        f"{e.width} x {e.height} tiles of {tile_qubits(e.distance):,} qubits ({e.floorplan})",
+        _count(e.steps, "step"),
+    ]
+    if e.ccz_states:
+        parts.append(_count(e.ccz_states, "CCZ state"))
+    if e.t_states or not e.ccz_states:
+        parts.append(_count(e.t_states, "T state"))
+    text = ", ".join(parts)
+    if e.repeat > 1:
+        text += " in each run"
+    return text
+
+
+def _hardware(e: Figures) -> str:
+    reaction = _count(e.reaction_steps, "step")
+    return f"{e.hardware.name}: p = {e.hardware.p:g}, {e.hardware.times} ({reaction})"
 
 
 def _supply(supply: SupplyUsed) -> str:
     if not supply.state_error:
         return supply.protocol
-    error = f"error {supply.state_error:.2g} per state{' (interpolated)' * supply.interpolated}"
+    error = f"error {supply.state_error:.2g} per state"
+    if supply.interpolated:
+        error += " (interpolated)"
     if not supply.fits:
         return f"{supply.protocol}: does not fit, {error}"
     time = _count(supply.steps, "step")
@@ -95,7 +118,8 @@ def _supply(supply: SupplyUsed) -> str:
         mean = f"{supply.mean_rounds:,.0f} rounds ({time}) on average"
         return f"{supply.protocol}: {mean}, {supply.reserved_steps:,} reserved, {error}"
     factories = "1 factory" if supply.factories == 1 else f"{supply.factories:,} factories"
-    states, tiles = _count(supply.batch, "state"), _count(supply.tiles, "tile")
+    states = _count(supply.batch, "state")
+    tiles = _count(supply.tiles, "tile")
     return f"{supply.protocol}: {factories} of {tiles}, {states} in {time}, {error}"
 
 
@@ -104,14 +128,22 @@ def frontier_text(heading: str, frontier: Sequence[Figures], best: Figures) -> s
     rows = _frontier_rows(frontier, best)
     lines = tables.as_columns([_COLUMNS, *rows], left=4).splitlines()
     if len(lines[0]) > _WIDTH:
-        header, *figures = tables.as_columns([r[2:] for r in (_COLUMNS, *rows)], left=2).split("\n")
-        lines, named = [f"   {header}"], None
-        for (mark, source, *_), line in zip(rows, figures, strict=True):
-            if source != named:
-                lines.append(wrap(source))
-            lines.append(f"{mark:<3}{line}")
-            named = source
+        lines = _under_sources(rows)
     return "\n".join([wrap(heading), *lines])
+
+
+def _under_sources(rows: list[tuple[str, ...]]) -> list[str]:
+    """The lines of the table, with each source above its rows and not in a column."""
+    without_sources = [row[2:] for row in (_COLUMNS, *rows)]
+    header, *figures = tables.as_columns(without_sources, left=2).split("\n")
+    lines = [f"   {header}"]
+    previous_source = None
+    for (mark, source, *_), line in zip(rows, figures, strict=True):
+        if source != previous_source:
+            lines.append(wrap(source))
+        lines.append(f"{mark:<3}{line}")
+        previous_source = source
+    return lines
 
 
 def frontier_html(heading: str, frontier: Sequence[Figures], best: Figures) -> str:
@@ -137,10 +169,13 @@ def _frontier_rows(frontier: Sequence[Figures], best: Figures) -> list[tuple[str
 
 
 def _count(number: float, noun: str) -> str:
+    """The number, and the noun in the singular or the plural."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _shares(parts: Mapping[str, float], lead: str = ":") -> str:
-    if not (total := sum(parts.values())):
+    """Each part as a percentage of their sum, after `lead`. Nothing if the sum is 0."""
+    total = sum(parts.values())
+    if not total:
         return ""
     return f"{lead} " + ", ".join(f"{name} {part / total:.0%}" for name, part in parts.items())

@@ -1,5 +1,7 @@
 """From the price that won to the full estimate."""
 
+import math
+from collections.abc import Iterator
 from typing import Any
 
 from ftcompile.layout.supply import Magic
@@ -13,25 +15,24 @@ from ftcompile.resources.supplies.protocol import tile_qubits
 
 
 def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
-    measured, distance, assumptions = price.measured, price.distance, price.assumptions
-    layout, hardware, model = measured.layout, assumptions.hardware, assumptions.model
-    causes = measured.causes(price.reaction_steps, price.stalls.mean_steps)
-    logical, error_range = price.logical_error, None
-    if model.uncertainty is not None:
-        factor = model.uncertainty(measured.exposure(distance), distance, hardware.p)
-        error_range = min(logical / factor, 1.0), min(logical * factor, 1.0)
-    supplies = [_supply_used(price, magic) for magic in measured.states]
+    """Every figure of the report. `notes` follow those that the price itself calls for."""
+    assumptions = price.assumptions
+    hardware = assumptions.hardware
+    model = assumptions.model
+    layout = price.measured.layout
+    causes = price.measured.causes(price.reaction_steps, price.stalls.mean_steps)
+    supply, t_supply = _supplies_used(price)
     figures: dict[str, Any] = layout.summary()
     return Estimate(
         source=layout.circuit.name,
         **figures,
         repeat=assumptions.repeat,
-        distance=distance,
+        distance=price.distance,
         physical_qubits=price.physical_qubits,
         rounds=price.rounds,
         runtime_s=hardware.seconds(price.rounds),
         error=min(price.error, 1.0),
-        logical_error=logical,
+        logical_error=price.logical_error,
         magic_error=price.errors["magic_states"],
         rotation_error=price.errors["rotations"],
         budget=assumptions.budget,
@@ -48,13 +49,13 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
         step_split={cause: round(float(steps), 3) for cause, steps in causes.items()},
         floorplan=layout.floorplan.name,
         reaction_steps=price.reaction_steps,
-        supply=supplies[0] if supplies else SupplyUsed(layout.supply.kind, "none needed"),
-        t_supply=supplies[1] if len(supplies) > 1 else None,
+        supply=supply,
+        t_supply=t_supply,
         hardware=hardware,
         error_model=model.name,
         error_model_form=model.form,
-        extrapolation=model.law.extrapolation(distance, hardware.p),
-        logical_error_range=error_range,
+        extrapolation=model.law.extrapolation(price.distance, hardware.p),
+        logical_error_range=_logical_error_range(price),
         notes=tuple(dict.fromkeys((*_notes(price), *notes))),
         options={
             **options,
@@ -67,17 +68,39 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
     )
 
 
+def _logical_error_range(price: Price) -> tuple[float, float] | None:
+    """The 95% interval, if the error model is a fit."""
+    uncertainty = price.assumptions.model.uncertainty
+    if uncertainty is None:
+        return None
+    exposure = price.measured.exposure(price.distance)
+    factor = uncertainty(exposure, price.distance, price.assumptions.hardware.p)
+    return min(price.logical_error / factor, 1.0), min(price.logical_error * factor, 1.0)
+
+
+def _supplies_used(price: Price) -> tuple[SupplyUsed, SupplyUsed | None]:
+    """The main supply, and that of any T states beside CCZ states."""
+    used = [_supply_used(price, magic) for magic in price.measured.states]
+    if not used:
+        return SupplyUsed(price.measured.layout.supply.kind, "none needed"), None
+    if len(used) == 1:
+        return used[0], None
+    return used[0], used[1]
+
+
 def _supply_used(price: Price, magic: Magic) -> SupplyUsed:
-    measured, protocol = price.measured, price.protocols[magic]
+    measured = price.measured
+    protocol = price.protocols[magic]
     distance = max(price.distance, protocol.least_distance)
+    steps: float = protocol.steps(distance)  # A factory's period is whole.
+    if protocol.on_tile:
+        steps = round(protocol.mean_steps(distance), 2)
     return SupplyUsed(
         kind=measured.layout.supply.kind,
         protocol=protocol.name,
         state_error=protocol.error,
         tiles=protocol.tiles(distance),
-        steps=round(protocol.mean_steps(distance), 2)
-        if protocol.on_tile
-        else protocol.steps(distance),
+        steps=steps,
         batch=protocol.batch,
         factories=measured.factories(magic),
         mean_rounds=round(protocol.mean_rounds(distance), 2),
@@ -90,74 +113,84 @@ def _supply_used(price: Price, magic: Magic) -> SupplyUsed:
 
 def _qubit_split(price: Price) -> dict[str, int]:
     """Tiles change roles, so this is the average over the schedule. Routing has the free tiles."""
-    measured, per_tile = price.measured, tile_qubits(price.distance)
+    measured = price.measured
+    per_tile = tile_qubits(price.distance)
     steps = max(measured.layout.steps, 1)
-    cultivating = (
-        sum(n * measured.sources[m].lead_in_steps for m, n in measured.states.items()) / steps
+    reserved_volume = sum(
+        states * measured.sources[magic].lead_in_steps for magic, states in measured.states.items()
     )
     data = int(per_tile * measured.layout.patch_volume / steps)
-    supply = int(per_tile * (sum(measured.block_tiles) + cultivating))
+    supply = int(per_tile * (sum(measured.block_tiles) + reserved_volume / steps))
     return {"data": data, "routing": price.physical_qubits - data - supply, "supply": supply}
 
 
 def _distances_within_budget(price: Price) -> list[int]:
     """The distances at which this layout's logical error, scaled to them, would meet the budget."""
-    units, logical = price.assumptions.unit_errors, price.logical_error
-    allowed = (price.assumptions.budget - price.error + logical) * units(price.distance).idle
-    return [d for d in DISTANCES if logical * units(d).idle <= allowed]
+    assumptions = price.assumptions
+    left_for_logical = assumptions.budget - price.floor
+    allowed = left_for_logical * assumptions.unit_errors(price.distance).idle
+    return [
+        distance
+        for distance in DISTANCES
+        if price.logical_error * assumptions.unit_errors(distance).idle <= allowed
+    ]
 
 
 def _distance_set_by(price: Price) -> str:
+    """What stands in the way of the next smaller distance."""
     if price.assumptions.distance is not None:
         return "user"
-    measured, lower = price.measured, price.distance - 2
-    # A factory that is compiled to size would simply have been larger at a lower distance.
-    cramped = any(
-        not (
-            fits(protocol, lower, measured.room(magic)) if measured.fixed else fits(protocol, lower)
-        )
-        for magic, protocol in price.protocols.items()
-    )
-    return "supply" if cramped and lower in _distances_within_budget(price) else "budget"
+    smaller = price.distance - 2
+    if smaller not in _distances_within_budget(price):
+        return "budget"
+    for magic, protocol in price.protocols.items():
+        # A factory that is compiled to size would simply have been larger at a smaller distance.
+        room = price.measured.room(magic) if price.measured.fixed else math.inf
+        if not fits(protocol, smaller, room):
+            return "supply"
+    return "budget"
 
 
-def _notes(price: Price) -> list[str]:
-    measured, model, notes = price.measured, price.assumptions.model, []
+def _notes(price: Price) -> Iterator[str]:
+    """What a reader must know beside the figures, the gravest first."""
     for magic, protocol in price.protocols.items():
         if magic not in price.running:
-            why = unhosted(protocol, price.distance, measured.room(magic))
-            notes.append(f"The supply does not fit, so its states are taken to be on time: {why}.")
+            why = unhosted(protocol, price.distance, price.measured.room(magic))
+            yield f"The supply does not fit, so its states are taken to be on time: {why}."
     if not price.within_budget:
         enough = [d for d in _distances_within_budget(price) if d > price.distance]
         advice = f"it takes a distance of about {enough[0]}" if enough else "no distance is enough"
-        notes.append(f"The error is over the budget; with this supply {advice}.")
+        yield f"The error is over the budget; with this supply {advice}."
+    model = price.assumptions.model
     for protocol in price.protocols.values():
-        notes += protocol.caveats
+        yield from protocol.caveats
         if model.noise and protocol.noise not in (None, model.noise):
-            notes.append(f"The supply's figures are for {protocol.noise} noise, not {model.noise}.")
+            yield f"The supply's figures are for {protocol.noise} noise, not {model.noise}."
         if protocol.law not in (None, model.name):
-            notes.append(f"The factory's own error is that under the {protocol.law} model.")
+            yield f"The factory's own error is that under the {protocol.law} model."
     p = price.assumptions.hardware.p
     for design in price.assumptions.table.designs:
         if not design.covers(p):
-            notes.append(f"{design.name} was not tried: it has no figures at p = {p:g} or above.")
-    if lateness := _lateness(price):
-        notes.append(f"The layout is scheduled for a faster machine ({lateness}), so it may stall.")
-    for register in measured.layout.circuit.garbage:
-        notes.append(f"The circuit leaves garbage in register {register.name}.")
-    return notes
+            yield f"{design.name} was not tried: it has no figures at p = {p:g} or above."
+    too_hopeful = "; ".join(_too_hopeful(price))
+    if too_hopeful:
+        yield f"The layout is scheduled for a faster machine ({too_hopeful}), so it may stall."
+    for register in price.measured.layout.circuit.garbage:
+        yield f"The circuit leaves garbage in register {register.name}."
 
 
-def _lateness(price: Price) -> str:
-    layout, late = price.measured.layout, []
-    waits = [("reaction_steps", layout.reaction_steps, price.reaction_steps)]
+def _too_hopeful(price: Price) -> Iterator[str]:
+    """Each setting of the layout that the machine cannot keep up with, beside what it needs."""
+    measured = price.measured
+    if measured.layout.reaction_steps < price.reaction_steps:
+        yield f"reaction_steps {measured.layout.reaction_steps:,}, not {price.reaction_steps:,}"
     for magic, protocol in price.running.items():
-        source, needs = price.measured.sources[magic], protocol.steps(price.distance)
-        if protocol.in_block:
-            waits.append(("period_steps", source.period_steps, needs))
-        elif price.measured.fixed:  # The search may well choose a reserve below the mean.
-            waits.append(("cultivation_steps", source.lead_in_steps, needs))
+        source = measured.sources[magic]
+        needed = protocol.steps(price.distance)
+        if protocol.in_block and source.period_steps < needed:
+            yield f"period_steps {source.period_steps:,}, not {needed:,}"
+        # Only a fixed layout is blamed, as the search may well choose a reserve below the mean.
+        if protocol.on_tile and measured.fixed and source.lead_in_steps < needed:
+            yield f"cultivation_steps {source.lead_in_steps:,}, not {needed:,}"
         if source.batch > protocol.batch:
-            late.append(f"batch {source.batch}, not {protocol.batch}")
-    slow = [f"{name} {has:,}, not {needs:,}" for name, has, needs in waits if has < needs]
-    return "; ".join(slow + late)
+            yield f"batch {source.batch}, not {protocol.batch}"

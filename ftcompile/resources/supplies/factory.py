@@ -163,10 +163,14 @@ def _fed_by(feeder: Cultivation) -> Protocol:
     )
 
 
+def _protocols(conditions: Conditions) -> dict[Magic, list[Protocol]]:
+    return {"t": factories(conditions)}
+
+
 def _supply(protocols: Protocols, steps: Mapping[Magic, int]) -> Supply:
     if not protocols:
         return Supply("factory")
     return Supply("factory", period_steps=steps["t"], batch=protocols["t"].batch)
 
 
-KIND = Kind(lambda conditions: {"t": factories(conditions)}, _supply)
+KIND = Kind(_protocols, _supply)
