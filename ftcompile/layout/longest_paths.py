@@ -49,7 +49,7 @@ class LongestPaths:
         # All the tables lie end to end, each of them flattened.
         of_cell = np.repeat(np.arange(len(widths)), widths * heights)
         place = np.arange(len(of_cell)) - first_cells[of_cell]
-        self._cells: Indices = first_rows[of_cell] + place % widths[of_cell]
+        self._cells = np.asarray(first_rows[of_cell] + place % widths[of_cell], np.intp)
         of_edge = group[targets]
         column = self.row[targets] - first_rows[of_edge]
         self._edge_cells = first_cells[of_edge] + _ranks(targets, degree) * widths[of_edge] + column
@@ -83,7 +83,7 @@ def _groups(generation: Indices, degree: Indices) -> Indices:
     _, bit_length = np.frexp(degree)
     part = np.where(cells[generation] > _SMALL_TABLE, bit_length, 0)
     _, group = np.unique(generation * (part.max(initial=0) + 1) + part, return_inverse=True)
-    return group.astype(np.intp)
+    return np.asarray(group, np.intp)
 
 
 def _greatest(values: Indices, labels: Indices) -> Indices:
