@@ -5,10 +5,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from msgspec.structs import replace
 
 from ftcompile.circuits.circuit import Circuit, Condition, Gate, Register
-from ftcompile.circuits.draft import Draft, Numbers, Wires, check_size, listed
+from ftcompile.circuits.draft import Draft, DraftRegister, Numbers, check_size, listed
 from ftcompile.errors import InputError
 
 Given = Mapping[str, Numbers]
+"""The wires that a caller gives for each register, by its name."""
+
+_RESULTS = ("output", "garbage")
+"""The roles that start in 0 and do not end there."""
 
 
 def append(
@@ -18,42 +22,54 @@ def append(
     action = f"append {circuit.name}"
     if draft.condition is not None:
         raise InputError(f"{action}: only gates may stand under `when`; try controlled=true")
-    circuit = _with_declared_zeros(circuit, () if invert else given)
-    wires = _bind(draft, circuit, given, action, inverted=invert is not None)
+    inverted = invert is not None
+    circuit = _with_declared_zeros(circuit, () if inverted else given)
+    wires = _bind(draft, circuit, given, action, inverted=inverted)
     body = invert(circuit) if invert else circuit
     check_size(len(draft.instructions) + len(body.gates))
-    _adopt_starts(draft, circuit, wires, action, inverted=invert is not None)
+    _adopt_starts(draft, circuit, wires, action, inverted=inverted)
 
-    scratch: list[int] = []
-    for register in body.registers:
-        if register.name not in wires:
-            fresh = list(draft.new_wires(register.size))
-            for wire in fresh:
-                draft.take(wire)
-            wires[register.name] = fresh
-            if register.role == "ancilla":
-                scratch += fresh
-            else:
-                draft.add_result(Wires(register.name, tuple(fresh), register.role))
+    scratch = _take_missing(draft, body, wires)
     first_bit = draft.bits
-    bits = {}
-    for register in body.bit_registers:
-        if register.name == f"m{register.start}":
-            draft.new_bits(register.size)
-        else:
-            bits[register.name] = list(draft.new_bits(register.size, register.name))
+    bits = _take_bits(draft, body)
     wire_of = [wire for register in body.registers for wire in wires[register.name]]
     draft.instructions += _moved(body.gates, wire_of, first_bit)
     draft.rotation_error += body.rotation_error
 
-    if invert:
-        erased = {w for r in circuit.registers if r.role in _RESULTS for w in wires.get(r.name, ())}
+    if inverted:
+        results = [register.name for register in circuit.registers if register.role in _RESULTS]
+        erased = {wire for name in results for wire in wires.get(name, ())}
         scratch += sorted(erased & draft.result_wires)
     draft.extend(Gate("release", (wire,)) for wire in scratch)
     return bits | {name: live for name, live in wires.items() if draft.live.issuperset(live)}
 
 
-_RESULTS = ("output", "garbage")
+def _take_missing(draft: Draft, circuit: Circuit, wires: dict[str, list[int]]) -> list[int]:
+    """Give new ancillas to each register that is not in `wires`. Return those that end in 0."""
+    scratch: list[int] = []
+    for register in circuit.registers:
+        if register.name in wires:
+            continue
+        fresh = list(draft.new_wires(register.size))
+        for wire in fresh:
+            draft.take(wire)
+        wires[register.name] = fresh
+        if register.role == "ancilla":
+            scratch += fresh
+        else:
+            draft.add_result(DraftRegister(register.name, tuple(fresh), register.role))
+    return scratch
+
+
+def _take_bits(draft: Draft, circuit: Circuit) -> dict[str, list[int]]:
+    """New bits for each classical register. Return those that were given a name of their own."""
+    named = {}
+    for register in circuit.bit_registers:
+        if register.name == f"m{register.start}":
+            draft.new_bits(register.size)
+        else:
+            named[register.name] = list(draft.new_bits(register.size, register.name))
+    return named
 
 
 def _with_declared_zeros(circuit: Circuit, skipped: Iterable[str]) -> Circuit:
@@ -71,12 +87,14 @@ def _with_declared_zeros(circuit: Circuit, skipped: Iterable[str]) -> Circuit:
             last[qubit] = index
 
     def resets(register: Register, places: Mapping[int, int]) -> bool:
+        """Whether the gate at each of its qubits' `places` is a reset."""
         gates = circuit.gates
         return all(
             q in places and gates[places[q]] == Gate("reset", (q,)) for q in register.indices
         )
 
-    registers, dropped = [], set[int]()
+    registers = []
+    dropped: set[int] = set()
     for register in circuit.registers:
         if register.name not in skipped and resets(register, first):
             dropped.update(first[qubit] for qubit in register.indices)
@@ -98,7 +116,9 @@ def _bind(
             known = ", ".join(f"{r.name}[{r.size}]" for r in circuit.registers[:12])
             raise InputError(f"{action}: it has no register {name!r}; it has {known}")
         wires[name] = listed(value)
-        if (count := len(wires[name])) != (size := registers[name].size):
+        count = len(wires[name])
+        size = registers[name].size
+        if count != size:
             raise InputError(f"{action}: {name} has {size} qubits, but {count} were given")
     for name, register in registers.items():
         needed = register.role == "input" or (inverted and register.role in _RESULTS)
@@ -137,7 +157,7 @@ def _adopt_starts(
             draft.below[own.name] = int(bound, 16)
 
 
-def _unused_input(draft: Draft, wires: list[int]) -> Wires | None:
+def _unused_input(draft: Draft, wires: list[int]) -> DraftRegister | None:
     """The draft's input register that is just these wires, if nothing has acted on it yet."""
     register = draft.input_with(wires[0]) if wires else None
     if register is None or len(register.wires) != len(wires) or list(register.wires) != wires:
@@ -146,9 +166,11 @@ def _unused_input(draft: Draft, wires: list[int]) -> Wires | None:
 
 
 def _moved(gates: Iterable[Gate], wire_of: list[int], first_bit: int) -> Iterator[Gate]:
+    """The gates on the draft's wires, with their bits numbered from `first_bit`."""
     for gate in gates:
-        bit, when = gate.bit, gate.condition
+        bit = None if gate.bit is None else gate.bit + first_bit
+        when = gate.condition
         if when is not None:
             when = Condition(tuple([b + first_bit for b in when.bits]), when.values, when.xor)
         wires = tuple([wire_of[qubit] for qubit in gate.qubits])
-        yield Gate(gate.name, wires, None if bit is None else bit + first_bit, when)
+        yield Gate(gate.name, wires, bit, when)

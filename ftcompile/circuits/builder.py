@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from ftcompile.circuits import appending, inversion
 from ftcompile.circuits.circuit import Addition, Arithmetic, Circuit, Condition, Gate
-from ftcompile.circuits.draft import Draft, Numbers, Wires, listed
+from ftcompile.circuits.draft import Draft, DraftRegister, Numbers, listed
 from ftcompile.circuits.limits import MAX_QUBITS
 from ftcompile.circuits.names import unused_name
 from ftcompile.circuits.validate import condition_problem, promise_problem
@@ -17,6 +17,7 @@ from ftcompile.circuits.wiring import Instruction
 from ftcompile.errors import InputError
 
 Block = list[Instruction]
+"""What `Builder.record` collects."""
 Item = TypeVar("Item")
 
 
@@ -54,7 +55,8 @@ class Builder:
         if not hasattr(size, "__index__") or not 1 <= size <= MAX_QUBITS:
             raise InputError(f"register {name}: size is {size!r}; give 1 to {MAX_QUBITS:,}")
         if below is not None:
-            if zero or not hasattr(below, "__index__") or not 1 <= index(below) <= 1 << index(size):
+            fits = hasattr(below, "__index__") and 1 <= index(below) <= 1 << index(size)
+            if zero or not fits:
                 raise InputError(f"register {name}: below bounds an input, by 1 to 2^{size}")
             draft.below[name] = index(below)
         return list(draft.declare(name, size, "output" if zero else "input"))
@@ -186,6 +188,7 @@ class Builder:
             self._draft.condition = None
 
     def _unconditional(self, action: str) -> None:
+        """Refuse an action that cannot have a condition, if one is in force."""
         if self._draft.condition is not None:
             raise InputError(f"{action} cannot stand under `when`")
 
@@ -226,6 +229,7 @@ class Builder:
         return appending.append(self._draft, source, registers, self._invert if inverse else None)
 
     def _invert(self, circuit: Circuit) -> Circuit:
+        """The inverse for `append`. The public builder knows more of them."""
         return inversion.inverse(circuit)
 
     def finish(
@@ -254,7 +258,7 @@ class Builder:
             raise InputError(f"{name}: {problem}")
         return circuit
 
-    def _kept(self, outputs: Mapping[str, Numbers], garbage: Numbers) -> list[Wires]:
+    def _kept(self, outputs: Mapping[str, Numbers], garbage: Numbers) -> list[DraftRegister]:
         """The ancillas that become registers."""
         draft = self._draft
         if not isinstance(outputs, Mapping):
@@ -262,16 +266,17 @@ class Builder:
         for label in outputs:
             if not isinstance(label, str) or label in draft.registers:
                 raise InputError(f"finish: the output {label!r} needs a new name")
-        kept = [Wires(label, listed(wires), "output") for label, wires in outputs.items()]
+        kept = [DraftRegister(label, listed(wires), "output") for label, wires in outputs.items()]
         dirty = listed(garbage)
         named = [wire for register in kept for wire in register.wires] + dirty
         draft.check_ancillas("finish", named)
-        taken, left = {*draft.registers, *outputs}, draft.ancillas.difference(named)
+        taken = {*draft.registers, *outputs}
+        left = draft.ancillas.difference(named)
         for label, wires, role in draft.results:
             wires = [wire for wire in wires if wire in left]
             if role == "garbage":
                 dirty += wires
             elif wires:
-                kept.append(Wires(unused_name(label, taken), wires, role))
+                kept.append(DraftRegister(unused_name(label, taken), wires, role))
                 taken.add(kept[-1].name)
-        return [*kept, Wires(unused_name("garbage", taken), dirty, "garbage")]
+        return [*kept, DraftRegister(unused_name("garbage", taken), dirty, "garbage")]

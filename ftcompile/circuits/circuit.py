@@ -101,18 +101,16 @@ class Arithmetic(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=
 
     def registers(self) -> dict[str, tuple[int, Role]]:
         """The size and role of each register that it speaks of."""
-        name, n = self.operation, self.n
+        operation = self.operation
+        has_a = operation in ("less-than", "mod-add") and self.constant is None
+        address_bits = len(self.table).bit_length() - 1
         used: list[tuple[bool, str, int, Role]] = [
-            (name in ("less-than", "mod-add") and self.constant is None, "a", n, "input"),
-            (
-                name in ("lookup", "lookup-add"),
-                "address",
-                len(self.table).bit_length() - 1,
-                "input",
-            ),
-            (name != "lookup", "b", n, "input"),
+            (has_a, "a", self.n, "input"),
+            (operation in ("lookup", "lookup-add"), "address", address_bits, "input"),
+            (operation != "lookup", "b", self.n, "input"),
             (self.controlled, "ctrl", 1, "input"),
-            (name in ("less-than", "lookup"), "out", n if name == "lookup" else 1, "output"),
+            (operation == "less-than", "out", 1, "output"),
+            (operation == "lookup", "out", self.n, "output"),
         ]
         return {name: (size, role) for present, name, size, role in used if present}
 

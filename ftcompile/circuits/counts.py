@@ -85,7 +85,8 @@ class _Clocks:
 
     def apply(self, gate: Gate) -> None:
         """Apply one Clifford+T gate, measurement or reset."""
-        name, qubit = gate.name, gate.qubits[0]
+        name = gate.name
+        qubit = gate.qubits[0]
         if gate.condition is not None:
             self._wait(gate.qubits, gate.condition.bits)
         if len(gate.qubits) == 2:
@@ -103,6 +104,7 @@ class _Clocks:
                 self._outcomes[gate.bit] = (self._t[qubit], self._reactions[qubit] + 1)
 
     def _wait(self, qubits: tuple[int, ...], bits: tuple[int, ...]) -> None:
+        """Hold the qubits back until the bits are known."""
         for bit in bits:
             t, reactions = self._outcomes.get(bit, (0, 0))
             for qubit in qubits:
@@ -112,6 +114,7 @@ class _Clocks:
                     self._leave(qubit)
 
     def _join(self, x: int, y: int) -> None:
+        """Bring two qubits that meet to the later one's depths, and into its open run."""
         t, reactions, runs = self._t, self._reactions, self._runs
         t[x] = t[y] = max(t[x], t[y])
         # A closed run is later than an open one of the same depth.
@@ -132,5 +135,6 @@ class _Clocks:
             runs[y] = runs[x]
 
     def _leave(self, qubit: int) -> None:
+        """Take a qubit out of its open run, if it is in one."""
         if qubit in self._runs:
             self._runs.pop(qubit).remove(qubit)

@@ -19,10 +19,11 @@ Numbers = int | Iterable[int]
 
 
 def listed(numbers: Numbers) -> list[int]:
+    """One number or several, as a list."""
     return list(numbers) if isinstance(numbers, Iterable) else [numbers]
 
 
-class Wires(NamedTuple):
+class DraftRegister(NamedTuple):
     """A register to be."""
 
     name: str
@@ -35,15 +36,18 @@ class Draft:
 
     def __init__(self) -> None:
         self.instructions: list[Instruction] = []
-        self.registers: dict[str, Wires] = {}
+        self.registers: dict[str, DraftRegister] = {}
         self.below: dict[str, int] = {}
-        self.results: list[Wires] = []
+        """By input register: the bound on its values."""
+        self.results: list[DraftRegister] = []
         """What appended circuits have written to new ancillas."""
         self.result_wires: set[int] = set()
         self.gadgets: dict[str, Gadget] = {}
+        """By name: the gates that are replaced by a gadget at the end."""
         self.condition: Condition | None = None
         self.rotation_error = 0.0
         self.live: set[int] = set()
+        """The wires that are in use."""
         self.ancillas: set[int] = set()
         """The live wires that belong to no declared register."""
         self.bits = 0
@@ -58,24 +62,25 @@ class Draft:
     def declare(self, name: str, size: int, role: Role) -> range:
         """A register on new wires."""
         wires = self.new_wires(size)
-        self.registers[name] = Wires(name, wires, role)
+        self.registers[name] = DraftRegister(name, wires, role)
         self.live.update(wires)
         self._register_of.update(dict.fromkeys(wires, name))
         return wires
 
-    def input_with(self, wire: int) -> Wires | None:
+    def input_with(self, wire: int) -> DraftRegister | None:
         """The input register that has this wire, if there is one."""
         if wire not in self._register_of:
             return None
         register = self.registers[self._register_of[wire]]
         return register if register.role == "input" else None
 
-    def add_result(self, result: Wires) -> None:
+    def add_result(self, result: DraftRegister) -> None:
         """Note ancillas that are to become a register, unless they are released."""
         self.results.append(result)
         self.result_wires.update(result.wires)
 
     def new_wires(self, count: int) -> range:
+        """Numbers for wires. They are not yet in use."""
         check_size(len(self.instructions))
         self._wires += count
         return range(self._wires - count, self._wires)
@@ -95,15 +100,15 @@ class Draft:
         """Add instructions as they stand, or none if one is at fault."""
         start = len(self.instructions)
         self.instructions += instructions
-        added = self.instructions[start:]
-        done = 0
+        followed: list[Instruction] = []
         try:
-            for done, instruction in enumerate(added):  # noqa: B007
+            for instruction in self.instructions[start:]:
                 self._follow(instruction.name, instruction.qubits)
+                followed.append(instruction)
         except InputError:
             self.drop_from(start)
-            for instruction in reversed(added[:done]):
-                if instruction.name in ("ancilla", "release"):
+            for instruction in followed:
+                if instruction.name in ("ancilla", "release"):  # Each turned its wire on or off.
                     self.live ^= {instruction.qubits[0]}
                     self.ancillas ^= {instruction.qubits[0]}
             raise
@@ -116,10 +121,12 @@ class Draft:
             self._scanned = 0
 
     def take(self, wire: int) -> None:
+        """Put a new wire in use as an ancilla."""
         self._follow("ancilla", (wire,))
         self.instructions.append(Gate("ancilla", (wire,)))
 
     def _follow(self, name: str, wires: tuple[int, ...]) -> None:
+        """Check an instruction's wires, and note the ancilla that it takes or releases."""
         if name == "ancilla":
             if wires[0] in self.live:
                 raise InputError(f"undo takes {self.label(wires[0])} anew, but it is still in use")
@@ -133,6 +140,7 @@ class Draft:
             self._refuse(name, wires)
 
     def check(self, action: str, wires: Sequence[int]) -> None:
+        """Refuse wires that are not all different and in use."""
         try:
             fine = len(self.live.intersection(wires)) == len(wires)
         except TypeError:
@@ -141,12 +149,14 @@ class Draft:
             self._refuse(action, wires)
 
     def check_ancillas(self, action: str, wires: Sequence[int]) -> None:
+        """As `check`, and refuse a wire of a declared register too."""
         self.check(action, wires)
         for wire in wires:
             if wire not in self.ancillas:
                 raise InputError(f"{action}: {self.label(wire)} is not an ancilla")
 
     def _refuse(self, action: str, wires: Sequence[int]) -> NoReturn:
+        """Name the first of the wires that is at fault."""
         seen = set()
         for wire in wires:
             if not hasattr(wire, "__index__"):
@@ -165,6 +175,7 @@ class Draft:
         raise InputError(f"{action}: {fault}")
 
     def label(self, wire: int) -> str:
+        """A wire's name in a message."""
         for name, wires, _ in (*self.registers.values(), *self.results):
             if wire in wires:
                 return f"{name}[{wires.index(wire)}]"
@@ -177,31 +188,34 @@ class Draft:
         self._scanned = len(self.instructions)
         return {wire for wire in wires if wire not in self._touched}
 
-    def circuit(self, name: str, kept: Sequence[Wires]) -> Circuit:
+    def circuit(self, name: str, kept: Sequence[DraftRegister]) -> Circuit:
         """The declared registers come first, then those `kept`, and last the other ancillas."""
         sizes = {name: len(gadget.gates) for name, gadget in self.gadgets.items()}
         check_size(sum(sizes.get(instruction.name, 1) for instruction in self.instructions))
         instructions = list(with_gadgets(self.instructions, self.gadgets, self._wires))
         declared = [wire for register in self.registers.values() for wire in register.wires]
-        steps, qubit, size = assign_qubits(instructions, declared)
+        assigned, qubit, size = assign_qubits(instructions, declared)
 
-        registers, order = [], list[int]()
+        registers = []
+        order: list[int] = []
         for label, wires, role in (*self.registers.values(), *kept):
             registers.append(Register(label, len(order), len(wires), role))
             order += [qubit[wire] for wire in wires]
         spare = unused_name("anc", {register.name for register in registers})
         registers.append(Register(spare, len(order), size - len(order), "ancilla"))
         order += sorted(set(range(size)).difference(order))
+        number = {old: new for new, old in enumerate(order)}
         return Circuit(
             name,
             tuple(register for register in registers if register.size),
-            tuple(_gates(steps, {old: new for new, old in enumerate(order)})),
+            tuple(_gates(assigned, number)),
             tuple(self._named_bits({register.name for register in registers})),
             rotation_error=self.rotation_error,
             below=tuple((label, hex(bound)) for label, bound in self.below.items()),
         )
 
     def _named_bits(self, taken: set[str]) -> Iterator[Register]:
+        """The classical registers, under names that are not taken."""
         numbered = outcome_names(taken)
         for register in self._bit_registers:
             name = unused_name(register.name, taken) if register.name else next(numbered)
@@ -210,23 +224,27 @@ class Draft:
 
 
 def check_size(instructions: int, advice: str = _SMALLER) -> None:
+    """Refuse a circuit that is too large to build."""
     if instructions > MAX_INSTRUCTIONS:
         raise InputError(
             f"the circuit passes the limit of {MAX_INSTRUCTIONS:,} operations; {advice}"
         )
 
 
-def _gates(steps: list[Instruction], number: Mapping[int, int]) -> Iterator[Gate]:
-    """The gates on renumbered qubits. This empties `steps` as it goes, to save memory."""
-    steps.reverse()
-    while steps:
-        step = steps.pop()
-        name, qubits = step.name, tuple([number[qubit] for qubit in step.qubits])
+def _gates(instructions: list[Instruction], number: Mapping[int, int]) -> Iterator[Gate]:
+    """The gates on renumbered qubits. This empties `instructions` as it goes, to save memory."""
+    instructions.reverse()
+    while instructions:
+        instruction = instructions.pop()
+        name = instruction.name
+        qubits = tuple([number[qubit] for qubit in instruction.qubits])
         if name == "cx" and len(qubits) != 2:
-            control, condition = qubits[0], step.condition
-            yield from [Gate(name, (control, target), None, condition) for target in qubits[1:]]
-        elif name == "measure_away" and step.bit is not None:
+            for target in qubits[1:]:
+                yield Gate(name, (qubits[0], target), None, instruction.condition)
+        elif name == "measure_away" and instruction.bit is not None:
             pairs = zip(qubits[1::2], qubits[2::2], strict=True)
-            yield from measure_away(qubits[0], step.bit, [sorted(set(pair)) for pair in pairs])
+            yield from measure_away(
+                qubits[0], instruction.bit, [sorted(set(pair)) for pair in pairs]
+            )
         else:
-            yield Gate(name, qubits, step.bit, step.condition)
+            yield Gate(name, qubits, instruction.bit, instruction.condition)

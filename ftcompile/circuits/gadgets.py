@@ -23,11 +23,16 @@ class Gadget:
 
     @classmethod
     def parse(cls, text: str) -> "Gadget":
-        words = [(word.rstrip("0123456789"), word) for word in text.split()]
-        return cls(tuple((name, tuple(map(int, word[len(name) :]))) for name, word in words))
+        gates = []
+        for word in text.split():
+            name = word.rstrip("0123456789")
+            digits = word.removeprefix(name)
+            gates.append((name, tuple(map(int, digits))))
+        return cls(tuple(gates))
 
     @property
     def ancillas(self) -> int:
+        """How many wires it has beyond the first three."""
         return max(max(wires) for _, wires in self.gates) - 2
 
     def on(self, qubits: Sequence[int], condition: Condition | None = None) -> list[Gate]:
@@ -86,7 +91,6 @@ def measure_away(target: int, bit: int, products: Sequence[Sequence[int]]) -> It
     yield Gate("h", (target,))
     yield Gate("measure", (target,), bit)
     for product in products:
-        yield Gate(
-            "z" if len(product) == 1 else "cz", tuple(product), None, Condition((bit,), (1,))
-        )
+        name = "z" if len(product) == 1 else "cz"
+        yield Gate(name, tuple(product), None, Condition((bit,), (1,)))
     yield Gate("reset", (target,))

@@ -28,7 +28,9 @@ def inverse(circuit: Circuit) -> Circuit:
     """The inverse of a circuit that measures only to uncompute. The registers stay as they are."""
     gates = list(_without_measured_uncomputes(circuit.gates))
     action = f"cannot invert {circuit.name}"
-    if any(gate.condition for gate in gates) and _IRREVERSIBLE.isdisjoint(g.name for g in gates):
+    # A measurement is the likelier cause of a condition, and `backwards` names that.
+    is_reversible = _IRREVERSIBLE.isdisjoint(gate.name for gate in gates)
+    if is_reversible and any(gate.condition for gate in gates):
         raise InputError(f"{action}: a gate depends on a classical bit")
     inverted = tuple(backwards(gates, action))
     return Circuit(circuit.name, circuit.registers, inverted, rotation_error=circuit.rotation_error)
@@ -48,14 +50,15 @@ def _without_measured_uncomputes(gates: Sequence[Gate]) -> Iterator[Gate]:
         for product in others:
             yield Gate("cx" if len(product) == 1 else "ccx", (*product, target))
         yield Gate("cx" if len(last) == 1 else "unand", (*last, target))
-        index += len(products) + 3
+        index += len(products) + 3  # With the H, the measure and the reset.
 
 
 def _products_measured_away(gates: Sequence[Gate], start: int) -> list[tuple[int, ...]]:
     """The qubits of each fix-up, if an H, a measure, fix-ups and a reset begin at `start`."""
     if gates[start].name != "h" or gates[start].condition or start + 1 == len(gates):
         return []
-    qubits, bit = gates[start].qubits, gates[start + 1].bit
+    qubits = gates[start].qubits
+    bit = gates[start + 1].bit
     if bit is None or gates[start + 1] != Gate("measure", qubits, bit):
         return []
     products: list[tuple[int, ...]] = []

@@ -25,11 +25,13 @@ def to_clifford_t(circuit: Circuit) -> Circuit:
     whole register.
     """
     gates: list[Gate] = []
-    bits = first_bit = circuit.bits
+    first_bit = circuit.bits
+    bits = first_bit
     for gate in circuit.gates:
         if gate.name in COMPOSITE:
             gates += expand(gate, bits)
-            bits += gate.name == "unand"
+            if gate.name == "unand":
+                bits += 1
         else:
             gates.append(gate)
     taken = {register.name for register in (*circuit.registers, *circuit.bit_registers)}
@@ -47,4 +49,7 @@ def expand(gate: Gate, bit: int) -> Iterable[Gate]:
 
 def outcome_names(taken: set[str]) -> Iterator[str]:
     """Register names m0, m1, ... that are not taken."""
-    return (name for index in count() if (name := f"m{index}") not in taken)
+    for index in count():
+        name = f"m{index}"
+        if name not in taken:
+            yield name

@@ -117,10 +117,7 @@ def _promise_problems(circuit: Circuit) -> Iterator[str]:
     for name, bound in circuit.below:
         if name not in registers or registers[name].role != "input":
             yield f"{name[:40]!r} has a bound, but is not an input register"
-        elif (
-            not _HEXADECIMAL.fullmatch(bound)
-            or not 1 <= int(bound, 16) <= 2 ** registers[name].size
-        ):
+        elif not _is_bound(bound, registers[name].size):
             yield f"the bound on {name[:40]!r} is not a hexadecimal number that fits it"
     promise = circuit.promise
     if promise is None:
@@ -145,19 +142,22 @@ def _promise_problems(circuit: Circuit) -> Iterator[str]:
 
 def _arithmetic_problems(promise: Arithmetic) -> Iterator[str]:
     kind = promise.operation
-    if kind.startswith("mod-") and not (
-        promise.modulus and _is_hexadecimal(promise.modulus) and int(promise.modulus, 16)
-    ):
+    has_modulus = _is_hexadecimal(promise.modulus) and int(str(promise.modulus), 16) > 0
+    if kind.startswith("mod-") and not has_modulus:
         yield f"the {kind} needs a hexadecimal modulus above 0"
     if kind == "mod-mul" and promise.constant is None:
         yield "the mod-mul needs a constant"
     entries = len(promise.table)
-    if kind.startswith("lookup") and not (
-        entries > 1 and entries.bit_count() == 1 and all(map(_is_hexadecimal, promise.table))
-    ):
+    fills_addresses = entries > 1 and entries.bit_count() == 1
+    has_table = fills_addresses and all(map(_is_hexadecimal, promise.table))
+    if kind.startswith("lookup") and not has_table:
         yield f"the {kind} needs a table with one hexadecimal number for each address"
     if not 1 <= promise.pieces <= promise.n:
         yield f"the {kind} has {promise.pieces} pieces; it must have from 1 to n"
+
+
+def _is_bound(text: str, bits: int) -> bool:
+    return _is_hexadecimal(text) and 1 <= int(text, 16) <= 1 << bits
 
 
 def _is_hexadecimal(text: object) -> bool:

@@ -15,6 +15,7 @@ A `cx` may have many targets. A `measure_away` has its target and then pairs of 
 """
 
 _T_LAYERS = {"t": 1, "tdg": 1, "and": 1, "ccx": 3}
+"""The T-depth that each gate adds to all its qubits."""
 
 
 def with_gadgets(
@@ -47,7 +48,10 @@ def with_gadgets(
 def ancillas_needed(instructions: Iterable[Instruction]) -> int:
     """The most ancillas in use at once, if no parallel branch takes one that another released."""
     total = 0
-    idle, withheld = [0], [0]
+    # For each `parallel` that is open, outermost first: the ancillas that its present branch may
+    # reuse, and those that its earlier branches released.
+    idle = [0]
+    withheld = [0]
     for instruction in instructions:
         name = instruction.name
         if name == "ancilla":
@@ -74,8 +78,10 @@ class _Pool:
     """Idle qubits, by the T-depth at which they became idle."""
 
     def __init__(self, qubits: range) -> None:
-        self._depths = [0] if qubits else []
-        self._idle = {0: deque(qubits)} if qubits else {}
+        self._depths: list[int] = []
+        self._idle: dict[int, deque[int]] = {}
+        for qubit in qubits:
+            self.give(qubit, 0)
 
     def take(self, depth: int) -> int:
         """The last to become idle before `depth`, which saves earlier ones, or else the first."""
@@ -111,7 +117,8 @@ def assign_qubits(
             untouched.add(wires[0])
         elif name == "release":
             untouched.discard(wires[0])
-            if (freed := qubit.pop(wires[0], None)) is not None:
+            if wires[0] in qubit:
+                freed = qubit.pop(wires[0])
                 pool.give(freed, depths[freed])
         elif wires:
             if not untouched.isdisjoint(wires):
@@ -128,9 +135,11 @@ def assign_qubits(
 
 
 def _advance(depths: list[int], name: str, qubits: tuple[int, ...]) -> None:
+    """Update the T-depths of a gate's qubits. An `unand` only reads its target out."""
     target = qubits[-1]
     idle_since = depths[target]
-    depths[target] += name == "and"
+    if name == "and":
+        depths[target] += 1
     depth = max([depths[qubit] for qubit in qubits]) + _T_LAYERS.get(name, 0)
     for qubit in qubits:
         depths[qubit] = depth
