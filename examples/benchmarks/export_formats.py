@@ -1,6 +1,6 @@
 """Size and CPU time of each export, and the CPU time that the viewer takes to draw a step.
 
-python examples/benchmarks/export_formats.py [SOURCE] [--screenshot FILE.png]
+python examples/benchmarks/export_formats.py [SOURCE] [--max-tiles N] [--screenshot FILE.png]
 
 The viewer's figures need selenium, and chromium and chromedriver on PATH.
 """
@@ -36,6 +36,13 @@ for (let frame = 0; frame < arguments[0]; frame++) {
   viewer.chip.context.getImageData(0, 0, 1, 1);
 }
 """
+PIN = """
+const load = ({ step }) => viewer.model.routedAt[step];
+const [busiest] = viewer.model.merges.filter((m) => m.move).sort((a, b) => load(b) - load(a));
+if (busiest) viewer.go(busiest.step);
+viewer.pin(busiest?.move.to ?? viewer.frame.patches[0]);
+viewer.draw();
+"""
 
 
 def time_exports(layout, folder):
@@ -52,8 +59,10 @@ def open_browser(folder):
 
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
-    as_root = hasattr(os, "geteuid") and os.geteuid() == 0
-    for flag in [*FLAGS.split(), f"user-data-dir={folder / 'profile'}", *["no-sandbox"] * as_root]:
+    flags = [*FLAGS.split(), f"user-data-dir={folder / 'profile'}"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("no-sandbox")
+    for flag in flags:
         options.add_argument(f"--{flag}")
     return webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))
 
@@ -67,16 +76,15 @@ def time_viewer(browser):
     browser.set_script_timeout(300)
     for view, scale in (("the whole chip", None), ("12 pixels a tile", 12), ("40 pixels", 40)):
         if scale:
-            browser.execute_script(f"viewer.chip.zoom({scale} / viewer.chip.scale)")
+            browser.execute_script(f"viewer.camera.zoom({scale} / viewer.camera.scale)")
         start = cpu_s()
         browser.execute_script(DRAW, FRAMES)
         print(f"viewer, {view}: {1e3 * (cpu_s() - start) / FRAMES:.1f} ms a step")
 
 
 def screenshot(browser, path):
-    """The page a third of the way through, with a merge pinned."""
-    browser.execute_script("viewer.go(Math.floor(viewer.model.steps / 3))")
-    browser.execute_script("viewer.pin(viewer.frame.merges[0]); viewer.draw()")
+    """The page at its busiest step with a move, if it has one, and the moving qubit pinned."""
+    browser.execute_script(PIN)
     browser.save_screenshot(path)
     browser.execute_script("viewer.pin(null)")
 
@@ -84,12 +92,14 @@ def screenshot(browser, path):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("source", nargs="?", default="higher-radix:n=256,r=4")
+    parser.add_argument("--max-tiles", type=int, metavar="N")
     parser.add_argument("--screenshot", metavar="FILE.png", help="save a picture of the viewer")
     arguments = parser.parse_args()
-    layout = ftcompile.compile(arguments.source)
+    layout = ftcompile.compile(arguments.source, max_tiles=arguments.max_tiles)
     print(layout)
     with tempfile.TemporaryDirectory() as name:
-        time_exports(layout, folder := Path(name))
+        folder = Path(name)
+        time_exports(layout, folder)
         if not (
             find_spec("selenium") and shutil.which("chromium") and shutil.which("chromedriver")
         ):

@@ -8,12 +8,16 @@ from ftcompile.layout import floorplan
 PAULI = {"x": "#e0433f", "z": "#2f66e0"}
 MIXED = "#0f8f86"
 """A merge with both X and Z operands."""
+MOVE = "#4b5468"
+"""A merge that only moves or turns a patch."""
 
 INK = "#1c2433"
+SOFT_INK = "#566074"
 GRID = "#ffffff"
 HADAMARD = "#ffd21f"
 MAGIC = "#8a45d8"
 CCZ = "#d6338f"
+HALO = HADAMARD
 CRITICAL = "#f06a00"
 ROLE = {
     "qubit": "#ffe9a6",

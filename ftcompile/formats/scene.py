@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 from ftcompile.errors import InputError
 from ftcompile.formats.holders import qubits_held
+from ftcompile.formats.labels import qubit_labels
+from ftcompile.formats.moves import Move, PatchUses, find_moves
 from ftcompile.layout.floorplan import Tile, neighbour
-from ftcompile.layout.model import MAGIC_STATES, Layout, Merge, Readout
+from ftcompile.layout.model import MAGIC_STATES, Layout, Merge
 from ftcompile.support.arguments import whole
 from ftcompile.support.text import printable
 
@@ -38,9 +40,31 @@ class Frame(NamedTuple):
 def merge_links(layout: Layout, merge: Merge) -> Iterator[tuple[Tile, Tile]]:
     """Each pair of tiles that a merge joins, its patches included, once."""
     yield from merge.links()
-    for operand in merge.operands if merge.route else merge.operands[:1]:
+    # Two neighbours share their one link.
+    operands = merge.operands if merge.route else merge.operands[:1]
+    for operand in operands:
         tile = layout.patches[operand.patch].tile
         yield tile, neighbour(tile, operand.side)
+
+
+def move_way(layout: Layout, move: Move) -> list[Tile]:
+    """The tiles that a move passes, from its old patch to its new one."""
+    joined = defaultdict(list)
+    for one, other in merge_links(layout, move.merge):
+        joined[one].append(other)
+        joined[other].append(one)
+    goal = layout.patches[move.new].tile
+    onward = {goal: goal}
+    queue = [goal]
+    for tile in queue:
+        for other in joined[tile]:
+            if other not in onward:
+                onward[other] = tile
+                queue.append(other)
+    way = [layout.patches[move.old].tile]
+    while way[-1] != goal:
+        way.append(onward[way[-1]])
+    return way
 
 
 def magic_counts(layout: Layout) -> dict[str, int]:
@@ -50,37 +74,45 @@ def magic_counts(layout: Layout) -> dict[str, int]:
 
 
 class Scene:
-    """A layout, indexed by step and by patch."""
+    """A layout, indexed by step and by patch.
+
+    `moves` is keyed by the outcome of each one's merge. `arrivals` has the moves and turns by their
+    new patch, and `qubits` the circuit's qubit that a patch stands for.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.lead_in_steps = [layout.lead_in_steps(patch) for patch in layout.patches]
-        self.readouts: dict[int, Readout] = {op.patch: op for op in layout.readouts()}
+        self._uses = PatchUses(layout)
+        self.readouts = self._uses.readouts
         self._merges: defaultdict[int, list[Merge]] = defaultdict(list)
-        self._first_merge: dict[int, int] = {}
-        for merge in sorted(layout.merges(), key=lambda merge: merge.step):
+        for merge in layout.merges():
             self._merges[merge.step].append(merge)
-            for operand in merge.operands:
-                self._first_merge.setdefault(operand.patch, merge.step)
+        moves = find_moves(layout, self._uses)
+        self.moves = {move.merge.outcome: move for move in moves}
+        self.arrivals = {move.new: move for move in moves if move.kind != "gate"}
+        self.qubits = qubits_held(layout, self._uses, moves)
         self._qubit_names = [printable(name) for name in layout.circuit.qubit_names()]
+        self._qubit_labels = qubit_labels(layout.circuit.registers)
         self._outputs = {o.patch: q for q, o in enumerate(layout.outputs) if o.patch is not None}
-        self._qubits = qubits_held(layout)
         scratch = (r for r in layout.circuit.registers if r.role == "ancilla")
         self._ancillas = {qubit for register in scratch for qubit in register.indices}
 
     def frames(self, first: int, stop: int) -> Iterator[Frame]:
         """The steps from `first` up to `stop`, holding one of them at a time."""
-        arrivals = defaultdict(list)
+        taking_a_tile = defaultdict(list)
         for index, patch in enumerate(self.layout.patches):
-            arrivals[max(first, patch.start - self.lead_in_steps[index])].append(index)
-        patches, held = self.layout.patches, list[int]()
+            taking_a_tile[max(first, patch.start - self.lead_in_steps[index])].append(index)
+        patches = self.layout.patches
+        held: list[int] = []
         for step in range(first, stop):
-            held = [i for i in held + arrivals.get(step, []) if patches[i].end > step]
+            held = [i for i in held + taking_a_tile.get(step, []) if patches[i].end > step]
             live = [i for i in held if patches[i].start <= step]
             growing = [i for i in held if patches[i].start > step]
             yield Frame(step, live, growing, self._merges.get(step, []))
 
     def frame(self, step: int) -> Frame:
+        """A step that the user chose. A layout of no steps still has an empty step 0."""
         step = whole("step", step)
         if not 0 <= step < max(self.layout.steps, 1):
             last = max(self.layout.steps - 1, 0)
@@ -110,30 +142,48 @@ class Scene:
             return patch.start
         if readout is not None and readout.condition is not None and readout.gate == patch.gate:
             return patch.end
-        return self._first_merge.get(index, patch.end - 1) + 1
+        merges = self._uses.merges[index]
+        return merges[0].step + 1 if merges else patch.end
 
     def role(self, index: int, step: int) -> str:
         """`t`, `ccz`, `y`, the circuit's `qubit` or `ancilla`, or else a gate's `helper`."""
         if step < self.magic_until(index):
             return MAGIC_STATES[self.layout.patches[index].state]
-        if index in self._qubits:
-            return "ancilla" if self._qubits[index] in self._ancillas else "qubit"
+        if index in self.qubits:
+            return "ancilla" if self.qubits[index] in self._ancillas else "qubit"
         return "y" if self.layout.patches[index].state == "y" else "helper"
 
     def origin(self, index: int) -> str:
         """How a patch starts. A CCZ state is named, so that its three patches can be matched."""
         patch = self.layout.patches[index]
-        return ORIGINS[patch.state] + ("" if patch.ccz is None else f", number {patch.ccz}")
+        if index in self.arrivals:
+            move = self.arrivals[index]
+            if move.kind == "turn back":
+                return "turned on this tile"
+            return f"moved here from {self.layout.patches[move.old].tile}"
+        if patch.ccz is not None:
+            return f"{ORIGINS[patch.state]}, number {patch.ccz}"
+        return ORIGINS[patch.state]
+
+    def gate_of(self, index: int) -> int | None:
+        """The gate that a patch was made for. One that only receives a move has none."""
+        return None if index in self.arrivals else self.layout.patches[index].gate
+
+    def move_of(self, merge: Merge) -> Move | None:
+        """The move or half of a turn that is all that a merge does, if it is one."""
+        move = self.moves.get(merge.outcome)
+        return None if move is None or move.kind == "gate" else move
 
     def qubit_name(self, index: int) -> str:
         """The circuit's qubit that a patch stands for, if any."""
-        return self._qubit_names[self._qubits[index]] if index in self._qubits else ""
+        return self._qubit_names[self.qubits[index]] if index in self.qubits else ""
 
     def label(self, index: int) -> str:
         """What fits on a patch: its qubit, such as `car12`, or else the gate that it serves."""
-        if index in self._qubits:
-            register, _, place = self.qubit_name(index).removesuffix("]").rpartition("[")
-            return register[:3] + place
+        if index in self.qubits:
+            return self._qubit_labels[self.qubits[index]]
+        while index in self.arrivals:
+            index = self.arrivals[index].old
         gate = self.layout.patches[index].gate
         return "" if gate is None else self.layout.circuit.gates[gate].name
 
@@ -153,14 +203,28 @@ class Scene:
             return ""
         gate = self.layout.circuit.gates[index]
         qubits = ", ".join(self.gate_qubits(index))
-        return f"gate {index}: {'if … ' if gate.condition else ''}{gate.name} {qubits}"
+        condition = "if … " if gate.condition else ""
+        return f"gate {index}: {condition}{gate.name} {qubits}"
 
     def bases(self, index: int) -> str:
         """How a patch is read out, such as `X` or `X/Y`. Outputs give the empty string."""
-        if (readout := self.readouts.get(index)) is None:
+        readout = self.readouts.get(index)
+        if readout is None:
             return ""
-        return "/".join(dict.fromkeys(filter(None, (readout.basis, readout.basis_if_set)))).upper()
+        if readout.basis_if_set in (None, readout.basis):
+            return readout.basis.upper()
+        return f"{readout.basis}/{readout.basis_if_set}".upper()
 
     def product(self, merge: Merge) -> str:
         """What a merge measures, such as `Z(a[0]) · X(patch 9)`."""
         return " · ".join(f"{o.pauli.upper()}({self.patch_name(o.patch)})" for o in merge.operands)
+
+    def move_text(self, move: Move) -> str:
+        """Such as `Move a[3] from (2, 1) to (5, 1)`."""
+        name = self.patch_name(move.old)
+        old, new = self.layout.patches[move.old].tile, self.layout.patches[move.new].tile
+        if move.kind == "turn out":
+            return f"Turn {name} on {old}: out to {new}"
+        if move.kind == "turn back":
+            return f"Turn {name} on {new}: back from {old}"
+        return f"Move {name} from {old} to {new}"

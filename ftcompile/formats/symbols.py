@@ -1,4 +1,4 @@
-"""The SVG symbols for patches and merges, and the legend that explains them.
+"""The SVG symbols for patches and merges.
 
 Each is drawn around the centre of a tile that is `SIZE` units wide.
 """
@@ -8,8 +8,6 @@ from html import escape
 from math import cos, sin, tau
 
 from ftcompile.formats import palette
-from ftcompile.layout import floorplan
-from ftcompile.layout.model import Layout
 
 SIZE = 44
 FONT = "system-ui, -apple-system, 'Segoe UI', Helvetica, Arial, sans-serif"
@@ -17,6 +15,7 @@ LABELS = {"t": "T", "ccz": "CCZ", "y": "Y"}
 """What is written on a patch whose role is not to hold a qubit."""
 
 _HALF = 16
+"""Half the side of a patch."""
 
 
 def text(content: str, x: float, y: float, size: float, more: str = "") -> str:
@@ -25,22 +24,23 @@ def text(content: str, x: float, y: float, size: float, more: str = "") -> str:
 
 def patch(role: str, z_sides: str, label: str) -> str:
     """Solid sides expose logical Z and dashed ones X, so the picture survives without colour."""
-    side, reach = 2 * _HALF, _HALF - 1.5
+    reach = _HALF - 1.5
     rows = f"M-{reach} -{_HALF}H{reach}M-{reach} {_HALF}H{reach}"
     columns = f"M-{_HALF} -{reach}V{reach}M{_HALF} -{reach}V{reach}"
     z_path, x_path = (rows, columns) if z_sides == "ns" else (columns, rows)
-    return (
-        f'<rect x="-{_HALF}" y="-{_HALF}" width="{side}" height="{side}" '
-        f'fill="{palette.ROLE[role]}"/>'
+    sides = (
         f'<path d="{z_path}" stroke="{palette.PAULI["z"]}" stroke-width="3"/>'
         f'<path d="{x_path}" stroke="{palette.PAULI["x"]}" stroke-width="3" '
-        f'stroke-dasharray="8 2.5"/>' + _centred(label, 0, 0, min(13, 45 / max(len(label), 1)))
+        'stroke-dasharray="8 2.5"/>'
     )
+    font_size = min(13, 45 / max(len(label), 1))
+    return square(_HALF, palette.ROLE[role]) + sides + _centred(label, 0, 0, font_size)
 
 
 def cultivation(progress: float) -> str:
     """A ring that fills up as the state ripens."""
-    radius, angle = 9, tau * min(progress, 0.9999)
+    radius = 9
+    angle = tau * min(progress, 0.9999)  # An arc that ends where it began is not drawn.
     x, y = radius * sin(angle), -radius * cos(angle)
     return (
         f'<circle r="{radius}" fill="none" stroke="{palette.ROLE["t"]}" stroke-width="5"/>'
@@ -57,51 +57,36 @@ def readout(bases: str, x: int = 12, y: int = 15) -> str:
     return _badge(bases, x, y, palette.INK, "#ffffff")
 
 
-def route(path: str, paulis: Iterable[str], conditional: bool) -> str:
-    """A band in the colour of the product measured, hollow if the merge is conditional."""
+def turn(x: int = -7, y: int = -15) -> str:
+    return _badge("turn", x, y, palette.MOVE, "#ffffff")
+
+
+def merge_colour(paulis: Iterable[str]) -> str:
+    """The colour of the product measured."""
     kinds = set(paulis)
-    colour = palette.PAULI[kinds.pop()] if len(kinds) == 1 else palette.MIXED
-    band = f'<path d="{path}" fill="none" stroke-linecap="round"'
-    return f'{band} stroke="{colour}" stroke-width="13"/>' + conditional * (
-        f'{band} stroke="#ffffff" stroke-width="7"/>'
-    )
+    return palette.PAULI[kinds.pop()] if len(kinds) == 1 else palette.MIXED
 
 
-def legend(layout: Layout) -> list[tuple[str, str]]:
-    """Each symbol with its meaning, leaving out what this chip cannot show."""
-    bar, kinds = "M-13 0H13", set("".join(layout.floorplan.rows))
-    sources = layout.supply.sources
-    cultivated = any(source.lead_in_steps for source in sources.values())
-    sides = '<path d="M-16 0H16" stroke="{}" stroke-width="4"{}/>'
-    floors = {
-        "Patch site": floorplan.DATA + floorplan.ANCILLA + floorplan.Y_SITE,
-        "Routing tile": floorplan.ROUTING,
-        "CCZ factory" if "ccz" in sources else "Factory": floorplan.DIGITS,
-        "T factory": floorplan.T_FACTORY,
-        "Border supply": floorplan.BORDER,
-        "Dead tile": floorplan.DEAD,
-    }
-    return [
-        (patch("qubit", "ns", "q0"), "Circuit qubit"),
-        (patch("ancilla", "ns", "anc0"), "Circuit ancilla"),
-        (patch("helper", "ns", "cx"), "Helper of a gate"),
-        *[(patch(magic, "ns", LABELS[magic]), f"{LABELS[magic]} state") for magic in sources],
-        (patch("y", "ns", "Y"), "Y state"),
-        *[(cultivation(2 / 3), "Cultivation")] * cultivated,
-        (route(bar, "z", False), "Merge of Zs"),
-        (route(bar, "x", False), "Merge of Xs"),
-        (route(bar, "xz", False), "Merge of X and Z"),
-        (route(bar, "z", True), "Conditional merge"),
-        (sides.format(palette.PAULI["z"], ""), "Side exposing Z"),
-        (sides.format(palette.PAULI["x"], ' stroke-dasharray="8 4"'), "Side exposing X"),
-        (f'<g transform="scale(1.8)">{hadamard(0, 0)}</g>', "Transversal H"),
-        (f'<g transform="scale(1.8)">{readout("X", 0, 0)}</g>', "Readout, with basis"),
-        *[(_floor(chars[0]), name) for name, chars in floors.items() if kinds & set(chars)],
-    ]
+def band(path: str, colour: str, *, hollow: bool = False) -> str:
+    """The route of a merge, along an SVG path. It is hollow if the merge is conditional."""
+    stroke = f'<path d="{path}" fill="none" stroke-linecap="round"'
+    shape = f'{stroke} stroke="{colour}" stroke-width="13"/>'
+    if hollow:
+        shape += f'{stroke} stroke="#ffffff" stroke-width="7"/>'
+    return shape
 
 
-def _floor(kind: str) -> str:
-    return f'<rect x="-17" y="-17" width="34" height="34" rx="3" fill="{palette.FLOOR[kind]}"/>'
+def arrow(x: float, y: float, dx: int, dy: int) -> str:
+    """A white arrowhead on a move's band, which points along (dx, dy)."""
+    tip = f"{x + 4 * dx:g} {y + 4 * dy:g}"
+    left = f"{x - 4 * dx - 5 * dy:g} {y - 4 * dy + 5 * dx:g}"
+    right = f"{x - 4 * dx + 5 * dy:g} {y - 4 * dy - 5 * dx:g}"
+    return f'<path d="M{tip}L{left}L{right}z" fill="#ffffff"/>'
+
+
+def square(half: int, fill: str, more: str = "") -> str:
+    size = 2 * half
+    return f'<rect x="-{half}" y="-{half}" width="{size}" height="{size}" fill="{fill}"{more}/>'
 
 
 def _badge(label: str, x: int, y: int, fill: str, ink: str) -> str:

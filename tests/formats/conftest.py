@@ -60,7 +60,7 @@ class Page:
         self.act(lambda chain: chain.send_keys(*(getattr(Keys, name, name) for name in names)))
 
     def centre(self, x, y):
-        return self.run(f"viewer.chip.centreOf({y} * viewer.model.width + {x})")
+        return self.run(f"viewer.camera.centreOf({y} * viewer.model.width + {x})")
 
     def hover(self, x, y):
         (left, top), size = self.centre(x, y), self["chip"].size
@@ -72,12 +72,29 @@ class Page:
         self.hover(x, y)
         self.act(lambda chain: chain.click())
 
+    def resize(self, width, height):
+        metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 600}
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
+        self.settle()
+
+    def in_sight(self, element):
+        """Whether all of an element is in the window, and its middle is not covered or clipped."""
+        script = """const box = arguments[0].getBoundingClientRect();
+            const top = document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2);
+            return box.left >= 0 && box.top >= 0 && box.right <= innerWidth
+              && box.bottom <= innerHeight && arguments[0].contains(top);"""
+        return self.driver.execute_script(script, element)
+
+    @property
+    def focus(self):
+        return self.driver.switch_to.active_element
+
     def rows(self, section):
         return self[section].find_elements("css selector", "li button")
 
     def colour(self, x, y, down=0):
         left, top = self.centre(x, y)
-        top += down * self.run("viewer.chip.scale")
+        top += down * self.run("viewer.camera.scale")
         pixel = self.run(f"[...viewer.chip.context.getImageData({left}, {top}, 1, 1).data]")
         return "#" + bytes(pixel[:3]).hex()
 
@@ -96,5 +113,6 @@ def show(browser, tmp_path):
         return Page(browser, path)
 
     yield call
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
     assert browser.execute_script("return performance.getEntriesByType('resource')") == []
     assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []

@@ -10,6 +10,10 @@ from ftcompile.layout.model import Layout, Merge, Operand, Output, Patch, Readou
 from ftcompile.layout.supply import Supply
 
 HOSTILE = "<img src=x onerror=document.title=1>&amp;\"'$script<!--<script>"
+ALIKE_NAMES = (
+    "qreg data_in[1]; qreg data_out[1]; qreg q[11]; qreg q1[1]; qreg A[1]; qreg a[1];"
+    "cx data_in[0], data_out[0]; cx q[10], q1[0];"
+)
 OPPOSITE = {"n": "s", "s": "n", "e": "w", "w": "e"}
 
 
@@ -36,6 +40,50 @@ def cnot_and_t(name="cnot-and-t", register="q"):
     )
     plan = Floorplan("sample", ("Arrr", "QrrQ", "rrrX"))
     return Layout(circuit, plan, Supply(), 1, 6, patches, operations, (), (Output(0), Output(1)))
+
+
+def moving():
+    """q[0] moves in step 1, and turns in steps 2 and 3. q[1] moves in step 4, the last.
+
+    That move has to wait for tile (3, 1). As the compiler does, all carry an unrelated gate.
+    """
+    circuit = Circuit("moving", (Register("q", 0, 2),), (Gate("x", (1,)),))
+    patches = (
+        Patch((0, 0), 0, 2, "input", "ns", qubit=0),
+        Patch((0, 2), 0, 5, "input", "ns", qubit=1),
+        Patch((3, 0), 1, 3, "x", "ns", gate=0),
+        Patch((3, 2), 2, 4, "x", "ns", gate=0),
+        Patch((3, 0), 3, 5, "z", "ew", gate=0),
+        Patch((4, 0), 4, 5, "x", "ns", gate=0),
+    )
+    lane = tuple((x, 1) for x in range(5))
+    operations = (
+        Merge(1, (Operand(0, "z", "s"), Operand(2, "z", "s")), lane[:4], 0, gate=0),
+        Readout(2, 0, "x", 1, gate=0),
+        Merge(2, (Operand(2, "z", "s"), Operand(3, "z", "n")), ((3, 1),), 2, gate=0),
+        Readout(3, 2, "x", 3, gate=0),
+        Merge(3, (Operand(4, "x", "s"), Operand(3, "x", "e")), (*lane[3:], (4, 2)), 4, gate=0),
+        Readout(4, 3, "z", 5, gate=0),
+        Merge(4, (Operand(1, "z", "n"), Operand(5, "z", "s")), lane, 6, gate=0),
+        Readout(5, 1, "x", 7, gate=0),
+    )
+    plan = Floorplan("sample", ("QrrQQ", "rrrrr", "Qrrrr"))
+    return Layout(circuit, plan, Supply(), 1, 5, patches, operations, (), (Output(4), Output(5)))
+
+
+def walking_t():
+    """A T gate that reads the data's patch, so that the qubit goes on in the state's."""
+    circuit = Circuit("walking", (Register("q", 0, 1),), (Gate("t", (0,)),))
+    patches = (
+        Patch((0, 0), 0, 6, "input", "ns", qubit=0),
+        Patch((0, 1), 3, 7, "t", "ns", gate=0),
+    )
+    operations = (
+        Merge(3, (Operand(0, "z", "s"), Operand(1, "z", "n")), (), 0, gate=0),
+        Readout(5, 0, "x", 1, condition=0, basis_if_set="y", gate=0),
+    )
+    plan = Floorplan("sample", ("Q", "r"))
+    return Layout(circuit, plan, Supply(), 1, 7, patches, operations, (), (Output(1),))
 
 
 def empty():

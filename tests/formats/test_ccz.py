@@ -3,6 +3,8 @@
 import pytest
 
 import ftcompile
+from ftcompile.formats.legend import legend
+from ftcompile.formats.scene import Scene
 from tests.checks.test_supply import GOOD, VALID
 from tests.formats.flows import layout_flows, spider_flows
 from tests.formats.test_gltf import meshes
@@ -22,9 +24,10 @@ def test_the_picture_tells_ccz_states_from_cultivated_t_states():
 
 
 def test_the_legend_follows_the_supply():
-    cultivated, blocks = (
-        set(texts(drawn(layout, 0, "legend")[0])) for layout in (MIXED, VALID["T from its block"])
-    )
+    def meanings(layout):
+        return {entry.meaning for entry in legend(Scene(layout), 0, layout.steps)}
+
+    cultivated, blocks = meanings(MIXED), meanings(VALID["T from its block"])
     assert {"CCZ state", "T state", "CCZ factory"} <= cultivated & blocks
     assert (cultivated - blocks, blocks - cultivated) == ({"Cultivation"}, {"T factory"})
 

@@ -3,14 +3,13 @@
 import pytest
 
 import ftcompile
-from ftcompile.formats.holders import qubits_held
 from ftcompile.formats.scene import Scene
 from tests.formats import samples
 
 
 def test_a_helper_is_labelled_with_its_gate():
     scene = Scene(samples.cnot_and_t())
-    assert qubits_held(scene.layout) == {0: 0, 1: 1}
+    assert scene.qubits == {0: 0, 1: 1}
     assert [(scene.role(i, 0), scene.label(i)) for i in (1, 2)] == [
         ("qubit", "q1"),
         ("helper", "cx"),
@@ -22,7 +21,8 @@ def test_a_helper_is_labelled_with_its_gate():
 )
 def test_inputs_and_carries_keep_their_names_as_they_move(keywords):
     layout = ftcompile.compile("gidney:n=5", effort=0, **keywords)
-    held, gates = qubits_held(layout), layout.circuit.gates
+    scene = Scene(layout)
+    held, gates = scene.qubits, layout.circuit.gates
     for step in range(layout.steps):
         live = {
             q for i, q in held.items() if layout.patches[i].start <= step < layout.patches[i].end
@@ -31,7 +31,6 @@ def test_inputs_and_carries_keep_their_names_as_they_move(keywords):
     # The last carry may go straight into the sum, with no patch of its own.
     *stored, last = (gate.qubits[-1] for gate in gates if gate.name == "and")
     assert set(held.values()) - {*range(10), last} == set(stored)
-    scene = Scene(layout)
     carries = [i for i, qubit in held.items() if qubit >= 10]
     assert {scene.role(i, layout.patches[i].end) for i in carries} == {"ancilla"}
     assert {scene.label(i) for i in carries} >= {"anc0", "anc1", "anc2"}

@@ -103,13 +103,13 @@ def test_play_runs_to_the_end_and_space_pauses(show):
 @pytest.mark.slow
 def test_pan_zoom_and_the_heat_map(show):
     page = show(samples.cnot_and_t(), step=4)
-    home, scale = page.centre(0, 0), page.run("viewer.chip.scale")
+    home, scale = page.centre(0, 0), page.run("viewer.camera.scale")
     page.act(lambda chain: chain.drag_and_drop_by_offset(page["chip"], 30, -20))
     assert page.centre(0, 0) == pytest.approx([home[0] + 30, home[1] - 20])
     page.press("+")
-    assert page.run("viewer.chip.scale") == pytest.approx(1.4 * scale)
-    page.run("viewer.chip.canvas.dispatchEvent(new WheelEvent('wheel', {deltaY: 400}))")
-    assert page.run("viewer.chip.scale") < scale
+    assert page.run("viewer.camera.scale") == pytest.approx(1.4 * scale)
+    page.run("viewer.camera.canvas.dispatchEvent(new WheelEvent('wheel', {deltaY: 400}))")
+    assert page.run("viewer.camera.scale") < scale
     page["fit"].click()
     page.press("h")
     assert page.centre(0, 0) == home
@@ -126,7 +126,7 @@ def test_the_page_shows_the_layout_that_was_priced(show):
     assert f"{estimate.physical_qubits:,}" in page["estimate"].text
     assert json.loads(page["data"].get_property("textContent"))["rows"] == [*layout.floorplan.rows]
     assert page["slider"].get_property("max") == str(layout.steps - 1)
-    totals = "['congestion', 'magicAt'].map((k) => viewer.model[k].reduce((a, b) => a + b))"
+    totals = "['routesThrough', 'magicAt'].map((k) => viewer.model[k].reduce((a, b) => a + b))"
     assert page.run(totals) == [layout.route_volume, layout.t_states]
 
 

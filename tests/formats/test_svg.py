@@ -1,7 +1,10 @@
+import runpy
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
+import ftcompile
 from ftcompile.errors import InputError
 from ftcompile.formats.scene import Scene
 from ftcompile.formats.svg import to_svg
@@ -52,7 +55,8 @@ def test_every_step_holds_what_the_layout_has_then(seed):
         live = [patch for patch in layout.patches if patch.start <= step < patch.end]
         assert len(patches) == len(live)
         assert sum("H" in texts(p) for p in patches) == sum(step in p.hadamards for p in live)
-        assert len(drawn(layout, step, "merge")) == sum(m.step == step for m in layout.merges())
+        bands = drawn(layout, step, "merge") + drawn(layout, step, "move")
+        assert len(bands) == sum(m.step == step for m in layout.merges())
 
 
 def test_the_default_step_is_the_busiest():
@@ -65,6 +69,44 @@ def test_the_legend_lists_only_the_tiles_that_the_chip_has():
     [legend] = drawn(samples.cnot_and_t(), 0, "legend")
     assert {"Dead tile", "Cultivation", "Side exposing Z"} <= set(texts(legend))
     assert "Factory" not in texts(legend)
+
+
+def test_the_legend_lists_only_what_the_step_shows():
+    def listed(layout, step):
+        return set(texts(drawn(layout, step, "legend")[0]))
+
+    assert {"T state", "Conditional readout"} <= listed(samples.cnot_and_t(), 5)
+    assert not {"Y state", "Move", "Merge of Zs", "Cultivation"} & listed(samples.cnot_and_t(), 5)
+    assert "Move" in listed(samples.moving(), 1)
+    assert "Merge of Zs" not in listed(samples.moving(), 1)
+
+
+def test_moves_and_turns_are_named_and_point_their_way():
+    layout = samples.moving()
+    assert [texts(drawn(layout, step, "move")[0], "title") for step in (1, 2, 3)] == [
+        ["Move q[0] from (0, 0) to (3, 0)"],
+        ["Turn q[0] on (3, 0): out to (3, 2)"],
+        ["Turn q[0] on (3, 0): back from (3, 2)"],
+    ]
+    _, *arrows = drawn(layout, 2, "move")[0].iter(f"{SVG}path")
+    assert [arrow.get("d").split("L")[0] for arrow in arrows] == ["M132 26", "M132 70"]
+    assert "share a name" in to_svg(layout, 1)
+    assert "share a name" not in to_svg(layout, 0)
+
+
+def test_qubits_with_alike_names_get_different_labels():
+    layout = ftcompile.compile(samples.ALIKE_NAMES, effort=0)
+    labels = [texts(patch)[0] for patch in drawn(layout, 0, "patch")]
+    assert len(set(labels) - {"cx"}) == layout.circuit.qubits
+
+
+def test_the_grid_page_s_pictures_can_be_drawn(tmp_path, monkeypatch):
+    root = Path(__file__).parents[2]
+    monkeypatch.setattr("sys.argv", ["grid_pictures.py", str(tmp_path)])
+    runpy.run_path(str(root / "examples/grid_pictures.py"), run_name="__main__")
+    shown = {path.name for path in root.glob("docs/images/grid-*.svg")}
+    assert {path.name for path in tmp_path.iterdir()} == shown
+    assert "3: Merge" in texts(ElementTree.parse(tmp_path / "grid-t-gate.svg"))
 
 
 def test_a_name_stays_text():

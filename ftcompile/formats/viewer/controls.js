@@ -1,7 +1,21 @@
-// The pointer, keys and address that change the page's state.
+// The pointer and the keys that change the page's state.
 
 // A press that moves no further than this, in pixels, is a click.
 const CLICK_SLOP = 4;
+const ZOOM_STEP = 1.4;
+const PANS = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] };
+// The key that each button stands for.
+const BUTTON_KEYS = {
+  play: ' ',
+  back: 'ArrowLeft',
+  forward: 'ArrowRight',
+  'zoom-in': '+',
+  'zoom-out': '-',
+  fit: '0',
+  heat: 'h',
+  path: 'c',
+  worst: 'w',
+};
 
 function listen(viewer, target, type, action, options) {
   target.addEventListener(type, (event) => {
@@ -10,80 +24,126 @@ function listen(viewer, target, type, action, options) {
   }, options);
 }
 
-function bindButtonsAndKeys(viewer) {
-  const { chip } = viewer, skip = (by) => () => viewer.seek(viewer.frame.step + by);
-  const keys = {
+function keyActions(viewer) {
+  const { camera, model } = viewer;
+  const skip = (by) => () => viewer.seek(viewer.frame.step + by);
+  return {
     ' ': () => viewer.togglePlay(),
-    ArrowLeft: skip(-1), ArrowRight: skip(1), PageDown: skip(-10), PageUp: skip(10),
-    Home: skip(-Infinity), End: skip(Infinity),
-    '+': () => chip.zoom(1.4), '=': () => chip.zoom(1.4), '-': () => chip.zoom(1 / 1.4), 0: () => chip.fit(),
-    h: () => viewer.toggleHeat(), n: () => viewer.moveCursor(1), p: () => viewer.moveCursor(-1),
-    c: () => viewer.togglePath(), '/': () => byId('find').select(), Escape: () => viewer.dismiss(),
-    ']': () => viewer.list.advance(1), '[': () => viewer.list.advance(-1),
-    Enter: () => viewer.cursor && viewer.togglePin(viewer.cursor.item),
+    ArrowLeft: skip(-1),
+    ArrowRight: skip(1),
+    PageDown: skip(-10),
+    PageUp: skip(10),
+    Home: skip(-Infinity),
+    End: skip(Infinity),
+    '+': () => camera.zoom(ZOOM_STEP),
+    '=': () => camera.zoom(ZOOM_STEP),
+    '-': () => camera.zoom(1 / ZOOM_STEP),
+    0: () => camera.fit(),
+    h: () => viewer.switchTo({ heat: !viewer.showHeat }),
+    c: () => viewer.switchTo({ path: !viewer.showPath }),
+    w: () => viewer.seek(model.congestedSteps[0] ?? viewer.frame.step),
+    n: () => viewer.moveCursor(1),
+    p: () => viewer.moveCursor(-1),
+    '/': () => byId('find').select(),
+    ']': () => viewer.advance(1),
+    '[': () => viewer.advance(-1),
+    Escape: () => viewer.dismiss(),
+    Enter: () => {
+      if (viewer.cursor) viewer.togglePin(viewer.cursor.item);
+    },
   };
-  const buttons = {
-    play: ' ', back: 'ArrowLeft', forward: 'ArrowRight', 'zoom-in': '+', 'zoom-out': '-', fit: 0, heat: 'h', path: 'c',
-  };
-  for (const [id, key] of Object.entries(buttons)) listen(viewer, byId(id), 'click', keys[key]);
-  const pans = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] };
+}
+
+// Whether a key belongs to the browser, or to the element that has the focus.
+function keyIsTaken(event) {
+  const within = (selector) => event.target.closest?.(selector);
+  if (event.ctrlKey || event.metaKey || event.altKey) return true;
+  if (within('select, #find')) return true;
+  if (within('button') && [' ', 'Enter'].includes(event.key)) return true;
+  const scrolls = [' ', 'PageUp', 'PageDown', 'Home', 'End'].includes(event.key);
+  return scrolls && Boolean(within('#about'));
+}
+
+function bindButtonsAndKeys(viewer) {
+  const actions = keyActions(viewer);
+  for (const [id, key] of Object.entries(BUTTON_KEYS)) {
+    // A layout without routes has no worst step, and no button for it.
+    if (byId(id)) listen(viewer, byId(id), 'click', actions[key]);
+  }
+  listen(viewer, byId('unpin'), 'click', () => viewer.pin(null));
   listen(viewer, document, 'keydown', (event) => {
-    // The search box and the menu keep all their keys, buttons those that press, and the side panel those that scroll.
-    const within = (selector) => event.target.closest?.(selector), presses = [' ', 'Enter'].includes(event.key);
-    const own = within('select, #find') || (presses && within('button')) || (/^( |Page|Home|End)/.test(event.key) && within('aside'));
-    if (own || event.ctrlKey || event.metaKey || event.altKey) return;
-    const pan = event.shiftKey && pans[event.key];
-    const action = pan ? () => chip.pan(...pan) : keys[event.key] ?? keys[event.key.toLowerCase()];
+    if (keyIsTaken(event)) return;
+    let action = actions[event.key] ?? actions[event.key.toLowerCase()];
+    if (event.shiftKey && event.key in PANS) action = () => viewer.camera.pan(...PANS[event.key]);
     if (!action) return;
     event.preventDefault();
     action();
   });
 }
 
+// One pointer drags or clicks, and two pinch.
 function bindPointer(viewer) {
-  const { chip } = viewer, down = new Map(), at = (event) => [event.offsetX, event.offsetY];
-  const on = (type, action, options) => listen(viewer, chip.canvas, type, action, options);
-  let pressed = null;
+  const { camera } = viewer;
+  const on = (type, action, options) => listen(viewer, camera.canvas, type, action, options);
+  const pixelOf = (event) => [event.offsetX, event.offsetY];
+  const distance = ([a, b], [c, d]) => Math.hypot(a - c, b - d);
+  // Where each pointer that is down was last seen, and where a press began that may be a click.
+  const down = new Map();
+  let clickAt = null;
+  const lift = (event) => {
+    down.delete(event.pointerId);
+    clickAt = null;
+  };
   on('pointerdown', (event) => {
-    pressed = down.size || event.button ? null : at(event);
-    chip.canvas.setPointerCapture(event.pointerId);
-    down.set(event.pointerId, at(event));
-    viewer.pointer = at(event);
+    clickAt = down.size || event.button ? null : pixelOf(event);
+    camera.canvas.setPointerCapture(event.pointerId);
+    down.set(event.pointerId, pixelOf(event));
+    viewer.cursor = null;
+    viewer.pointer = pixelOf(event);
   });
   on('pointermove', (event) => {
-    const [x, y] = at(event), from = down.get(event.pointerId);
+    const to = pixelOf(event);
+    const from = down.get(event.pointerId);
     viewer.cursor = null;
-    viewer.pointer = from ? null : [x, y];
-    if (pressed && Math.hypot(x - pressed[0], y - pressed[1]) > CLICK_SLOP) pressed = null;
-    if (!from || pressed) return;
-    const other = [...down].find(([id]) => id !== event.pointerId)?.[1];
-    const reach = ([a, b]) => Math.max(Math.hypot(a - other[0], b - other[1]), 1);
-    if (other) chip.zoom(reach([x, y]) / reach(from), ...other);
-    else chip.pan(x - from[0], y - from[1]);
-    down.set(event.pointerId, [x, y]);
+    viewer.pointer = from ? null : to;
+    if (clickAt && distance(to, clickAt) > CLICK_SLOP) clickAt = null;
+    if (!from || clickAt) return;
+    const otherId = [...down.keys()].find((id) => id !== event.pointerId);
+    if (otherId === undefined) {
+      camera.pan(to[0] - from[0], to[1] - from[1]);
+    } else {
+      const other = down.get(otherId);
+      camera.zoom(Math.max(distance(to, other), 1) / Math.max(distance(from, other), 1), ...other);
+    }
+    down.set(event.pointerId, to);
   });
   on('pointerup', (event) => {
-    if (pressed && !viewer.showHeat) viewer.togglePin(viewer.model.itemAt(viewer.frame, chip.tileAt(...at(event))));
+    if (clickAt && !viewer.showHeat) {
+      viewer.togglePin(viewer.model.itemAt(viewer.frame, camera.tileAt(...pixelOf(event))));
+    }
+    lift(event);
   });
-  for (const type of ['pointerup', 'pointercancel']) {
-    on(type, (event) => {
-      down.delete(event.pointerId);
-      pressed = null;
-    });
-  }
-  on('pointerleave', (event) => { if (event.pointerType === 'mouse') viewer.pointer = null; });
+  on('pointercancel', lift);
+  on('pointerleave', (event) => {
+    // A finger leaves as it lifts, and its tooltip should stay.
+    if (event.pointerType === 'mouse') viewer.pointer = null;
+  });
   on('wheel', (event) => {
     event.preventDefault();
-    chip.zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.05 : 0.002)), ...at(event));
+    const countsPixels = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL;
+    const rate = countsPixels ? 0.002 : 0.05;
+    camera.zoom(Math.exp(-event.deltaY * rate), ...pixelOf(event));
   }, { passive: false });
 }
 
 function bindTime(viewer) {
   listen(viewer, byId('slider'), 'input', (event) => viewer.seek(Number(event.target.value)));
-  for (const type of ['pointerdown', 'pointermove']) {
-    listen(viewer, byId('timeline'), type, (event) => {
-      if (event.buttons) viewer.seek(viewer.timeline.stepAt(event.offsetX));
-    });
+  for (const plot of [viewer.magicPlot, viewer.congestionPlot]) {
+    const scrub = (event) => {
+      if (event.buttons) viewer.seek(plot.stepAt(event.offsetX));
+    };
+    listen(viewer, plot.canvas, 'pointerdown', scrub);
+    listen(viewer, plot.canvas, 'pointermove', scrub);
   }
 }
 
@@ -91,12 +151,13 @@ function bindSearch(viewer) {
   const box = byId('find');
   listen(viewer, box, 'input', () => viewer.find(box.value));
   listen(viewer, box, 'keydown', (event) => {
-    if (event.key === 'Enter') viewer.list.advance(event.shiftKey ? -1 : 1);
-    if (event.key !== 'Escape') return;
-    event.preventDefault();
-    viewer.chip.canvas.focus();
+    if (event.key === 'Enter') {
+      viewer.list.advance(event.shiftKey ? -1 : 1);
+    } else if (event.key === 'Escape') {
+      event.preventDefault();
+      viewer.camera.canvas.focus();
+    }
   });
-  listen(viewer, byId('unpin'), 'click', () => viewer.pin(null));
 }
 
 const viewer = new Viewer(JSON.parse(byId('data').textContent));
@@ -104,9 +165,9 @@ bindButtonsAndKeys(viewer);
 bindPointer(viewer);
 bindTime(viewer);
 bindSearch(viewer);
-listen(viewer, window, 'hashchange', () => viewer.open(location.hash.slice(1)));
-listen(viewer, matchMedia('(prefers-color-scheme: dark)'), 'change', () => {});
+listen(viewer, window, 'hashchange', () => viewer.address.open());
+matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => viewer.redraw());
 new ResizeObserver(() => {
-  if (viewer.chip.fitted) viewer.chip.fit();
+  viewer.camera.resize();
   viewer.draw();
 }).observe(byId('stage'));

@@ -1,6 +1,15 @@
-// The layout, and the words for what is on it. Only the step on show is ever spread over tiles.
+// The layout as objects. Only the step on show is ever spread over tiles.
+//
+// An item is a patch or a merge. A track is the patches that hold one logical qubit, one after
+// another as it moves. A hop is an event of the critical path.
 
-const count = (n, one, many = one + 's') => `${n.toLocaleString('en')} ${n === 1 ? one : many}`;
+const largest = (numbers) => numbers.reduce((a, b) => Math.max(a, b), 0);
+const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
+
+function appendTo(map, key, value) {
+  if (!map.has(key)) map.set(key, []);
+  map.get(key).push(value);
+}
 
 class Model {
   constructor(data) {
@@ -8,87 +17,121 @@ class Model {
     this.width = data.rows[0].length;
     this.height = data.rows.length;
     this.steps = Math.max(data.steps, 1);
-    this.patches = data.patches.map((row, index) => {
-      const [x, y, start, end, state, zSides, hadamards, magicUntil, role, qubit, gate, bases,
-        readoutGate, output, leadIn, ccz, label] = row;
-      return {
-        index, x, y, start, end, state, zSides, hadamards, magicUntil, role, qubit, gate, bases,
-        readoutGate, output, ccz, label, magic: data.magicStates[state], held: start - leadIn,
-        tile: y * this.width + x, id: `p${index}`, merges: [],
-      };
-    });
-    this.merges = [];
+    this.patches = data.patches.map((row, index) => this.readPatch(row, index));
+    this.merges = data.merges.map((row, index) => this.readMerge(row, index));
     this.mergesAt = new Map();
-    this.congestion = new Uint32Array(this.width * this.height);
-    for (const row of data.merges) this.addMerge(row);
-    this.worstCongestion = this.congestion.reduce((a, b) => Math.max(a, b), 0);
-    this.magicAt = new Uint32Array(this.steps);
-    this.cczStates = new Map();
-    for (const patch of this.patches) if (patch.magic) this.addMagic(patch);
-    this.cultivates = this.patches.some((patch) => patch.held < patch.start);
+    for (const merge of this.merges) {
+      appendTo(this.mergesAt, merge.step, merge);
+      for (const patch of merge.patches) patch.merges.push(merge);
+    }
+    for (const row of data.moves) this.addMove(row);
     this.path = [];
     for (const row of data.path) this.addHop(row);
+    this.cultivates = this.patches.some((patch) => patch.held < patch.start);
+    this.countMagic();
+    this.countRoutes();
   }
 
-  // A hop answers for the steps from the end of the one before it to its own.
-  addHop([kind, index, start, end, cause]) {
-    const item = (kind === 'merge' ? this.merges : this.patches)[index];
+  // A patch holds its tile from the step `held`, which is before `start` if it is cultivated.
+  readPatch(row, index) {
+    const [x, y, start, end, state, zSides, hadamards, magicUntil, role, qubit, gate, bases,
+      readoutGate, output, leadIn, ccz, label] = row;
+    const patch = {
+      index, x, y, start, end, state, zSides, hadamards, magicUntil, role, qubit, gate, bases,
+      readoutGate, output, ccz, label,
+      id: `p${index}`,
+      isMerge: false,
+      magic: this.data.magicStates[state],
+      held: start - leadIn,
+      tile: y * this.width + x,
+      merges: [],
+      arrival: null,
+      departure: null,
+    };
+    patch.track = [patch];
+    return patch;
+  }
+
+  readMerge([step, operands, paulis, links, conditional, gate], index) {
+    const patches = operands.map((operand) => this.patches[operand]);
+    return { id: `m${index}`, isMerge: true, step, patches, paulis, links, conditional, gate, move: null };
+  }
+
+  // Moves come in order of time. One of the kind "gate" is also a gate, and is shown as one.
+  addMove([mergeIndex, kind, oldIndex, newIndex, way]) {
+    const merge = this.merges[mergeIndex];
+    const from = this.patches[oldIndex];
+    const to = this.patches[newIndex];
+    const move = { merge, kind, from, to, way };
+    from.departure = move;
+    to.arrival = move;
+    to.track = from.track;
+    to.track.push(to);
+    if (kind === 'gate') return;
+    // The gate that the compiler was placing when it made the move says nothing about the qubit.
+    merge.move = move;
+    merge.gate = null;
+    from.readoutGate = null;
+  }
+
+  // `since` is when the hop before it ended, and `tile` is the one that it took over from that hop.
+  addHop([kind, index, since, start, end, cause, tile]) {
+    const item = kind === 'merge' ? this.merges[index] : this.patches[index];
     const step = kind === 'readout' ? item.end - 1 : start;
-    this.path.push({ kind, item, step, from: this.path.at(-1)?.end ?? 0, start, end, cause });
-  }
-
-  // What the critical path runs through in a step: a merge, or the patches that wait.
-  pathAt(step) {
-    const hops = this.path.filter((hop) => (hop.from <= step && step < hop.end) || hop.step === step);
-    return hops.flatMap(({ item }) => this.withPatches(item));
-  }
-
-  withPatches(item) {
-    return item.links ? [item, ...item.patches] : this.cczStates.get(item.ccz) ?? [item];
-  }
-
-  withId(id) {
-    const [, kind, index] = /^([mp])(\d+)$/.exec(id) ?? [];
-    return (kind === 'm' ? this.merges : this.patches)[index] ?? null;
-  }
-
-  // The step nearest to a given one in which an item is on the chip.
-  nearestStep(item, step) {
-    return item.links ? item.step : Math.min(Math.max(step, item.held), item.end - 1);
-  }
-
-  tileOf(item) {
-    return item.tile ?? this.route(item)[0] ?? item.patches[0].tile;
-  }
-
-  // Every tile that the description of an item speaks of.
-  tilesOf(item, step) {
-    if (item.links) return [...this.route(item), ...item.patches.map((patch) => patch.tile)];
-    const merges = item.merges.filter((merge) => merge.step === step);
-    return [...this.withPatches(item).map((patch) => patch.tile), ...merges.flatMap((m) => this.tilesOf(m))];
+    this.path.push({ kind, item, step, since, start, end, cause, tile, before: this.path.at(-1) });
   }
 
   // The three patches of a CCZ state count once.
-  addMagic(patch) {
-    const others = this.cczStates.get(patch.ccz) ?? [];
-    if (!others.length) this.magicAt[patch.start]++;
-    if (patch.ccz !== null) this.cczStates.set(patch.ccz, [...others, patch]);
+  countMagic() {
+    this.magicAt = new Uint32Array(this.steps);
+    this.cczStates = new Map();
+    for (const patch of this.patches) {
+      if (patch.magic && !this.cczStates.has(patch.ccz)) this.magicAt[patch.start]++;
+      if (patch.ccz !== null) appendTo(this.cczStates, patch.ccz, patch);
+    }
   }
 
-  addMerge([step, operands, paulis, links, conditional, gate]) {
-    const patches = operands.map((index) => this.patches[index]);
-    const merge = { id: `m${this.merges.length}`, step, patches, paulis, links, conditional, gate };
-    this.merges.push(merge);
-    for (const patch of patches) patch.merges.push(merge);
-    if (!this.mergesAt.has(step)) this.mergesAt.set(step, []);
-    this.mergesAt.get(step).push(merge);
-    for (const tile of this.route(merge)) this.congestion[tile]++;
+  // A step's congestion is the share that routes take of the tiles that no patch holds.
+  countRoutes() {
+    this.routesThrough = new Uint32Array(this.width * this.height);
+    this.routedAt = new Uint32Array(this.steps);
+    for (const merge of this.merges) {
+      const route = this.route(merge);
+      this.routedAt[merge.step] += route.length;
+      for (const tile of route) this.routesThrough[tile]++;
+    }
+    const taken = new Int32Array(this.steps + 1);
+    for (const patch of this.patches) {
+      taken[patch.held]++;
+      taken[patch.end]--;
+    }
+    this.roomAt = new Uint32Array(this.steps);
+    this.congestionAt = new Float32Array(this.steps);
+    let room = this.data.usableTiles;
+    for (let step = 0; step < this.steps; step++) {
+      room -= taken[step];
+      this.roomAt[step] = room;
+      if (room) this.congestionAt[step] = this.routedAt[step] / room;
+    }
+    const worseFirst = (a, b) =>
+      this.congestionAt[b] - this.congestionAt[a] || this.routedAt[b] - this.routedAt[a] || a - b;
+    this.congestedSteps = [...this.mergesAt.keys()].filter((step) => this.routedAt[step]).sort(worseFirst);
+  }
+
+  position(tile) {
+    return [tile % this.width, Math.floor(tile / this.width)];
+  }
+
+  // A link is twice the number of its first tile, plus 1 if it runs downward.
+  linkEnds(link) {
+    const first = link >> 1;
+    return [first, link & 1 ? first + this.width : first + 1];
   }
 
   route(merge) {
     const tiles = new Set();
     for (const link of merge.links) {
-      tiles.add(link >> 1).add((link >> 1) + (link & 1 ? this.width : 1));
+      for (const tile of this.linkEnds(link)) tiles.add(tile);
     }
     for (const patch of merge.patches) tiles.delete(patch.tile);
     return [...tiles];
@@ -104,91 +147,72 @@ class Model {
     };
   }
 
-  // The patch or merge on a tile, or undefined.
+  // The patch or merge on a tile, or null.
   itemAt(frame, tile) {
     frame.items ??= new Map([
-      ...frame.merges.flatMap((merge) => this.route(merge).map((at) => [at, merge])),
+      ...frame.merges.flatMap((merge) => this.route(merge).map((routed) => [routed, merge])),
       ...[...frame.patches, ...frame.growing].map((patch) => [patch.tile, patch]),
     ]);
-    return frame.items.get(tile);
+    return frame.items.get(tile) ?? null;
+  }
+
+  withId(id) {
+    const match = /^([mp])(\d+)$/.exec(id);
+    if (!match) return null;
+    const items = match[1] === 'm' ? this.merges : this.patches;
+    return items[match[2]] ?? null;
   }
 
   role(patch, step) {
     return step < patch.magicUntil ? patch.magic : patch.role;
   }
 
-  summary(frame) {
-    const parts = [
-      count(frame.patches.length, 'patch', 'patches'),
-      count(frame.merges.length, 'merge'),
-      count(this.magicAt[frame.step], 'new magic state'),
-    ];
-    if (this.cultivates) parts.push(`${frame.growing.length.toLocaleString('en')} in cultivation`);
-    return parts.join(' · ');
+  // The first and the last step in which a merge, or any patch of a track, is on the chip.
+  lifetime(item) {
+    if (item.isMerge) return [item.step, item.step];
+    return [item.track[0].held, item.track.at(-1).end - 1];
   }
 
-  describe(frame, tile, item) {
-    const x = tile % this.width, y = Math.floor(tile / this.width);
-    let lines = [this.tileName(this.data.rows[y][x])];
-    if (item?.links) lines = this.mergeLines(item);
-    else if (item) lines = this.patchLines(item, frame.step);
-    lines.push(`Tile (${x}, ${y}), routed through in ${count(this.congestion[tile], 'step')}`);
-    return lines.filter(Boolean).join('\n');
+  // What an item has become in a step: for a patch, the one that then holds its qubit. Or null.
+  follow(item, step) {
+    const [first, last] = this.lifetime(item);
+    if (step < first || step > last) return null;
+    if (item.isMerge) return item;
+    return item.track.find((patch) => !patch.departure || step < patch.departure.merge.step);
   }
 
-  tileName(kind) {
-    const names = {
-      r: 'Routing tile', Q: 'Data site', A: 'Ancilla site', Y: 'Y site', M: 'Border supply', X: 'Dead tile',
-      T: 'T factory',
-    };
-    return names[kind] ?? 'Magic-state factory';
+  // Every merge of a track in order of time, each move once.
+  history(patch) {
+    return [...new Set(patch.track.flatMap((each) => each.merges))];
   }
 
-  patchName(patch) {
-    return patch.qubit || `patch ${patch.index}`;
+  // The hops that run or wait in a step.
+  hopsAt(step) {
+    return this.path.filter((hop) => hop.step === step || (hop.since <= step && step < hop.end));
   }
 
-  gateLine(words, gate) {
-    if (gate === null) return '';
-    const [name, qubits, conditional] = this.data.gates[gate];
-    return `${words} gate ${gate}: ${conditional ? 'if … ' : ''}${name} ${qubits.join(', ')}`;
+  // The tiles that the critical path waits for: from the holder's last step, until they are used.
+  awaitedTiles(step) {
+    const waiting = this.path.filter((hop) => hop.tile !== null && hop.since - 1 <= step && step <= hop.step);
+    return waiting.map((hop) => hop.tile);
   }
 
-  // Two lines at most, for a list.
-  brief(item) {
-    const lines = item.links ? this.mergeLines(item) : this.patchLines(item, item.start).slice(0, 2);
-    return lines.filter(Boolean);
+  // A merge with its patches, or a patch with the rest of its CCZ state.
+  withPatches(item) {
+    if (item.isMerge) return [item, ...item.patches];
+    return this.cczStates.get(item.ccz) ?? [item];
   }
 
-  hopLines({ kind, item, cause, from, start }) {
-    const lines = kind !== 'readout' ? this.brief(item)
-      : [`Readout of ${this.patchName(item)} in ${item.bases.replace('/', ' or ')}`];
-    const awaited = { reaction: 'an outcome', routing: 'a tile', supply: 'the supply' }[cause];
-    const wait = start > from ? `Waits ${count(start - from, 'step')}` : 'Waits';
-    return awaited ? [...lines, `${wait} for ${awaited}`] : lines;
+  tileOf(item) {
+    if (!item.isMerge) return item.tile;
+    return this.route(item)[0] ?? item.patches[0].tile;
   }
 
-  mergeLines(merge) {
-    const factors = merge.patches.map((p, i) => `${merge.paulis[i].toUpperCase()}(${this.patchName(p)})`);
-    const shown = factors.length > 8 ? [...factors.slice(0, 7), `${factors.length - 7} more`] : factors;
-    return [
-      `${merge.conditional ? 'Conditional merge' : 'Merge'} ${shown.join(' · ')}`,
-      this.gateLine('For', merge.gate),
-    ];
-  }
-
-  patchLines(patch, step) {
-    if (step < patch.start) {
-      return [`Cultivating a magic state for step ${patch.start}`, this.gateLine('For', patch.gate)];
-    }
-    const fate = patch.bases ? `read out in ${patch.bases.replace('/', ' or ')}` : `output as ${patch.output}`;
-    return [
-      `${this.patchName(patch)}: ${this.data.origins[patch.state]}${patch.ccz === null ? '' : `, number ${patch.ccz}`}`,
-      this.gateLine('Made for', patch.gate),
-      `Steps ${patch.start} to ${patch.end - 1}, then ${fate}`,
-      patch.readoutGate === patch.gate ? '' : this.gateLine('Read out for', patch.readoutGate),
-      patch.hadamards.includes(step) ? 'A transversal H opens this step' : '',
-      ...patch.merges.filter((m) => m.step === step).flatMap((m) => this.mergeLines(m)),
-    ];
+  // Every tile that the description of an item speaks of.
+  tilesOf(item, step) {
+    if (item.isMerge) return [...this.route(item), ...item.patches.map((patch) => patch.tile)];
+    const own = this.withPatches(item).map((patch) => patch.tile);
+    const merges = item.merges.filter((merge) => merge.step === step);
+    return [...own, ...merges.flatMap((merge) => this.tilesOf(merge, step))];
   }
 }

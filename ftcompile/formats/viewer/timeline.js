@@ -1,51 +1,69 @@
-// The magic states that enter use at each step, as bars under the slider. Above them a strip marks
-// the critical path, or the steps of what was found.
+// A bar for each step, under the slider. Above the bars a strip may mark steps of interest.
 
 // Half the slider's thumb, so that a step's bar stands under it.
 const INSET = 8;
 const STRIP = 7;
 
 class Timeline {
-  constructor(canvas, model) {
+  // `values` has a number for each step, and `colour` names a property of the style sheet.
+  constructor(canvas, values, colour) {
     this.canvas = canvas;
-    this.model = model;
-    this.peak = model.magicAt.reduce((a, b) => Math.max(a, b), 0);
+    this.values = values;
+    this.colour = colour;
+    this.peak = largest(values);
+    this.columns = null;
   }
 
-  caption() {
-    const total = this.model.magicAt.reduce((a, b) => a + b, 0);
-    if (!total) return 'This layout uses no magic states.';
-    const busiest = this.model.magicAt.indexOf(this.peak);
-    return `Magic states entering use at each step: ${total.toLocaleString('en')} in all, ` +
-      `and at most ${this.peak.toLocaleString('en')}, in step ${busiest}.`;
-  }
-
+  // Pixels from one step to the next.
   get pitch() {
-    return (this.canvas.clientWidth - 2 * INSET) / Math.max(this.model.steps - 1, 1);
+    return (this.canvas.clientWidth - 2 * INSET) / Math.max(this.values.length - 1, 1);
   }
 
   stepAt(x) {
     return Math.round((x - INSET) / this.pitch);
   }
 
-  // Each mark is [first step, stop, colour].
-  draw(current, marks) {
-    const context = freshContext(this.canvas), { pitch } = this, height = this.canvas.clientHeight;
+  // The highest value at each pixel that has one. A long run has many steps to a pixel.
+  bars(pitch) {
+    if (this.columns?.pitch !== pitch) {
+      const highest = new Map();
+      this.values.forEach((value, step) => {
+        const x = Math.round(INSET + step * pitch);
+        if (value > (highest.get(x) ?? 0)) highest.set(x, value);
+      });
+      this.columns = { pitch, highest };
+    }
+    return this.columns.highest;
+  }
+
+  // Each mark is [first step, stop, colour]. Without `marks` no room is left for them.
+  draw(current, marks = null) {
+    const context = freshContext(this.canvas);
     const style = getComputedStyle(this.canvas);
-    const width = Math.min(Math.max(0.75 * pitch, 1), 2 * INSET);
+    const { pitch } = this;
+    const { clientWidth, clientHeight } = this.canvas;
+    const base = clientHeight - 1;
+    const tallest = marks ? base - STRIP - 2 : base;
+    const barWidth = clamp(0.75 * pitch, 1, 2 * INSET);
     context.fillStyle = style.getPropertyValue('--line');
-    context.fillRect(0, height - 1, this.canvas.clientWidth, 1);
-    context.fillStyle = style.getPropertyValue('--bars');
-    this.model.magicAt.forEach((states, step) => {
-      if (!states) return;
-      const bar = Math.max((height - STRIP - 3) * states / this.peak, 1.5);
-      context.fillRect(INSET + step * pitch - width / 2, height - 1 - bar, width, bar);
-    });
-    for (const [first, stop, colour] of marks) {
+    context.fillRect(0, base, clientWidth, 1);
+    context.fillStyle = style.getPropertyValue(this.colour);
+    for (const [x, value] of this.bars(pitch)) {
+      const height = Math.max(tallest * value / this.peak, 1.5);
+      context.fillRect(x - barWidth / 2, base - height, barWidth, height);
+    }
+    for (const [first, stop, colour] of marks ?? []) {
       context.fillStyle = colour;
       context.fillRect(INSET + (first - 0.5) * pitch, 0, Math.max((stop - first) * pitch, 1), STRIP);
     }
     context.fillStyle = style.getPropertyValue('--ink');
-    context.fillRect(INSET + current * pitch - 1, 0, 2, height);
+    context.fillRect(INSET + current * pitch - 1, 0, 2, clientHeight);
   }
+}
+
+function magicCaption({ magicAt }) {
+  const total = sum(magicAt);
+  if (!total) return 'This layout uses no magic states.';
+  const peak = largest(magicAt);
+  return `Magic states entering use: ${number(total)} in all, and at most ${number(peak)}, in step ${magicAt.indexOf(peak)}.`;
 }

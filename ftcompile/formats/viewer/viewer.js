@@ -1,46 +1,83 @@
 // The page's state: the step, what is pinned, and what is listed.
 
-const ADDRESS_DELAY_MS = 150;
-const byId = (id) => document.getElementById(id);
+// After a stall, as in a hidden tab, playing goes on from no further than this.
+const LONGEST_FRAME_MS = 250;
 
 class Viewer {
   constructor(data) {
     this.model = new Model(data);
-    this.chip = new Chip(byId('chip'), this.model);
-    this.timeline = new Timeline(byId('timeline'), this.model);
-    this.tooltip = new Tooltip(byId('tooltip'), this.chip);
+    this.words = new Words(this.model);
     this.search = new Search(this.model);
-    this.pinnedList = new List(byId('pinned'), (entry) => this.visit(entry));
-    this.list = new List(byId('listed'), (entry) => this.visit(entry));
-    this.showHeat = this.showPath = false;
+    this.camera = new Camera(byId('chip'), this.model);
+    this.chip = new ChipCanvas(this.camera, this.model);
+    this.tooltip = new Tooltip(byId('tooltip'), this.camera);
+    this.magicPlot = new Timeline(byId('timeline'), this.model.magicAt, '--magic');
+    this.congestionPlot = new Timeline(byId('congestion'), this.model.congestionAt, '--routes');
+    this.list = new List(byId('listed'), (entry, again) => this.visitListed(entry, again));
+    this.pinnedList = new List(byId('pinned'), (entry, again) => this.visitPinned(entry, again));
+    this.address = new Address(this);
+    this.frame = null;
+    this.query = '';
+    this.found = new Set();
+    this.showHeat = false;
+    this.showPath = false;
+    this.listMarks = [];
+    this.pinMarks = [];
+    this.pinned = null;
+    // A pin that the list made by itself passes on to the next entry visited. The user's own stays.
+    this.pinIsLoose = false;
+    // What the tooltip describes: the pixel under the pointer, or the item reached by a key or a list.
     this.pointer = null;
     this.cursor = null;
     this.playing = null;
-    byId('slider').max = this.model.steps - 1;
-    byId('timeline-caption').textContent = this.timeline.caption();
-    byId('scale-top').textContent = Math.max(this.model.worstCongestion, 1).toLocaleString('en');
-    byId('ramp').style.background = `linear-gradient(to right, ${HEAT.map((rgb) => `rgb(${rgb})`)})`;
-    this.open(location.hash.slice(1));
-    this.remembered = this.address();
+    this.pending = null;
+    this.writeCaptions();
+    this.address.open();
+    this.address.remember();
   }
 
+  writeCaptions() {
+    const { model } = this;
+    byId('slider').max = model.steps - 1;
+    byId('timeline-caption').textContent = magicCaption(model);
+    byId('scale-top').textContent = number(Math.max(largest(model.routesThrough), 1));
+    byId('ramp').style.background = `linear-gradient(to right, ${HEAT.map((rgb) => `rgb(${rgb})`)})`;
+    const [worst] = model.congestedSteps;
+    if (worst === undefined) {
+      byId('congestion-caption').textContent = 'No merge has a route.';
+      return;
+    }
+    byId('worst').textContent = `step ${worst}`;
+    byId('worst-share').textContent = this.words.congestion(worst);
+  }
+
+  announce(text) {
+    byId('spoken').textContent = text;
+  }
+
+  // Show a step, and keep the pinned qubit in view as it moves.
   go(wanted) {
-    const last = this.model.steps - 1, step = Math.min(Math.max(wanted, 0), last);
+    const step = clamp(wanted, 0, this.model.steps - 1);
     if (step === this.frame?.step) return;
+    const before = this.pinnedNow();
     this.frame = this.model.frame(step);
     this.cursor = null;
-    const summary = this.model.summary(this.frame);
+    const now = this.pinnedNow();
+    if (now && now !== before) this.camera.reveal(this.model.tileOf(now));
+    const summary = this.words.summary(this.frame);
     byId('moment').textContent = `Step ${step}`;
     byId('status').textContent = summary;
     byId('slider').value = step;
     byId('slider').setAttribute('aria-valuetext', `Step ${step}: ${summary}`);
+    this.writeWhereabouts();
     this.redraw();
   }
 
+  // Go to a step at the user's wish.
   seek(step) {
     this.pause();
     this.go(step);
-    byId('spoken').textContent = byId('slider').getAttribute('aria-valuetext');
+    this.announce(byId('slider').getAttribute('aria-valuetext'));
   }
 
   pause() {
@@ -51,13 +88,18 @@ class Viewer {
 
   // Playing follows the clock, and skips steps when they come faster than the screen's frames.
   togglePlay() {
-    if (this.playing !== null) return this.pause();
+    if (this.playing !== null) {
+      this.pause();
+      return;
+    }
     const last = this.model.steps - 1;
     if (this.frame.step === last) this.go(0);
-    let place = this.frame.step, before = null;
+    let place = this.frame.step;
+    let before = null;
     const tick = (now) => {
-      place += Math.min(now - (before ?? now), 250) / 1000 * byId('speed').value;
+      const elapsedMs = Math.min(now - (before ?? now), LONGEST_FRAME_MS);
       before = now;
+      place += elapsedMs / 1000 * byId('speed').value;
       this.go(Math.floor(place));
       if (place >= last) this.pause();
       else this.playing = requestAnimationFrame(tick);
@@ -66,160 +108,182 @@ class Viewer {
     this.playing = requestAnimationFrame(tick);
   }
 
-  toggleHeat() {
-    this.showHeat = !this.showHeat;
-    byId('heat').setAttribute('aria-pressed', this.showHeat);
-    byId('scale').hidden = !this.showHeat;
-  }
-
-  togglePath() {
-    this.showPath = !this.showPath;
-    byId('path').setAttribute('aria-pressed', this.showPath);
-    if (this.showPath) this.find('');
-    else this.relist();
-  }
-
-  find(query) {
-    if (byId('find').value !== query) byId('find').value = query;
+  // The heat map, the critical path and a search each take over the chip and the list.
+  switchTo({ heat = false, path = false, query = '' }) {
+    this.showHeat = heat;
+    this.showPath = path;
     this.query = query.trim();
-    if (this.query && this.showPath) this.togglePath();
     this.found = new Set(this.search.find(this.query));
+    if (byId('find').value !== query) byId('find').value = query;
+    byId('heat').setAttribute('aria-pressed', heat);
+    byId('path').setAttribute('aria-pressed', path);
+    byId('scale').hidden = !heat;
     this.relist();
   }
 
-  // List the critical path or what was found, and mark its steps on the timeline.
-  relist() {
-    const { model } = this, { colours, pathSteps, steps } = model.data;
-    if (this.showPath) {
-      const note = `This chain takes ${pathSteps.toLocaleString('en')} of the layout's ${count(steps, 'step')}\n` +
-        'Its waits are pale on the timeline.';
-      this.list.fill('Critical path', note, model.path, (hop) => model.hopLines(hop));
-      this.marks = model.path.flatMap(({ from, start, end }) =>
-        [[from, start, `${colours.critical}55`], [start, end, colours.critical]]).filter(([a, b]) => a < b);
-    } else if (this.query) {
-      const entries = [...this.found].map((item) => ({ item, step: item.step ?? item.start }));
-      const note = entries.length ? count(entries.length, 'match', 'matches') : this.search.whyNone(this.query);
-      this.list.fill('Found', note, entries, ({ item }) => model.brief(item));
-      this.marks = [...new Set(entries.map(({ step }) => step))].map((step) => [step, step + 1, colours.hadamard]);
-    } else {
-      this.list.hide();
-      this.marks = [];
-    }
-    if (this.query || this.showPath) byId('spoken').textContent = this.list.note.textContent;
+  find(query) {
+    this.switchTo({ query });
   }
 
-  // Keep an item in sight, and list its patches or its merges.
-  pin(item) {
-    const { model } = this;
-    this.pinned = item ?? null;
-    if (!item) return this.pinnedList.hide();
-    const entries = item.links ? item.patches.map((patch) => ({ item: patch, step: item.step }))
-      : item.merges.map((merge) => ({ item: merge, step: merge.step }));
-    const lines = item.links ? model.mergeLines(item) : model.patchLines(item, item.start).slice(0, 4);
-    this.pinnedList.fill('Pinned', lines.filter(Boolean).join('\n'), entries, (entry) => model.brief(entry.item));
+  listing() {
+    const { model, words } = this;
+    if (this.showPath) return pathListing(model, words);
+    if (this.showHeat) return congestionListing(model, words);
+    if (this.query) return foundListing(model, words, this.found, () => this.search.whyNone(this.query));
+    return null;
+  }
+
+  relist() {
+    const listing = this.listing();
+    this.pinIsLoose = false;
+    this.listMarks = listing?.marks ?? [];
+    if (!listing) {
+      this.list.hide();
+      return;
+    }
+    this.list.fill(listing);
+    this.announce(listing.note);
+  }
+
+  // Keep an item in sight. A patch stands for its qubit, wherever that moves.
+  pin(item, loosely = false) {
+    this.pinned = item;
+    this.pinIsLoose = loosely;
+    if (!item) {
+      this.pinMarks = [];
+      this.pinnedList.hide();
+      return;
+    }
+    const listing = pinnedListing(this.model, this.words, item);
+    this.pinMarks = listing.marks;
+    this.pinnedList.fill(listing);
+    this.writeWhereabouts();
+  }
+
+  // The pinned item as it is in this step, or null.
+  pinnedNow() {
+    return this.pinned ? this.model.follow(this.pinned, this.frame.step) : null;
+  }
+
+  writeWhereabouts() {
+    if (this.pinned) byId('whereabouts').textContent = this.words.whereabouts(this.pinned, this.frame.step);
   }
 
   // A second click on an item lets it go, as does one on a free tile.
   togglePin(item) {
-    this.pin(item === this.pinned ? null : item);
+    const sameQubit = item?.track !== undefined && item.track === this.pinned?.track;
+    const isPinned = item === this.pinned || sameQubit;
+    this.pin(isPinned ? null : item);
+  }
+
+  // An entry takes the pin if there is none to lose, or if it is chosen a second time.
+  visitListed(entry, again) {
+    this.visit(entry);
+    if (!entry.item) return;
+    if (again) this.pin(entry.item);
+    else if (!this.pinned || this.pinIsLoose) this.pin(entry.item, true);
+  }
+
+  visitPinned(entry, again) {
+    this.visit(entry);
+    this.pinIsLoose = false;
+    if (again) this.pin(entry.item);
   }
 
   visit({ item, step }) {
     this.seek(step);
-    this.pointer = this.cursor = null;
-    this.pin(item);
-    const tile = this.model.tileOf(item);
-    this.chip.reveal(tile);
-    byId('spoken').textContent = this.model.describe(this.frame, tile, item);
+    this.pointer = null;
+    if (item) this.pointAt(item);
     this.redraw();
   }
 
-  // Let go of the pin first, and then of the list.
-  dismiss() {
-    this.cursor = this.pointer = null;
-    if (this.pinned) this.pin(null);
-    else if (this.showPath) this.togglePath();
-    else this.find('');
+  // Go to the next or the previous entry: of the list in use, or else of the one that is shown.
+  advance(by) {
+    const usePinned = this.pinnedList.hasFocus || !this.list.entries.length;
+    const list = usePinned ? this.pinnedList : this.list;
+    list.advance(by);
+  }
+
+  pointAt(item) {
+    const tile = this.model.tileOf(item);
+    this.cursor = { item, tile };
+    this.camera.reveal(tile);
+    this.announce(this.words.describe(this.frame, tile, item));
   }
 
   // Go through the step's merges and patches without a pointer.
   moveCursor(by) {
     const items = [...this.frame.merges, ...this.frame.patches, ...this.frame.growing];
     if (!items.length) return;
-    const from = this.cursor?.place ?? (by > 0 ? -1 : 0), place = (from + by + items.length) % items.length;
-    const item = items[place], tile = this.model.tileOf(item);
-    this.chip.reveal(tile);
-    this.cursor = { place, item, tile };
-    byId('spoken').textContent = this.model.describe(this.frame, tile, item);
+    const place = this.cursor ? items.indexOf(this.cursor.item) : null;
+    this.pointAt(items[nextPlace(place, by, items.length)]);
+  }
+
+  // Let go of the pin first, and then of the list.
+  dismiss() {
+    this.cursor = null;
+    this.pointer = null;
+    if (this.pinned) this.pin(null);
+    else this.switchTo({});
   }
 
   redraw() {
     this.pending ??= requestAnimationFrame(() => {
       this.pending = null;
       this.draw();
-      this.remember();
+      this.address.remember();
     });
   }
 
   draw() {
-    const { model, frame, chip } = this;
-    const pinned = this.pinned && model.nearestStep(this.pinned, frame.step) === frame.step ? this.pinned : null;
-    let tile = this.cursor?.tile ?? (this.pointer && chip.tileAt(...this.pointer));
-    let item = this.cursor?.item ?? (tile === null || this.showHeat ? null : model.itemAt(frame, tile));
-    chip.draw(frame, this.showHeat, [item, pinned].filter(Boolean), this.lit());
-    this.timeline.draw(frame.step, this.marks);
-    const resting = tile === null && pinned && !this.showHeat;
-    if (resting) [tile, item] = [model.tileOf(pinned), pinned];
-    if (tile === null || !chip.inView(...chip.centreOf(tile), chip.scale)) return this.tooltip.hide();
-    const fits = this.tooltip.show(model.describe(frame, tile, item), tile, item ? model.tilesOf(item, frame.step) : [tile]);
+    const { frame } = this;
+    const target = this.target();
+    const pinned = this.pinnedNow();
+    if (this.showHeat) {
+      this.chip.drawHeat(frame);
+    } else {
+      const awaited = this.showPath ? this.model.awaitedTiles(frame.step) : [];
+      this.chip.draw(frame, [target?.item, pinned].filter(Boolean), this.lit(), awaited);
+    }
+    byId('legend').classList.toggle('zoomed-out', this.chip.far);
+    this.magicPlot.draw(frame.step, this.listMarks.length ? this.listMarks : this.pinMarks);
+    this.congestionPlot.draw(frame.step);
+    if (target) {
+      this.showTooltip(target);
+    } else if (pinned && !this.showHeat) {
+      this.showTooltip({ tile: this.model.tileOf(pinned), item: pinned });
+    } else {
+      this.tooltip.hide();
+    }
+  }
+
+  // The tile under the cursor or the pointer, and the item on it. Or null.
+  target() {
+    if (this.cursor) return this.cursor;
+    const tile = this.pointer ? this.camera.tileAt(...this.pointer) : null;
+    if (tile === null) return null;
+    return { tile, item: this.showHeat ? null : this.model.itemAt(this.frame, tile) };
+  }
+
+  showTooltip({ tile, item }) {
+    const { camera, frame } = this;
+    if (!camera.inView(...camera.centreOf(tile), camera.scale)) {
+      this.tooltip.hide();
+      return;
+    }
+    const spared = item ? this.model.tilesOf(item, frame.step) : [tile];
+    const fits = this.tooltip.show(this.words.describe(frame, tile, item), tile, spared);
     // The side panel describes what is pinned, so that never needs to cover the controls.
-    if (resting && !fits) this.tooltip.hide();
+    if (!fits && !this.target()) this.tooltip.hide();
   }
 
   // The items that stay bright, or null for all.
   lit() {
-    if (this.showPath) return new Set(this.model.pathAt(this.frame.step));
+    const { model, frame } = this;
+    if (this.showPath) return new Set(model.hopsAt(frame.step).flatMap(({ item }) => model.withPatches(item)));
     if (!this.found.size) return null;
-    const merges = this.frame.merges.filter((merge) => this.found.has(merge));
-    const patches = [...this.frame.patches, ...this.frame.growing].filter((patch) => this.found.has(patch));
-    return new Set([...patches, ...merges.flatMap((merge) => this.model.withPatches(merge))]);
-  }
-
-  // The state as the part of a URL after "#".
-  address() {
-    const state = {
-      step: String(this.frame.step), pin: this.pinned?.id, find: this.query,
-      path: this.showPath && '1', heat: this.showHeat && '1',
-    };
-    return String(new URLSearchParams(Object.entries(state).filter(([, value]) => value)));
-  }
-
-  // Take the state from an address. What it lacks, or has wrong, is as on a new page.
-  open(address) {
-    const state = new URLSearchParams(address), step = state.get('step'), pinned = this.model.withId(state.get('pin'));
-    const { opening } = this.model.data;
-    this.pause();
-    if (/^\d+$/.test(step)) this.go(Number(step));
-    else this.go(pinned ? this.model.nearestStep(pinned, opening) : opening);
-    this.find(state.get('find') ?? '');
-    if (this.showPath !== (state.get('path') === '1')) this.togglePath();
-    if (this.showHeat !== (state.get('heat') === '1')) this.toggleHeat();
-    this.pin(pinned);
-  }
-
-  // Browsers limit how often the address may change, so it waits for a pause.
-  remember() {
-    const address = this.address();
-    if (address === this.remembered) return;
-    this.remembered = address;
-    clearTimeout(this.saving);
-    this.saving = setTimeout(() => {
-      try {
-        history.replaceState(null, '', `#${address}`);
-      } catch (error) {
-        // A sandboxed frame, as in a notebook, has no address of its own to change.
-        if (error.name !== 'SecurityError') throw error;
-      }
-    }, ADDRESS_DELAY_MS);
+    const merges = frame.merges.filter((merge) => this.found.has(merge));
+    const patches = [...frame.patches, ...frame.growing].filter((patch) => this.found.has(patch));
+    return new Set([...patches, ...merges.flatMap((merge) => model.withPatches(merge))]);
   }
 }
