@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Unpack
 
-from ftcompile.api.export_formats import FORMATS, Job, implied_format
+from ftcompile.api.export_formats import FORMATS, ExportRequest, implied_format
 from ftcompile.api.load import Source
 from ftcompile.api.options.compile import LayoutKeywords
 from ftcompile.compiler.options import CompileOptions
@@ -47,9 +47,11 @@ class Export(NamedTuple):
     notes: tuple[str, ...] = ()
 
     def _repr_html_(self) -> str:
-        source, notes = self.layout.circuit.name, "; ".join(self.notes)
+        source = self.layout.circuit.name
         figures = {"source": source, "format": self.format, **self.layout.summary()}
-        return figures_html(figures | ({"notes": notes} if notes else {}))
+        if self.notes:
+            figures["notes"] = "; ".join(self.notes)
+        return figures_html(figures)
 
 
 @guarding_inputs()
@@ -92,8 +94,8 @@ def export(
             users = " and ".join(key for key, entry in FORMATS.items() if name in entry.settings)
             raise InputError(f"{argument(name)} does not apply to {format}, only to {users}")
     check_writable(path)
-    job = Job(source, Path(path), options, compiling, progress)
-    layout, pieces, notes = FORMATS[format].render(job, **own)
+    request = ExportRequest(source, Path(path), options, compiling, progress)
+    layout, pieces, notes = FORMATS[format].render(request, **own)
     with atomic_writer(path) as file:
         file.writelines(pieces)
     return Export(layout, format, notes)
@@ -104,7 +106,8 @@ def format_of(path: str | Path, format: str | None) -> str:
     choices = ", ".join(FORMATS)
     if format is not None and format not in list(FORMATS):
         raise InputError(f"unknown format {format!r}; choose from {choices}")
-    if found := format or implied_format(path):
+    found = format or implied_format(path)
+    if found:
         return found
     if str(path).lower().endswith(".json"):
         raise InputError(

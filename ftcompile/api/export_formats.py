@@ -18,10 +18,12 @@ from ftcompile.support.arguments import check_progress
 from ftcompile.support.progress import Progress
 
 _STIM_LINES = 1000
+"""The instructions of a stim circuit that are turned into text at a time."""
 _CHOSEN_BY_ESTIMATE = {"floorplan", "magic", "effort", "max_tiles"}
+"""The compiler's keywords that `estimate` takes too."""
 
 
-class Job(NamedTuple):
+class ExportRequest(NamedTuple):
     """What to export and where, with the keywords for reading and compiling it."""
 
     source: Source
@@ -31,6 +33,7 @@ class Job(NamedTuple):
     progress: Progress | None
 
     def layout(self) -> Layout:
+        """The source's layout, which is compiled now if the source is a circuit."""
         made = layout_of(self.source, self.options, progress=self.progress, **self.keywords)
         if self.progress is not None:
             self.progress(f"writing {self.path.name}", 0, None)
@@ -38,13 +41,15 @@ class Job(NamedTuple):
 
 
 class Rendering(NamedTuple):
+    """A file's contents in pieces, the layout that they show, and notes for the user."""
+
     layout: Layout
     pieces: Iterable[bytes]
     notes: tuple[str, ...] = ()
 
 
 class Format(NamedTuple):
-    """`render(job, **settings)` makes the file. A name with one of `suffixes` implies it."""
+    """`render(request, **settings)` makes the file. A name with one of `suffixes` implies it."""
 
     render: Callable[..., Rendering]
     suffixes: tuple[str, ...]
@@ -54,19 +59,24 @@ class Format(NamedTuple):
 def of_layout(write: Callable[..., str | bytes | Iterable[bytes]]) -> Callable[..., Rendering]:
     """The `render` of a format that is just `write(layout, **settings)`, whole or in pieces."""
 
-    def render(job: Job, **settings: Any) -> Rendering:
-        made = write(layout := job.layout(), **settings)
-        made = made.encode() if isinstance(made, str) else made
-        return Rendering(layout, [made] if isinstance(made, bytes) else made)
+    def render(request: ExportRequest, **settings: Any) -> Rendering:
+        layout = request.layout()
+        contents = write(layout, **settings)
+        if isinstance(contents, str):
+            contents = contents.encode()
+        if isinstance(contents, bytes):
+            contents = [contents]
+        return Rendering(layout, contents)
 
     return render
 
 
-def _stim(job: Job, **settings: Any) -> Rendering:
-    request = StimRequest.checked(**settings)
-    circuit = request.build(layout := job.layout())
+def _stim(request: ExportRequest, **settings: Any) -> Rendering:
+    stim = StimRequest.checked(**settings)
+    layout = request.layout()
+    circuit = stim.build(layout)
     note = (
-        f"d = {request.distance}, {request.options.noise} noise at p = {request.p:g}: "
+        f"d = {stim.distance}, {stim.options.noise} noise at p = {stim.p:g}: "
         f"{circuit.num_qubits:,} qubits, {circuit.num_detectors:,} detectors, "
         f"{circuit.num_observables:,} observables"
     )
@@ -76,46 +86,52 @@ def _stim(job: Job, **settings: Any) -> Rendering:
     return Rendering(layout, pieces, (note,))
 
 
-def _gltf(job: Job, **settings: Any) -> Rendering:
+def _gltf(request: ExportRequest, **settings: Any) -> Rendering:
     from ftcompile.formats.gltf import to_gltf
 
-    layout, binary = job.layout(), job.path.suffix.lower() == ".glb"
+    layout = request.layout()
+    binary = request.path.suffix.lower() == ".glb"
     return Rendering(layout, [to_gltf(layout, diagram_of(layout, **settings), binary=binary)])
 
 
-def _html(job: Job, step: int | None = None, **settings: Any) -> Rendering:
+def _html(request: ExportRequest, step: int | None = None, **settings: Any) -> Rendering:
     """Show the layout that the estimate priced, or else say why none could be."""
     from ftcompile.api.estimate import estimate
-    from ftcompile.formats.html import Report, to_html
+    from ftcompile.formats.html import EstimateRows, to_html
     from ftcompile.resources.hardware.units import format_time
 
-    check_progress(job.progress)
-    pricing, job = _pricing(settings), _ready_to_price(job)
-    report: Report | str
+    check_progress(request.progress)
+    pricing = _pricing(settings)
+    request = _ready_to_price(request)
+    notes: tuple[str, ...] = ()
+    report: EstimateRows | str
     try:
-        result = estimate(job.source, progress=job.progress, **pricing, **job.keywords)
+        result = estimate(request.source, progress=request.progress, **pricing, **request.keywords)
         headline = [
             ("Physical qubits", f"{result.physical_qubits:,}"),
             ("Runtime", format_time(result.runtime_s)),
             ("Distance", str(result.distance)),
             ("Error", f"{result.error:.2g}"),
         ]
-        layout, report = drawable(result.layout), Report(headline, result.rows())
+        layout = drawable(result.layout)
+        report = EstimateRows(headline, result.rows())
     except InputError as error:
-        layout, report = job.layout(), str(error)
-    notes = (f"the page has no estimate: {report}",) if isinstance(report, str) else ()
+        layout = request.layout()
+        report = str(error)
+        notes = (f"the page has no estimate: {report}",)
     return Rendering(layout, [to_html(layout, report, step).encode()], notes)
 
 
-def _ready_to_price(job: Job) -> Job:
+def _ready_to_price(request: ExportRequest) -> ExportRequest:
     """Leave a circuit for `estimate` to compile, unless it was told more than that can follow."""
-    keywords = dict(job.keywords)
+    keywords = dict(request.keywords)
     reading = {name: keywords.pop(name, None) for name in ("rotation_error", "zero")}
-    job = job._replace(source=load(job.source, **reading), keywords=keywords)
-    named = keywords.keys() <= _CHOSEN_BY_ESTIMATE and isinstance(keywords.get("magic", ""), str)
-    if named and job.options is None and not isinstance(job.source, Layout):
-        return job
-    return job._replace(source=job.layout(), options=None, keywords={})
+    request = request._replace(source=load(request.source, **reading), keywords=keywords)
+    supply_is_named = isinstance(keywords.get("magic", ""), str)
+    estimate_takes_all = keywords.keys() <= _CHOSEN_BY_ESTIMATE and supply_is_named
+    if estimate_takes_all and request.options is None and not isinstance(request.source, Layout):
+        return request
+    return request._replace(source=request.layout(), options=None, keywords={})
 
 
 def _pricing(settings: dict[str, Any]) -> dict[str, Any]:
@@ -136,7 +152,8 @@ def _pricing(settings: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in settings.items() if name != "p"} | {"hardware": hardware}
 
 
-_BRANCH, _MACHINE = ("seed", "branch"), ("distance", "p", "hardware")
+_BRANCH = ("seed", "branch")
+_MACHINE = ("distance", "p", "hardware")
 _NOISE = ("noise", "rates", "magic_error")
 FORMATS = {
     "stim": Format(_stim, (".stim",), (*_MACHINE, *_NOISE, *_BRANCH, "steps", "window")),

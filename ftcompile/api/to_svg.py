@@ -1,15 +1,12 @@
 """A picture of one step of a layout."""
 
-from typing import TYPE_CHECKING, Unpack
+from typing import Unpack
 
 from ftcompile.api.compile import drawable, layout_of
 from ftcompile.api.load import Source
 from ftcompile.api.options.compile import LayoutKeywords
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.support.progress import Progress
-
-if TYPE_CHECKING:
-    pass
 
 
 def to_svg(

@@ -63,6 +63,7 @@ def diagram_of(layout: Layout, seed: int = 0, branch: str | None = None) -> "Dia
 
 
 def block_graph_json(layout: Layout, seed: int = 0, branch: str | None = None) -> Iterator[bytes]:
+    """The file of one branch's block graph, in pieces."""
     from ftcompile.formats import tqec
 
     return tqec.to_tqec(diagram_of(layout, seed, branch), layout.circuit.name)

@@ -83,14 +83,16 @@ def run(
         "max_tiles": max_tiles,
     }
     # One command line with -d and -p can then serve every format.
-    idle = "distance" not in FORMATS[format].settings and (distance, p) != (None, None)
-    if idle:
+    notes = []
+    if "distance" not in FORMATS[format].settings and (distance, p) != (None, None):
         del settings["distance"], settings["p"]
+        notes.append(f"{format} does not depend on -d or -p")
     loaded = common.load_source(source, rotation_error, zero)
     with progress_bar() as progress:
         result = export(loaded, output, format, progress=progress, **settings)
-    layout, place = result.layout, "standard output" if output == DASH else output
+    layout = result.layout
+    place = "standard output" if output == DASH else output
     size = f"{layout.width} x {layout.height} tiles, {layout.steps:,} steps"
     common.tell(f"wrote {place} ({format}; {size})")
-    for note in (*result.notes, *([f"{format} does not depend on -d or -p"] if idle else [])):
+    for note in (*result.notes, *notes):
         common.note(note)

@@ -24,7 +24,9 @@ MAX_BLOCKS = 2_000_000
 """Writing takes about seven times the size of the file in memory, so this is some 4 GB."""
 
 _BLOCK_BYTES = 290
+"""The usual size of a cube or a pipe in the file."""
 _BAND = 0.3
+"""Half the length of the yellow band that marks an H on a pipe."""
 _COLOURS = {
     "X": "#ff7f7f",
     "Z": "#7396ff",
@@ -35,14 +37,15 @@ _COLOURS = {
     "cultivation": palette.ROLE["t"],
 }
 
-Point = Sequence[float]
+_Corner = Sequence[float]
 _Faces = defaultdict[str, "array[float]"]
 """For each material, eight numbers a face: two corners of a box, an axis, and which end."""
 
 
 def to_gltf(layout: Layout, diagram: Diagram, *, binary: bool) -> bytes:
     """A `.glb` file, or a `.gltf` file with its buffers inside it."""
-    if (blocks := len(diagram.cubes) + len(diagram.pipes)) > MAX_BLOCKS:
+    blocks = len(diagram.cubes) + len(diagram.pipes)
+    if blocks > MAX_BLOCKS:
         raise InputError(
             f"the model would have {blocks:,} cubes and pipes and take about "
             f"{blocks * _BLOCK_BYTES / 1e9:,.1f} GB, over the limit of {MAX_BLOCKS:,}; "
@@ -67,7 +70,8 @@ def _corner(position: Position, offset: float) -> list[float]:
     return [PITCH * coordinate + offset for coordinate in position]
 
 
-def _add_walls(faces: _Faces, low: Point, high: Point, materials: Sequence[str]) -> None:
+def _add_walls(faces: _Faces, low: _Corner, high: _Corner, materials: Sequence[str]) -> None:
+    """The two faces of a box across each axis, unless that axis's material is `O`, for open."""
     for axis, material in enumerate(materials):
         if material != "O":
             faces[material].extend((*low, *high, axis, 0, *low, *high, axis, 1))
@@ -75,6 +79,7 @@ def _add_walls(faces: _Faces, low: Point, high: Point, materials: Sequence[str])
 
 def _add_cubes(faces: _Faces, diagram: Diagram) -> None:
     """Inputs and outputs stay open, and so does each face that a pipe leaves through."""
+    # A bit for each face of a cube: bit 2 × axis is its low end, and the next its high end.
     opened: defaultdict[Position, int] = defaultdict(int)
     for pipe in diagram.pipes:
         axis = pipe.kind.index("O")
@@ -82,18 +87,21 @@ def _add_cubes(faces: _Faces, diagram: Diagram) -> None:
         opened[pipe.high] |= 1 << 2 * axis
     for position, kind in diagram.cubes.items():
         materials: Sequence[str] = "YYY" if kind == "Y" else kind
-        if state := diagram.magic_ports.get(position):
+        state = diagram.magic_ports.get(position)
+        if state is not None:
             materials = ["magic" if state.ccz is None else "ccz"] * 3
         elif kind == PORT:
             continue
         box = (*_corner(position, -0.5), *_corner(position, 0.5))
         for face in range(6):
+            axis, end = divmod(face, 2)
             if not opened[position] >> face & 1:
-                faces[materials[face // 2]].extend((*box, *divmod(face, 2)))
+                faces[materials[axis]].extend((*box, axis, end))
 
 
 def _add_pipe(faces: _Faces, pipe: Pipe) -> None:
-    axis, walls = pipe.kind.index("O"), pipe.kind[:3]
+    axis = pipe.kind.index("O")
+    walls = pipe.kind[:3]
     low, high = _corner(pipe.low, -0.5), _corner(pipe.high, 0.5)
     start, stop = low[axis] + 1, high[axis] - 1
     pieces = [(start, stop, walls)]
@@ -104,14 +112,16 @@ def _add_pipe(faces: _Faces, pipe: Pipe) -> None:
             (middle - _BAND, middle + _BAND, "HHO"),
             (middle + _BAND, stop, OTHER[walls[0]] + OTHER[walls[1]] + "O"),
         ]
-    for low[axis], high[axis], materials in pieces:
+    for begin, end, materials in pieces:
+        low[axis], high[axis] = begin, end
         _add_walls(faces, low, high, materials)
 
 
 def _add_cultivation(faces: _Faces, layout: Layout, diagram: Diagram) -> None:
     """A stem under each magic state, as tall as the time for which it holds its tile."""
     for position, patch in diagram.magic_ports.items():
-        if steps := layout.lead_in_steps(patch):
+        steps = layout.lead_in_steps(patch)
+        if steps:
             first = diagram.layers[patch.start - steps]
             low, high = _corner((*patch.tile, first), -0.25), _corner(position, 0.25)
             _add_walls(faces, low, high, ["cultivation"] * 3)
@@ -121,7 +131,8 @@ def _add_floor(faces: _Faces, layout: Layout) -> None:
     for y, row in enumerate(layout.floorplan.rows):
         for x, kind in enumerate(row):
             low, high = _corner((x, y, 0), -1.45), _corner((x, y, 0), 1.45)
-            faces[f"floor {palette.FLOOR[kind]}"].extend((*low, *high[:2], low[2], 2, 1))
+            high[2] = low[2]  # A flat box, of which only the top is drawn.
+            faces[f"floor {palette.FLOOR[kind]}"].extend((*low, *high, 2, 1))
 
 
 def _mesh(name: str, numbers: "array[float]") -> trimesh.Trimesh:

@@ -32,14 +32,14 @@ _SCRIPTS = (
 )
 
 
-class Report(NamedTuple):
+class EstimateRows(NamedTuple):
     """An estimate as (label, value) rows: a few to show large, and then the details."""
 
     headline: Sequence[tuple[str, str]]
     details: Sequence[tuple[str, str]]
 
 
-def to_html(layout: Layout, estimate: Report | str, step: int | None = None) -> str:
+def to_html(layout: Layout, estimate: EstimateRows | str, step: int | None = None) -> str:
     """The page, opened at `step` or else at the busiest one.
 
     `estimate` is this layout's report, or the reason why it has none.
@@ -91,7 +91,7 @@ def _rows(rows: Sequence[tuple[str, str]]) -> str:
     return "".join(f"<div><dt>{_text(k)}</dt><dd>{_text(v)}</dd></div>" for k, v in rows)
 
 
-def _estimate(estimate: Report | str) -> str:
+def _estimate(estimate: EstimateRows | str) -> str:
     if isinstance(estimate, str):
         return f'<p class="warning">This layout has no estimate: {_text(estimate)}</p>'
     return f'<dl id="headline">{_rows(estimate.headline)}</dl><dl>{_rows(estimate.details)}</dl>'

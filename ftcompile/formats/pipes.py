@@ -56,12 +56,17 @@ class _Node(NamedTuple):
     flipped: bool
     label: str = ""
 
+    @property
+    def time(self) -> tuple[int, int]:
+        return self.step, self.shift
+
 
 def pipe_diagram(layout: Layout, seed: int = 0, force: bool | None = None) -> Diagram:
     """One branch of the layout, with inputs, outputs and magic states as ports."""
     operations = branch_operations(layout, seed, force)
     merges = [op for op in operations if isinstance(op, Merge)]
-    columns = _columns(layout, merges, {o.patch: o for o in operations if isinstance(o, Readout)})
+    readouts = {op.patch: op for op in operations if isinstance(op, Readout)}
+    columns = _columns(layout, merges, readouts)
     diagram = Diagram(_layers(layout, columns, merges))
     for patch, column in zip(layout.patches, columns, strict=True):
         _add_column(diagram, patch, column)
@@ -71,7 +76,9 @@ def pipe_diagram(layout: Layout, seed: int = 0, force: bool | None = None) -> Di
 
 
 def _flipped(patch: Patch, step: int) -> bool:
-    return patch.flipped != bisect_right(patch.hadamards, step) % 2
+    """Whether the patch's logical Z is the physical X in a step."""
+    hadamards_so_far = bisect_right(patch.hadamards, step)
+    return patch.flipped != (hadamards_so_far % 2 == 1)
 
 
 def _physical(pauli: str, flipped: bool) -> str:
@@ -79,6 +86,7 @@ def _physical(pauli: str, flipped: bool) -> str:
 
 
 def _walls(patch: Patch, flipped: bool) -> str:
+    """The letters of a patch's faces across the x and the y axis."""
     return "ZX" if (patch.z_sides == "ns") != flipped else "XZ"
 
 
@@ -135,29 +143,32 @@ def _column(patch: Patch, first: _Node, last: _Node, faces: dict[int, str]) -> l
     A cube has one letter for both of its time faces, and a merge fixes that letter.
     """
     middle = {}
-    turned = [patch.start] if first.flipped != _flipped(patch, patch.start) else []
-    for step in sorted({*faces, *patch.hadamards, *turned}):
+    steps = {*faces, *patch.hadamards}
+    if first.flipped != _flipped(patch, patch.start):
+        steps.add(patch.start)
+    for step in sorted(steps):
         flipped = _flipped(patch, step)
-        if step in faces or (first.step, first.shift) < (step, 0) < (last.step, last.shift):
+        if step in faces or first.time < (step, 0) < last.time:
             middle[step] = _Node(step, 0, _walls(patch, flipped) + faces.get(step, "Z"), flipped)
-    if not first.shift and first.step in middle:
-        first = first._replace(shift=-int(middle[first.step].kind != first.kind))
-    if not last.shift and last.step in middle:
-        last = last._replace(shift=int(middle[last.step].kind != last.kind))
-    if first[:2] == last[:2] and first.step not in middle:
+    if not first.shift and first.step in middle and middle[first.step].kind != first.kind:
+        first = first._replace(shift=-1)
+    if not last.shift and last.step in middle and middle[last.step].kind != last.kind:
+        last = last._replace(shift=1)
+    if first.time == last.time and first.step not in middle:
         # A Y cube keeps the step that it really takes.
         if last.kind == "Y":
             first = first._replace(shift=-1)
         else:
             last = last._replace(shift=1)
-    return list({node[:2]: node for node in (first, *middle.values(), last)}.values())
+    return list({node.time: node for node in (first, *middle.values(), last)}.values())
 
 
 def _layers(layout: Layout, columns: list[list[_Node]], merges: list[Merge]) -> list[int]:
     """Give each step a layer, adding one before it wherever two cubes would share a position."""
+    # For each tile: the step and shift at which each use of it begins, and at which it ends.
     stays: defaultdict[Tile, list[tuple[int, int, int, int]]] = defaultdict(list)
     for patch, column in zip(layout.patches, columns, strict=True):
-        stays[patch.tile].append((*column[0][:2], *column[-1][:2]))
+        stays[patch.tile].append((*column[0].time, *column[-1].time))
     for merge in merges:
         for tile in merge.route:
             if tile in stays:
@@ -169,9 +180,8 @@ def _layers(layout: Layout, columns: list[list[_Node]], merges: list[Merge]) -> 
                 gaps[arrived].add((left, 1 + above - below))
     layers = [1]
     for step in range(1, layout.steps + 1):
-        layers.append(
-            max([layers[-1] + 1, *(layers[left] + gap for left, gap in gaps.get(step, ()))])
-        )
+        clear_of_earlier = [layers[left] + gap for left, gap in gaps.get(step, ())]
+        layers.append(max([layers[-1] + 1, *clear_of_earlier]))
     return layers
 
 
@@ -189,11 +199,14 @@ def _add_column(diagram: Diagram, patch: Patch, column: list[_Node]) -> None:
 
 
 def _add_merge(diagram: Diagram, layout: Layout, merge: Merge) -> None:
-    operand, layer = merge.operands[0], diagram.layers[merge.step]
+    operand = merge.operands[0]
+    layer = diagram.layers[merge.step]
     wall = _physical(operand.pauli, _flipped(layout.patches[operand.patch], merge.step))
     face = OTHER[wall]
     links = {(min(link), max(link)) for link in merge_links(layout, merge)}
-    ahead, behind = defaultdict(list), defaultdict(list)
+    # The directions of the links that leave each tile to the east or south, and that so enter it.
+    ahead = defaultdict(list)
+    behind = defaultdict(list)
     for (a, b), (c, d) in sorted(links):
         ahead[a, b].append((c - a, d - b))
         behind[c, d].append((c - a, d - b))
@@ -202,7 +215,9 @@ def _add_merge(diagram: Diagram, layout: Layout, merge: Merge) -> None:
         if tile not in straight:
             diagram.cubes[(*tile, layer)] = wall + wall + face
     for tile, directions in ahead.items():
-        for dx, dy in () if tile in straight else directions:
+        if tile in straight:
+            continue
+        for dx, dy in directions:
             end = (tile[0] + dx, tile[1] + dy)
             while end in straight:
                 end = (end[0] + dx, end[1] + dy)

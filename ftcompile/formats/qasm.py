@@ -31,7 +31,7 @@ def to_qasm(circuit: Circuit) -> str:
     reset anc;
     cx a[0],anc[0];
     """
-    return "\n".join([*_Writer(circuit).lines(), ""])
+    return "\n".join([*_QasmWriter(circuit).lines(), ""])
 
 
 def _conditions(gate: Gate) -> list[Condition]:
@@ -45,7 +45,7 @@ def _conditions(gate: Gate) -> list[Condition]:
     return [condition]
 
 
-class _Writer:
+class _QasmWriter:
     """OpenQASM 2 can test only one whole register.
 
     A register that is tested in any other way is written as one register for each bit, and a test
@@ -82,6 +82,7 @@ class _Writer:
         self._gathered: Condition | None = None
 
     def _declare(self, keyword: str, wanted: str, size: int) -> str:
+        """Declare a register under a legal, unused name that is like the one wanted."""
         name = re.sub(r"[^A-Za-z0-9_]", "_", wanted)
         if not re.match("[a-z]", name) or name in _RESERVED:
             name = f"{keyword[0]}_{name}"
@@ -97,13 +98,15 @@ class _Writer:
             self._resets.append(f"reset {name};")
 
     def _add_bits(self, wanted: str, size: int) -> None:
-        name, start = self._declare("creg", wanted, size), len(self._bits)
+        name = self._declare("creg", wanted, size)
+        start = len(self._bits)
         self._register_of[tuple(range(start, start + size))] = name
         self._bits += (f"{name}[{index}]" for index in range(size))
 
     def lines(self) -> Iterator[str]:
         yield from ("OPENQASM 2.0;", 'include "qelib1.inc";')
-        if error := self._circuit.rotation_error:
+        error = self._circuit.rotation_error
+        if error:
             # The reader takes the error back from exactly these words.
             yield f"// Rotations are approximated, with a total error of at most {error!r}."
         yield from self._declarations
@@ -129,6 +132,7 @@ class _Writer:
         return f"if({name}=={number}) " if name else ""
 
     def _gather(self, condition: Condition) -> Iterator[str]:
+        """Work a condition out on the scratch qubit, and measure it into the flag."""
         if condition == self._gathered:
             return
         self._gathered = condition
@@ -136,8 +140,11 @@ class _Writer:
         if not condition.xor:
             yield f"x {self._scratch};"
         for bit, value in zip(condition.bits, condition.values, strict=True):
-            test, action = (value, "x") if condition.xor else (1 - value, "reset")
-            yield f"if({self._register_of[bit,]}=={test}) {action} {self._scratch};"
+            register = self._register_of[bit,]
+            if condition.xor:
+                yield f"if({register}=={value}) x {self._scratch};"
+            else:
+                yield f"if({register}=={1 - value}) reset {self._scratch};"
         yield f"measure {self._scratch} -> {self._flag};"
 
     def _statements(self, gate: Gate) -> tuple[str, ...]:

@@ -22,11 +22,14 @@ _CELL_BYTES = 155
 
 def to_slices(layout: Layout, steps: tuple[int, int] | None = None) -> Iterator[bytes]:
     """The file in pieces, for all steps or for those from `steps[0]` up to `steps[1]`."""
-    first, stop = (0, layout.steps) if steps is None else wholes("steps", steps, "first", "stop")
-    if steps is not None and not 0 <= first < stop <= layout.steps:
-        raise InputError(f"steps {first}:{stop} are not within the layout's 0:{layout.steps}")
+    first, stop = 0, layout.steps
+    if steps is not None:
+        first, stop = wholes("steps", steps, "first", "stop")
+        if not 0 <= first < stop <= layout.steps:
+            raise InputError(f"steps {first}:{stop} are not within the layout's 0:{layout.steps}")
     scene = Scene(layout)
-    if (size := expected_bytes(scene, first, stop)) > MAX_BYTES:
+    size = expected_bytes(scene, first, stop)
+    if size > MAX_BYTES:
         raise InputError(
             f"the slices of {layout.tiles:,} tiles x {stop - first:,} steps would take about "
             f"{size / 1e9:,.1f} GB, over the limit of {MAX_BYTES / 1e9:g} GB; "
@@ -36,13 +39,15 @@ def to_slices(layout: Layout, steps: tuple[int, int] | None = None) -> Iterator[
 
 
 def expected_bytes(scene: Scene, first: int, stop: int) -> int:
+    """About how long the file will be, from the number of its occupied cells."""
     layout = scene.layout
     cells = (stop - first) * sum(1 for _ in layout.floorplan.tiles_of(DEAD + FACTORY))
     cells += sum(len(merge.route) for merge in layout.merges() if first <= merge.step < stop)
     for index, patch in enumerate(layout.patches):
         held = patch.start - scene.lead_in_steps[index]
         cells += max(min(patch.end, stop) - max(held, first), 0)
-    return cells * _CELL_BYTES + (layout.tiles * (stop - first) - cells) * (len(_FREE) + 1)
+    free_cells = layout.tiles * (stop - first) - cells
+    return cells * _CELL_BYTES + free_cells * (len(_FREE) + 1)
 
 
 def _pieces(scene: Scene, first: int, stop: int) -> Iterator[bytes]:
@@ -78,18 +83,19 @@ def _cells(scene: Scene, frame: Frame) -> Iterator[tuple[Tile, bytes]]:
 
 def _patch_cell(scene: Scene, index: int, step: int, joined: set[str]) -> bytes:
     patch = scene.layout.patches[index]
-    # "Stiched" is liblsqecc's spelling.
-    edges = tuple(
-        ("Solid" if side in patch.z_sides else "Dashed") + "Stiched" * (side in joined)
-        for side in _EDGES
-    )
+    edges = []
+    for side in _EDGES:
+        edge = "Solid" if side in patch.z_sides else "Dashed"
+        if side in joined:
+            edge += "Stiched"  # This is liblsqecc's spelling.
+        edges.append(edge)
     activity = None
     if step == patch.end - 1 and index in scene.readouts:
         activity = "Measurement"
     elif step in patch.hadamards or (patch.state == "y" and step == patch.start):
         activity = "Unitary"
     number = scene.layout.circuit.qubits + index if patch.qubit is None else patch.qubit
-    return _cell("Qubit", edges, f"Id: {number}", activity)
+    return _cell("Qubit", tuple(edges), f"Id: {number}", activity)
 
 
 @lru_cache(maxsize=1 << 14)

@@ -40,7 +40,8 @@ def _pieces(diagram: Diagram, name: str) -> Iterator[bytes]:
 def _array(key: str, items: Iterable[str]) -> Iterator[bytes]:
     yield f',\n"{key}":['.encode()
     for index, item in enumerate(items):
-        yield f"{',' if index else ''}\n{{{item},{_TRANSFORM}}}".encode()
+        comma = "," if index else ""
+        yield f"{comma}\n{{{item},{_TRANSFORM}}}".encode()
     yield b"\n]"
 
 
@@ -50,7 +51,9 @@ def _cubes(diagram: Diagram) -> Iterator[str]:
         yield f'"position":{_list(position)},"kind":"{kind}","label":{label}'
     for pipe in diagram.pipes:
         # Two pipes hide the faces across the run. tqec wants them unlike a route's side walls.
-        kind = pipe.kind[:3].replace("O", "Z" if pipe.kind[2] == "O" else pipe.kind[2])
+        time_face = pipe.kind[2]
+        hidden = "Z" if time_face == "O" else time_face
+        kind = pipe.kind[:3].replace("O", hidden)
         for position in _run(pipe)[1:-1]:
             yield f'"position":{_list(position)},"kind":"{kind}","label":""'
 
@@ -64,8 +67,9 @@ def _pipes(diagram: Diagram) -> Iterator[str]:
 
 def _run(pipe: Pipe) -> list[Position]:
     """Every position along a pipe, with both ends."""
-    (x, y, z), length = pipe.low, sum(pipe.high) - sum(pipe.low)
-    dx, dy, dz = (letter == "O" for letter in pipe.kind[:3])
+    x, y, z = pipe.low
+    length = sum(pipe.high) - sum(pipe.low)
+    dx, dy, dz = (int(letter == "O") for letter in pipe.kind[:3])
     return [(x + i * dx, y + i * dy, z + i * dz) for i in range(length + 1)]
 
 

@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 import pytest
 
 import ftcompile
-from ftcompile.formats.html import Report, to_html
+from ftcompile.formats.html import EstimateRows, to_html
 from tests.checks.test_supply import VALID
 from tests.formats import samples
 
@@ -20,14 +20,14 @@ def tags(page):
 
 
 def test_the_page_refers_to_nothing_outside_itself():
-    page = to_html(samples.cnot_and_t(), Report([("Distance", "3")], []))
+    page = to_html(samples.cnot_and_t(), EstimateRows([("Distance", "3")], []))
     assert not {"src", "href"} & {name for _, names in tags(page) for name in names}
     assert not re.search(r"https?:|url\(|@import", page)
     assert "default-src 'none'" in page
 
 
 def test_names_and_reasons_add_no_markup():
-    reports = [Report([(text, text)], [(text, text)]) for text in ("a", samples.HOSTILE)]
+    reports = [EstimateRows([(text, text)], [(text, text)]) for text in ("a", samples.HOSTILE)]
     for plain, hostile in (("why", samples.HOSTILE), reports):
         page = to_html(samples.cnot_and_t(samples.HOSTILE, register=samples.HOSTILE), hostile)
         assert tags(page) == tags(to_html(samples.cnot_and_t(), plain))
