@@ -361,3 +361,12 @@ def test_a_click_in_a_list_keeps_the_focus_and_the_pin(show):
     assert "Move q[1]" in page["pinned"].text
     page["unpin"].click()
     assert page.focus == page["chip"]
+
+
+def test_what_a_list_describes_needs_no_tooltip_over_the_controls(show):
+    page = show(samples.moving())
+    page.resize(390, 500)
+    found(page, "move")
+    page.press("]")
+    assert "Move q[0]" in page["pinned"].text
+    assert not page["tooltip"].is_displayed()

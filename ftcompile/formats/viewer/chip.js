@@ -92,8 +92,10 @@ class ChipCanvas {
       this.drawItems(frame, (item) => !bright(item));
       this.drawVeil();
     }
+    // Small patches would hide a halo that reaches under them.
+    if (this.far) this.drawItems(frame, bright);
     for (const item of marked) this.drawHalo(item);
-    this.drawItems(frame, bright);
+    this.drawItems(frame, this.far ? (item) => marked.has(item) : bright);
     for (const tile of awaited) this.drawAwaited(tile);
   }
 
@@ -141,13 +143,19 @@ class ChipCanvas {
   }
 
   drawHalo(item) {
-    this.context.fillStyle = this.colours.halo;
     if (item.isMerge) {
       this.drawLinks(item, this.colours.halo, 0.32);
       return;
     }
     // However small the tiles get, it stays a few pixels wide.
     const half = Math.max(0.52, 0.42 + 3 / this.camera.scale);
+    if (this.far) {
+      // Small patches are yellow too, so it needs an outline to stand out among them.
+      const outline = half + 2 / this.camera.scale;
+      this.context.fillStyle = this.colours.ink;
+      this.box(item.x, item.y, outline, outline);
+    }
+    this.context.fillStyle = this.colours.halo;
     this.box(item.x, item.y, half, half);
   }
 

@@ -193,7 +193,7 @@ class Viewer {
   visit({ item, step }) {
     this.seek(step);
     this.pointer = null;
-    if (item) this.pointAt(item);
+    if (item) this.pointAt(item, true);
     this.redraw();
   }
 
@@ -204,9 +204,9 @@ class Viewer {
     list.advance(by);
   }
 
-  pointAt(item) {
+  pointAt(item, listed = false) {
     const tile = this.model.tileOf(item);
-    this.cursor = { item, tile };
+    this.cursor = { item, tile, listed };
     this.camera.reveal(tile);
     this.announce(this.words.describe(this.frame, tile, item));
   }
@@ -251,7 +251,7 @@ class Viewer {
     if (target) {
       this.showTooltip(target);
     } else if (pinned && !this.showHeat) {
-      this.showTooltip({ tile: this.model.tileOf(pinned), item: pinned });
+      this.showTooltip({ tile: this.model.tileOf(pinned), item: pinned, listed: true });
     } else {
       this.tooltip.hide();
     }
@@ -265,7 +265,7 @@ class Viewer {
     return { tile, item: this.showHeat ? null : this.model.itemAt(this.frame, tile) };
   }
 
-  showTooltip({ tile, item }) {
+  showTooltip({ tile, item, listed }) {
     const { camera, frame } = this;
     if (!camera.inView(...camera.centreOf(tile), camera.scale)) {
       this.tooltip.hide();
@@ -273,8 +273,8 @@ class Viewer {
     }
     const spared = item ? this.model.tilesOf(item, frame.step) : [tile];
     const fits = this.tooltip.show(this.words.describe(frame, tile, item), tile, spared);
-    // The side panel describes what is pinned, so that never needs to cover the controls.
-    if (!fits && !this.target()) this.tooltip.hide();
+    // The side panel describes what is pinned or listed, so that never needs to cover the controls.
+    if (!fits && listed) this.tooltip.hide();
   }
 
   // The items that stay bright, or null for all.
