@@ -8,7 +8,6 @@ from ftcompile.importers.qasm.definitions import Definitions, check_operands
 from ftcompile.importers.qasm.operands import Operands, count_repeats
 from ftcompile.importers.qasm.scanner import GAP, Scanner
 from ftcompile.importers.shared.assembler import Assembler
-from ftcompile.synthesis.decomposition.decompose import decompose
 from ftcompile.synthesis.decomposition.templates import Template
 
 # A call, split into its gate and its qubits. Neither piece is trusted until it has been parsed.
@@ -34,9 +33,11 @@ class Calls:
         self._known_qubits.clear()
 
     def read_call(self) -> None:
-        scanner, start = self.scanner, self.scanner.start
+        scanner = self.scanner
+        start = scanner.start
         call = self.definitions.call()
-        head, label = scanner.text[start : scanner.previous_end], scanner.since(start)
+        head = scanner.text[start : scanner.previous_end]
+        label = scanner.since(start)
         operands = self.operands.qubit_list()
         scanner.expect(";")
         repeats = count_repeats(operands)
@@ -44,9 +45,8 @@ class Calls:
         template = self._templates.get(head)
         if template is None or template.qubits != call.qubits:
             self.assembler.reserve(call.size * repeats)
-            gates = decompose(self.definitions.expand(call), self.assembler.tolerance)
-            template = Template(gates, call.qubits)
-            self._templates[head] = self.assembler.admit(template, label)
+            template = self.assembler.template_of(self.definitions.expand(call), call.qubits, label)
+            self._templates[head] = template
         self.assembler.apply_each(template, operands, repeats)
 
     def read_reset(self) -> None:
@@ -55,14 +55,19 @@ class Calls:
         self._templates.setdefault("reset", _RESET)
         self.assembler.apply_each(_RESET, operands, count_repeats(operands))
 
-    def take_known(self, most: int) -> bool:
+    def take_known(self, *, end: int, only_one: bool = False) -> bool:
         """Take calls of a gate already seen, on single qubits, without splitting them into tokens.
 
-        Nearly all of a large file is such calls. Anything else, mistakes included, is left.
+        Nearly all of a large file is such calls. Anything else, mistakes included, is left, and so
+        is all from the offset `end`. Returns whether any call was taken.
         """
-        scanner, templates, known = self.scanner, self._templates, self._known_qubits
-        text, position = scanner.text, scanner.start
-        while (match := _CALL.match(text, position)) and (template := templates.get(match[1])):
+        scanner = self.scanner
+        known = self._known_qubits
+        position = scanner.start
+        while match := _CALL.match(scanner.text, position, end):
+            template = self._templates.get(match[1])
+            if template is None:
+                break
             names = match[2].split(",")
             try:
                 qubits = tuple([known[name] for name in names])
@@ -75,7 +80,7 @@ class Calls:
             scanner.mark = match.start(1)
             self.assembler.apply(template, qubits)
             position = match.end()
-            if (most := most - 1) == 0:
+            if only_one:
                 break
         if position == scanner.start:
             return False
@@ -83,9 +88,13 @@ class Calls:
         return True
 
     def _learn_qubit(self, text: str) -> bool:
+        """Remember the qubit that a text such as `q[3]` names, if it names one."""
         match = _QUBIT.fullmatch(text)
-        register = self.operands.qubits.get(match[1], ()) if match else ()
-        if not match or isinstance(register, int) or int(match[2]) >= len(register):
+        if match is None:
             return False
-        self._known_qubits[text] = register[int(match[2])]
+        register = self.operands.qubits.get(match[1], ())
+        index = int(match[2])
+        if isinstance(register, int) or index >= len(register):
+            return False
+        self._known_qubits[text] = register[index]
         return True

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from ftcompile.circuits.circuit import Circuit
-from ftcompile.circuits.limits import MAX_FILE_BYTES, MAX_GATES, check_limit
+from ftcompile.circuits.limits import MAX_GATES, check_limit
 from ftcompile.errors import InputError
 from ftcompile.importers.qasm.assignments import ASSIGNING, Assignments
 from ftcompile.importers.qasm.blocks import Blocks
@@ -20,6 +20,7 @@ from ftcompile.importers.qasm.operands import Operands, as_sequence
 from ftcompile.importers.qasm.pragmas import Pragmas
 from ftcompile.importers.qasm.scanner import Scanner
 from ftcompile.importers.qasm.scopes import Scopes
+from ftcompile.importers.qasm.spellings import Spellings, spellings_in
 from ftcompile.importers.qasm.subroutines import Subroutines
 from ftcompile.importers.qasm.variables import Variables
 from ftcompile.importers.shared.assembler import Assembler
@@ -102,6 +103,7 @@ class _Reader:
         self._assignments = assignments = Assignments(self._classical)
         self._calls = Calls(scanner, self._definitions, operands, assembler)
         self._pragmas = Pragmas(scanner, operands, assembler)
+        self._spellings = Spellings(self._calls)
         scopes.changed = self._calls.forget
         blocks = Blocks(self._classical, scopes, self._statement_in_block, has_else=version == 3)
         self._blocks, self._version = blocks, version
@@ -137,14 +139,22 @@ class _Reader:
         scanner = self._scanner
         check_limit(scanner.text.count(";"), MAX_GATES, "statements")
         self._assembler.inherited_error += sum(map(float, _STATED_ERROR.findall(scanner.text)))
+        for spelling in spellings_in(scanner.text):
+            self._read_until(spelling.start)
+            if scanner.start == spelling.start:
+                self._spellings.take(spelling)
+        self._read_until(len(scanner.text))
+
+    def _read_until(self, offset: int) -> None:
+        """Read the statements that begin before this offset."""
         while True:
-            self._calls.take_known(MAX_FILE_BYTES)
-            if scanner.kind == "end":
-                break
+            self._calls.take_known(end=offset)
+            if self._scanner.start >= offset:
+                return
             self._statement()
 
     def _statement_in_block(self) -> None:
-        if not self._calls.take_known(1):
+        if not self._calls.take_known(end=len(self._scanner.text), only_one=True):
             self._statement()
 
     def _statement(self) -> None:

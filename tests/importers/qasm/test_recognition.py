@@ -100,3 +100,14 @@ def test_a_near_miss_is_not_taken_for_exact(qubits, miss):
     text = f"gate g {names} {{ rz(0.3) a0; rz({miss}-0.3) a0; }} qreg q[{qubits}]; g {operands};"
     with pytest.raises(InputError, match=r"g is not Clifford\+T"):
         parse_qasm(text, "a")
+
+
+SPELLED = "rz(pi/16) q[2];\ncx q[0],q[1];\nrz(-pi/16) q[2];\nrz({angle}) q[1];\n"
+
+
+def test_cirqs_comment_is_only_a_hint():
+    text = HEADER + "qreg q[3];\nh q[0];\n// Gate: CCX\n" + SPELLED + "\nh q[0];"
+    exact = text.format(angle="pi/4")
+    assert_same(parse_qasm(exact, "a"), load(exact))
+    with pytest.raises(InputError, match=r"^a:9: rz\(0\.3\) is not Clifford"):
+        parse_qasm(text.format(angle="0.3"), "a")
