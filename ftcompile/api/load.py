@@ -52,7 +52,9 @@ def _load(source: Source, rotation_error: float | None) -> Circuit | Layout:
     if isinstance(source, Circuit | Layout):
         return source
     if not isinstance(source, str | Path):
-        return registry.from_object(source, rotation_error)
+        from ftcompile.arithmetic.routines import GidneyRoutines
+
+        return registry.from_object(source, rotation_error, GidneyRoutines())
     if is_spec(source):
         from ftcompile.arithmetic.spec import build_spec
 

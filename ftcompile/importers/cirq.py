@@ -16,6 +16,7 @@ from ftcompile.importers.shared.assembler import Assembler
 from ftcompile.importers.shared.assembly import assemble
 from ftcompile.importers.shared.conditions import Bits, Predicate, Value, operate, truth
 from ftcompile.importers.shared.objects import Library, is_instance
+from ftcompile.importers.shared.routines import Routines
 from ftcompile.importers.shared.wording import quoted
 from ftcompile.importers.zero import starting_in_zero
 from ftcompile.synthesis.decomposition.decompose import decompose
@@ -28,7 +29,9 @@ _OPERATORS = {"Equality": "==", "Unequality": "!=", "StrictLessThan": "<", "Less
 _OPERATORS |= {"StrictGreaterThan": ">", "GreaterThan": ">=", "And": "&&", "Or": "||", "Xor": "^"}
 
 
-def from_cirq(source: Any, *, rotation_error: float | None = None) -> Circuit:
+def from_cirq(
+    source: Any, *, rotation_error: float | None = None, routines: Routines | None = None
+) -> Circuit:
     """Convert a Cirq circuit. Its qubits are in sorted order, as in Cirq's own OpenQASM.
 
     A `CleanQubit` starts in 0, and so does a qubit that a bloq such as `And` is the first to write.
@@ -36,7 +39,7 @@ def from_cirq(source: Any, *, rotation_error: float | None = None) -> Circuit:
     clean: set[int] = set()
 
     def read(assembler: Assembler) -> None:
-        converter = _Converter(assembler)
+        converter = _Converter(assembler, routines)
         converter.add_circuit(source)
         clean.update(converter.clean)
 
@@ -83,7 +86,8 @@ def _size(operations: Iterable[Any], known: dict[Any, int], depth: int) -> int:
 class _Converter:
     """`clean` gathers the circuit's own qubits that start in 0."""
 
-    def __init__(self, assembler: Assembler) -> None:
+    def __init__(self, assembler: Assembler, routines: Routines | None) -> None:
+        self._routines = routines
         self.clean: set[int] = set()
         self._assembler = assembler
         self._qubits: dict[Any, int] = {}
@@ -166,16 +170,16 @@ class _Converter:
         if (actions := cirq_gates.actions_of(gate, tolerance)) is None:
             return None
         template = Template(decompose(actions, tolerance), cirq.num_qubits(gate))
-        self._assembler.admit(template, quoted(str(gate)))
+        self._assembler.admit(template, quoted(" ".join(str(gate).split())))
         if key is not None:
             self._templates[key] = template
         return template
 
     def _add_bloq(self, bloq: Any, operation: Any) -> None:
-        from ftcompile.importers.qualtran import flattened
+        from ftcompile.importers.qualtran.reader import flattened
 
         if bloq not in self._templates:
-            whole = flattened(bloq, self._assembler.tolerance)
+            whole = flattened(bloq, self._assembler.tolerance, self._routines)
             self._templates[bloq] = self._assembler.admit(whole, quoted(str(bloq)))
         template, own = self._templates[bloq], [self._qubits[q] for q in operation.qubits]
         sides = [r.side.name for r in bloq.signature for _ in range(r.total_bits())]

@@ -7,13 +7,16 @@ import re
 from contextlib import suppress
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.errors import InputError
 from ftcompile.importers.shared.objects import is_instance
 from ftcompile.importers.shared.origin import Origin, read_source, tidied
 from ftcompile.importers.unread import refuse_if_unread
+
+if TYPE_CHECKING:
+    from ftcompile.importers.shared.routines import Routines
 
 
 class TextFormat(NamedTuple):
@@ -28,7 +31,7 @@ class TextFormat(NamedTuple):
 
 
 class ObjectKind(NamedTuple):
-    """`function(source, rotation_error=...)` converts an instance of `package`'s class."""
+    """`function(source, rotation_error=..., routines=...)` converts an instance of a class."""
 
     function: str
     package: str
@@ -85,10 +88,11 @@ def from_text(text: str, rotation_error: float | None) -> Circuit:
     return _parse(tidied(text), Origin("circuit", "<text>"), rotation_error)
 
 
-def from_object(source: object, rotation_error: float | None) -> Circuit:
+def from_object(source: object, rotation_error: float | None, routines: "Routines") -> Circuit:
     for kind in OBJECT_KINDS:
         if is_instance(source, kind.package, kind.class_name):
-            circuit: Circuit = _function(kind.function)(source, rotation_error=rotation_error)
+            convert = _function(kind.function)
+            circuit: Circuit = convert(source, rotation_error=rotation_error, routines=routines)
             return circuit
     raise InputError(f"a {type(source).__name__} is not a spec, path, circuit or layout")
 

@@ -16,6 +16,7 @@ from tests.importers.basis_states import matrix, run
 cirq = pytest.importorskip("cirq")
 sympy = pytest.importorskip("sympy")
 a, b, c, d, e = QUBITS = cirq.LineQubit.range(5)
+f = cirq.LineQubit(5)
 
 
 def assert_same(circuit, theirs):
@@ -35,6 +36,38 @@ class Borrowing(cirq.Gate):
         context.qubit_manager.qfree([spare])
 
 
+class OnlyMatrix(cirq.Gate):
+    """A user's gate with no decomposition."""
+
+    def __init__(self, gate):
+        self.gate = gate
+
+    def _num_qubits_(self):
+        return cirq.num_qubits(self.gate)
+
+    def _unitary_(self):
+        return cirq.unitary(self.gate)
+
+
+class LosingItsPhase(OnlyMatrix):
+    def _unitary_(self):
+        return 1j * cirq.unitary(self.gate)
+
+    def _decompose_(self, qubits):
+        return self.gate.on(*qubits)
+
+
+class Increment(cirq.ArithmeticGate):
+    def registers(self):
+        return [[2, 2, 2]]
+
+    def with_registers(self, *registers):
+        return self
+
+    def apply(self, number):
+        return number + 1
+
+
 EXACT = [
     *(cirq.X, cirq.Y, cirq.Z, cirq.H, cirq.S, cirq.T**-1, cirq.X**0.25, cirq.Y**-0.5, cirq.I),
     *(cirq.CX, cirq.CZ, cirq.CZ**0.25, cirq.CX**-0.5, cirq.SWAP, cirq.SWAP**0.5, cirq.ISWAP),
@@ -50,6 +83,10 @@ EXACT = [
     cirq.QubitPermutationGate([1, 2, 0]),
     cirq.QuantumFourierTransformGate(3),
     Borrowing(),
+    OnlyMatrix(cirq.CX**0.5).controlled(),
+    LosingItsPhase(cirq.CZ).controlled(),
+    Increment(),
+    cirq.DiagonalGate([0, np.pi / 4, np.pi, 0]),
 ]
 
 
@@ -63,6 +100,22 @@ def test_exact_gates(gate):
 def test_random_circuits(calls):
     theirs = cirq.Circuit(gate.on(*order[: cirq.num_qubits(gate)]) for gate, order in calls)
     assert_same(ftcompile.load(theirs), theirs)
+
+
+@pytest.mark.parametrize(
+    "as_matrix", [OnlyMatrix, lambda gate: cirq.MatrixGate(cirq.unitary(gate))]
+)
+@pytest.mark.parametrize(
+    "gate",
+    [cirq.CZ, cirq.CCX, cirq.CSWAP, cirq.H.controlled(), cirq.X.controlled(4, [0, 1, 1, 0])],
+    ids=str,
+)
+def test_a_matrix_costs_what_its_gate_does(gate, as_matrix):
+    qubits = QUBITS[: cirq.num_qubits(gate)]
+    named = cirq.Circuit(gate.on(*qubits))
+    circuit = ftcompile.load(cirq.Circuit(as_matrix(gate).on(*qubits)))
+    assert_same(circuit, named)
+    assert ftcompile.count(circuit).t_count == ftcompile.count(named).t_count
 
 
 def test_any_power_keeps_its_global_phase():
@@ -85,6 +138,8 @@ def test_any_power_keeps_its_global_phase():
         (cirq.X(d).controlled_by(a, b, c), 8),
         ([cirq.X(d).controlled_by(a, b, c), cirq.H(e), cirq.X(a).controlled_by(e, d, b)], 16),
         (cirq.X(e).controlled_by(a, b, c, d), 12),
+        (cirq.X(f).controlled_by(*QUBITS), 16),
+        (cirq.Z(c).controlled_by(a, f, b, e, d, control_values=[0, 1, 1, 0, 1]), 16),
         (cirq.CZ(a, b) ** 0.25, 5),
     ],
 )
@@ -142,7 +197,7 @@ def test_conditions_agree_with_cirqs_simulator(conditions):
         start = cirq.Circuit(cirq.X(q) ** (number >> q.x & 1) for q in (a, b, c))
         result = cirq.Simulator().run(start + theirs + cirq.measure(a, b, c, d, key="end"))
         assert run(circuit, number)[:4] == result.measurements["end"][0].tolist()
-    assert ftcompile.verify(ftcompile.compile(circuit, effort=0)).ok
+    assert ftcompile.verify(ftcompile.compile(circuit, effort=0))
 
 
 def repeated(times, depth):

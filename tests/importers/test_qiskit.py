@@ -6,12 +6,14 @@ from math import pi
 
 import pytest
 
+import ftcompile
 from ftcompile.circuits.validate import first_problem
 from ftcompile.errors import InputError
 from ftcompile.importers.qasm import parse_qasm
 from ftcompile.importers.qiskit import from_qiskit
-from tests.importers.qasm.oracle import assert_same, qiskit, run
+from tests.importers.qasm.oracle import assert_same, qiskit, run, t_count
 
+pytest.importorskip("qiskit.synthesis")
 expr = pytest.importorskip("qiskit.circuit.classical.expr")
 LIBRARY = qiskit.circuit.library
 QuantumCircuit = qiskit.QuantumCircuit
@@ -73,6 +75,58 @@ def phased(name="phased"):
 )
 def test_composite_operations(operation):
     assert_same(from_qiskit(holding(operation)), holding(operation))
+
+
+@pytest.mark.parametrize(
+    ("gate", "t_gates"),
+    [(LIBRARY.CCXGate(), 7), (LIBRARY.MCXGate(4, ctrl_state=6), 12), (LIBRARY.CSGate(), 3)],
+    ids=range(3),
+)
+def test_a_matrix_costs_what_its_gate_does(gate, t_gates):
+    theirs = holding(LIBRARY.UnitaryGate(qiskit.quantum_info.Operator(gate)))
+    circuit = from_qiskit(theirs)
+    assert_same(circuit, theirs)
+    assert t_count(circuit) == t_gates
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("angle", [0.3, 2e-5])
+def test_a_matrix_stays_within_its_error(angle):
+    """Qiskit's own definition takes the smaller angle for 0."""
+    pytest.importorskip("pygridsynth")
+    inner = QuantumCircuit(2)
+    inner.rxx(pi / 2, 0, 1)
+    inner.ryy(angle, 0, 1)
+    theirs = holding(LIBRARY.UnitaryGate(qiskit.quantum_info.Operator(inner)))
+    assert_same(from_qiskit(theirs, rotation_error=1e-6), theirs)
+
+
+def evolution(labels, **keywords):
+    operator = qiskit.quantum_info.SparsePauliOp(labels)
+    return LIBRARY.PauliEvolutionGate(operator, pi / 8, **keywords)
+
+
+@pytest.mark.parametrize(
+    "gate",
+    [
+        evolution(["X", "Z"]),
+        evolution(["XI", "ZZ"], synthesis=qiskit.synthesis.SuzukiTrotter(reps=2)),
+        evolution(["ZI", "IZ"], synthesis=qiskit.synthesis.QDrift()),
+        evolution(["X", "Z"]).control(1),
+    ],
+    ids=range(4),
+)
+def test_a_product_formula_is_not_taken_for_its_evolution(gate):
+    for source in (holding(gate), holding(holding(gate).to_gate())):
+        with pytest.raises(InputError, match=r"only approximates 'PauliEvolution'.*decompose"):
+            ftcompile.load(source)
+
+
+def test_exact_evolutions_and_chosen_formulas_are_read():
+    commuting = holding(evolution(["XX", "YY", "ZZ"]))
+    formula = holding(evolution(["X", "Z"])).decompose("PauliEvolution")
+    for theirs in (commuting, formula):
+        assert_same(ftcompile.load(theirs), theirs)
 
 
 def test_rotations_are_approximated_or_refused():

@@ -1,11 +1,13 @@
 """Qualtran's bloqs, against its own counts, classical action and tensors."""
 
 import inspect
+import itertools
 import random
 import sys
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 import ftcompile
 from ftcompile.errors import InputError
@@ -17,6 +19,7 @@ import cirq  # noqa: E402
 import sympy  # noqa: E402
 from qualtran import BloqBuilder, CtrlSpec, QUInt  # noqa: E402
 from qualtran.bloqs import arithmetic, basic_gates, mcmt, mod_arithmetic  # noqa: E402
+from qualtran.bloqs.data_loading.qroam_clean import QROAMClean  # noqa: E402
 from qualtran.bloqs.data_loading.qrom import QROM  # noqa: E402
 from qualtran.bloqs.qft import QFTTextBook  # noqa: E402
 from qualtran.resource_counting import QECGatesCost, get_cost_value  # noqa: E402
@@ -73,9 +76,160 @@ def test_bloqs_keep_their_ands_and_compute_what_qualtran_does(name):
         assert not any(after[qubit] for qubit in where.get("anc", ()))
 
 
+def act(circuit, given):
+    """The value of each register afterwards, from those before. Ancillas must end in 0."""
+    registers = {register.name: register for register in circuit.registers}
+    after = run(circuit, sum(number << registers[name].start for name, number in given.items()))
+    values = {
+        name: sum(after[qubit] << place for place, qubit in enumerate(register.indices))
+        for name, register in registers.items()
+    }
+    assert values.pop("anc", 0) == 0
+    return values
+
+
+def every_input(circuit, **limits):
+    inputs = [register for register in circuit.registers if register.role == "input"]
+    ranges = [range(limits.get(register.name, 1 << register.size)) for register in inputs]
+    for numbers in itertools.product(*ranges):
+        yield {register.name: number for register, number in zip(inputs, numbers, strict=True)}
+
+
+def crossed():
+    builder = BloqBuilder()
+    x, y, z = builder.split(builder.add_register("q", 3))
+    x, y = builder.add(basic_gates.CNOT(), ctrl=x, target=y)
+    return builder.finalize(q=builder.join(np.array([y, z, x])))
+
+
+def crossed_around_an_and():
+    """Its wires cross, and Qualtran cannot control its And."""
+    builder = BloqBuilder()
+    x, y, z = builder.split(builder.add_register("q", 3))
+    controls, both = builder.add(mcmt.And(1, 0), ctrl=np.array([x, y]))
+    both, z = builder.add(basic_gates.CNOT(), ctrl=both, target=z)
+    x, y = builder.add(mcmt.And(1, 0).adjoint(), ctrl=controls, target=both)
+    return builder.finalize(q=builder.join(np.array([y, z, x])))
+
+
+INTEGERS = {
+    "Add": (arithmetic.Add(QUInt(2), QUInt(3)), lambda a, b: {"b": (a + b) % 8}),
+    "Subtract": (arithmetic.Subtract(QUInt(2)), lambda a, b: {"b": (a - b) % 4}),
+    "CAdd": (arithmetic.CAdd(QUInt(2), cv=0), lambda ctrl, a, b: {"b": (b + a * (1 - ctrl)) % 4}),
+    "LessThanConstant": (
+        arithmetic.LessThanConstant(3, 5),
+        lambda x, target: {"target": target ^ (x < 5)},
+    ),
+    "GreaterThanConstant": (
+        arithmetic.GreaterThanConstant(3, 5),
+        lambda x, target: {"target": target ^ (x > 5)},
+    ),
+    "never greater": (arithmetic.GreaterThanConstant(2, 3), lambda x, target: {}),
+    "LessThanEqual": (
+        arithmetic.LessThanEqual(2, 3),
+        lambda x, y, target: {"target": target ^ (x <= y)},
+    ),
+    "GreaterThan": (
+        arithmetic.GreaterThan(2, 2),
+        lambda a, b, target: {"target": target ^ (a > b)},
+    ),
+    "PlusEqualProduct": (
+        arithmetic.PlusEqualProduct(1, 2, 3),
+        lambda a, b, result: {"result": (result + a * b) % 8},
+    ),
+    "ToContiguousIndex": (
+        arithmetic.ToContiguousIndex(2, 3),
+        lambda mu, nu, s: {"s": (s + nu * (nu + 1) // 2 + mu) % 8},
+    ),
+    "ModAddK": (mod_arithmetic.ModAddK(3, 5, 3), lambda x: {"x": (x + 3) % 5 if x < 5 else x}),
+    "ModAddK with controls": (
+        mod_arithmetic.ModAddK(2, 3, -1, cvs=(1, 0)),
+        lambda ctrl, x: {"x": (x - 1) % 3 if x < 3 and ctrl == 1 else x},
+    ),
+    "ModAdd": (mod_arithmetic.ModAdd(2, 3), lambda x, y: {"y": (x + y) % 3}),
+    "QROM": (
+        QROM.build_from_data([3, 0, 2, 1], [1, 1, 0, 1], num_controls=1),
+        lambda control, selection, target0_, target1_: {
+            "target0_": target0_ ^ control * [3, 0, 2, 1][selection],
+            "target1_": target1_ ^ control * [1, 1, 0, 1][selection],
+        },
+    ),
+    "crossed": (
+        crossed_around_an_and(),
+        lambda q: {"q": (q >> 1 & 1) << 2 | (q & 1 ^ (q >> 1 == 2)) << 1 | q >> 2},
+    ),
+}
+"""Each bloq, and the registers that it changes, in Python's integers."""
+
+
+@pytest.mark.parametrize("controls", [(), (1,), (0, 1)], ids=str)
+@pytest.mark.parametrize("inverted", [False, True])
+@pytest.mark.parametrize("name", INTEGERS)
+def test_arithmetic_with_any_controls_and_backwards(name, inverted, controls):
+    bloq, function = INTEGERS[name]
+    names = [register.name for register in bloq.signature]
+    if inverted:
+        bloq = bloq.adjoint()
+    if controls:
+        bloq = qualtran.Controlled(bloq, CtrlSpec(cvs=controls))
+    circuit = ftcompile.load(bloq)
+    wanted = sum(value << place for place, value in enumerate(controls))
+    for before in every_input(circuit, **({"x": 3, "y": 3} if name == "ModAdd" else {})):
+        after = dict(before)
+        if not controls or before[circuit.registers[0].name] == wanted:
+            after |= function(**{name: before[name] for name in names})
+        if inverted:
+            before, after = after, before
+        assert act(circuit, before) == after
+
+
+@pytest.mark.parametrize(
+    ("bloq", "function"),
+    [
+        (arithmetic.Product(2, 3), lambda a, b: a * b),
+        (arithmetic.Square(3), lambda a: a * a),
+        (arithmetic.SumOfSquares(2, 2), lambda input: (input % 4) ** 2 + (input // 4) ** 2),
+        (arithmetic.Square(2).controlled(), lambda ctrl, a: ctrl * a * a),
+    ],
+    ids=range(4),
+)
+def test_arithmetic_that_creates_and_erases_its_result(bloq, function):
+    forwards = ftcompile.load(bloq)
+    backwards = ftcompile.load(bloq.adjoint())
+    for before in every_input(forwards):
+        after = before | {"result": function(**before)}
+        assert act(forwards, before) == after
+        assert act(backwards, after) == before | {"result": 0}
+
+
+def test_a_lookup_with_swaps_is_undone():
+    """Its swaps leave phases, so this takes matrices. The resets must find their qubits in 0."""
+    table = [1, 0, 1, 1]
+    bloq = QROAMClean.build_from_data(table, log_block_sizes=(1,))
+    forwards = matrix(ftcompile.load(bloq))[:, :4]
+    assert [row >> 2 & 1 for row in abs(forwards).argmax(axis=0)] == table
+    undoing = ftcompile.load(bloq.adjoint())
+    gates = tuple(gate for gate in undoing.gates if gate.name != "reset")
+    both = matrix(replace(undoing, gates=gates)) @ forwards
+    cirq.testing.assert_allclose_up_to_global_phase(both, np.eye(16, 4), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("bloq", "t_count"),
+    [
+        (arithmetic.Add(QUInt(3)).adjoint().controlled(), 20),
+        (arithmetic.GreaterThanConstant(3, 5), 4),
+    ],
+    ids=range(2),
+)
+def test_our_arithmetic_is_cheap_and_its_layouts_verify(bloq, t_count):
+    assert ftcompile.count(bloq).t_count == t_count
+    assert ftcompile.verify(ftcompile.compile(bloq, effort=0))
+
+
 @pytest.mark.parametrize("name", ["Add", "CAdd", "ModAdd", "QROM"])
 def test_their_layouts_verify(name):
-    assert ftcompile.verify(ftcompile.compile(ARITHMETIC[name], effort=0)).ok
+    assert ftcompile.verify(ftcompile.compile(ARITHMETIC[name], effort=0))
 
 
 def test_an_adder_deeper_than_pythons_recursion_limit():
@@ -86,13 +240,6 @@ def test_an_adder_deeper_than_pythons_recursion_limit():
     finally:
         sys.setrecursionlimit(limit)
     assert ftcompile.count(circuit).t_count == 4 * 127
-
-
-def crossed():
-    builder = BloqBuilder()
-    x, y, z = builder.split(builder.add_register("q", 3))
-    x, y = builder.add(basic_gates.CNOT(), ctrl=x, target=y)
-    return builder.finalize(q=builder.join(np.array([y, z, x])))
 
 
 def gate_of(bloq):
@@ -115,8 +262,17 @@ A, B, C, D = QUBITS = cirq.LineQubit.range(4)
             cirq.Y(D).controlled_by(A, B, C, control_values=[1, 0, 0]),
         ),
         (basic_gates.CSwap(1), cirq.CSWAP(A, B, C)),
+        (QFTTextBook(2).controlled(), cirq.qft(B, C).controlled_by(A)),
+        (
+            qualtran.Controlled(crossed(), CtrlSpec()),
+            [cirq.CCX(A, B, C), cirq.CSWAP(A, B, C), cirq.CSWAP(A, C, D)],
+        ),
+        (
+            qualtran.cirq_interop.CirqGateAsBloq(cirq.MatrixGate(cirq.unitary(cirq.CCZ))),
+            cirq.CCZ(A, B, C),
+        ),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_bloqs_have_the_matrices_of_cirqs_gates(bloq, operations):
     qubits = QUBITS[: bloq.signature.n_qubits()]
@@ -142,7 +298,7 @@ def test_a_cirq_circuit_keeps_its_ands():
         "anc": "ancilla",
         "b": "input",
     }
-    assert ftcompile.verify(ftcompile.compile(circuit, effort=0)).ok
+    assert ftcompile.verify(ftcompile.compile(circuit, effort=0))
 
 
 def test_a_bloq_under_a_condition():
@@ -166,7 +322,7 @@ def test_an_and_that_is_rotated_is_measured_away():
         (arithmetic.Add(QUInt(sympy.Symbol("n"))), "its size is symbolic"),
         (arithmetic.Add(QUInt(10**7)), "limit of 20,000 qubits"),
         (basic_gates.Power(basic_gates.TGate(), 10**9), "limit of 10,000,000 gates"),
-        (arithmetic.Square(4), "Qualtran cannot decompose"),
+        (arithmetic.MultiplyTwoReals(4), "Qualtran cannot decompose"),
         (basic_gates.MeasureX(), "classical wires"),
         (basic_gates.ZeroEffect(), "postselection"),
         (basic_gates.Rz(0.3), "is not Clifford"),

@@ -84,7 +84,7 @@ def test_zero(zero, qubits):
     circuit = ftcompile.load(TEXT, zero=zero)
     assert [q for r in circuit.registers if r.role != "input" for q in r.indices] == qubits
     assert circuit.gates == ftcompile.load(TEXT).gates
-    assert ftcompile.verify(ftcompile.compile(circuit, effort=0)).ok
+    assert ftcompile.verify(ftcompile.compile(circuit, effort=0))
 
 
 def test_only_a_qubit_that_is_reset_promises_to_end_in_zero():

@@ -29,6 +29,8 @@ def assemble(read: Reader, name: str, rotation_error: float | None) -> Circuit:
         assembler, rotations = _settled(read, tolerance=0.0, approximates=True)
     error = assembler.rounding
     try:
+        if rotation_error is not None and error > rotation_error:
+            raise InputError(f"its own gates are {error:.2g} from its matrices; allow more error")
         if rotations and rotation_error is not None:
             assembler.gates, spent = approximated(assembler.gates, rotation_error - error)
             error += spent

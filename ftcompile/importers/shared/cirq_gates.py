@@ -5,6 +5,8 @@ from itertools import islice
 from math import isfinite, pi
 from typing import Any
 
+import numpy as np
+
 from ftcompile.circuits.limits import MAX_CONTROLS, MAX_NESTING, check_gates, check_limit
 from ftcompile.errors import InputError
 from ftcompile.importers.shared.objects import Library, is_instance
@@ -19,14 +21,19 @@ from ftcompile.synthesis.decomposition.actions import (
     phase,
     placed,
 )
+from ftcompile.synthesis.decomposition.from_matrix import MAX_MATRIX_QUBITS, matrix_actions
 from ftcompile.synthesis.decomposition.library import STANDARD_GATES
-from ftcompile.synthesis.decomposition.matrices import euler_angles
+from ftcompile.synthesis.decomposition.matrices import Array, applied, euler_angles
 from ftcompile.synthesis.decomposition.powers import simplified
 
 cirq = Library("cirq")
 qualtran = Library("qualtran")
 
 _MAX_SETTINGS = 1_024
+_PHASE_NOISE = 1e-13
+"""The arithmetic of doubles moves the phase of a product of some hundreds of actions this far."""
+_MATRICES = ("MatrixGate", "DiagonalGate", "TwoQubitDiagonalGate", "ThreeQubitDiagonalGate")
+"""Cirq decomposes these into rotations even where they are exact."""
 _Y_TO_Z = (phase(-pi / 2, 0), hadamard(0))
 
 _POWERS: dict[str, tuple[str | None, Actions, tuple[int, ...]]] = {
@@ -55,9 +62,12 @@ def number(value: Any) -> float:
 
 def key_of(gate: Any) -> tuple[object, ...] | None:
     """What a library gate can be remembered by. Cirq's equality rounds, or ignores phases."""
-    if type(gate).__module__.startswith("cirq.") and isinstance(gate, cirq.EigenGate):
-        plain = is_instance(gate, "cirq", *_POWERS, "HPowGate")
-        return (type(gate), gate.exponent, gate.global_shift) if plain else None
+    if not type(gate).__module__.startswith("cirq."):
+        return None
+    if is_instance(gate, "cirq", *_POWERS, "HPowGate"):
+        return type(gate), gate.exponent, gate.global_shift
+    if isinstance(gate, cirq.MatrixGate):
+        return type(gate), cirq.unitary(gate).astype(complex).tobytes()
     return None
 
 
@@ -94,6 +104,8 @@ def actions_of(gate: Any, tolerance: float, depth: int = 0) -> Actions | None:
         return (phase(cmath.phase(gate.coefficient)),)
     if isinstance(gate, cirq.ControlledGate):
         return _controlled(gate, tolerance, depth)
+    if is_instance(gate, "cirq", *_MATRICES) and cirq.num_qubits(gate) <= MAX_MATRIX_QUBITS:
+        return matrix_actions(_matrix(gate), tolerance)
     if cirq.num_qubits(gate) == 1 and cirq.has_unitary(gate):
         return (Action("u", (), (0,), euler_angles(cirq.unitary(gate))),)
     return None
@@ -111,7 +123,7 @@ def _power(gate: Any, name: str | None, change: Actions, qubits: tuple[int, ...]
 
 def _controlled(gate: Any, tolerance: float, depth: int) -> Actions | None:
     check_limit(gate.num_controls(), MAX_CONTROLS, "controls on one gate")
-    inner = _whole(gate.sub_gate, tolerance, depth + 1)
+    inner = actions_by_parts(gate.sub_gate, tolerance, depth + 1)
     if inner is None:
         return None
     settings = list(islice(gate.control_values.expand(), _MAX_SETTINGS + 1))
@@ -120,29 +132,57 @@ def _controlled(gate: Any, tolerance: float, depth: int) -> Actions | None:
     return tuple(a for values in sorted(set(settings)) for a in controlled(inner, qubits, values))
 
 
-def _whole(gate: Any, tolerance: float, depth: int) -> Actions | None:
+def actions_by_parts(gate: Any, tolerance: float, depth: int = 0) -> Actions | None:
     """The actions of a gate, by its parts if need be. None if it has bloqs or ancillas in it."""
-    if (actions := actions_of(gate, tolerance, depth)) is not None or gate is None:
+    if gate is None or bloq_of(gate) is not None:
+        return None
+    actions = actions_of(gate, tolerance, depth)
+    if actions is not None:
         return actions
     qubits = cirq.LineQubit.range(cirq.num_qubits(gate))
-    if bloq_of(gate) is not None or isinstance(gate, cirq.MatrixGate):
-        return None
     gathered: list[Action] = []
     for part in parts(gate.on(*qubits), cirq.DecompositionContext(cirq.SimpleQubitManager())):
-        inner = _whole(part.gate, tolerance, depth + 1)
+        inner = actions_by_parts(part.gate, tolerance, depth + 1)
         if inner is None or not set(qubits).issuperset(part.qubits):
             return None
         gathered += placed(inner, [qubit.x for qubit in part.qubits])
         check_gates(len(gathered))
-    return simplified(tuple(gathered), len(qubits), tolerance)
+    actions = simplified(tuple(gathered), len(qubits), tolerance)
+    return actions + _missing_phase(gate, actions)
+
+
+def _missing_phase(gate: Any, actions: Actions) -> Actions:
+    """A decomposition may lack its gate's global phase, which a control would show."""
+    qubits = cirq.num_qubits(gate)
+    if not hasattr(gate, "_unitary_") or qubits > MAX_MATRIX_QUBITS or not cirq.has_unitary(gate):
+        return ()
+    from_zero = applied(actions, np.eye(1 << qubits, 1))
+    angle = cmath.phase(np.vdot(from_zero, _matrix(gate)[:, 0]))
+    return (phase(angle),) if abs(angle) > _PHASE_NOISE else ()
+
+
+def _matrix(gate: Any) -> Array:
+    """With qubit i as bit i of a row's number. Cirq puts the first qubit highest."""
+    qubits = cirq.num_qubits(gate)
+    order = [int(f"{state:0{qubits}b}"[::-1], 2) for state in range(1 << qubits)]
+    matrix: Array = cirq.unitary(gate)[np.ix_(order, order)]
+    return matrix
 
 
 def parts(operation: Any, context: Any) -> list[Any]:
-    """The operations that one decomposes into."""
+    """The operations that one decomposes into, or else its matrix."""
     found: list[Any] | None = cirq.decompose_once(operation, None, context=context)
     if found is not None:
         return found
     label = quoted(str(operation.gate or operation))
-    if cirq.has_kraus(operation) and not cirq.has_unitary(operation):
+    if len(operation.qubits) > MAX_MATRIX_QUBITS:
+        raise InputError(
+            f"{label} has no decomposition into gates, "
+            f"and a matrix is read only on up to {MAX_MATRIX_QUBITS} qubits"
+        )
+    if cirq.has_unitary(operation):
+        gate = cirq.MatrixGate(cirq.unitary(operation), name=label[1:-1], unitary_check=False)
+        return [gate.on(*operation.qubits)]
+    if cirq.has_kraus(operation):
         raise InputError(f"{label} is noise, which is not supported; simulate adds its own")
     raise InputError(f"{label} has no decomposition into gates")

@@ -16,7 +16,7 @@ TRUE: Predicate = (ALWAYS,)
 FALSE: Predicate = ()
 
 _MIRRORED = {"==": "==", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<="}
-_MAX_COMPUTED_BITS = 64
+MAX_COMPUTED_BITS = 64
 
 
 class Bits(NamedTuple):
@@ -72,7 +72,7 @@ def digits(value: Value) -> list[Predicate]:
     if isinstance(value, list):
         return value
     width = len(value.indices) if isinstance(value, Bits) else value.bit_length()
-    check_limit(width, _MAX_COMPUTED_BITS, "bits in a computed condition")
+    check_limit(width, MAX_COMPUTED_BITS, "bits in a computed condition")
     if isinstance(value, Bits):
         return [(Condition((bit,), (1,)),) for bit in value.indices]
     return [TRUE if value >> place & 1 else FALSE for place in range(width)]

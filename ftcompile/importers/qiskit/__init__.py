@@ -1,0 +1,5 @@
+"""Reading Qiskit's circuits through their public attributes, without importing Qiskit."""
+
+from ftcompile.importers.qiskit.reader import from_qiskit
+
+__all__ = ["from_qiskit"]
