@@ -19,14 +19,16 @@ from ftcompile.importers.shared.objects import Library, is_instance
 from ftcompile.importers.shared.routines import Routines
 from ftcompile.importers.shared.wording import quoted
 from ftcompile.importers.zero import starting_in_zero
-from ftcompile.synthesis.decomposition.decompose import decompose
 from ftcompile.synthesis.decomposition.templates import Template
 
 cirq = Library("cirq")
 
 _NUMBERED = re.compile(r"(.*?[^\W\d_])_?\[?([0-9]{1,9})\]?")
-_OPERATORS = {"Equality": "==", "Unequality": "!=", "StrictLessThan": "<", "LessThan": "<="}
-_OPERATORS |= {"StrictGreaterThan": ">", "GreaterThan": ">=", "And": "&&", "Or": "||", "Xor": "^"}
+_OPERATORS = {
+    **{"Equality": "==", "Unequality": "!=", "StrictLessThan": "<", "LessThan": "<="},
+    **{"StrictGreaterThan": ">", "GreaterThan": ">=", "And": "&&", "Or": "||", "Xor": "^"},
+}
+"""By the names of SymPy's classes."""
 
 
 def from_cirq(
@@ -39,9 +41,9 @@ def from_cirq(
     clean: set[int] = set()
 
     def read(assembler: Assembler) -> None:
-        converter = _Converter(assembler, routines)
-        converter.add_circuit(source)
-        clean.update(converter.clean)
+        reader = _Reader(assembler, routines)
+        reader.add_circuit(source)
+        clean.update(reader.clean)
 
     return starting_in_zero(assemble(read, "cirq-circuit", rotation_error), clean)
 
@@ -50,11 +52,16 @@ def _registers(qubits: Sequence[Any]) -> Iterator[tuple[str, int]]:
     """Names and sizes. The qubits `a0`, `a1`, … make the register `a`, and unnamed ones `q`."""
 
     def stem(entry: tuple[int, Any]) -> tuple[str, int]:
+        """The qubit's register, and the position at which that would start."""
         position, qubit = entry
+        if isinstance(qubit, cirq.ops.CleanQubit):
+            return "clean", 0
         if not isinstance(qubit, cirq.NamedQubit):
-            return "clean" if isinstance(qubit, cirq.ops.CleanQubit) else "q", 0
+            return "q", 0
         match = _NUMBERED.fullmatch(qubit.name)
-        return (match[1], position - int(match[2])) if match else (qubit.name, -1 - position)
+        if match is None:
+            return qubit.name, -1 - position  # No other qubit has this start.
+        return match[1], position - int(match[2])
 
     for (name, start), group in groupby(enumerate(qubits), stem):
         members = list(group)
@@ -83,7 +90,19 @@ def _size(operations: Iterable[Any], known: dict[Any, int], depth: int) -> int:
     return size
 
 
-class _Converter:
+def _with_toffolis(template: Template) -> Template:
+    """A Logical-And can have no condition, but the Toffoli that it stands for can."""
+    gates = [
+        Gate("ccx", gate.qubits) if gate.name in ("and", "unand") else gate
+        for gate in template.gates
+    ]
+    plain = Template(gates, template.qubits)
+    plain.rounding = template.rounding
+    plain.label = template.label
+    return plain
+
+
+class _Reader:
     """`clean` gathers the circuit's own qubits that start in 0."""
 
     def __init__(self, assembler: Assembler, routines: Routines | None) -> None:
@@ -97,12 +116,14 @@ class _Converter:
         self._templates: dict[object, Template] = {}
         self._context = cirq.DecompositionContext(cirq.SimpleQubitManager(prefix="_ftcompile"))
         self._pool = AncillaPool(0)
-        self._conditions = self._work = 0
+        self._open_conditions = 0
+        self._work = 0
 
     def add_circuit(self, circuit: Any) -> None:
-        assembler, place = self._assembler, "Cirq circuit"
+        assembler = self._assembler
+        place = "Cirq circuit"
         assembler.where = lambda: place
-        _size(circuit.all_operations(), {}, 0)
+        _size(circuit.all_operations(), {}, 0)  # Refuses too large a circuit before it is made.
         qubits = sorted(circuit.all_qubits())
         for name, size in _registers(qubits):
             assembler.declare(self._unused(name), size, quantum=True)
@@ -126,7 +147,8 @@ class _Converter:
         self._work += 1
         check_limit(self._work, 2 * MAX_GATES, "gates copied while expanding definitions")
         check_limit(depth, MAX_NESTING, "levels of nesting")
-        operation, gate = operation.untagged, operation.gate
+        operation = operation.untagged
+        gate = operation.gate
         if any(qubit.dimension != 2 for qubit in operation.qubits):
             raise InputError("qudits are not supported")
         if isinstance(operation, cirq.ClassicallyControlledOperation):
@@ -139,12 +161,19 @@ class _Converter:
             self._measure(gate, self._indices(operation))
         elif isinstance(gate, cirq.ResetChannel):
             self._assembler.gates.append(Gate("reset", self._indices(operation)))
-        elif (bloq := cirq_gates.bloq_of(gate)) is not None:
-            self._add_bloq(bloq, operation)
-        elif (template := self._template(gate)) is not None:
-            self._assembler.apply(template, self._indices(operation))
         else:
+            self._add_unitary(operation, depth)
+
+    def _add_unitary(self, operation: Any, depth: int) -> None:
+        bloq = cirq_gates.bloq_of(operation.gate)
+        if bloq is not None:
+            self._add_bloq(bloq, operation)
+            return
+        template = self._template(operation.gate)
+        if template is None:
             self._add_all(cirq_gates.parts(operation, self._context), depth)
+        else:
+            self._assembler.apply(template, self._indices(operation))
 
     def _add_all(self, operations: Iterable[Any], depth: int) -> None:
         """Add a decomposition. The qubits that it allocates are lent until its end."""
@@ -163,14 +192,15 @@ class _Converter:
         return qubits
 
     def _template(self, gate: Any) -> Template | None:
+        """The gate's call, or None if it must be taken apart."""
         key = cirq_gates.key_of(gate)
         if key is not None and key in self._templates:
             return self._templates[key]
-        tolerance = self._assembler.tolerance
-        if (actions := cirq_gates.actions_of(gate, tolerance)) is None:
+        actions = cirq_gates.actions_of(gate, self._assembler.tolerance)
+        if actions is None:
             return None
-        template = Template(decompose(actions, tolerance), cirq.num_qubits(gate))
-        self._assembler.admit(template, quoted(" ".join(str(gate).split())))
+        label = quoted(" ".join(str(gate).split()))
+        template = self._assembler.template_of(actions, cirq.num_qubits(gate), label)
         if key is not None:
             self._templates[key] = template
         return template
@@ -181,17 +211,15 @@ class _Converter:
         if bloq not in self._templates:
             whole = flattened(bloq, self._assembler.tolerance, self._routines)
             self._templates[bloq] = self._assembler.admit(whole, quoted(str(bloq)))
-        template, own = self._templates[bloq], [self._qubits[q] for q in operation.qubits]
+        template = self._templates[bloq]
+        own = [self._qubits[qubit] for qubit in operation.qubits]
         sides = [r.side.name for r in bloq.signature for _ in range(r.total_bits())]
         if len(sides) != len(own):
             raise InputError(f"{quoted(str(bloq))} changes its registers, which Cirq cannot show")
         fresh = {qubit for qubit, side in zip(own, sides, strict=True) if side == "RIGHT"}
         self.clean |= {qubit for qubit in fresh - self._used if qubit < self._pool.start}
-        if self._conditions:
-            # A Logical-And has no condition, but the Toffoli that it stands for may.
-            gates = [Gate("ccx", g.qubits) if "and" in g.name else g for g in template.gates]
-            rounding, template = template.rounding, Template(gates, template.qubits)
-            template.rounding, template.label = rounding, quoted(str(bloq))
+        if self._open_conditions:
+            template = _with_toffolis(template)
         self._assembler.has_own_ands = True
         ancillas = [self._pool.take() for _ in range(template.qubits - len(own))]
         self._assembler.apply(template, (*self._indices(operation), *ancillas))
@@ -203,7 +231,7 @@ class _Converter:
         bits = self._assembler.declare(self._unused(gate.key), len(qubits), quantum=False)
         self._records.setdefault(gate.key, []).append(bits)
         for qubit, bit, inverted in zip(qubits, bits, gate.full_invert_mask(), strict=True):
-            flips = [Gate("x", (qubit,))] * bool(inverted)
+            flips = [Gate("x", (qubit,))] if inverted else []
             self._assembler.gates += (*flips, Gate("measure", (qubit,), bit), *flips)
 
     def _add_conditional(self, operation: Any, depth: int) -> None:
@@ -211,9 +239,9 @@ class _Converter:
         for condition in sorted(operation.classical_controls, key=str):
             value = operate(value, "&&", [self._predicate(condition)])
         start = len(self._assembler.gates)
-        self._conditions += 1
+        self._open_conditions += 1
         self._add(operation.without_classical_controls(), depth + 1)
-        self._conditions -= 1
+        self._open_conditions -= 1
         self._assembler.select([(truth(value), start)], len(self._assembler.gates))
 
     def _record(self, key: object, index: int = -1) -> Bits:
@@ -233,16 +261,17 @@ class _Converter:
         value: Value = self._record(condition.key, condition.index)
         if condition.bitmask is not None:
             value = operate(value, "&", condition.bitmask)
-        return truth(
-            operate(value, "==" if condition.equal_target else "!=", condition.target_value)
-        )
+        comparison = "==" if condition.equal_target else "!="
+        return truth(operate(value, comparison, condition.target_value))
 
     def _value(self, node: Any) -> Value:
+        """A SymPy expression over the keys of measurements."""
         kind = type(node).__name__
         if kind == "Symbol":
             return self._record(node.name)
         if kind == "Indexed" and node.indices[0].is_Integer:
-            bits, place = self._record(node.base.name).indices[::-1], int(node.indices[0])
+            bits = self._record(node.base.name).indices[::-1]
+            place = int(node.indices[0])
             if 0 <= place < len(bits):
                 return Bits((bits[place],))
         if getattr(node, "is_Integer", False) and node >= 0:

@@ -13,9 +13,9 @@ from ftcompile.importers.shared.assembly import assemble
 from ftcompile.importers.shared.netlist import (
     SIZED_GATES,
     Body,
-    Call,
     Lines,
     Netlist,
+    WiredCall,
     check_wire_count,
     numbered,
     target_count,
@@ -174,7 +174,7 @@ class _Reader:
         return body
 
     def _read_body(self, body: Body, controls: list[str]) -> Body:
-        known: dict[str, list[Call]] = {}
+        known: dict[str, list[WiredCall]] = {}
         for line in self._lines:
             for text in line.split(";"):
                 if text not in known:
@@ -192,7 +192,7 @@ class _Reader:
                     body.add(call, self._lines.offset)
         raise InputError("the file ends before END")
 
-    def _call(self, body: Body, statement: _Statement) -> Call:
+    def _call(self, body: Body, statement: _Statement) -> WiredCall:
         """A subcircuit hides a gate of the same spelling, except within itself."""
         word = statement.word
         if word in self._starts and word not in self._open:
@@ -209,7 +209,7 @@ class _Reader:
             raise InputError(f"{quoted(word)} {_REFUSED[word.lower()]}")
         raise InputError(f"unknown gate {quoted(word)}; no subcircuit has that name either")
 
-    def _subcircuit_call(self, body: Body, name: str, statement: _Statement) -> Call:
+    def _subcircuit_call(self, body: Body, name: str, statement: _Statement) -> WiredCall:
         key = name, len(statement.controls)
         if key not in self._subcircuits:
             with self._lines.visiting(self._starts[name]) as begin:
@@ -220,7 +220,7 @@ class _Reader:
             operands = list(self._wires)
         return body.call(name, callee, operands, statement.repeats, statement.controls)
 
-    def _gate_call(self, body: Body, statement: _Statement) -> Call | None:
+    def _gate_call(self, body: Body, statement: _Statement) -> WiredCall | None:
         word, repeats, controls, operands, has_bar = statement
         names = controls + operands
         if word.lower() == "measure":

@@ -25,7 +25,7 @@ _NEAR_RADIANS = 1e-4
 """A number this near a multiple of π/8, such as 0.7854, was surely meant in radians."""
 
 
-class Rotation(NamedTuple):
+class WrittenRotation(NamedTuple):
     """A gate of the library, with its angle in radians."""
 
     gate: str
@@ -38,7 +38,7 @@ def mixes_tools(text: str) -> bool:
     return bool(_FEYNMANS_SPELLING.search(text) and _QCVIEWERS_SPELLING.search(text))
 
 
-def read_rotation(word: str, *, is_mixed: bool) -> Rotation | None:
+def read_rotation(word: str, *, is_mixed: bool) -> WrittenRotation | None:
     """The rotation that a word names, if any. `is_mixed` says that its file `mixes_tools`.
 
     >>> [read_rotation(word, is_mixed=False).angle / math.pi for word in ("RZ(0.25)", "Rz(pi/4)")]
@@ -60,10 +60,10 @@ def read_rotation(word: str, *, is_mixed: bool) -> Rotation | None:
         if is_qcviewers:
             angle *= math.pi
     if name == "RZ":
-        return Rotation("p", angle, takes_controls=True)
+        return WrittenRotation("p", angle, takes_controls=True)
     if is_doubled:
         angle *= 2
-    return Rotation(name.lower(), angle, takes_controls=is_qcviewers)
+    return WrittenRotation(name.lower(), angle, takes_controls=is_qcviewers)
 
 
 def _multiple_of_pi(match: re.Match[str]) -> float:

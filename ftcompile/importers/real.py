@@ -11,9 +11,9 @@ from ftcompile.importers.shared.assembly import assemble
 from ftcompile.importers.shared.netlist import (
     SIZED_GATES,
     Body,
-    Call,
     Lines,
     Netlist,
+    WiredCall,
     check_wire_count,
     numbered,
     words,
@@ -115,7 +115,7 @@ class _Reader:
     def _read_body(self, body: Body) -> Body:
         if not body.wires:
             raise InputError("the wires must be listed on a .variables line before .begin")
-        known: dict[str, Call] = {}
+        known: dict[str, WiredCall] = {}
         for line in self._lines:
             if line not in known:
                 word, *names = words(line)
@@ -125,7 +125,7 @@ class _Reader:
             body.add(known[line], self._lines.offset)
         raise InputError("the file ends before .end")
 
-    def _call(self, body: Body, word: str, names: list[str]) -> Call:
+    def _call(self, body: Body, word: str, names: list[str]) -> WiredCall:
         if word in self._modules:
             return body.call(word, self._modules[word], names)
         match = _GATE.fullmatch(word.lower())

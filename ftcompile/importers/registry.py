@@ -52,6 +52,7 @@ OBJECT_KINDS = (
 )
 
 _SEARCHED_CHARACTERS = 1 << 16
+"""A format's signature is looked for only this far into a text."""
 
 
 class _QiskitCircuit(Protocol):

@@ -47,7 +47,8 @@ def refuse_if_unread(start: str, place: str, path: Path | None) -> None:
     suffix = path.suffix.lower() if path else ""
     signed = (f for f in _FORMATS if re.search(rf"(?m)^[ \t]*+(?:{f.signature})", start))
     named = (f for f in _FORMATS if suffix in f.suffixes.split())
-    if found := next(signed, None) or next(named, None):
+    found = next(signed, None) or next(named, None)
+    if found is not None:
         raise InputError(
             f"{place}: this is {found.name}, which ftcompile does not read; {found.advice}"
         ) from None

@@ -38,7 +38,9 @@ def starting_in_zero(circuit: Circuit, zero: Qubits) -> Circuit:
         return circuit
     bounded = dict(circuit.below)
     for register in circuit.registers:
-        if register.name in bounded and 0 < len(chosen & {*register.indices}) < register.size:
+        if register.name not in bounded:
+            continue
+        if 0 < len(chosen.intersection(register.indices)) < register.size:
             raise InputError(
                 f"cannot start only part of {quoted(register.name)} in zero: the circuit needs "
                 "that register below a bound, so name all of it or none"
@@ -69,50 +71,56 @@ def starting_in_zero(circuit: Circuit, zero: Qubits) -> Circuit:
 def _pieces(
     register: Register, chosen: Collection[int], dirty: set[int], taken: set[str]
 ) -> Iterator[Register]:
+    """The register, cut wherever its qubits change between chosen and not."""
     if register.role != "input" or not register.size:
         yield register
         return
     for is_zero, group in groupby(register.indices, chosen.__contains__):
         qubits = list(group)
-        name, offset = register.name, qubits[0] - register.start
+        name = register.name
+        offset = qubits[0] - register.start
         if offset:
             name = unused_name(f"{name}_{offset}", taken)
             taken.add(name)
-        role: Role = "ancilla" if dirty.isdisjoint(qubits) else "output"
-        yield replace(
-            register,
-            name=name,
-            start=qubits[0],
-            size=len(qubits),
-            role=role if is_zero else "input",
-        )
+        role: Role = "input"
+        if is_zero:
+            role = "ancilla" if dirty.isdisjoint(qubits) else "output"
+        yield replace(register, name=name, start=qubits[0], size=len(qubits), role=role)
 
 
 def _ranges(circuit: Circuit, zero: Qubits) -> Iterator[range]:
     registers = {register.name: register.indices for register in circuit.registers}
-    everything = range(circuit.qubits)
     for item in _items(zero, registers):
-        if isinstance(item, int):
-            yield _part(everything, item, item, "the circuit")
-        elif item in registers:
-            yield registers[item]
-        elif match := _NUMBERED.fullmatch(item):
-            yield _part(everything, int(match[1]), int(match[2] or match[1]), "the circuit")
-        elif (match := _INDEXED.fullmatch(item)) and match[1] in registers:
-            first, last = int(match[2]), int(match[3] or match[2])
-            yield _part(registers[match[1]], first, last, quoted(match[1]))
-        else:
-            names = ", ".join(map(quoted, list(registers)[:_LISTED_REGISTERS]))
-            more = ", …" if len(registers) > _LISTED_REGISTERS else ""
-            raise InputError(
-                f"cannot start {quoted(item)} in zero: give a register ({names}{more}), a qubit "
-                "such as q[3], or a range with both ends included, such as q[16-30]"
-            )
+        yield _range_of(item, registers, range(circuit.qubits))
+
+
+def _range_of(item: str | int, registers: dict[str, range], everything: range) -> range:
+    if isinstance(item, int):
+        return _part(everything, item, item, "the circuit")
+    if item in registers:
+        return registers[item]
+    numbered = _NUMBERED.fullmatch(item)
+    if numbered:
+        first, last = numbered.groups()
+        return _part(everything, int(first), int(last or first), "the circuit")
+    indexed = _INDEXED.fullmatch(item)
+    if indexed and indexed[1] in registers:
+        name, first, last = indexed.groups()
+        return _part(registers[name], int(first), int(last or first), quoted(name))
+    names = ", ".join(map(quoted, list(registers)[:_LISTED_REGISTERS]))
+    more = ", …" if len(registers) > _LISTED_REGISTERS else ""
+    raise InputError(
+        f"cannot start {quoted(item)} in zero: give a register ({names}{more}), a qubit "
+        "such as q[3], or a range with both ends included, such as q[16-30]"
+    )
 
 
 def _items(zero: Qubits, names: Collection[str]) -> Iterator[str | int]:
     if isinstance(zero, str):
-        yield from [zero] if zero in names else map(str.strip, zero.split(","))
+        if zero in names:  # A register's name may have a comma in it.
+            yield zero
+        else:
+            yield from map(str.strip, zero.split(","))
     elif isinstance(zero, Iterable) and not isinstance(zero, bytes):
         for item in zero:
             yield from _items(item, names)

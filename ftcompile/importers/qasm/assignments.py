@@ -24,8 +24,10 @@ class Assignments:
     classical: Classical
 
     def __post_init__(self) -> None:
-        self._scanner, self._operands = self.classical.scanner, self.classical.operands
-        self._variables, self._assembler = self.classical.variables, self.classical.assembler
+        self._scanner = self.classical.scanner
+        self._operands = self.classical.operands
+        self._variables = self.classical.variables
+        self._assembler = self.classical.assembler
 
     def read_constant(self) -> None:
         if self._scanner.token not in (*TYPES, "bit"):
@@ -34,7 +36,8 @@ class Assignments:
 
     def read_variable(self, kind: str, *, constant: bool = False) -> None:
         scanner = self._scanner
-        width, name = self.classical.expressions.width(), scanner.name()
+        width = self.classical.expressions.width()
+        name = scanner.name()
         self._operands.check_new(name)
         value = self.classical.typed(kind) if scanner.accept("=") else None
         self._variables.declare(name, kind, width, value, constant=constant)
@@ -56,14 +59,17 @@ class Assignments:
         self._scanner.expect(";")
 
     def read_assignment(self) -> None:
-        scanner, name = self._scanner, self._scanner.token
+        scanner = self._scanner
+        name = scanner.token
         if name in self._variables:
             scanner.take()
             if scanner.token == "[":
                 raise InputError("one bit of a number cannot be assigned; declare it as bit[n]")
             sign = self._sign()
-            value = self.classical.typed(self._variables.kind(name) if sign is None else "")
-            if sign is not None:
+            if sign is None:
+                value = self.classical.typed(self._variables.kind(name))
+            else:
+                value = self.classical.value()
                 value = combined(self._variables.value(name), sign, value)
             self._variables.assign(name, value)
         else:
@@ -90,7 +96,8 @@ class Assignments:
         if sign is None and self._scanner.accept("measure"):
             self._measure(as_sequence(self._operands.qubit()), bits)
             return
-        assembler, start = self._assembler, len(self._assembler.gates)
+        assembler = self._assembler
+        start = len(assembler.gates)
         term = self.classical.value()
         value = unsigned(term if sign is None else combined(Bits(bits), sign, term))
         if are_zero and value == 0:
@@ -98,15 +105,15 @@ class Assignments:
         assembler.reserve(2 * len(bits))
         self._variables.note_measured(bits)
         # A subroutine's measurement can mostly go straight to where its result is put.
-        if not (
-            isinstance(value, Bits)
-            and len(value.indices) == len(bits) == 1
-            and assembler.move_bit(value.indices[0], bits[0], start)
-        ):
+        is_moved = False
+        if isinstance(value, Bits) and len(value.indices) == len(bits) == 1:
+            is_moved = assembler.move_bit(value.indices[0], bits[0], start)
+        if not is_moved:
             assembler.store(_digits_for(value, len(bits)), bits)
 
 
 def _digits_for(value: Value, width: int) -> list[Predicate]:
+    """Exactly `width` digits of a value that must fit in them."""
     given: list[Predicate]
     if isinstance(value, int):
         given = [TRUE if value >> place & 1 else FALSE for place in range(value.bit_length())]

@@ -30,7 +30,8 @@ class Blocks:
     """The characters that have been read once more, in loops and subroutines."""
 
     def __post_init__(self) -> None:
-        self._scanner, self._assembler = self.classical.scanner, self.classical.assembler
+        self._scanner = self.classical.scanner
+        self._assembler = self.classical.assembler
         self._expressions = self.classical.expressions
 
     def check_rereading(self, characters: int) -> None:
@@ -92,10 +93,10 @@ class Blocks:
             while scanner.accept(","):
                 values.append(self._expressions.integer())
             for value in values:
-                if value in seen or (value < 0 and not is_known):
-                    raise InputError(
-                        f"case {value} is {'repeated' if value in seen else 'negative'}"
-                    )
+                if value in seen:
+                    raise InputError(f"case {value} is repeated")
+                if value < 0 and not is_known:
+                    raise InputError(f"case {value} is negative")
                 seen.add(value)
             if is_known:
                 self._block(runs=target in values)
@@ -104,7 +105,10 @@ class Blocks:
                 cases.append((predicate, self._conditional_block()))
         otherwise = len(self._assembler.gates)
         if scanner.accept("default"):
-            self._block(runs=target not in seen) if is_known else self._conditional_block()
+            if is_known:
+                self._block(runs=target not in seen)
+            else:
+                self._conditional_block()
         scanner.expect("}")
         if not is_known:
             self._assembler.select(cases, otherwise)
@@ -119,16 +123,19 @@ class Blocks:
         values = self._values(kind)
         if not values:
             self._skip_block()
-        body, mark = scanner.start, scanner.mark
+        body = scanner.start
+        mark = scanner.mark
         for index, value in enumerate(values):
-            characters, gates = self.reread, self._assembler.size
+            characters = self.reread
+            gates = self._assembler.size
             scanner.seek(body)
             with self.scopes.block():
                 self.classical.variables.declare(name, kind, width, value)
                 self._block()
             self.reread += scanner.previous_end - body
             # The first pass shows the cost of the rest, before it is paid.
-            scanner.mark, rest = mark, 0 if index else len(values) - 1
+            scanner.mark = mark
+            rest = len(values) - 1 if index == 0 else 0
             self._assembler.reserve(rest * (self._assembler.size - gates))
             self.check_rereading(rest * (self.reread - characters))
 
@@ -157,7 +164,8 @@ class Blocks:
                     self._skip_block()
             elif scanner.accept("for"):
                 scanner.skip_to("in")
-                scanner.skip_brackets(*("{}" if scanner.token == "{" else "[]"))
+                opening, closing = "{}" if scanner.token == "{" else "[]"
+                scanner.skip_brackets(opening, closing)
                 self._skip_block()
             elif scanner.token in ("{", "box", "switch", "while"):
                 while scanner.token not in ("{", ";", ""):

@@ -29,6 +29,7 @@ from ftcompile.importers.shared.wording import plural, quoted
 _LEVELS = ("||", "&&", "|", "^", "&", "== !=", "< > <= >=", "<< >>", "+ -", "* / %", "", "**")
 _PRECEDENCE = {sign: level for level, signs in enumerate(_LEVELS, 1) for sign in signs.split()}
 _UNARY = _LEVELS.index("") + 1
+"""The empty level is that of the operators with one operand."""
 _COMPARISONS = {"==": operator.eq, "!=": operator.ne, "<": operator.lt, ">": operator.gt}
 _COMPARISONS |= {"<=": operator.le, ">=": operator.ge}
 _USUAL = re.compile(r"\((\w++) ?== ?([0-9]{1,18})\)")
@@ -68,9 +69,11 @@ def _as_unsigned(left: Term, sign: str, right: Term) -> tuple[Term, Term]:
         return shifted, [*right[:-1], negation(right[-1])]
     if not isinstance(right, int):
         raise InputError("compare a signed int with a whole number, or with an int of its width")
-    if right < -half:
+    if right < -half:  # Every signed number of this width is larger.
         return 1, 0
-    return (left, right) if sign in ("==", "!=") and right >= 0 else (shifted, right + half)
+    if sign in ("==", "!=") and right >= 0:
+        return left, right
+    return shifted, right + half
 
 
 @dataclass
@@ -106,25 +109,30 @@ class Classical:
         return evaluate(self.expressions.parse()) if is_real else self.value()
 
     def value(self, weakest: int = 1) -> Term:
+        """Read an expression, up to an operator that binds more weakly than level `weakest`."""
         scanner = self.scanner
         with scanner.nested():
             left = self._unary()
-            while (precedence := _PRECEDENCE.get(scanner.token, 0)) >= weakest:
-                sign, gates = scanner.take(), len(self.assembler.gates)
-                right = self.value(precedence + (sign != "**"))
+            while _PRECEDENCE.get(scanner.token, 0) >= weakest:
+                sign = scanner.take()
+                gates = len(self.assembler.gates)
+                # Only a power groups to the right.
+                right = self.value(_PRECEDENCE[sign] if sign == "**" else _PRECEDENCE[sign] + 1)
                 if sign in ("&&", "||") and len(self.assembler.gates) > gates:
                     raise InputError(f"gates after {sign!r} may not run; call them beforehand")
                 left = combined(left, sign, right)
         return left
 
     def _unary(self) -> Term:
-        scanner, word = self.scanner, self.scanner.token
+        scanner = self.scanner
+        word = scanner.token
         if word in self.operands.bits:
             return Bits(as_sequence(self.operands.bit()))
         if word in self.variables:
             return self._variable(scanner.take())
         if word in self.calls:
-            if (result := self.calls[scanner.take()]()) is None:
+            result = self.calls[scanner.take()]()
+            if result is None:
                 raise InputError(f"the subroutine {quoted(word)} returns no value")
             return result
         if scanner.accept("measure"):
@@ -151,7 +159,8 @@ class Classical:
         return Bits(bits)
 
     def _literal(self) -> float:
-        scanner, word = self.scanner, self.scanner.token
+        scanner = self.scanner
+        word = scanner.token
         if word in ("true", "false"):
             return int(scanner.take() == "true")
         if scanner.kind == "string" and re.fullmatch("[01]+(_[01]+)*", word[1:-1]):
@@ -166,12 +175,16 @@ class Classical:
         raise InputError(f"{quoted(word)} is not a declared register of bits")
 
     def _variable(self, name: str) -> Term:
-        value, width = self.variables.value(name), self.variables.width(name)
-        if (place := self.expressions.size()) is None:
+        """Read any index after a variable's name."""
+        value = self.variables.value(name)
+        place = self.expressions.size()
+        if place is None:
             return value
         if isinstance(value, float):
             raise InputError(f"the bits of {quoted(name)} cannot be read; it is no whole number")
-        width = width or (numbers.MAX_WIDTH if isinstance(value, int) else len(digits(value)))
+        width = self.variables.width(name)
+        if width is None:
+            width = numbers.MAX_WIDTH if isinstance(value, int) else len(digits(value))
         if not -width <= place < width:
             raise InputError(
                 f"index {place} is out of range: {quoted(name)} has {plural(width, 'bit')}"
@@ -192,5 +205,6 @@ def _cast(kind: str, width: int | None, value: Term) -> Term:
     if width is None:
         return value
     given = digits(value)
-    sized = (given + [given[-1] if isinstance(value, Signed) else FALSE] * width)[:width]
+    padding = given[-1] if isinstance(value, Signed) else FALSE
+    sized = (given + [padding] * width)[:width]
     return Signed(sized) if kind == "int" else sized

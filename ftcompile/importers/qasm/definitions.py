@@ -89,16 +89,18 @@ class Definitions:
         if opaque:
             scanner.expect(";")
             # Qiskit writes a delay as an opaque gate. The compiler chooses the timing.
-            empty = (name, len(qubits)) == ("delay", 1)
+            is_delay = name == "delay" and len(qubits) == 1
             self._gates[name] = Definition(
-                name, len(parameters), len(qubits), [] if empty else None
+                name, len(parameters), len(qubits), body=[] if is_delay else None
             )
             return
-        start, self._defining = scanner.mark, name
+        start = scanner.mark
+        self._defining = name
         self._expressions.parameters = {p: index for index, p in enumerate(parameters)}
         body = self._body({qubit: index for index, qubit in enumerate(qubits)})
         self._expressions.parameters = {}
-        scanner.mark, self._defining = start, ""
+        self._defining = ""
+        scanner.mark = start
         inner = (call.gate.depth for call, _ in body if isinstance(call.gate, Definition))
         depth = 1 + max(inner, default=0)
         check_limit(depth, MAX_NESTING, "gate definitions inside one another")
@@ -115,10 +117,11 @@ class Definitions:
             scanner.mark = scanner.start
             if scanner.token in KEYWORDS and scanner.token not in ("barrier", "reset"):
                 raise InputError(f"{scanner.token!r} cannot stand inside a gate definition")
+            call = None
             if scanner.accept("reset"):
-                call: Call | None = Call(RESET, [], [], 1, 1)
-            else:
-                call = None if scanner.accept("barrier") else self.call()
+                call = Call(RESET, arguments=[], modifiers=[], qubits=1, size=1)
+            elif not scanner.accept("barrier"):
+                call = self.call()
             label = scanner.since(scanner.mark)
             names = [] if scanner.token == ";" else scanner.names()
             scanner.expect(";")
@@ -177,7 +180,8 @@ class Definitions:
     def _find(self, name: str) -> StandardGate | Definition:
         if name == self._defining:
             raise InputError(f"gate {quoted(name)} calls itself; definitions cannot be recursive")
-        if gate := self._gates.get(name) or known_gate(name):
+        gate = self._gates.get(name) or known_gate(name)
+        if gate is not None:
             return gate
         # A name that differs by one letter is a different gate, so only case is suggested.
         if name.lower() in self._gates or known_gate(name.lower()):
@@ -227,7 +231,8 @@ class Definitions:
 
 
 def check_operands(label: str, wanted: int, operands: Sequence[Operand]) -> None:
+    """Refuse a call that is not on `wanted` different qubits."""
     if len(operands) != wanted:
         raise InputError(f"{label} acts on {plural(wanted, 'qubit')}, not {len(operands)}")
-    if wanted > 1 and min(map(len, map(set, rows(operands))), default=wanted) < wanted:
+    if wanted > 1 and any(len(set(row)) < wanted for row in rows(operands)):
         raise InputError(f"{label} is given the same qubit twice")

@@ -18,6 +18,7 @@ from ftcompile.synthesis.decomposition.library import STANDARD_GATES, StandardGa
 
 
 def _call(name: str, qubits: tuple[int, ...], *angles: float) -> Actions:
+    """A standard gate on these qubits."""
     return placed(STANDARD_GATES[name].actions(*angles), qubits)
 
 
@@ -153,9 +154,15 @@ def known_gate(name: str, operands: int = 0) -> StandardGate | None:
         return _COMMON[name]._replace(qubits=max(operands, 0))
     if name in _COMMON:
         return _COMMON[name]
-    if not (match := _CONTROLLED.fullmatch(name)):
+    match = _CONTROLLED.fullmatch(name)
+    if match is None:
         return None
     base = STANDARD_GATES[_BASES.get(match["gate"], match["gate"])]
-    controls = len(match["letters"] or "") or int(match["count"] or max(operands - base.qubits, 1))
+    if match["letters"]:
+        controls = len(match["letters"])
+    elif match["count"]:
+        controls = int(match["count"])
+    else:
+        controls = max(operands - base.qubits, 1)
     check_limit(controls, MAX_CONTROLS, "controls on one gate")
     return with_controls(base, controls) if controls else None

@@ -36,14 +36,17 @@ _LEVEL_OF = {sign: level for level, signs in enumerate(_LEVELS) for sign in sign
 def evaluate(
     expression: Expression, parameters: Sequence[float] = (), *, may_be_complex: bool = False
 ) -> float:
+    """The value, given those of the enclosing gate's parameters. It is always finite."""
     stack: list[float] = []
     try:
         for item in expression:
             if isinstance(item, _Operator):
                 value = item.function(*stack[-item.operands :])
                 del stack[-item.operands :]
+            elif isinstance(item, _Parameter):
+                value = parameters[item.position]
             else:
-                value = parameters[item.position] if isinstance(item, _Parameter) else item
+                value = item
             if value is COMPLEX:
                 if may_be_complex:
                     return COMPLEX
@@ -76,15 +79,17 @@ class ExpressionParser:
         self._divide: Callable[[float, float], float] = operator.truediv
         self._divide_indices = self._divide
         if version == 3:
-            self._divide, self._divide_indices = numbers.careful_divide, OPERATORS["/"]
+            self._divide = numbers.careful_divide
+            self._divide_indices = numbers.truncating_divide
 
     def parse(self, weakest: int = 0) -> Expression:
+        """Read an expression, up to an operator that binds more weakly than level `weakest`."""
         scanner = self._scanner
         expression = self._factor()
-        while (level := _LEVEL_OF.get(scanner.token, -1)) >= weakest:
+        while _LEVEL_OF.get(scanner.token, -1) >= weakest:
             sign = scanner.take()
             function = self._divide if sign == "/" else OPERATORS[sign]
-            expression += (*self.parse(level + 1), _Operator(function, 2))
+            expression += (*self.parse(_LEVEL_OF[sign] + 1), _Operator(function, 2))
         return expression
 
     def exponent(self) -> Expression:
@@ -100,7 +105,8 @@ class ExpressionParser:
         outer = self._divide, self.parameters
         if self._scanner.token in self.parameters:
             raise InputError(f"{quoted(self._scanner.token)} must be a constant, not a parameter")
-        self._divide, self.parameters = self._divide_indices, {}
+        self._divide = self._divide_indices
+        self.parameters = {}
         value = evaluate(self.parse())
         self._divide, self.parameters = outer
         if not isinstance(value, int):
@@ -139,14 +145,17 @@ class ExpressionParser:
 
     def atom(self) -> Expression:
         """Read a number, a name, a function's value or an expression in brackets."""
-        scanner, word = self._scanner, self._scanner.token
+        scanner = self._scanner
+        word = scanner.token
         if scanner.kind == "number":
             value = numbers.number(scanner.take())
-            return [COMPLEX if scanner.accept("j") or scanner.accept("im") else value]
+            is_imaginary = scanner.accept("j") or scanner.accept("im")
+            return [COMPLEX if is_imaginary else value]
         if word in self.parameters:
             return [_Parameter(self.parameters[scanner.take()])]
         if word in self.constants:
-            value, place = self.constants[scanner.take()], self.size()
+            value = self.constants[scanner.take()]
+            place = self.size()
             return [value if place is None else numbers.bit_of(value, place)]
         function = None if word == "(" else self._function()
         scanner.expect("(")
@@ -159,7 +168,8 @@ class ExpressionParser:
         return expression if function is None else [*expression, function]
 
     def _function(self) -> _Operator:
-        scanner, word = self._scanner, self._scanner.token
+        scanner = self._scanner
+        word = scanner.token
         if word in numbers.FUNCTIONS:
             return _Operator(numbers.FUNCTIONS[scanner.take()], 1)
         if word in numbers.FUNCTIONS_OF_TWO:

@@ -83,7 +83,8 @@ def truncating_divide(left: float, right: float) -> float:
         step = math.tau / 2**left.width
         return Angle(round(left / step) // right * step, left.width)
     if isinstance(left, int) and isinstance(right, int):
-        return abs(left) // abs(right) * (-1 if left * right < 0 else 1)
+        quotient = abs(left) // abs(right)
+        return -quotient if left * right < 0 else quotient
     return left / right
 
 
@@ -95,7 +96,7 @@ def careful_divide(left: float, right: float) -> float:
 
 
 def _power(base: float, exponent: float) -> float:
-    result = math.pow(base, exponent)
+    result = math.pow(base, exponent)  # This overflows before a huge integer is worked out.
     whole = isinstance(base, int) and isinstance(exponent, int) and exponent >= 0
     return base**exponent if whole else result
 

@@ -44,7 +44,10 @@ class Operands:
         self._scopes = scopes
         self._version = version
         scopes.tables += (self.qubits, self.bits)
-        self._physical = self._aliased = 0
+        self._physical = 0
+        """One more than the highest physical qubit used."""
+        self._aliased = 0
+        """The members copied into aliases so far."""
 
     def check_new(self, name: str) -> None:
         if not self._scopes.is_local and (name in self.qubits or name in self.bits):
@@ -105,9 +108,8 @@ class Operands:
         if name not in registers:
             raise InputError(f"{quoted(name)} is not a declared register of {unit}s")
         register = registers[name]
-        if not isinstance(register, int) and (
-            plain := _PLAIN_INDEX.match(scanner.text, scanner.end)
-        ):
+        plain = _PLAIN_INDEX.match(scanner.text, scanner.end)
+        if plain and not isinstance(register, int):
             scanner.seek(plain.end())
             return register[self._checked(int(plain[1]), name, len(register), unit)]
         scanner.take()
@@ -124,13 +126,14 @@ class Operands:
             return [register[self._checked(index, name, size, unit)] for index in indices]
         # Either end of a range may count from the back.
         step = indices.step
-        ends = indices.start, indices.stop - (1 if step > 0 else -1)
+        ends = indices.start, indices.stop - _sign(step)
         first, last = (self._checked(end, name, size, unit) % size for end in ends)
-        stop = last + (1 if step > 0 else -1)
+        stop = last + _sign(step)
         return register[first : None if stop < 0 else stop : step]
 
     def _checked(self, index: int, name: str, size: int, unit: str) -> int:
-        if not (-size if self._version == 3 else 0) <= index < size:
+        lowest = -size if self._version == 3 else 0
+        if not lowest <= index < size:
             raise InputError(
                 f"index {index} is out of range: {quoted(name)} has {plural(size, unit)}"
             )
@@ -141,23 +144,30 @@ class Operands:
 
         In a register of a given `size`, a range may leave out either end.
         """
-        scanner, integer = self._scanner, self._expressions.integer
-        is_set = scanner.accept("{")
-        is_open = size is not None and not is_set
-        given = [None if is_open and scanner.token == ":" else integer()]
-        while scanner.accept("," if is_set else ":"):
-            given.append(None if is_open and scanner.token == "]" else integer())
-        ends = (-1, 0) if len(given) == 3 and (given[1] or 0) < 0 else (0, -1)
-        values = [ends[bool(place)] if v is None else v for place, v in enumerate(given)]
-        if is_set:
+        scanner = self._scanner
+        integer = self._expressions.integer
+        if scanner.accept("{"):
+            members = [integer()]
+            while scanner.accept(","):
+                members.append(integer())
             scanner.expect("}")
-            return values
+            return members
+        lacks_start = size is not None and scanner.token == ":"
+        lacks_end = False
+        values = [0 if lacks_start else integer()]
+        while scanner.accept(":"):
+            lacks_end = size is not None and scanner.token == "]"
+            values.append(-1 if lacks_end else integer())
         if len(values) == 1:
             return values[0]
         step = values[1] if len(values) == 3 else 1
         if len(values) > 3 or step == 0:
             raise InputError("a range is start:end or start:step:end, with a step that is not 0")
-        return range(values[0], values[-1] + (1 if step > 0 else -1), step)
+        if step < 0 and lacks_start:
+            values[0] = -1
+        if step < 0 and lacks_end:
+            values[-1] = 0
+        return range(values[0], values[-1] + _sign(step), step)
 
     def alias(self) -> None:
         """Read what follows `let`: a new name for some qubits or bits."""
@@ -176,6 +186,10 @@ class Operands:
         if not isinstance(named, int | range) and len(set(named)) != len(named):
             raise InputError(f"alias {quoted(name)} names the same member twice")
         self.bind(name, named, quantum=not classical)
+
+
+def _sign(step: int) -> int:
+    return 1 if step > 0 else -1
 
 
 def as_sequence(operand: Operand) -> Sequence[int]:

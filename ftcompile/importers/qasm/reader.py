@@ -93,20 +93,28 @@ class _Reader:
     def __init__(
         self, scanner: Scanner, assembler: Assembler, version: int, includes: Includes
     ) -> None:
-        self._scanner, self._assembler, self._includes = scanner, assembler, includes
-        self._scopes = scopes = Scopes()
-        self._expressions = expressions = ExpressionParser(scanner, version)
+        scopes = Scopes()
+        expressions = ExpressionParser(scanner, version)
+        operands = Operands(scanner, expressions, assembler, scopes, version)
+        self._scanner = scanner
+        self._assembler = assembler
+        self._version = version
+        self._includes = includes
+        self._scopes = scopes
+        self._expressions = expressions
+        self._operands = operands
         self._definitions = Definitions(scanner, expressions, assembler.tolerance)
-        self._operands = operands = Operands(scanner, expressions, assembler, scopes, version)
         self._variables = Variables(expressions.constants, scopes)
         self._classical = Classical(scanner, expressions, operands, self._variables, assembler)
-        self._assignments = assignments = Assignments(self._classical)
+        assignments = Assignments(self._classical)
+        self._assignments = assignments
         self._calls = Calls(scanner, self._definitions, operands, assembler)
         self._pragmas = Pragmas(scanner, operands, assembler)
         self._spellings = Spellings(self._calls)
         scopes.changed = self._calls.forget
         blocks = Blocks(self._classical, scopes, self._statement_in_block, has_else=version == 3)
-        self._blocks, self._version = blocks, version
+        self._blocks = blocks
+        # What reads each statement after its keyword. The outermost may not stand in a block.
         self._outermost: dict[str, Callable[[], None]] = {
             "include": self._include,
             **{word: partial(self._register, word) for word in ("qreg", "qubit")},
@@ -196,12 +204,15 @@ class _Reader:
 
     def _is_subroutine_call(self, word: str) -> bool:
         """Stim names a subroutine `rx`, which leaves the gate of that name in use."""
-        scanner, position = self._scanner, self._scanner.previous_end
         if word not in self._definitions:
             return True
+        scanner = self._scanner
+        position = scanner.previous_end
         scanner.take()
-        has_brackets = scanner.token == "(" and scanner.skip_brackets("(", ")")
-        is_call = bool(has_brackets) and scanner.token == ";"
+        is_call = False
+        if scanner.token == "(":
+            scanner.skip_brackets("(", ")")
+            is_call = scanner.token == ";"
         scanner.seek(position)
         return is_call
 
@@ -219,11 +230,14 @@ class _Reader:
             self._read_file()
 
     def _register(self, word: str) -> None:
-        scanner, quantum = self._scanner, word.startswith("q")
+        scanner = self._scanner
+        quantum = word in ("qreg", "qubit")
         if word in ("qreg", "creg"):
-            name, size = scanner.name(), self._expressions.size()
+            name = scanner.name()
+            size = self._expressions.size()
         else:
-            size, name = self._expressions.size(), scanner.name()
+            size = self._expressions.size()
+            name = scanner.name()
         self._operands.declare(name, size, quantum=quantum)
         if quantum:
             scanner.expect(";")

@@ -33,7 +33,8 @@ class Scanner:
     """
 
     def __init__(self, file: str, text: str) -> None:
-        self.file, self.text = file, text
+        self.file = file
+        self.text = text
         self.token = self.kind = ""
         self.start = self.end = self.previous_end = self.mark = 0
         self._depth = 0
@@ -45,7 +46,8 @@ class Scanner:
     @contextmanager
     def visiting(self, place: Place) -> Iterator[None]:
         """Read from another place, and come back. An error leaves the scanner where it arose."""
-        here, position = self.place, self.previous_end
+        here = self.place
+        position = self.previous_end
         self.file, self.text, self.mark = place
         self.seek(place.offset)
         yield
@@ -110,22 +112,28 @@ class Scanner:
     def skip_brackets(self, opening: str, closing: str) -> list[str]:
         """Take a pair of brackets with all that is in it, and return those tokens."""
         self.expect(opening)
-        tokens, depth = [], 1
+        tokens = []
+        depth = 1
         while depth:
             if self.kind == "end":
                 self.fail(repr(closing))
-            tokens.append(self.take())
-            depth += {opening: 1, closing: -1}.get(tokens[-1], 0)
+            token = self.take()
+            tokens.append(token)
+            if token == opening:
+                depth += 1
+            elif token == closing:
+                depth -= 1
         return tokens
 
     def count_operands(self) -> int:
         """The operands from here to the semicolon, which are left to be read."""
-        position, count = self.previous_end, int(self.token != ";")
+        position = self.previous_end
+        count = 0 if self.token == ";" else 1
         while self.token not in (";", ""):
             if self.token == "[":
                 self.skip_brackets("[", "]")
-            else:
-                count += self.take() == ","
+            elif self.take() == ",":
+                count += 1
         self.seek(position)
         return count
 

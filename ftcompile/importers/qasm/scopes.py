@@ -43,7 +43,8 @@ class Scopes:
     @contextmanager
     def subroutine(self) -> Iterator[None]:
         """A block that sees none of its caller's local names."""
-        outer, self._hidden = self._hidden, []
+        outer = self._hidden
+        self._hidden = []
         callers = self._swap(outer)
         with self.block():
             yield

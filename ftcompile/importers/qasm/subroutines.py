@@ -17,6 +17,7 @@ from ftcompile.synthesis.decomposition.templates import Operand
 _MAX_CALLS = 200_000
 """Of subroutines within one call from the top. Each takes as long as some tens of gates."""
 _MANY_CALLS = 1_000
+"""A subroutine with more calls in it is worth a look through the rest of the file."""
 
 
 class _Parameter(NamedTuple):
@@ -44,7 +45,8 @@ class Subroutines:
 
     def __post_init__(self) -> None:
         self._classical = self.blocks.classical
-        self._scanner, self._operands = self._classical.scanner, self._classical.operands
+        self._scanner = self._classical.scanner
+        self._operands = self._classical.operands
 
     def define(self) -> None:
         """Read what follows the word `def`. The body is only measured, until it is called."""
@@ -62,7 +64,8 @@ class Subroutines:
             raise InputError(f"subroutine {quoted(name)} gives two of its arguments the same name")
         result = self._parameter(named=False) if scanner.accept("->") else None
         body = scanner.place._replace(offset=scanner.start)
-        inner = [self._defined[w] for w in scanner.skip_brackets("{", "}") if w in self._defined]
+        tokens = scanner.skip_brackets("{", "}")
+        inner = [self._defined[token] for token in tokens if token in self._defined]
         length = scanner.previous_end - body.offset
         characters = length + sum(subroutine.characters for subroutine in inner)
         calls = 1 + sum(subroutine.calls for subroutine in inner)
@@ -70,15 +73,19 @@ class Subroutines:
         self._classical.calls[name] = partial(self._inline, name)
 
     def _parameter(self, *, named: bool = True) -> _Parameter:
-        scanner, expressions = self._scanner, self._classical.expressions
+        """Read a type, and a name unless it is the result's."""
+        scanner = self._scanner
+        expressions = self._classical.expressions
         if scanner.token in ("readonly", "mutable", "array", "duration", "complex", "stretch"):
             raise InputError(f"a subroutine's {scanner.token!r} values are not supported")
-        if named and scanner.token in ("qreg", "creg"):
-            kind, name = "qubit" if scanner.take() == "qreg" else "bit", scanner.name()
-            return _Parameter(
-                kind, expressions.size() if kind == "qubit" else expressions.width(), name
-            )
-        if scanner.token not in (*TYPES, "bit", "qubit" if named else "bit"):
+        if named and scanner.accept("qreg"):
+            name = scanner.name()
+            return _Parameter("qubit", expressions.size(), name)
+        if named and scanner.accept("creg"):
+            name = scanner.name()
+            return _Parameter("bit", expressions.width(), name)
+        kinds = (*TYPES, "bit", "qubit") if named else (*TYPES, "bit")
+        if scanner.token not in kinds:
             scanner.fail("a type, such as qubit or bit")
         kind = scanner.take()
         size = expressions.size() if kind == "qubit" else expressions.width()
@@ -86,7 +93,8 @@ class Subroutines:
 
     def _inline(self, name: str) -> Term | None:
         """Read the arguments of a call, and then the subroutine's body with them."""
-        scanner, subroutine = self._scanner, self._defined[name]
+        scanner = self._scanner
+        subroutine = self._defined[name]
         check_limit(subroutine.calls, _MAX_CALLS, "calls within a subroutine")
         # The rest of the file shows how often a costly one will be called, before that is paid.
         is_costly = subroutine.calls > _MANY_CALLS and not self._running
@@ -107,7 +115,9 @@ class Subroutines:
         return result
 
     def _declare(self, parameter: _Parameter, value: Term) -> None:
-        width = parameter.size or (1 if parameter.kind == "bit" else None)
+        width = parameter.size
+        if width is None and parameter.kind == "bit":
+            width = 1
         self._classical.variables.declare(parameter.name, parameter.kind, width, value)
 
     def _arguments(
@@ -126,11 +136,12 @@ class Subroutines:
             if parameter.kind != "qubit":
                 values[parameter] = self._classical.typed(parameter.kind)
                 continue
-            given, size = as_sequence(self._operands.qubit()), parameter.size
-            if len(given) != (1 if size is None else size):
-                wanted = plural(1 if size is None else size, "qubit")
+            given = as_sequence(self._operands.qubit())
+            size = 1 if parameter.size is None else parameter.size
+            if len(given) != size:
+                wanted = plural(size, "qubit")
                 raise InputError(f"{quoted(parameter.name)} takes {wanted}, not {len(given)}")
-            qubits[parameter] = given[0] if size is None else given
+            qubits[parameter] = given[0] if parameter.size is None else given
         if not scanner.accept(")"):
             raise miscounted
         used = [qubit for operand in qubits.values() for qubit in as_sequence(operand)]

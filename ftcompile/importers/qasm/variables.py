@@ -83,7 +83,8 @@ class Variables:
         self._variables[name].is_constant = constant
 
     def assign(self, name: str, value: Term) -> None:
-        variable, value = self._variables[name], folded(value)
+        variable = self._variables[name]
+        value = folded(value)
         if variable.is_constant:
             raise InputError(f"{quoted(name)} is a constant")
         self._forget(name)
@@ -94,7 +95,8 @@ class Variables:
             self._constants[name] = calculated(typed, value)
         else:
             self._moment += 1
-            variable.copy, variable.moment = _fitted(name, variable, value), self._moment
+            variable.copy = _fitted(name, variable, value)
+            variable.moment = self._moment
 
     def _forget(self, name: str) -> None:
         self._variables[name].copy = None
@@ -122,7 +124,8 @@ class Variables:
     def conditional(self) -> Iterator[None]:
         """Forget what a block assigns, since it may not have run."""
         assigned: list[tuple[str, _Variable]] = []
-        outer, self._assigned = self._assigned, assigned
+        outer = self._assigned
+        self._assigned = assigned
         yield
         self._assigned = outer
         for name, variable in assigned:
@@ -131,7 +134,9 @@ class Variables:
 
 
 def _fitted(name: str, variable: _Variable, value: Value) -> Value:
-    kind, width = variable.kind, variable.width
+    """A function of measured bits, as a value of the variable's type."""
+    kind = variable.kind
+    width = variable.width
     if kind == "bool":
         return [truth(value)]
     if kind in ("float", "angle"):
@@ -140,9 +145,11 @@ def _fitted(name: str, variable: _Variable, value: Value) -> Value:
         return value
     given = digits(value)
     signed = kind == "int" and isinstance(value, Signed)
-    if len(given) > width - (kind == "int" and not signed):
+    room = width - 1 if kind == "int" and not signed else width  # The top bit is the sign.
+    if len(given) > room:
         raise InputError(f"{quoted(name)} must fit its value, and have at most 64 bits")
-    padded = given + [given[-1] if isinstance(value, Signed) else FALSE] * (width - len(given))
+    padding = given[-1] if isinstance(value, Signed) else FALSE
+    padded = given + [padding] * (width - len(given))
     return Signed(padded) if signed else padded
 
 

@@ -38,7 +38,7 @@ class _Modifiers(NamedTuple):
         return self._replace(inverted=not self.inverted)
 
 
-class Calls:
+class UnitaryCalls:
     """Arithmetic has ancillas, which actions lack. So an operation that holds some is followed
     down to it, and its controls and inverses are carried along.
     """

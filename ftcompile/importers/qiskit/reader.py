@@ -7,7 +7,7 @@ from ftcompile.circuits.circuit import Circuit, Gate
 from ftcompile.circuits.limits import MAX_GATES
 from ftcompile.circuits.names import unused_name
 from ftcompile.errors import InputError
-from ftcompile.importers.qiskit.calls import Calls
+from ftcompile.importers.qiskit.calls import UnitaryCalls
 from ftcompile.importers.qiskit.conditions import value_of
 from ftcompile.importers.qiskit.gates import IDLE, Expander, definition_of, is_a
 from ftcompile.importers.shared.assembler import Assembler
@@ -45,7 +45,7 @@ class _Reader:
         self._index: int | None = None
         """That of the outermost instruction being read."""
         self._expander = Expander(assembler.tolerance)
-        self._calls = Calls(assembler, self._expander, routines)
+        self._calls = UnitaryCalls(assembler, self._expander, routines)
 
     def _place(self) -> str:
         if self._index is None:

@@ -50,7 +50,7 @@ class Leaf(NamedTuple):
 class Composite(NamedTuple):
     """Each part takes some of the wires so far, and appends those that it gives."""
 
-    parts: Sequence[tuple["Plan", Sequence[int]]]
+    parts: Sequence[tuple["BloqPlan", Sequence[int]]]
     outputs: Sequence[int]
     size: int
 
@@ -58,12 +58,12 @@ class Composite(NamedTuple):
 class UnderControl(NamedTuple):
     """A plan that runs only where its first wires have these values."""
 
-    inner: "Plan"
+    inner: "BloqPlan"
     values: Sequence[int]
     size: int
 
 
-Plan = Leaf | Composite | UnderControl
+BloqPlan = Leaf | Composite | UnderControl
 
 
 class _NoDecomposition(InputError):
@@ -79,15 +79,15 @@ class Planner:
     def __init__(self, tolerance: float, routines: Routines | None) -> None:
         self._tolerance = tolerance
         self._routines = routines
-        self._plans: dict[Any, Plan] = {}
+        self._plans: dict[Any, BloqPlan] = {}
 
-    def plan(self, bloq: Any, depth: int = 0) -> Plan:
+    def plan(self, bloq: Any, depth: int = 0) -> BloqPlan:
         check_limit(depth, MAX_NESTING, "levels of nesting")
         if bloq not in self._plans:
             self._plans[bloq] = self._leaf(bloq) or self._taken_apart(bloq, depth)
         return self._plans[bloq]
 
-    def _taken_apart(self, bloq: Any, depth: int) -> Plan:
+    def _taken_apart(self, bloq: Any, depth: int) -> BloqPlan:
         try:
             # Qualtran controls each part, but lets wires cross whatever the control is.
             if _is_a(bloq, "Controlled") and _keeps_its_qubits(bloq):
@@ -134,7 +134,7 @@ class Planner:
         creates = _qubits_on(bloq, qualtran.Side.RIGHT)
         return Leaf(gates, creates, frees=_qubits_on(bloq, qualtran.Side.LEFT))
 
-    def _own_way(self, bloq: Any, depth: int) -> Plan | None:
+    def _own_way(self, bloq: Any, depth: int) -> BloqPlan | None:
         """A plan for the other bloqs that Qualtran gives up on, if there is one."""
         if _is_a(bloq, *_CONTROLLING) and _keeps_its_qubits(bloq):
             inner = self.plan(bloq.subbloq, depth + 1)
@@ -222,7 +222,7 @@ def _keeps_its_qubits(bloq: Any) -> bool:
     return all(register.side is qualtran.Side.THRU for register in bloq.signature)
 
 
-def _crosses_wires(plan: Plan, qubits: int) -> bool:
+def _crosses_wires(plan: BloqPlan, qubits: int) -> bool:
     """Whether the wiring between a plan's parts takes some qubit to another's place."""
     if not isinstance(plan, Composite):
         return False
@@ -234,7 +234,7 @@ def _crosses_wires(plan: Plan, qubits: int) -> bool:
     return [sources[wire] for wire in plan.outputs] != list(range(qubits))
 
 
-def _outputs_of(plan: Plan, inputs: int) -> int:
+def _outputs_of(plan: BloqPlan, inputs: int) -> int:
     if isinstance(plan, Leaf):
         return inputs + plan.creates - plan.frees
     if isinstance(plan, Composite):

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from ftcompile.circuits.circuit import Gate
 from ftcompile.circuits.limits import check_gates
 from ftcompile.errors import InputError
-from ftcompile.importers.qualtran.plans import Composite, Leaf, Plan, UnderControl
+from ftcompile.importers.qualtran.plans import BloqPlan, Composite, Leaf, UnderControl
 from ftcompile.importers.shared.ancillas import AncillaPool
 from ftcompile.synthesis.decomposition.actions import controlled
 from ftcompile.synthesis.decomposition.decompose import decompose
@@ -28,7 +28,7 @@ class Wiring:
         self._kept: frozenset[int] = frozenset()
         """The qubits that hold data even when the control is 0."""
 
-    def follow(self, plan: Plan, qubits: list[int]) -> list[int]:
+    def follow(self, plan: BloqPlan, qubits: list[int]) -> list[int]:
         """Take the qubits that go in, and return those that come out."""
         if isinstance(plan, UnderControl):
             self._follow_under_control(plan, qubits)

@@ -16,16 +16,18 @@ class AncillaLender:
     def __init__(self) -> None:
         self.count = 0
         self._last_users: dict[int, Sequence[int]] = {}
+        """The qubits of the last gate that borrowed each ancilla."""
         self._lent: dict[int, list[int]] = {}
+        """The ancillas that gates on each qubit have borrowed."""
 
     def lend(self, count: int, users: Sequence[int]) -> tuple[int, ...]:
         """Ancillas for one gate on `users`, which returns them clean."""
-        lent = dict.fromkeys(a for qubit in users for a in self._lent.get(qubit, ()))
+        nearby = dict.fromkeys(a for qubit in users for a in self._lent.get(qubit, ()))
         mine = set(users)
-        free = [a for a in lent if not mine.isdisjoint(self._last_users[a])][:count]
-        new = count - len(free)
-        free += range(-1 - self.count, -1 - self.count - new, -1)
-        self.count += new
+        free = [a for a in nearby if not mine.isdisjoint(self._last_users[a])][:count]
+        while len(free) < count:
+            self.count += 1
+            free.append(-self.count)
         self._last_users.update(dict.fromkeys(free, users))
         for qubit in users:
             kept = (a for a in self._lent.get(qubit, ()) if qubit in self._last_users[a])

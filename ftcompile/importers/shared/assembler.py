@@ -1,6 +1,7 @@
 """Gathers the registers and gates of an imported circuit, whatever it is read from."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 
 from msgspec.structs import replace
 
@@ -46,14 +47,19 @@ class Assembler:
         """The place and label of each call whose rotations are refused unless they are joined."""
         self._approximates = approximates
         self._unmade = 0
+        """The gates that deferred statements will add."""
         self._flags = 0
+        """The bits that the source does not declare."""
         self._ancillas = AncillaLender()
 
     def declare(self, name: str, size: int, *, quantum: bool, role: Role = "input") -> range:
         """Add a register, and return its qubits or bits."""
         registers = self.registers if quantum else self.bit_registers
         start = _end(registers)
-        check_limit(start + size, *((MAX_QUBITS, "qubits") if quantum else (MAX_BITS, "bits")))
+        if quantum:
+            check_limit(start + size, MAX_QUBITS, "qubits")
+        else:
+            check_limit(start + size, MAX_BITS, "bits")
         registers.append(Register(name, start, size, role))
         return registers[-1].indices
 
@@ -76,6 +82,7 @@ class Assembler:
         return self.admit(Template(decompose(actions, self.tolerance), qubits), label)
 
     def _noted(self, template: Template, repeats: int) -> Template:
+        """Count a call's rounding. Its rotations learn their place, in case they are refused."""
         self.rounding += template.rounding * repeats
         self.has_rotations |= bool(template.angles)
         if self._approximates or not template.angles:
@@ -143,13 +150,14 @@ class Assembler:
             cases = [*cases, (negation(either(predicate for predicate, _ in cases)), otherwise)]
         if not cases:
             return
-        ends = [*(start for _, start in cases[1:]), len(self.gates)]
-        blocks = [(p, self.gates[start:end]) for (p, start), end in zip(cases, ends, strict=True)]
-        written = {gate.bit for gate in self.gates[cases[0][1] : -1]}
-        del self.gates[cases[0][1] :]
+        starts = [start for _, start in cases]
+        blocks = [self.gates[start:end] for start, end in pairwise([*starts, len(self.gates)])]
+        # A bit that the last gate measures is written after every predicate has been read.
+        written = {gate.bit for gate in self.gates[starts[0] : -1]}
+        del self.gates[starts[0] :]
         stored: dict[Predicate, Predicate] = {}
         guarded: list[Gate] = []
-        for predicate, block in blocks:
+        for (predicate, _), block in zip(cases, blocks, strict=True):
             if predicate == TRUE:
                 guarded += block
             elif predicate and block:
@@ -164,6 +172,7 @@ class Assembler:
         self.gates += guarded
 
     def _stored(self, predicate: Predicate, neighbour: int) -> Predicate:
+        """The predicate as one new bit, which no later measurement changes."""
         (bit,) = self.new_bits(1)
         self.store([predicate], [bit], neighbour)
         return (Condition((bit,), (1,)),)
@@ -177,9 +186,9 @@ class Assembler:
         for start in range(0, len(bits), batch):
             ancillas = self._borrow(batch, (neighbour,))
             for ancilla, value in zip(ancillas, values[start : start + batch], strict=True):
-                self.gates += (
-                    Gate("x", (ancilla,), None, None if t == ALWAYS else t) for t in value
-                )
+                for term in value:
+                    condition = None if term == ALWAYS else term
+                    self.gates.append(Gate("x", (ancilla,), None, condition))
             for ancilla, bit in zip(ancillas, bits[start : start + batch], strict=True):
                 self.gates += (Gate("measure", (ancilla,), bit), Gate("reset", (ancilla,)))
 
@@ -191,9 +200,7 @@ class Assembler:
         uses = [
             index
             for index, gate in enumerate(self.gates[start:], start)
-            if not {old, new}.isdisjoint(
-                (gate.bit, *(gate.condition.bits if gate.condition else ()))
-            )
+            if not {old, new}.isdisjoint(_bits_of(gate))
         ]
         if old != -self._flags or len(uses) != 1:
             return False
@@ -231,7 +238,8 @@ class Assembler:
 
     def circuit(self, name: str, rotation_error: float) -> Circuit:
         """The settled gates as a circuit, with what was added numbered last."""
-        qubits, bits = _end(self.registers), _end(self.bit_registers)
+        qubits = _end(self.registers)
+        bits = _end(self.bit_registers)
         if not qubits:
             raise InputError("the circuit has no qubits; declare some, as in qreg q[2];")
         gates = self.gates
@@ -241,11 +249,14 @@ class Assembler:
             self._append(self.registers, "anc", self._ancillas.count, "ancilla")
         if self._flags:
             self._append(self.bit_registers, "flag", self._flags, "input")
-        registers, bit_registers = tuple(self.registers), tuple(self.bit_registers)
+        registers = tuple(self.registers)
+        bit_registers = tuple(self.bit_registers)
         return Circuit(name, registers, tuple(gates), bit_registers, rotation_error=rotation_error)
 
     def _make_deferred(self) -> None:
-        waiting, self.gates, self._unmade = self.gates, [], 0
+        waiting = self.gates
+        self.gates = []
+        self._unmade = 0
         for gate in waiting:
             if not isinstance(gate, Deferred) or gate.template is None:
                 self.gates.append(gate)
@@ -265,6 +276,11 @@ def _end(registers: list[Register]) -> int:
     return registers[-1].start + registers[-1].size if registers else 0
 
 
+def _bits_of(gate: Gate) -> tuple[int | None, ...]:
+    """The bit that a gate writes, and those that it reads."""
+    return (gate.bit,) if gate.condition is None else (gate.bit, *gate.condition.bits)
+
+
 def _under(condition: Condition, gates: list[Gate]) -> Iterator[Gate]:
     # Runs of gates share one condition, which may be long, and go on sharing it.
     inner: Condition | None = None
@@ -275,12 +291,14 @@ def _under(condition: Condition, gates: list[Gate]) -> Iterator[Gate]:
             yield gate
             continue
         if gate.condition is not inner:
-            inner, both = gate.condition, conjoin(condition, gate.condition)
+            inner = gate.condition
+            both = conjoin(condition, inner)
         if both is not None:
             yield replace(gate, condition=both)
 
 
 def _renumbered(gates: list[Gate], qubits: int, bits: int) -> Iterator[Gate]:
+    """Give the added qubits and bits, which are negative, the numbers after the declared ones."""
     old: Condition | None = None
     new = old
     for gate in gates:

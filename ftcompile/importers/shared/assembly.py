@@ -25,8 +25,10 @@ def assemble(read: Reader, name: str, rotation_error: float | None) -> Circuit:
         if rotations:
             place, label = assembler.rotation_calls[rotations[0].call]
             raise located(refusal(label, rotations[0].angle), place)
-    elif assembler.rounding > (rotation_error / 2 if rotations else rotation_error):
-        assembler, rotations = _settled(read, tolerance=0.0, approximates=True)
+    else:
+        share = rotation_error / 2 if rotations else rotation_error
+        if assembler.rounding > share:
+            assembler, rotations = _settled(read, tolerance=0.0, approximates=True)
     error = assembler.rounding
     try:
         if rotation_error is not None and error > rotation_error:

@@ -30,6 +30,7 @@ cirq = Library("cirq")
 qualtran = Library("qualtran")
 
 _MAX_SETTINGS = 1_024
+"""Of the controls of one gate. Each setting that turns the gate on takes a copy of it."""
 _PHASE_NOISE = 1e-13
 """The arithmetic of doubles moves the phase of a product of some hundreds of actions this far."""
 _MATRICES = ("MatrixGate", "DiagonalGate", "TwoQubitDiagonalGate", "ThreeQubitDiagonalGate")
@@ -55,7 +56,8 @@ _POWERS: dict[str, tuple[str | None, Actions, tuple[int, ...]]] = {
 def number(value: Any) -> float:
     if cirq.is_parameterized(value):
         raise InputError(f"the parameter {value} has no value; give it a number")
-    if not isfinite(real := float(value)):
+    real = float(value)
+    if not isfinite(real):
         raise InputError(f"a parameter is {real}; it must be finite")
     return real
 
@@ -77,10 +79,13 @@ def bloq_of(gate: Any) -> Any:
         return gate
     if is_instance(gate, "qualtran", "BloqAsCirqGate"):
         return gate.bloq
-    if isinstance(gate, cirq.ControlledGate) and (inner := bloq_of(gate.sub_gate)) is not None:
-        settings = list(islice(gate.control_values.expand(), 2))
-        return inner.controlled(qualtran.CtrlSpec(cvs=settings[0])) if len(settings) == 1 else None
-    return None
+    if not isinstance(gate, cirq.ControlledGate):
+        return None
+    inner = bloq_of(gate.sub_gate)
+    if inner is None:
+        return None
+    settings = list(islice(gate.control_values.expand(), 2))
+    return inner.controlled(qualtran.CtrlSpec(cvs=settings[0])) if len(settings) == 1 else None
 
 
 def actions_of(gate: Any, tolerance: float, depth: int = 0) -> Actions | None:
@@ -129,7 +134,10 @@ def _controlled(gate: Any, tolerance: float, depth: int) -> Actions | None:
     settings = list(islice(gate.control_values.expand(), _MAX_SETTINGS + 1))
     check_limit(len(settings), _MAX_SETTINGS, "settings of one gate's controls")
     qubits = cirq.num_qubits(gate.sub_gate)
-    return tuple(a for values in sorted(set(settings)) for a in controlled(inner, qubits, values))
+    actions: list[Action] = []
+    for values in sorted(set(settings)):
+        actions += controlled(inner, qubits, values)
+    return tuple(actions)
 
 
 def actions_by_parts(gate: Any, tolerance: float, depth: int = 0) -> Actions | None:

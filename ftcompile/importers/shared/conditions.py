@@ -42,6 +42,7 @@ def conjoin(first: Condition, second: Condition | None) -> Condition | None:
 
 
 def _cancelled(terms: Iterable[Condition]) -> Predicate:
+    """The exclusive or of the terms. 1 ⊕ x becomes the one term x = 0."""
     odd = [term for term, count in Counter(terms).items() if count % 2]
     check_limit(len(odd), MAX_CONDITION_TERMS, "terms in a condition")
     if len(odd) == 2 and ALWAYS in odd:
@@ -64,11 +65,13 @@ def _combine(operator: str, left: Predicate, right: Predicate) -> Predicate:
     if operator == "^":
         return _cancelled(left + right)
     check_limit(len(left) * len(right), MAX_CONDITION_TERMS, "terms in a condition")
-    both = _cancelled(term for a in left for b in right if (term := conjoin(a, b)) is not None)
+    products = (conjoin(a, b) for a in left for b in right)
+    both = _cancelled(term for term in products if term is not None)
     return both if operator == "&" else _cancelled(left + right + both)
 
 
 def digits(value: Value) -> list[Predicate]:
+    """The binary digits, from the least significant."""
     if isinstance(value, list):
         return value
     width = len(value.indices) if isinstance(value, Bits) else value.bit_length()
@@ -100,7 +103,8 @@ def operate(left: Value, operator: str, right: Value) -> Value:
     result = TRUE if operator in ("==", "!=", "<=", ">=") else FALSE
     for a, b in pairs:
         differ = _combine("^", a, b)
-        decided = _combine("&", differ, {"<": b, ">": a}.get(operator[0], FALSE))
+        larger = {"<": b, ">": a}.get(operator[0], FALSE)
+        decided = _combine("&", differ, larger)
         result = either((decided, _combine("&", negation(differ), result)))
     return [negation(result) if operator == "!=" else result]
 

@@ -97,7 +97,7 @@ def target_count(gate: str) -> int:
     return _GATES[gate].qubits
 
 
-class Call(NamedTuple):
+class WiredCall(NamedTuple):
     """A gate or subcircuit on some of a body's wires, which makes `size` gates in all.
 
     The wires in `flipped` are controls on 0, which take an X before and after.
@@ -117,12 +117,12 @@ class Body:
     wires: Mapping[str, int]
     takes_all_wires: bool = False
     """Whether it is a subcircuit that lists no wires of its own."""
-    calls: list[Call] = field(default_factory=list)
+    calls: list[WiredCall] = field(default_factory=list)
     offsets: list[int | None] = field(default_factory=list)
     size: int = 0
     depth: int = 1
 
-    def add(self, call: Call, offset: int | None) -> None:
+    def add(self, call: WiredCall, offset: int | None) -> None:
         self.calls.append(call)
         self.offsets.append(offset)
         self.size += call.size
@@ -156,7 +156,7 @@ class Body:
         names: Sequence[str],
         repeats: int = 1,
         controls: Sequence[str] = (),
-    ) -> Call:
+    ) -> WiredCall:
         """A subcircuit, whose first wires are those of any `controls`."""
         check_wire_count(quoted(name), len(callee.wires) - len(controls), len(names))
         self.depth = max(self.depth, callee.depth + 1)
@@ -165,10 +165,10 @@ class Body:
         wires = self.find([*controls, *names])
         flipped = tuple(wire for wire, value in zip(wires, values, strict=False) if not value)
         size = repeats * max(1, callee.size) + 2 * len(flipped)
-        return Call(callee, wires, repeats, size, flipped)
+        return WiredCall(callee, wires, repeats, size, flipped)
 
-    def measurement(self, names: Sequence[str], repeats: int) -> Call:
-        return Call(_MEASUREMENT, self.find(names), repeats, size=repeats)
+    def measurement(self, names: Sequence[str], repeats: int) -> WiredCall:
+        return WiredCall(_MEASUREMENT, self.find(names), repeats, size=repeats)
 
 
 class Netlist:
@@ -189,7 +189,7 @@ class Netlist:
         *,
         angles: tuple[float, ...] = (),
         repeats: int = 1,
-    ) -> Call:
+    ) -> WiredCall:
         """A library gate on the last wires, controlled by the rest."""
         names, values = body.without_negations(names)
         wires = body.find(names)
@@ -198,7 +198,7 @@ class Netlist:
             actions = _actions(label, _GATES[gate], angles, values)
             self._templates[key] = self._assembler.template_of(actions, len(wires), label)
         template = self._templates[key]
-        return Call(template, wires, repeats, size=repeats * max(1, len(template.gates)))
+        return WiredCall(template, wires, repeats, size=repeats * max(1, len(template.gates)))
 
     def finish(self, main: Body, constants: Mapping[str, str]) -> None:
         """Give each wire a register. Those in `constants` start in "0" or "1"."""
