@@ -19,7 +19,7 @@ LIBRARY = qiskit.circuit.library
 QuantumCircuit = qiskit.QuantumCircuit
 
 ROUTES = {
-    "object": from_qiskit,
+    "object": ftcompile.load,
     "qasm2": lambda circuit: parse_qasm(qiskit.qasm2.dumps(circuit), "a"),
     "qasm3": lambda circuit: parse_qasm(qiskit.qasm3.dumps(circuit), "a"),
 }
@@ -64,6 +64,8 @@ def phased(name="phased"):
         LIBRARY.SGate().power(0.5, annotated=True),
         LIBRARY.UnitaryGate(qiskit.quantum_info.Operator(LIBRARY.CHGate())),
         LIBRARY.PauliGate("XYZ"),
+        LIBRARY.PhaseOracleGate("a & b & c"),
+        LIBRARY.DiagonalGate([1, 1j, -1, 1]),
         LIBRARY.PermutationGate([2, 4, 3, 0, 1]),
         qiskit.quantum_info.random_clifford(3, seed=2),
         phased("x").to_gate(),
@@ -74,7 +76,7 @@ def phased(name="phased"):
     ids=lambda operation: operation.name,
 )
 def test_composite_operations(operation):
-    assert_same(from_qiskit(holding(operation)), holding(operation))
+    assert_same(ftcompile.load(holding(operation)), holding(operation))
 
 
 @pytest.mark.parametrize(

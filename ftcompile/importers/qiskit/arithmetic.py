@@ -14,7 +14,7 @@ from ftcompile.importers.shared.routines import Monomial, Routines, Writer, flip
 def writer_of(gate: Any, routines: Routines) -> Writer | None:
     """How to write a gate of Qiskit's own. A user's subclass may compute anything."""
     kind = type(gate)
-    if not kind.__module__.startswith("qiskit.") or kind.__name__ not in _WRITERS:
+    if kind.__name__ not in _WRITERS or not kind.__module__.startswith("qiskit."):
         return None
     if kind.__name__ == "QuadraticFormGate" and not _has_whole_coefficients(gate):
         return None
