@@ -65,6 +65,17 @@ def test_within_definitions_controls_and_powers(name):
         assert result(circuit, number) == 4 * added(name, inner, -2 * (controls == 1)) + controls
 
 
+@pytest.mark.parametrize(
+    "name", ["half adder", "modular adder", "full adder", "at least", "less", "short multiplier"]
+)
+def test_a_plain_inverse_costs_the_same(name):
+    forwards = holding(CASES[name][0])
+    circuit = ftcompile.load(forwards.inverse())
+    assert ftcompile.count(circuit).t_count == ftcompile.count(forwards).t_count
+    for number in range(1 << forwards.num_qubits):
+        assert result(circuit, number) == added(name, number, -1)
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_under_a_condition(name):
     gate = CASES[name][0]
@@ -113,6 +124,7 @@ def test_t_counts(gate, most):
     assert ftcompile.count(holding(gate)).t_count <= most
 
 
+@pytest.mark.slow
 def test_a_layout_verifies():
     assert ftcompile.verify(ftcompile.compile(holding(GATES.MultiplierGate(2, 3)), effort=0))
 
@@ -122,7 +134,8 @@ def test_a_subclass_keeps_its_own_definition():
         def _define(self):
             self.definition = holding(GATES.CZGate())
 
-    assert [gate.name for gate in ftcompile.load(holding(ModularAdderGate(1))).gates] == ["cz"]
+    for theirs in (ModularAdderGate(1), ModularAdderGate(1).inverse()):
+        assert [gate.name for gate in ftcompile.load(holding(theirs)).gates] == ["cz"]
 
 
 @pytest.mark.parametrize(

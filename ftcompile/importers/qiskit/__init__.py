@@ -1,4 +1,4 @@
-"""Reading Qiskit's circuits through their public attributes, without importing Qiskit."""
+"""Reading Qiskit's circuits through their public attributes. Importing this imports no Qiskit."""
 
 from ftcompile.importers.qiskit.reader import from_qiskit
 

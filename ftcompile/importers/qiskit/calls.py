@@ -15,6 +15,7 @@ from ftcompile.importers.qiskit.gates import (
     number,
     standard_name,
 )
+from ftcompile.importers.qiskit.inverses import inverted_arithmetic
 from ftcompile.importers.shared.assembler import Assembler
 from ftcompile.importers.shared.routines import Routines, written_gates
 from ftcompile.synthesis.decomposition.actions import Actions, controlled, inverse, phase
@@ -84,7 +85,11 @@ class UnitaryCalls:
             modifiers = modifiers.under(qubits[:count], control_values(operation))
             self._apply(operation.base_gate, qubits[count:], modifiers, depth + 1)
         else:
-            self._apply_definition(definition_of(operation), qubits, modifiers, depth)
+            forwards = inverted_arithmetic(operation)
+            if forwards is None:
+                self._apply_definition(definition_of(operation), qubits, modifiers, depth)
+            else:
+                self._apply(forwards, qubits, modifiers.undone(), depth + 1)
 
     def _apply_actions(
         self, actions: Actions, qubits: Sequence[int], modifiers: _Modifiers, label: str
@@ -151,4 +156,7 @@ def _parts(operation: Any) -> list[Any]:
         return [operation.base_gate]
     if is_a(operation, *IDLE):
         return []
+    forwards = inverted_arithmetic(operation)
+    if forwards is not None:
+        return [forwards]
     return [instruction.operation for instruction in definition_of(operation).data]
