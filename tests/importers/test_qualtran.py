@@ -147,6 +147,7 @@ INTEGERS = {
         lambda ctrl, x: {"x": (x - 1) % 3 if x < 3 and ctrl == 1 else x},
     ),
     "ModAdd": (mod_arithmetic.ModAdd(2, 3), lambda x, y: {"y": (x + y) % 3}),
+    "ModDbl": (mod_arithmetic.ModDbl(QUInt(3), 5), lambda x: {"x": 2 * x % 5}),
     "QROM": (
         QROM.build_from_data([3, 0, 2, 1], [1, 1, 0, 1], num_controls=1),
         lambda control, selection, target0_, target1_: {
@@ -160,6 +161,7 @@ INTEGERS = {
     ),
 }
 """Each bloq, and the registers that it changes, in Python's integers."""
+MODULI = {"ModAdd": {"x": 3, "y": 3}, "ModDbl": {"x": 5}}
 
 
 @pytest.mark.parametrize("controls", [(), (1,), (0, 1)], ids=str)
@@ -174,7 +176,7 @@ def test_arithmetic_with_any_controls_and_backwards(name, inverted, controls):
         bloq = qualtran.Controlled(bloq, CtrlSpec(cvs=controls))
     circuit = ftcompile.load(bloq)
     wanted = sum(value << place for place, value in enumerate(controls))
-    for before in every_input(circuit, **({"x": 3, "y": 3} if name == "ModAdd" else {})):
+    for before in every_input(circuit, **MODULI.get(name, {})):
         after = dict(before)
         if not controls or before[circuit.registers[0].name] == wanted:
             after |= function(**{name: before[name] for name in names})

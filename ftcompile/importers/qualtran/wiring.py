@@ -14,6 +14,8 @@ from ftcompile.synthesis.decomposition.actions import controlled
 from ftcompile.synthesis.decomposition.decompose import decompose
 from ftcompile.synthesis.decomposition.library import STANDARD_GATES
 
+_SWAP = Leaf([Gate("swap", (0, 1))])
+
 
 class Wiring:
     """Under a control that is 0, no qubit changes, and so every ancilla stays in 0."""
@@ -39,18 +41,20 @@ class Wiring:
                 wires += self.follow(inner, [wires[wire] for wire in taken])
             return [wires[wire] for wire in plan.outputs]
         qubits = qubits + [self.pool.take() for _ in range(plan.creates)]
-        self._add_leaf(plan, qubits)
         staying = len(qubits) - plan.frees
-        self._free(qubits[staying:], selects=plan.selects)
+        freed = qubits[staying:]
+        if plan.selects and all(qubit < self.pool.start for qubit in freed):
+            raise InputError("an effect on an input is a postselection, which is not supported")
+        freed = [self._moved_out(qubit) if qubit in self._kept else qubit for qubit in freed]
+        self._add_leaf(plan, qubits[:staying] + freed)
+        self.pool.give_back(qubit for qubit in freed if qubit >= self.pool.start)
         return qubits[:staying]
 
-    def _free(self, qubits: list[int], *, selects: bool) -> None:
-        if not self._kept.isdisjoint(qubits):
-            raise InputError("a bloq that frees one of its inputs cannot be controlled")
-        ancillas = [qubit for qubit in qubits if qubit >= self.pool.start]
-        if selects and not ancillas:
-            raise InputError("an effect on an input is a postselection, which is not supported")
-        self.pool.give_back(ancillas)
+    def _moved_out(self, qubit: int) -> int:
+        """An ancilla to free in place of a qubit that keeps its state where the control is 0."""
+        ancilla = self.pool.take()
+        self._add_leaf(_SWAP, [qubit, ancilla])
+        return ancilla
 
     def _add_leaf(self, leaf: Leaf, qubits: list[int]) -> None:
         if self._control is None:
@@ -112,7 +116,8 @@ class Wiring:
             outputs = self.follow(plan.inner, data)
             # Wires that merely cross must now cross only where the control is 1.
             for swap in swaps_home(list(outputs), data):
-                self._add_leaf(Leaf([Gate("swap", (0, 1))]), list(swap.qubits))
+                self._add_leaf(_SWAP, list(swap.qubits))
+            self.pool.give_back(qubit for qubit in outputs if qubit not in self._kept)
         self._control, self._kept = outer
 
     @contextmanager
