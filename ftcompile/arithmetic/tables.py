@@ -15,7 +15,8 @@ from ftcompile.support.files import read_text
 MAX_BYTES = 1 << 26
 
 _INTEGER = Number("an entry")
-_COMMENT = re.compile(r"(#|//|```).*")
+_COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|//|```).*")
+"""A spreadsheet's `#N/A` or `#DIV/0!` is a cell, and no comment."""
 _SEPARATORS = re.compile(r"""[\s,;"'\[\]\x1a\u200b\ufeff]+""")
 _NUMERIC = re.compile(r"[-+]?\.?\d")
 _FLOAT = re.compile(r"-?\d+(\.\d{0,40})?(e[-+]?\d\d?)?", re.IGNORECASE | re.ASCII)

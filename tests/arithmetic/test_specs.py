@@ -131,6 +131,7 @@ def test_tables_are_read_as_people_save_them(tmp_path, data):
         ("address,value\nn/a,9\n1,7\n2,0\n3,1\n", "t.txt:2: 'n/a,9' is not the address 0 and"),
         ("address,value\n,9\n1,7\n2,0\n3,1\n", "t.txt:2: ',9' is not the address 0 and"),
         ("value,address\nn/a,0\n7,1\n0,2\n1,3\n", "t.txt:2: 'n/a' is not an integer"),
+        ("#REF!,9\n1,7\n2,0\n3,1\n", "t.txt:1: '#REF!,9' is not the address 0 and"),
         ("0,9\n1,n/a\n2,0\n3,1\n", "t.txt:2: 'n/a' is not an integer"),
         ("Address\n1\n2\n3\n4\n", "t.txt:1: the only column, 'Address', seems to hold addresses"),
         ("x\n0\n1\n2\n3\n", "t.txt:1: the only column, 'x', seems"),
