@@ -78,22 +78,26 @@ def _names(text: str) -> list[str]:
     """Spaces or commas part them, except between QCViewer's quotes."""
     if '"' in text:
         return [name.replace('"', "") for name in _NAME.findall(text)]
-    return words(text) if text.strip(", \t\xa0") else []
+    names = words(text)
+    return [] if names == [","] else names
 
 
-def _statements(text: str) -> Iterator[_Statement]:
-    """The one statement in the text, or one for each letter of a word of gates."""
+def _statements(text: str, added: list[str]) -> Iterator[_Statement]:
+    """The text's statement, or one for each letter of a word of gates, under `added` controls."""
     one_wire = _ONE_WIRE.fullmatch(text)
     if one_wire:
         for letter in re.findall(r".\*?", one_wire[2]):
-            yield _Statement(letter, 1, [], [one_wire[1]])
+            yield _Statement(letter, 1, added, [one_wire[1]])
         return
     head = _HEAD.match(text)
     assert head, "every part of the pattern may be empty"
     word = head[1] + (head[2] or "")
     repeats = int(head[3] or 1)
     controls, bar, operands = text[head.end() :].rpartition("|")
-    yield _Statement(word, repeats, _names(controls), _names(operands), has_bar=bool(bar))
+    if bar:
+        yield _Statement(word, repeats, added + _names(controls), _names(operands), has_bar=True)
+    else:
+        yield _Statement(word, repeats, added, _names(operands))
 
 
 class _Reader:
@@ -184,10 +188,7 @@ class _Reader:
                         if line.partition(text)[2].strip("; \t"):
                             raise InputError("END must be the last statement on its line")
                         return body
-                    known[text] = [
-                        self._call(body, statement._replace(controls=controls + statement.controls))
-                        for statement in _statements(text)
-                    ]
+                    known[text] = [self._call(body, each) for each in _statements(text, controls)]
                 for call in known[text]:
                     body.add(call, self._lines.offset)
         raise InputError("the file ends before END")
@@ -229,8 +230,8 @@ class _Reader:
         angles: tuple[float, ...] = ()
         rotation = read_rotation(word, is_mixed=self._is_mixed)
         if rotation is None:
-            written = [name for name in names if not name.startswith(_ADDED)]
-            gate = _named_gate(word, len(written))
+            written = [name for name in controls if not name.startswith(_ADDED)]
+            gate = _named_gate(word, len(written) + len(operands))
         else:
             if not rotation.takes_controls:
                 check_wire_count(word, 1, len(names))
