@@ -44,7 +44,8 @@ def as_adder(circuit: Circuit, *, subtract: bool = False) -> Circuit:
         dirty = "garbage" in (register.name, register.role)
         return replace(register, role="garbage" if dirty else "ancilla")
 
-    adder = replace(circuit, registers=tuple(map(with_role, circuit.registers)), addition=addition)
+    registers = tuple(map(with_role, circuit.registers))
+    adder = replace(circuit, registers=registers, addition=addition, function=None, origin=None)
     if problem := promise_problem(adder):
         raise InputError(f"{circuit.name}: {problem}")
     return adder
@@ -52,8 +53,9 @@ def as_adder(circuit: Circuit, *, subtract: bool = False) -> Circuit:
 
 def width_of(circuit: Circuit) -> int | None:
     """The bits of an operand: as promised, or those of `b`, or of the only two equal registers."""
-    if circuit.promise is not None:
-        return circuit.promise.n
+    promise = circuit.addition or circuit.arithmetic
+    if promise is not None:
+        return promise.n
     sizes = {r.name: r.size for r in circuit.registers if r.role == "input"}
     if sizes.get("b"):
         return sizes["b"]

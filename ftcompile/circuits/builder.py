@@ -12,6 +12,7 @@ from ftcompile.circuits.circuit import Addition, Arithmetic, Circuit, Condition,
 from ftcompile.circuits.draft import Draft, DraftRegister, Numbers, listed
 from ftcompile.circuits.limits import MAX_QUBITS
 from ftcompile.circuits.names import unused_name
+from ftcompile.circuits.tabulation import Function, tabulate
 from ftcompile.circuits.validate import condition_problem, promise_problem
 from ftcompile.circuits.wiring import Instruction
 from ftcompile.errors import InputError
@@ -238,7 +239,7 @@ class Builder:
         *,
         outputs: Mapping[str, Numbers] | None = None,
         garbage: Numbers = (),
-        promise: Addition | Arithmetic | None = None,
+        promise: Addition | Arithmetic | Function | None = None,
     ) -> Circuit:
         """Make the circuit. The builder can go on afterwards.
 
@@ -247,11 +248,16 @@ class Builder:
             outputs: Ancillas that hold results, by the names of the registers they become.
             garbage: Ancillas that are left dirty. All others must be back in 0, except those that
                 `append` took for outputs, which become registers by themselves.
-            promise: An `Addition`, with which `verify` compares it with Python's integers.
+            promise: What `verify` holds it to: an `Addition`, or a function. That takes each input
+                register by name, and returns those that change: `lambda a, b: {"out": a * b}`.
+                It is called now, on every input up to 20 bits and otherwise on 4,096, and the
+                circuit keeps only the table of its results.
         """
         circuit = self._draft.circuit(str(name), self._kept(outputs or {}, garbage))
         if isinstance(promise, Arithmetic):
             circuit = replace(circuit, arithmetic=promise)
+        elif callable(promise):
+            circuit = replace(circuit, function=tabulate(promise, circuit))
         else:
             circuit = replace(circuit, addition=promise)
         if problem := promise_problem(circuit):

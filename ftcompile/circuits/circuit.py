@@ -3,6 +3,7 @@
 from typing import Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ftcompile.support.tables import figures_html
 
@@ -115,12 +116,40 @@ class Arithmetic(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=
         return {name: (size, role) for present, name, size, role in used if present}
 
 
+class FunctionTable(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """What the Python function `name` returned in so many `cases`, each of which is one input.
+
+    A *column* is a hexadecimal number whose bit k is a qubit's value in case k. `results` pairs
+    each register that changes with the columns of its qubits afterwards. `inputs` has a column for
+    each input qubit. If there are none, the table is complete: the input qubits of case k spell k.
+    """
+
+    name: str
+    cases: int
+    results: tuple[tuple[str, tuple[str, ...]], ...]
+    inputs: tuple[str, ...] = ()
+
+    @property
+    def is_complete(self) -> bool:
+        return not self.inputs
+
+
+class Origin(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """The promised circuit that another repeats `copies` times, or runs with some inputs at 0.
+
+    `circuit` has that one's registers, bounds and promise, but no gates: they are the first copy's.
+    """
+
+    circuit: "Circuit"
+    copies: int = 1
+
+
 class Circuit(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """Gates on numbered qubits. The registers cover the qubits, and the bits, in order.
 
     `rotation_error` bounds the summed error of rotations that were approximated. `below` pairs
     the names of input registers with hexadecimal bounds: the circuit holds only for values under
-    them.
+    them. At most one of `addition`, `arithmetic`, `function` and `origin` says what it computes.
     """
 
     name: str
@@ -131,11 +160,13 @@ class Circuit(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tru
     rotation_error: float = 0.0
     arithmetic: Arithmetic | None = None
     below: tuple[tuple[str, str], ...] = ()
+    function: FunctionTable | None = None
+    origin: Origin | None = None
 
     @property
-    def promise(self) -> Addition | Arithmetic | None:
+    def promise(self) -> Addition | Arithmetic | FunctionTable | None:
         """What it should do to integers, if it says."""
-        return self.addition or self.arithmetic
+        return self.addition or self.arithmetic or self.function
 
     @property
     def qubits(self) -> int:
@@ -161,3 +192,21 @@ class Circuit(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tru
         registers = ", ".join(f"{r.name}[{r.size}] {r.role}" for r in self.registers)
         sizes = {"qubits": self.qubits, "bits": self.bits, "gates": len(self.gates)}
         return figures_html({"circuit": self.name, "registers": registers, **sizes})
+
+
+def origin_of(circuit: Circuit, copies: int = 1) -> Origin | None:
+    """The `origin` for copies of the circuit, or for the circuit with some inputs at 0."""
+    if circuit.origin is not None:
+        return replace(circuit.origin, copies=circuit.origin.copies * copies)
+    if circuit.promise is None:
+        return None
+    return Origin(replace(circuit, gates=(), bit_registers=()), copies)
+
+
+def promised_circuit(circuit: Circuit) -> Circuit | None:
+    """The circuit if it has a promise, or else its origin with the gates put back, or else None."""
+    origin = circuit.origin
+    if origin is None:
+        return None if circuit.promise is None else circuit
+    gates = circuit.gates[: len(circuit.gates) // origin.copies]
+    return replace(origin.circuit, gates=gates, bit_registers=circuit.bit_registers)

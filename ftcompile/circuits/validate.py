@@ -11,11 +11,13 @@ from ftcompile.circuits.circuit import (
     Arithmetic,
     Circuit,
     Condition,
+    FunctionTable,
     Gate,
     Register,
     Role,
 )
 from ftcompile.circuits.limits import MAX_BITS, MAX_GATES, MAX_QUBITS
+from ftcompile.circuits.tabulation import MAX_COMPLETE_BITS, SAMPLED_CASES
 
 _HEXADECIMAL = re.compile(r"(0[xX])?[0-9a-fA-F]+")
 
@@ -35,6 +37,7 @@ def _problems(circuit: Circuit) -> Iterator[str]:
     if not (math.isfinite(circuit.rotation_error) and circuit.rotation_error >= 0):
         yield f"rotation_error is {circuit.rotation_error}; it must be finite and at least 0"
     yield from _promise_problems(circuit)
+    yield from _origin_problems(circuit)
     if len(circuit.gates) > MAX_GATES:
         yield f"there are more gates than the limit of {MAX_GATES:,}"
     qubits, bits = circuit.qubits, circuit.bits
@@ -124,8 +127,12 @@ def _promise_problems(circuit: Circuit) -> Iterator[str]:
         return
     if circuit.addition and circuit.arithmetic:
         yield "there is both an addition and other arithmetic"
+    if circuit.function is not None:
+        yield from _table_problems(circuit, circuit.function)
+        return
     if not isinstance(promise, Addition | Arithmetic):
-        yield f"the promise is a {type(promise).__name__}, not an Addition"
+        yield f"the promise is a {type(promise).__name__}, not an Addition or a function"
+        return
     kind = "addition" if isinstance(promise, Addition) else promise.operation
     if promise.n < 1:
         yield f"the {kind} has n = {promise.n}; it must be at least 1"
@@ -138,6 +145,45 @@ def _promise_problems(circuit: Circuit) -> Iterator[str]:
     for name, (size, _) in promise.registers().items():
         if name not in registers or registers[name].size != size:
             yield f"the {kind} needs a register {name!r} of size {size}"
+
+
+def _table_problems(circuit: Circuit, table: FunctionTable) -> Iterator[str]:
+    if circuit.addition or circuit.arithmetic:
+        yield "there is both a function and other arithmetic"
+    if not isinstance(table, FunctionTable):
+        yield "a function is promised with Builder.finish(promise=...), which records its table"
+    width = sum(register.size for register in circuit.registers if register.role == "input")
+    if table.is_complete:
+        if width > MAX_COMPLETE_BITS or table.cases != 1 << width:
+            yield f"the function's table lists no inputs, so it needs 2^{width} cases"
+    elif len(table.inputs) != width or not 1 <= table.cases <= SAMPLED_CASES:
+        yield f"the function's table needs {width} input columns, and 1 to {SAMPLED_CASES} cases"
+    sizes = {r.name: r.size for r in circuit.registers if r.role in ("input", "output")}
+    columns = list(table.inputs)
+    for name, results in table.results:
+        if sizes.pop(name, None) != len(results):
+            yield f"the function's result {name[:40]!r} needs an input or output of its size"
+        columns += results
+    for column in columns:
+        if not _is_hexadecimal(column) or int(column, 16) >> table.cases:
+            yield f"a column of the function's table is no hexadecimal number of {table.cases} bits"
+
+
+def _origin_problems(circuit: Circuit) -> Iterator[str]:
+    origin = circuit.origin
+    if origin is None:
+        return
+    promised = origin.circuit
+    if circuit.promise is not None:
+        yield "there is both a promise and an origin"
+    if promised.promise is None or promised.origin is not None or promised.gates:
+        yield "the origin's circuit needs a promise, and has no gates or origin of its own"
+    if problem := first_problem(promised):
+        yield f"in the origin, {problem}"
+    if promised.qubits != circuit.qubits:
+        yield f"the origin has {promised.qubits} qubits, and the circuit {circuit.qubits}"
+    if origin.copies < 1 or len(circuit.gates) % origin.copies:
+        yield f"{len(circuit.gates)} gates are not {origin.copies} copies of the origin's"
 
 
 def _arithmetic_problems(promise: Arithmetic) -> Iterator[str]:
