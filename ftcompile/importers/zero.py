@@ -7,7 +7,7 @@ from itertools import groupby
 
 from msgspec.structs import replace
 
-from ftcompile.circuits.circuit import Circuit, Register, Role
+from ftcompile.circuits.circuit import Circuit, Register, Role, origin_of
 from ftcompile.circuits.names import unused_name
 from ftcompile.errors import InputError
 from ftcompile.importers.shared.wording import plural, quoted
@@ -65,6 +65,7 @@ def starting_in_zero(circuit: Circuit, zero: Qubits) -> Circuit:
         circuit.bit_registers,
         rotation_error=circuit.rotation_error,
         below=tuple(bound for bound in circuit.below if bound[0] in unchanged),
+        origin=origin_of(circuit),
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.circuit import Circuit, origin_of
 from ftcompile.circuits.limits import MAX_BITS, MAX_GATES
 from ftcompile.errors import InputError
 from ftcompile.layout.model import Layout, Merge, Operand, Output, Patch, Readout, Signal
@@ -128,6 +128,7 @@ def _repeated(circuit: Circuit, copies: int) -> Circuit:
         tuple(replace(r, start=r.start * copies, size=r.size * copies) for r in registers),
         rotation_error=circuit.rotation_error * copies,
         below=circuit.below,
+        origin=origin_of(circuit, copies),
     )
 
 

@@ -7,10 +7,14 @@ from ftcompile.support.documents import Document
 from ftcompile.support.files import atomic_writer, read_text
 
 MAX_BYTES = 1 << 30
-_DOCUMENT = Document("layout", 2, Layout)
+_DOCUMENT = Document("layout", 3, Layout)
+_VERSION_2 = Document("layout", 2, Layout)
 
 
 def encode_layout(layout: Layout) -> bytes:
+    """A layout that needs nothing of version 3 is written as version 2, for older releases."""
+    if layout.circuit.function is None and layout.circuit.origin is None:
+        return _VERSION_2.encode(layout)
     return _DOCUMENT.encode(layout)
 
 
