@@ -3,14 +3,13 @@
 from typing import Unpack
 
 from ftcompile.api.compile import layout_of
-from ftcompile.api.load import Source, load
+from ftcompile.api.load import Source
 from ftcompile.api.options.compile import LayoutKeywords
+from ftcompile.checks.assumptions import assumptions_of
 from ftcompile.checks.computation import replay
-from ftcompile.checks.promise import check_of_gates
 from ftcompile.checks.replay.arithmetic import check_name
-from ftcompile.checks.report import Check, NotRun, Verification, sort_checks
+from ftcompile.checks.report import Check, NotRun, Verification
 from ftcompile.checks.rules.violations import ORDER, STRUCTURE, rules_for
-from ftcompile.circuits.circuit import Circuit
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.errors import InputError
 from ftcompile.layout.model import Layout
@@ -33,7 +32,7 @@ def verify(
     """Check a layout, compiling the source first if it is a circuit.
 
     The report is true only if every check ran and passed. A layout that is wrong gives one whose
-    `ok` is false, not an exception.
+    `ok` is false, not an exception. Its `inputs` says whether every input was covered.
 
     Args:
         source: Anything that `load` takes.
@@ -44,29 +43,37 @@ def verify(
         progress: Called with a text, the work done, and the total or None.
 
     >>> report = verify("gidney:n=2", effort=0, trials=4)
-    >>> bool(report), report.verdict
-    (True, 'verified')
+    >>> bool(report), report.verdict, report.inputs
+    (True, 'verified', 'all')
     """
     seed, trials = whole("seed", seed), None if trials is None else whole("trials", trials)
     if seed < 0:
         raise InputError(f"{argument('seed')} is {seed}; it must not be negative")
     if trials is not None and not 1 <= trials <= MAX_TRIALS:
         raise InputError(f"{argument('trials')} is {trials}; it must be from 1 to {MAX_TRIALS:,}")
-    loaded = load(source, rotation_error=keywords.pop("rotation_error", None))
-    layout = layout_of(loaded, options, progress=progress, check=False, **keywords)
-    checks = _check_rules(layout)
-    blocker = next((c for c in checks if not c.ok and c.name in (STRUCTURE.name, ORDER.name)), None)
-    if blocker is None:
-        replayed, not_run, done = replay(layout, seed=seed, trials=trials, progress=progress)
-        found: list[Check | NotRun] = [*checks, *replayed, *not_run]
-        # With qubits set to zero a circuit no longer says what it computes, but its gates are kept.
-        if isinstance(loaded, Circuit) and loaded.promise and not layout.circuit.promise:
-            found.append(check_of_gates(loaded, seed))
-        return Verification(layout.circuit.name, *sort_checks(found), seed, done, strict)
-    names = [rule.name for rule in rules_for(layout)[len(checks) :]]
-    names += ["replay", check_name(layout.circuit)] if layout.circuit.promise else ["replay"]
-    skipped = tuple(NotRun(name, f"it relies on the check '{blocker.name}'") for name in names)
-    return Verification(layout.circuit.name, tuple(checks), skipped, seed, 0, strict)
+    layout = layout_of(source, options, progress=progress, check=False, **keywords)
+    name = layout.circuit.name
+    rules = _check_rules(layout)
+    broken = [check.name for check in rules if not check.ok]
+    assumed = () if STRUCTURE.name in broken else assumptions_of(layout)
+    for blocker in (STRUCTURE.name, ORDER.name):
+        if blocker in broken:
+            reason = f"it relies on the check '{blocker}'"
+            skipped = tuple(NotRun(check, reason) for check in _check_names(layout)[len(rules) :])
+            return Verification(name, tuple(rules), skipped, seed, 0, strict, assumptions=assumed)
+    checks, not_run, done, coverage = replay(layout, seed=seed, trials=trials, progress=progress)
+    return Verification(name, (*rules, *checks), not_run, seed, done, strict, *coverage, assumed)
+
+
+def _check_names(layout: Layout) -> list[str]:
+    """Every check that the layout calls for, in order."""
+    circuit = layout.circuit
+    names = [*(rule.name for rule in rules_for(layout)), "replay"]
+    if circuit.origin is not None:
+        names.append(check_name(circuit.origin.circuit))
+    elif circuit.promise is not None:
+        names.append(check_name(circuit))
+    return names
 
 
 def _check_rules(layout: Layout) -> list[Check]:

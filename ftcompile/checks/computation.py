@@ -2,38 +2,34 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from functools import partial
-from typing import Literal, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from ftcompile.checks.promise import TOO_ENTANGLED, check_of_gates
+from ftcompile.checks import coverage
+from ftcompile.checks.promise import Verdict, check_of_gates, widen_check
 from ftcompile.checks.replay import arithmetic, inputs
-from ftcompile.checks.replay.algebra import Bits
-from ftcompile.checks.replay.execution import (
-    NEVER,
-    TOLERANCE,
-    Measured,
-    MismatchError,
-    Simulator,
-    describe_gate,
-    run_circuit,
-    run_layout,
+from ftcompile.checks.replay.trials import Method, Trials
+from ftcompile.checks.report import DEFAULT_TRIALS, Check, Coverage, NotRun, sort_checks
+from ftcompile.checks.symbolic.trials import (
+    ENOUGH_TRIALS,
+    TOO_FEW_TRIALS,
+    Finding,
+    replay_symbolically,
 )
-from ftcompile.checks.replay.frequencies import Frequencies
-from ftcompile.checks.replay.state import State
-from ftcompile.checks.report import DEFAULT_TRIALS, Check, NotRun, sort_checks
-from ftcompile.checks.symbolic.trials import ENOUGH_TRIALS, TOO_FEW_TRIALS, replay_symbolically
 from ftcompile.checks.work import Allowance, TooEntangledError, entries
-from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.circuit import promised_circuit
 from ftcompile.layout.model import Layout
 from ftcompile.support.progress import Progress
 
-_FULL_STATE_QUBITS, _FULL_STATE_TRIALS = 10, 8
-# Long carries are rare even among inputs drawn to favour them, so an adder gets more inputs.
-_SPARSE_BATCH, _BRANCHES, _PROMISE_BRANCHES = 64, 8, 16
+_FULL_STATE_TRIALS = 8
+_SPARSE_BATCH = 64
+_BRANCHES = 8
+_PROMISE_BRANCHES = 16
+"""Long carries are rare even among inputs drawn to favour them, so an adder gets more inputs."""
+_FEW_AMPLITUDES = 1 << 16
+_MOST_AMPLITUDES = 1 << 23
 _NON_CLIFFORD = frozenset(("t", "tdg", "ccx", "and", "unand"))
 # In amplitudes touched. All but the first are spent as the operations run, to end a bad try early.
 _WORK_TO_STOP_REPEATING = Allowance(500_000_000, 20_000)
@@ -42,28 +38,11 @@ _WORK_OF_A_LONG_BATCH = Allowance(500_000_000, 20_000)
 _WORK_TO_GIVE_UP = Allowance(1_000_000_000, 20_000)
 
 
-class _Method(NamedTuple):
-    """A way to run trials: `batch` of them side by side."""
-
-    kind: Literal["branches", "full", "stabilizer", "symbolic"]
-    batch: int = 1
-    branches: int = 1
-    max_amplitudes: int = 1 << 21
-    turned: frozenset[int] = frozenset()
-
-    def __str__(self) -> str:
-        basis = ", some qubits in X" if self.turned else ""
-        return {
-            "branches": f"superpositions of {self.branches} inputs{basis}",
-            "full": "a random state of all inputs",
-            "stabilizer": "halves of Bell pairs, in stim",
-        }[self.kind]
-
-
 class Replay(NamedTuple):
     checks: tuple[Check, ...]
     not_run: tuple[NotRun, ...]
     trials: int
+    coverage: Coverage
 
 
 def replay(
@@ -74,216 +53,172 @@ def replay(
     Without `trials`, run `DEFAULT_TRIALS`, or as many as an allowance of work covers. If that is
     too few to catch a fault that only some outcomes show, the replay is undecided.
     """
-    needed = min(ENOUGH_TRIALS, trials or DEFAULT_TRIALS)
-    run = _Run(layout, np.random.default_rng(seed), progress, needed, hurry=trials is None)
+    wanted = trials or DEFAULT_TRIALS
+    run = _Run(Trials(layout, np.random.default_rng(seed)), wanted, trials is None, progress)
     for method in _methods(layout):
-        attempt = run.prove if method.kind == "symbolic" else partial(run.repeat, method)
-        if attempt((trials or DEFAULT_TRIALS) - run.done.total()):
+        if run.attempt(method):
             break
-    if len(inputs.input_qubits(layout.circuit)) <= _FULL_STATE_QUBITS and not run.faults:
-        count = min(_FULL_STATE_TRIALS, trials or DEFAULT_TRIALS)
-        run.repeat(_Method("full", batch=count), count)
+    few_inputs = len(inputs.input_qubits(layout.circuit)) <= coverage.FULL_STATE_QUBITS
+    if few_inputs and not run.faults:
+        count = min(_FULL_STATE_TRIALS, wanted)
+        run.repeat(Method("full", batch=count), count)
     return run.result(seed)
 
 
-def _methods(layout: Layout) -> Iterator[_Method]:
+def _methods(layout: Layout) -> Iterator[Method]:
     """The ways to replay, from the fastest to the one that copes with the most entanglement."""
     circuit = layout.circuit
     bases = [frozenset[int]()]
-    if circuit.promise is None and (opened := inputs.opened_by_hadamard(circuit)):
+    opened = inputs.opened_by_hadamard(circuit)
+    if opened and circuit.promise is None:
         bases.append(opened)
-    sparse = _Method("branches", _SPARSE_BATCH, _PROMISE_BRANCHES if circuit.promise else _BRANCHES)
+    sparse = Method("branches", _SPARSE_BATCH, _PROMISE_BRANCHES if circuit.promise else _BRANCHES)
     magic = layout.t_states or layout.ccz_states
     if not magic and _NON_CLIFFORD.isdisjoint(gate.name for gate in circuit.gates):
-        yield sparse._replace(max_amplitudes=1 << 16)
+        yield sparse._replace(max_amplitudes=_FEW_AMPLITUDES)
         if not circuit.below:
-            yield _Method("stabilizer")
+            yield Method("stabilizer")
     # Approximated rotations leave every qubit a little entangled, and are long.
-    for turned in () if circuit.rotation_error else bases:
-        yield sparse._replace(turned=turned)
+    if not circuit.rotation_error:
+        for in_x in bases:
+            yield sparse._replace(in_x=in_x)
     # Only amplitudes can be compared with Python's integers.
     if circuit.promise is None:
-        yield _Method("symbolic")
-    for branches, limit in ((sparse.branches, 1 << 16), (2, 1 << 23)):
-        for turned in bases:
-            yield _Method("branches", branches=branches, max_amplitudes=limit, turned=turned)
+        yield Method("symbolic")
+    for branches, limit in ((sparse.branches, _FEW_AMPLITUDES), (2, _MOST_AMPLITUDES)):
+        for in_x in bases:
+            yield Method("branches", branches=branches, max_amplitudes=limit, in_x=in_x)
     if circuit.promise is not None:
-        yield _Method("symbolic")
+        yield Method("symbolic")
 
 
-@dataclass
 class _Run:
-    """The trials so far, and the first fault that each check found."""
+    """Counts the trials and their work. With `hurry`, that work is limited."""
 
-    layout: Layout
-    random: np.random.Generator
-    progress: Progress | None
-    needed: int
-    hurry: bool
-    done: Counter[str] = field(default_factory=Counter)
-    faults: dict[str, str] = field(default_factory=dict)
-    sums: int = 0
-    frequencies: Frequencies = field(default_factory=Frequencies)
-    doubt: str = TOO_FEW_TRIALS
-    proved: bool = False
-    wasted: int = 0
+    def __init__(self, trials: Trials, wanted: int, hurry: bool, progress: Progress | None) -> None:
+        self.faults = trials.faults
+        self._layout = trials.layout
+        self._trials = trials
+        self._wanted = wanted
+        self._hurry = hurry
+        self._progress = progress
+        self._done: Counter[str] = Counter()
+        self._last_method = Method("full")
+        self._proof: Finding | None = None
+        """What the sum over paths found, if it passed the layout."""
+        self._doubt = TOO_FEW_TRIALS
+        self._wasted = 0
 
     @property
     def decided(self) -> bool:
-        return bool(self.faults) or self.proved or self.done.total() >= self.needed
+        enough = self._done.total() >= min(ENOUGH_TRIALS, self._wanted)
+        return bool(self.faults) or self._proof is not None or enough
 
-    def _allowance(self, allowance: Allowance) -> Allowance:
-        """Whatever methods are tried, they share the fixed part."""
-        left = max(allowance.fixed - self.wasted, _WORK_TO_SPLIT_BATCH.fixed)
-        return allowance._replace(fixed=left if self.hurry else math.inf)
+    def attempt(self, method: Method) -> bool:
+        """Run the trials that are still wanted. Return False to try another method."""
+        self._last_method = method
+        count = self._wanted - self._done.total()
+        if method.kind == "symbolic":
+            return self._prove(count)
+        return self.repeat(method, count)
 
-    def prove(self, trials: int) -> bool:
-        """Replay with no amplitudes. Return False if that decided nothing."""
+    def _prove(self, count: int) -> bool:
         found = replay_symbolically(
-            self.layout, trials, self.random, hurry=self.hurry, progress=self.progress
+            self._layout, count, self._trials.random, hurry=self._hurry, progress=self._progress
         )
-        self.doubt, self.proved = found.doubt or self.doubt, not (found.doubt or found.fault)
-        self.done[found.how] += found.trials
+        self._done[found.how] += found.trials
         if found.fault:
             self.faults["replay"] = found.fault
+        elif found.doubt:
+            self._doubt = found.doubt
+        else:
+            self._proof = found
         return found.doubt is None
 
-    def repeat(self, method: _Method, trials: int) -> bool:
+    def repeat(self, method: Method, count: int) -> bool:
         """Run trials until one fails or time is up. Return False to try another method."""
         work = 0
-        for first in range(0, trials, method.batch):
-            if self.faults or (self.hurry and work > _WORK_TO_STOP_REPEATING.of(self.layout)):
+        for first in range(0, count, method.batch):
+            if self.faults or (self._hurry and work > _WORK_TO_STOP_REPEATING.of(self._layout)):
                 break
-            if self.progress is not None:
-                self.progress("replaying", first, trials)
-            count = min(method.batch, trials - first)
+            if self._progress is not None:
+                self._progress("replaying", first, count)
+            batch = min(method.batch, count - first)
+            allowance = self._allowance(method)
             try:
                 if method.kind == "stabilizer":
-                    work += self._stabilizer_trial()
+                    work += self._trials.with_stabilizers(allowance.of(self._layout))
                 else:
-                    work += self._state_trials(method, count)
+                    work += self._trials.with_amplitudes(method, batch, allowance)
             except TooEntangledError as error:
-                self.wasted += work + error.work
+                self._wasted += work + error.work
                 if not self.faults:
                     return False
-            self.done[str(method)] += count
-        self.wasted += 0 if self.decided else work
+            self._done[str(method)] += batch
+        if not self.decided:
+            self._wasted += work
         return self.decided
 
-    def _state_trials(self, method: _Method, count: int) -> int:
-        circuit, shape = self.layout.circuit, (count, method.branches)
-        weights = inputs.random_weights(shape, self.random)
-        allowance = self._allowance(_WORK_TO_GIVE_UP)
+    def _allowance(self, method: Method) -> Allowance:
+        """The work that one batch may take."""
+        layout = self._layout
         if method.kind == "branches" and method.batch > 1:
             # A fault often spreads entanglement, and one trial alone finds it far sooner.
             allowance = _WORK_TO_SPLIT_BATCH
-            if circuit.promise is None:
-                # On a long layout, the sum over paths soon becomes the faster way.
-                each = _WORK_OF_A_LONG_BATCH.of(self.layout) / max(1, entries(self.layout))
-                allowance = allowance._replace(each=min(allowance.each, int(each)))
-        state, reference = (
-            State(weights, max_amplitudes=method.max_amplitudes, allowance=allowance)
-            for _ in range(2)
-        )
-        values: dict[int, Bits] = {}
-        if method.kind == "full":
-            qubits = inputs.input_qubits(circuit)
-            vectors = inputs.random_vectors(circuit, count, self.random)
-            state.add_entangled(qubits, vectors)
-            reference.add_entangled(qubits, vectors)
-        else:
-            values = inputs.random_values(circuit, shape, self.random)
-            for qubit, value in values.items():
-                basis = "x" if qubit in method.turned else "z"
-                state.add_definite(qubit, value, basis)
-                reference.add_definite(qubit, value, basis)
-        records = run_layout(self.layout, state, self.random)
-        if circuit.promise is not None and method.kind == "branches":
-            try:
-                arithmetic.check_promise(circuit, circuit.promise, values, weights, state)
-            except MismatchError as error:
-                self.faults[arithmetic.check_name(circuit)] = str(error)
-            self.sums += weights.size
-        self._compare(reference, records, partial(_difference, circuit, reference, state))
-        return state.work + reference.work
-
-    def _stabilizer_trial(self) -> int:
-        from ftcompile.checks.replay.stabilizer import StabilizerState
-
-        qubits = inputs.input_qubits(self.layout.circuit)
-        allowance = self._allowance(_WORK_TO_GIVE_UP).of(self.layout)
-        state, reference = (StabilizerState(qubits, max_work=allowance) for _ in range(2))
-        records = run_layout(self.layout, state, self.random)
-        fault = "the output state is not the circuit's"
-        self._compare(reference, records, lambda: None if reference.matches(state) else fault)
-        return state.work + reference.work
-
-    def _compare(
-        self, reference: Simulator, records: list[Bits], difference: Callable[[], str | None]
-    ) -> None:
-        circuit = self.layout.circuit
-        try:
-            measured = run_circuit(circuit, reference, records)
-            fault = difference() or _dirty_ancilla(circuit, reference) or self._bias(measured)
-        except MismatchError as error:
-            fault = str(error)
-        if fault:
-            self.faults["replay"] = fault
-
-    def _bias(self, measured: list[Measured]) -> str | None:
-        self.frequencies.add(measured)
-        if (gate := self.frequencies.biased_gate()) is None:
-            return None
-        name = describe_gate(self.layout.circuit, gate)
-        return f"{name}: the layout's results do not come with the circuit's probabilities"
+            if layout.circuit.promise is not None:
+                return allowance
+            # On a long layout, the sum over paths soon becomes the faster way.
+            each = int(_WORK_OF_A_LONG_BATCH.of(layout) / max(1, entries(layout)))
+            return allowance._replace(each=min(allowance.each, each))
+        if not self._hurry:
+            return _WORK_TO_GIVE_UP._replace(fixed=math.inf)
+        # Whatever methods are tried, they share the fixed part.
+        left = max(_WORK_TO_GIVE_UP.fixed - self._wasted, _WORK_TO_SPLIT_BATCH.fixed)
+        return _WORK_TO_GIVE_UP._replace(fixed=left)
 
     def result(self, seed: int) -> Replay:
-        circuit, counts = self.layout.circuit, self.done if self.decided else Counter[str]()
-        how = "; ".join(f"{count:,} on {method}" for method, count in counts.items() if count)
-        if self.layout.entry_frame is not None:
+        """Cover the remaining inputs if all is well so far, and report."""
+        covered = Coverage("sampled", "the replay is undecided")
+        if self.decided and not self.faults:
+            covered = coverage.cover_inputs(
+                self._trials, self._last_method, self._proof, self._wanted, self._progress
+            )
+        found = [self._check("replay", self._summary())]
+        promise = self._promise(seed)
+        if promise is not None:
+            found.append(promise.check)
+            if covered.inputs == "all" and promise.left_out:
+                covered = Coverage("sampled", promise.left_out)
+        checks, not_run = sort_checks(found)
+        if not all(check.ok for check in checks):
+            covered = Coverage("sampled", "the search ended at the first fault")
+        return Replay(checks, not_run, self._done.total() if self.decided else 0, covered)
+
+    def _summary(self) -> str:
+        how = "; ".join(f"{count:,} on {method}" for method, count in self._done.items() if count)
+        if self._layout.entry_frame is not None:
             how += "; each from a random entry frame"
-        found = [self._check("replay", f"same state as the circuit in every trial: {how}")]
-        if circuit.promise is not None:
-            name = arithmetic.check_name(circuit)
-            if self.proved and name not in self.faults:
-                found.append(check_of_gates(circuit, seed))
-            elif self.sums:
-                found.append(self._check(name, arithmetic.summary(circuit, self.sums)))
-            else:
-                found.append(NotRun(name, TOO_ENTANGLED))
-        return Replay(*sort_checks(found), counts.total())
+        return f"same state as the circuit in every trial: {how}"
+
+    def _promise(self, seed: int) -> Verdict | None:
+        """The check against Python's integers, if the circuit says what it computes."""
+        circuit = self._layout.circuit
+        promised = promised_circuit(circuit)
+        if promised is None:
+            return None
+        name = arithmetic.check_name(promised)
+        # The replay has tied the layout to the gates, so they can stand in for it.
+        by_gates = circuit.promise is None or self._proof is not None or not self._trials.sums
+        if by_gates and name not in self.faults:
+            if circuit.promise is None or (self.decided and "replay" not in self.faults):
+                return check_of_gates(circuit, seed)
+            return Verdict(NotRun(name, "it relies on the check 'replay'"))
+        check = self._check(name, arithmetic.summary(circuit, self._trials.sums))
+        if isinstance(check, NotRun) or self.faults:
+            return Verdict(check)
+        return widen_check(circuit, check, seed)
 
     def _check(self, name: str, summary: str) -> Check | NotRun:
         if not self.decided:
-            return NotRun(name, self.doubt)
+            return NotRun(name, self._doubt)
         return Check(name, name not in self.faults, self.faults.get(name, summary))
-
-
-def _difference(circuit: Circuit, reference: State, state: State) -> str | None:
-    """How the two states differ, beyond one phase for each trial."""
-    reference.tidy()
-    state.tidy()
-    alive = abs(reference.amplitudes).max(0) * abs(state.amplitudes).max(0) > NEVER**0.5
-    for qubit, name in enumerate(circuit.qubit_names()):
-        if (
-            state.bases[qubit] == reference.bases[qubit]
-            and state.is_definite(qubit)
-            and reference.is_definite(qubit)
-            and (alive & (state.offsets[qubit] ^ reference.offsets[qubit])).any()
-        ):
-            return f"{name} ends with the wrong value in the {state.bases[qubit].upper()} basis"
-    overlaps = reference.overlaps(state)
-    fidelity = (abs(overlaps.sum(1)) ** 2).min()
-    if fidelity > 1 - TOLERANCE:
-        return None
-    if abs(overlaps).sum(1).min() > 1 - TOLERANCE:
-        return "each input gives the circuit's output, but their relative phases are wrong"
-    return f"the output state is not the circuit's: their fidelity is {fidelity:.9g}"
-
-
-def _dirty_ancilla(circuit: Circuit, reference: Simulator) -> str | None:
-    for register in circuit.registers:
-        for place, qubit in enumerate(register.indices if register.role == "ancilla" else ()):
-            if reference.chance_of_one(qubit).max() > TOLERANCE:
-                return f"the circuit is wrong: ancilla {register.name}[{place}] does not end in 0"
-    return None

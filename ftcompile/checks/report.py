@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ftcompile.support.tables import as_html
 from ftcompile.support.text import wrap
@@ -21,8 +21,25 @@ class Check:
 
 @dataclass(frozen=True)
 class NotRun:
+    """A check that did not run, or decided nothing."""
+
     name: str
     reason: str
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """Something that the layout states, and that no check can confirm."""
+
+    name: str
+    detail: str
+
+
+class Coverage(NamedTuple):
+    """Whether the checks covered `all` inputs, and how; or only `sampled` them, and why."""
+
+    inputs: Literal["all", "sampled"]
+    detail: str
 
 
 def sort_checks(found: Sequence[Check | NotRun]) -> tuple[tuple[Check, ...], tuple[NotRun, ...]]:
@@ -38,6 +55,10 @@ class Verification:
     The report is true only if its `verdict` is "verified": every check ran and passed. `complete`
     means that none was left out. `ok` means only that none failed, unless the report is `strict`,
     when it must be `complete` too. `trials` counts the replays of the layout.
+
+    `inputs` is "all" if the layout was right on every input, and kept any promise on every input.
+    Otherwise it is "sampled", and a fault on a rare input may have been missed. `inputs_detail`
+    says how or why. Outcomes of measurements are always drawn. `assumptions` were taken on trust.
     """
 
     source: str
@@ -46,6 +67,9 @@ class Verification:
     seed: int
     trials: int
     strict: bool = False
+    inputs: Literal["all", "sampled"] = "sampled"
+    inputs_detail: str = "the layout was not replayed"
+    assumptions: tuple[Assumption, ...] = ()
 
     @property
     def verdict(self) -> Literal["verified", "undecided", "failed"]:
@@ -78,16 +102,26 @@ class Verification:
             "not_run": [asdict(check) for check in self.not_run],
             "seed": self.seed,
             "trials": self.trials,
+            "inputs": self.inputs,
+            "inputs_detail": self.inputs_detail,
+            "assumptions": [asdict(assumption) for assumption in self.assumptions],
         }
 
     def __str__(self) -> str:
         # Names come from files, and `wrap` keeps them from forging a line or steering a terminal.
         rows = [(f"{status:<7}  {name:<10}  ", text) for status, name, text in self._rows()]
         lines = [wrap(text, start, " " * len(start)) for start, text in rows]
-        return "\n".join([*lines, wrap(f"{self.source}: {self._conclusion()}", "", "  ")])
+        notes = [f"{name}: {text}" for name, text in self._notes()]
+        notes.append(f"{self.source}: {self._conclusion()}")
+        return "\n".join([*lines, *(wrap(note, "", "  ") for note in notes)])
 
     def _repr_html_(self) -> str:
-        return as_html(self._rows(), ("", self.source, self._conclusion()))
+        rows = self._rows() + [("", name, text) for name, text in self._notes()]
+        return as_html(rows, ("", self.source, self._conclusion()))
+
+    def _notes(self) -> list[tuple[str, str]]:
+        notes = [("assumes", f"{each.detail} ({each.name})") for each in self.assumptions]
+        return [*notes, ("inputs", f"{self.inputs} ({self.inputs_detail})")]
 
     def _rows(self) -> list[tuple[str, str, str]]:
         rows = [("pass" if c.ok else "FAIL", c.name, c.detail) for c in self.checks]

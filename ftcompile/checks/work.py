@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from ftcompile.circuits.circuit import Circuit
 from ftcompile.layout.model import Layout
 
 
@@ -15,6 +16,7 @@ class TooEntangledError(Exception):
 
 
 def entries(layout: Layout) -> int:
+    """The length of a replay: the layout's operations and its circuit's gates."""
     return len(layout.operations) + len(layout.circuit.gates)
 
 
@@ -26,6 +28,9 @@ class Allowance(NamedTuple):
 
     def of(self, layout: Layout) -> float:
         return self.fixed + self.each * entries(layout)
+
+    def of_gates(self, circuit: Circuit) -> float:
+        return self.fixed + self.each * len(circuit.gates)
 
 
 UNLIMITED = Allowance(math.inf, 0)

@@ -8,7 +8,8 @@ import pytest
 from msgspec.structs import replace
 
 import ftcompile
-from ftcompile.checks import computation
+from ftcompile.checks import computation, coverage
+from ftcompile.checks.replay.trials import Method
 from ftcompile.checks.symbolic import trials
 from ftcompile.checks.work import Allowance
 from ftcompile.circuits.circuit import Circuit, Gate, Register
@@ -222,8 +223,8 @@ def test_a_wide_clifford_circuit_is_replayed_in_stim():
 
 @pytest.mark.parametrize("seed", range(6))
 def test_stim_agrees_on_random_clifford_circuits(seed, monkeypatch):
-    monkeypatch.setattr(computation, "_methods", lambda layout: [computation._Method("stabilizer")])
-    monkeypatch.setattr(computation, "_FULL_STATE_QUBITS", 0)
+    monkeypatch.setattr(computation, "_methods", lambda layout: [Method("stabilizer")])
+    monkeypatch.setattr(coverage, "FULL_STATE_QUBITS", 0)
     layout = compiled(random_circuit(Random(seed), 3, 15, names=CLIFFORD))
     assert not failures(layout, trials=16)
     assert failures(with_gates(layout, *layout.circuit.gates, Gate("h", (0,))), trials=16)
@@ -250,10 +251,8 @@ def test_a_replay_that_would_not_fit_is_reported_as_not_run(monkeypatch):
 @pytest.mark.parametrize("source", ["gidney:n=2", circuit(2, ("cx", 0, 1), ("t", 1))])
 def test_one_slow_trial_is_no_pass(source, monkeypatch):
     """It would miss a lost correction half the time."""
-    monkeypatch.setattr(
-        computation, "_methods", lambda layout: [computation._Method("branches", 1, 2)]
-    )
-    monkeypatch.setattr(computation, "_FULL_STATE_QUBITS", 0)
+    monkeypatch.setattr(computation, "_methods", lambda layout: [Method("branches", 1, 2)])
+    monkeypatch.setattr(coverage, "FULL_STATE_QUBITS", 0)
     monkeypatch.setattr(computation, "_WORK_TO_STOP_REPEATING", Allowance(1, 0))
     report = ftcompile.verify(compiled(source))
     assert report.verdict == "undecided" and report.checks[-1].name == "order"

@@ -12,16 +12,18 @@ from qiskit.quantum_info import Operator
 
 import ftcompile
 from ftcompile.checks import computation
+from ftcompile.checks.replay.trials import Method
 from ftcompile.checks.symbolic import trials
 from ftcompile.checks.symbolic.operators import trace_circuit
 from ftcompile.checks.symbolic.overlaps import overlap
-from ftcompile.checks.symbolic.promises import promises_hold
+from ftcompile.checks.symbolic.paths import PathSum
+from ftcompile.checks.symbolic.promises import Promises, try_promises
 from ftcompile.checks.symbolic.ways import PERIOD, Ways
 from ftcompile.checks.work import Allowance
 from ftcompile.circuits.circuit import Circuit, Gate, Register
 from ftcompile.layout.model import Merge, Operand
 from ftcompile.layout.splice import splice
-from tests.checks import mutations
+from tests.checks import mutations, rare
 from tests.checks.samples import append, closed_ccz, edit, entangled, random_circuit, scrambled
 from tests.checks.test_replay import circuit, coin, with_gates
 
@@ -47,7 +49,7 @@ def test_overlaps_are_qiskits():
         random = Random(seed)
         drawn = [random_circuit(random, 3, 9, names=UNITARY, conditions=False) for _ in range(2)]
         first, second = (replace(each, registers=each.registers[:1]) for each in drawn)
-        size = overlap(*(trace_circuit(c, [], math.inf) for c in (first, second)), math.inf).size
+        size = overlap(*(trace_circuit(c, [], PathSum()) for c in (first, second)), math.inf).size
         sizes.append(abs(np.vdot(matrix(first), matrix(second))) ** 2)
         assert 2**size == pytest.approx(sizes[-1], abs=1e-9)
     assert len(set(np.round(sizes, 6))) > 10
@@ -70,7 +72,7 @@ def test_it_agrees_with_the_amplitudes_on_small_layouts_and_their_mutants(seed):
 @pytest.mark.parametrize("magic", MAGIC)
 @pytest.mark.parametrize("more", [(), ("ccx", "and"), ("ccx", "and", "measure", "reset")])
 def test_entangled_circuits_verify(more, magic, monkeypatch):
-    monkeypatch.setattr(computation, "_methods", lambda layout: [computation._Method("symbolic")])
+    monkeypatch.setattr(computation, "_methods", lambda layout: [Method("symbolic")])
     layout = ftcompile.compile(entangled(30, 150, more), effort=0, magic=magic)
     report = ftcompile.verify(layout, trials=4, strict=True)
     assert report and "sum over paths" in report.checks[-1].detail
@@ -104,7 +106,7 @@ def test_magic_states_that_a_condition_wastes_do_not_count_as_bias():
 def test_an_adder_that_only_this_replay_fits_is_still_compared_with_integers(
     extra, failed, monkeypatch
 ):
-    monkeypatch.setattr(computation, "_methods", lambda layout: [computation._Method("symbolic")])
+    monkeypatch.setattr(computation, "_methods", lambda layout: [Method("symbolic")])
     adder = ftcompile.load("gidney:n=6")
     report = ftcompile.verify(replace(adder, gates=(*adder.gates, *extra)), effort=0, trials=2)
     assert report.complete and [check.name for check in report.failures] == failed
@@ -161,7 +163,22 @@ def test_a_broken_promise_does_not_pass(name):
 def test_promises_are_tried_on_classical_bits(between, holds):
     gates = circuit(4, ("and", 0, 1, 3), *between, ("unand", 0, 1, 3)).gates
     registers = Register("q", 0, 3), Register("anc", 3, 1, "ancilla")
-    assert promises_hold(Circuit("pair", registers, gates), np.random.default_rng(0)) == holds
+    found = try_promises(Circuit("pair", registers, gates), np.random.default_rng(0))
+    assert found is (Promises.KEPT if holds else Promises.IN_DOUBT)
+
+
+def test_a_promise_that_one_path_in_millions_breaks_is_not_trusted():
+    random = np.random.default_rng(0)
+    assert try_promises(rare.leaky(24, 0x9A35C6, dirty=False), random) is Promises.KEPT
+    assert try_promises(rare.leaky(24, 0x9A35C6), random) is Promises.IN_DOUBT
+
+
+def test_a_proof_for_drawn_records_does_not_claim_the_inputs_that_cannot_give_them():
+    for measured in (False, True):
+        layout = ftcompile.compile(rare.oracle(3, 5, measured=measured), effort=0)
+        found = trials.replay_symbolically(layout, 2, np.random.default_rng(0), hurry=True)
+        assert found.trials == 2
+        assert found.covers_all != measured
 
 
 @pytest.mark.slow

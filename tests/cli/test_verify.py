@@ -4,7 +4,7 @@ import pytest
 from msgspec.structs import replace
 
 import ftcompile
-from ftcompile.checks import computation
+from ftcompile.checks import computation, coverage
 from ftcompile.circuits.circuit import Gate
 from ftcompile.layout.storage import save_layout
 from tests.checks.samples import append, cnot_then_t, edit
@@ -54,7 +54,7 @@ def test_strict_exits_with_1_if_a_check_did_not_run(cli, saved, monkeypatch):
     path = saved(cnot_then_t())
     assert cli("verify", path, "--strict").status == 0
     monkeypatch.setattr(computation, "_methods", lambda layout: [])
-    monkeypatch.setattr(computation, "_FULL_STATE_QUBITS", 0)
+    monkeypatch.setattr(coverage, "FULL_STATE_QUBITS", 0)
     status, out, _ = cli("verify", path)
     assert status == 0 and "cnot-t: UNDECIDED" in out and "verified" not in out
     for flags, status in (((), 0), (("--strict",), 1)):

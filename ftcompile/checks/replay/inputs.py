@@ -1,9 +1,11 @@
-"""Random inputs for a replay."""
+"""The inputs of a replay: which qubits they are, and random or chosen values for them."""
 
+from collections.abc import Sequence
 from random import Random
 
 import numpy as np
 
+from ftcompile.checks.boolean.functions import Witness
 from ftcompile.checks.replay.algebra import Amplitudes, Bits
 from ftcompile.circuits.circuit import Addition, Arithmetic, Circuit, Register
 
@@ -26,9 +28,68 @@ def opened_by_hadamard(circuit: Circuit) -> frozenset[int]:
 
 
 def bounds(circuit: Circuit) -> dict[Register, int]:
-    """The inputs that may hold only values below some number."""
+    """The inputs that may hold only values below some number.
+
+    Modular arithmetic promises every operand below its modulus, whatever lower bound a file gives.
+    """
     below = dict(circuit.below)
-    return {r: int(below[r.name], 16) for r in circuit.registers if r.name in below}
+    arithmetic = (circuit if circuit.origin is None else circuit.origin.circuit).arithmetic
+    modulus = 0
+    if arithmetic is not None and arithmetic.operation in ("mod-add", "mod-mul"):
+        modulus = int(arithmetic.modulus or "0", 16)
+    limits = {}
+    for register in circuit.registers:
+        if register.name in below:
+            least = min(modulus, 1 << register.size) if register.name in ("a", "b") else 0
+            limits[register] = max(least, int(below[register.name], 16))
+    return limits
+
+
+def brief(value: int) -> str:
+    """A number in decimal if it is small, and otherwise in hexadecimal, cut short if it is long."""
+    digits = str(value) if value < 1 << 16 else f"{value:#x}"
+    return digits if len(digits) <= 42 else f"{digits[:10]}...{digits[-8:]}"
+
+
+def describe(circuit: Circuit, witness: Witness) -> str:
+    """An input, as the values of its registers."""
+    values = {
+        register.name: sum(1 << qubit - register.start for qubit in witness & {*register.indices})
+        for register in circuit.registers
+        if register.role == "input"
+    }
+    return ", ".join(f"{name}={brief(value)}" for name, value in values.items())
+
+
+def every_input(circuit: Circuit) -> list[Witness]:
+    """All the inputs that are within their bounds. There must be few input qubits."""
+    qubits = input_qubits(circuit)
+    return [
+        frozenset(qubit for place, qubit in enumerate(qubits) if number >> place & 1)
+        for number in np.flatnonzero(_within_bounds(circuit))
+    ]
+
+
+def _within_bounds(circuit: Circuit) -> Bits:
+    """For each number that the input qubits can spell, whether it is an allowed input."""
+    qubits = input_qubits(circuit)
+    numbers = np.arange(1 << len(qubits))
+    allowed = np.ones(len(numbers), bool)
+    for register, bound in bounds(circuit).items():
+        if register.size:
+            allowed &= (numbers >> qubits.index(register.start)) % (1 << register.size) < bound
+    return allowed
+
+
+def witness_values(circuit: Circuit, shape: Shape, witnesses: Sequence[Witness]) -> dict[int, Bits]:
+    """The input 0 in the first branch of each trial, and the witnesses in turn in the others."""
+    trials, branches = shape
+    chosen = np.arange(trials * (branches - 1)).reshape(trials, -1) % len(witnesses)
+    values = {}
+    for qubit in input_qubits(circuit):
+        is_set = np.array([qubit in witness for witness in witnesses])
+        values[qubit] = np.hstack([np.zeros((trials, 1), bool), is_set[chosen]])
+    return values
 
 
 def random_weights(shape: Shape, random: np.random.Generator) -> Amplitudes:
@@ -37,19 +98,30 @@ def random_weights(shape: Shape, random: np.random.Generator) -> Amplitudes:
     return np.asarray(weights / np.linalg.norm(weights, axis=1, keepdims=True))
 
 
-def random_vectors(circuit: Circuit, trials: int, random: np.random.Generator) -> Amplitudes:
-    """A Haar-random state of the inputs, within their bounds, for each trial of one branch."""
-    qubits = input_qubits(circuit)
-    real, imaginary = random.normal(size=(2, 1 << len(qubits), trials, 1))
+def random_vectors(
+    circuit: Circuit, trials: int, random: np.random.Generator, leaning: bool = False
+) -> Amplitudes:
+    """A Haar-random state of the inputs, within their bounds, for each trial of one branch.
+
+    With `leaning`, about 99% of each trial's weight is moved to one input, which take turns.
+    """
+    allowed = _within_bounds(circuit)
+    real, imaginary = random.normal(size=(2, len(allowed), trials, 1))
     vectors = real + 1j * imaginary
-    for register, bound in bounds(circuit).items():
-        values = (np.arange(len(vectors)) >> qubits.index(register.start)) % (1 << register.size)
-        vectors[values >= bound] = 0
+    vectors[~allowed] = 0
+    if leaning:
+        favoured = np.resize(np.flatnonzero(allowed), trials)
+        vectors[favoured, np.arange(trials)] = 10 * np.linalg.norm(vectors, axis=0)
     return np.asarray(vectors / np.linalg.norm(vectors, axis=0))
 
 
 def random_values(circuit: Circuit, shape: Shape, random: np.random.Generator) -> dict[int, Bits]:
     """A value for each input qubit in each trial and branch."""
+    table = circuit.function
+    if table is not None and not table.is_complete:
+        cases = random.integers(table.cases, size=shape)
+        columns = (unpack_column(column, table.cases)[cases] for column in table.inputs)
+        return dict(zip(input_qubits(circuit), columns, strict=True))
     # Some branches are nearly all 1 or all 0, which sets off gates with many controls.
     density = random.choice([0.5, 0.5, 0.5, 0.5, 0.5, 0.8, 0.97, 0.03], shape)
     values = {qubit: random.random(shape) < density for qubit in input_qubits(circuit)}
@@ -58,6 +130,12 @@ def random_values(circuit: Circuit, shape: Shape, random: np.random.Generator) -
     if circuit.arithmetic is not None or circuit.below:
         values.update(_numbers(circuit, shape, Random(int(random.integers(1 << 62)))))
     return values
+
+
+def unpack_column(column: str, cases: int) -> Bits:
+    """A qubit's value in each case of a function's table."""
+    packed = np.frombuffer(int(column, 16).to_bytes(cases // 8 + 1, "little"), np.uint8)
+    return np.unpackbits(packed, count=cases, bitorder="little").view(bool)
 
 
 def _numbers(circuit: Circuit, shape: Shape, random: Random) -> dict[int, Bits]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from ftcompile.circuits.circuit import promised_circuit
 from ftcompile.circuits.validate import first_problem
 from ftcompile.layout.model import Layout, Merge, Readout
 from ftcompile.layout.splice import MAX_STEPS
@@ -53,9 +54,12 @@ def _numbers(layout: Layout) -> Iterator[str]:
 
 
 def _operands(layout: Layout) -> Iterator[str]:
-    circuit = layout.circuit
+    circuit = promised_circuit(layout.circuit) or layout.circuit
+    promise = circuit.addition or circuit.arithmetic
+    if promise is None:
+        return
     roles = {register.name: register.role for register in circuit.registers}
-    for name, (_, role) in circuit.promise.registers().items() if circuit.promise else ():
+    for name, (_, role) in promise.registers().items():
         if roles.get(name) != role:
             kind = circuit.arithmetic.operation if circuit.arithmetic else "addition"
             yield f"the {kind} needs register {name} to be an {role}"

@@ -2,9 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from functools import reduce
-from operator import and_, xor
 from random import Random
 from typing import NamedTuple
 
@@ -24,12 +23,18 @@ class Branch(NamedTuple):
 
     `draws` has an entry for each outcome that was drawn: the places in `records` that hang on it.
     `fixed_up` holds the gates for which some conditional operation went its second way.
+    `forced` holds the outcomes that were not drawn.
     """
 
     operator: Operator
     records: list[int]
     draws: list[Sequence[int]]
     fixed_up: set[int]
+    forced: list[int]
+
+    def coins(self, ran: Set[int]) -> int:
+        """The number of draws that none of the records in the places `ran` hangs on."""
+        return sum(ran.isdisjoint(places) for places in self.draws)
 
 
 class Tracer:
@@ -52,14 +57,19 @@ class Tracer:
         for place, bit in enumerate(layout.records):
             self._recorded[source[bit]].append(place)
 
-    def trace(self, ways: Mapping[int, int], random: Random, max_work: float) -> Branch:
-        """Follow the layout, with each condition at its value in `ways` where chance allows."""
-        layout, paths = self.layout, PathSum(max_work)
+    def trace(self, ways: Mapping[int, int], random: Random, paths: PathSum) -> Branch:
+        """Follow the layout, with each condition at its value in `ways` where chance allows.
+
+        `paths` is an empty sum to write it into.
+        """
+        layout = self.layout
         patches = _Patches(layout, self._triples, paths)
         bits = {bit: random.getrandbits(LANES) for pair in layout.entry_frame or () for bit in pair}
         inputs = patches.enter_inputs(bits)
-        _evaluate(self._due[-1], bits)
-        draws, fixed_up = [], set()
+        _evaluate(self._due[-1], bits, paths)
+        draws = []
+        forced = []
+        fixed_up = set()
         for index, op in enumerate(layout.operations):
             is_set = op.condition is not None and paths.uniform(bits[op.condition])
             if is_set and op.gate is not None:
@@ -68,21 +78,24 @@ class Tracer:
             measured = self._measured(paths, rows, index, op)
             outcome = measured.constant
             if measured.variables:
-                outcome, recorded = self._draw(index, op.outcome, bits, ways, random)
+                outcome, recorded = self._draw(paths, index, bits, ways, random)
                 if self.careful and recorded and _is_impossible(paths, measured.plus(outcome)):
                     outcome ^= ONE
                 for part in parts(paths, measured.variables) if recorded and patches.spare else ():
                     patches.spare -= rows_of(paths, part)
                 draws.append(recorded)
                 paths.constrain(measured.plus(outcome))
+            else:
+                forced.append(outcome)
             if isinstance(op, Readout):
                 patches.remove(op.patch)
             bits[op.outcome] = outcome
-            _evaluate(self._due.get(index, ()), bits)
+            _evaluate(self._due.get(index, ()), bits, paths)
         operator = Operator(paths, inputs + patches.leave_outputs(bits))
         paths.settle()
         _drop_wasted_states(paths, patches.spare)
-        return Branch(operator, [bits[bit] for bit in layout.records], draws, fixed_up)
+        records = [bits[bit] for bit in layout.records]
+        return Branch(operator, records, draws, fixed_up, forced)
 
     def _measured(self, paths: PathSum, rows: list[int], index: int, op: Merge | Readout) -> Parity:
         paths.settle()
@@ -98,26 +111,33 @@ class Tracer:
 
     def _draw(
         self,
+        paths: PathSum,
         index: int,
-        bit: int,
         bits: dict[int, int],
         ways: Mapping[int, int],
         random: Random,
     ) -> tuple[int, Sequence[int]]:
         """An outcome for each lane, and the places of the records that hang on it."""
-        outcome, condition = random.getrandbits(LANES), self._steers.get(index)
-        records = {place: self.layout.records[place] for place in self._recorded.get(index, ())}
-        watched = [*records.values(), *([] if condition is None else [condition])]
-        if not watched:
+        outcome = random.getrandbits(LANES)
+        condition = self._steers.get(index)
+        if condition is None and index not in self._recorded:
             return outcome, ()
+        records = {place: self.layout.records[place] for place in self._recorded.get(index, ())}
+        watched = list(records.values())
+        if condition is not None:
+            watched.append(condition)
         values = []
-        for bits[bit] in (0, ONE):
-            _evaluate(self._due.get(index, ()), bits)
+        for value in (0, ONE):
+            bits[self.layout.operations[index].outcome] = value
+            _evaluate(self._due.get(index, ()), bits, paths)
             values.append({name: bits[name] for name in watched})
-        follows = {name: values[0][name] ^ values[1][name] for name in watched}
+        follows = {name: paths.lanes(values[0][name] ^ values[1][name]) for name in watched}
         if condition is not None:
             wanted = values[0][condition] ^ ways[condition]
-            outcome ^= (outcome ^ wanted) & follows[condition]
+            if follows[condition] == ONE:
+                outcome = wanted
+            elif follows[condition]:
+                outcome ^= paths.both(outcome ^ wanted, follows[condition])
         return outcome, [place for place, name in records.items() if follows[name] & 1]
 
 
@@ -153,11 +173,15 @@ def _total(paths: PathSum, rows: list[int]) -> Parity:
     return Parity(variables, constant)
 
 
-def _evaluate(signals: Sequence[Signal], bits: dict[int, int]) -> None:
+def _evaluate(signals: Sequence[Signal], bits: dict[int, int], paths: PathSum) -> None:
     for signal in signals:
-        values = map(bits.__getitem__, signal.inputs)
-        start = 0 if signal.function == "xor" else ONE
-        bits[signal.bit] = reduce(and_ if signal.function == "and" else xor, values, start)
+        if signal.function == "and":
+            value = reduce(paths.both, [bits[bit] for bit in signal.inputs], ONE)
+        else:
+            value = ONE if signal.function == "xnor" else 0
+            for bit in signal.inputs:
+                value ^= bits[bit]
+        bits[signal.bit] = value
 
 
 class _Patches:
@@ -174,13 +198,13 @@ class _Patches:
         layout, paths, legs = self._layout, self._paths, []
         patches = {p.qubit: i for i, p in enumerate(layout.patches) if p.state == "input"}
         for place, qubit in enumerate(input_qubits(layout.circuit)):
-            x, z = (
-                (bits[bit] for bit in layout.entry_frame[place]) if layout.entry_frame else (0, 0)
-            )
-            value = Parity({paths.new_variable()})
-            legs.append(paths.add_row(value))
-            paths.z(value.variables, z)
-            self._rows[patches[qubit]] = paths.add_row(value.plus(x))
+            leg, wire = paths.add_input(qubit)
+            legs.append(leg)
+            self._rows[patches[qubit]] = wire
+            if layout.entry_frame:
+                x, z = layout.entry_frame[place]
+                paths.z(paths.parity(wire), bits[z])
+                paths.constants[wire] ^= bits[x]
         return legs
 
     def leave_outputs(self, bits: dict[int, int]) -> list[int]:
@@ -190,8 +214,10 @@ class _Patches:
                 row = paths.add_row(Parity(set()))
             else:
                 row = self._row(output.patch, "z")
-            paths.constants[row] ^= 0 if output.x is None else bits[output.x]
-            paths.z(paths.rows[row], 0 if output.z is None else bits[output.z])
+            if output.x is not None:
+                paths.constants[row] ^= bits[output.x]
+            if output.z is not None:
+                paths.z(paths.parity(row), bits[output.z])
             legs.append(paths.hadamard(row) if output.hadamard else row)
         return legs
 

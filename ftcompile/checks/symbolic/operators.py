@@ -1,9 +1,10 @@
 """Write a circuit, with given results of its measurements, as a sum over paths."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
-from operator import and_, xor
+from operator import xor
+from random import Random
 from typing import NamedTuple
 
 from ftcompile.checks.replay.inputs import input_qubits
@@ -19,88 +20,124 @@ class Operator(NamedTuple):
 
 
 def trace_circuit(
-    circuit: Circuit, records: Sequence[int], max_work: float, fixed_up: set[int] | None = None
+    circuit: Circuit,
+    records: Sequence[int] | Random,
+    paths: PathSum,
+    fixed_up: set[int] | None = None,
 ) -> Operator:
-    """The circuit with its results forced to be `records`.
+    """Write the circuit into an empty sum, with its results forced to be `records`, or drawn.
 
     Paths that break a promise of `and`, `unand` or an ancilla are dropped, so the operator falls
     short if there are any. Given `fixed_up`, the promises are taken on trust, and each `unand` is a
     measurement in X, which is followed by CZ in those gates.
     """
-    paths = PathSum(max_work)
-    starts = {qubit: Parity({paths.new_variable()}) for qubit in input_qubits(circuit)}
-    inputs = [paths.add_row(value) for value in starts.values()]
-    wires = [paths.add_row(starts.get(qubit, Parity(set()))) for qubit in range(circuit.qubits)]
-    for index, (gate, where, place) in enumerate(_walk(circuit, records)):
-        target = gate.qubits[-1]
+    trusting = fixed_up is not None
+    inputs = {qubit: paths.add_input(qubit) for qubit in input_qubits(circuit)}
+    wires = [
+        inputs[qubit][1] if qubit in inputs else paths.add_row(Parity(set()))
+        for qubit in range(circuit.qubits)
+    ]
+    bits: dict[int, int] = defaultdict(int)
+    place = 0
+    for index, gate in enumerate(circuit.gates):
+        where = _condition(gate, bits, paths)
+        wire = wires[gate.qubits[-1]]
         if gate.name in ("x", "y", "z"):
-            paths.z(paths.rows[wires[target]], where if gate.name != "x" else 0)
-            paths.constants[wires[target]] ^= where if gate.name != "z" else 0
-        elif not paths.uniform(where):
-            continue
-        elif place is not None:
-            paths.constrain(paths.parity(wires[target]).plus(records[place]))
-            paths.constants[wires[target]] ^= records[place] if gate.name == "reset" else 0
+            _apply_pauli(paths, wire, gate.name, where)
+        elif gate.name in ("measure", "reset"):
+            result = _drawn(paths, wire, records) if isinstance(records, Random) else records[place]
+            place += 1
+            _write_bit(gate, bits, result, where, paths)
+            if paths.uniform(where):
+                paths.constrain(paths.parity(wire).plus(result))
+                if gate.name == "reset":
+                    paths.constants[wire] ^= result
         elif gate.name == "unand" and fixed_up is not None:
             _measure_and(paths, wires, gate, index in fixed_up)
-        else:
-            if gate.name == "and" and fixed_up is None:
-                paths.constrain(paths.parity(wires[target]))
+        elif paths.uniform(where):
+            if gate.name == "and" and not trusting:
+                paths.constrain(paths.parity(wire))
             _apply(paths, wires, gate, index)
             if gate.name == "unand":
-                paths.constrain(paths.parity(wires[target]))
+                paths.constrain(paths.parity(wires[gate.qubits[-1]]))
         paths.settle()
     for register in circuit.registers:
-        for qubit in register.indices if register.role == "ancilla" and fixed_up is None else ():
-            paths.constrain(paths.parity(wires[qubit]))
+        if register.role == "ancilla" and not trusting:
+            for qubit in register.indices:
+                paths.constrain(paths.parity(wires[qubit]))
     paths.settle()
-    return Operator(paths, inputs + wires)
+    return Operator(paths, [leg for leg, _ in inputs.values()] + wires)
 
 
-def gates_run(circuit: Circuit, records: Sequence[int]) -> set[int]:
+def gates_run(circuit: Circuit, records: Sequence[int], paths: PathSum) -> set[int]:
     """The places in `records` that mean something in lane 0: those whose gates ran."""
-    return {place for _, where, place in _walk(circuit, records) if place is not None and where & 1}
-
-
-def _walk(circuit: Circuit, records: Sequence[int]) -> Iterator[tuple[Gate, int, int | None]]:
-    """Each gate, the lanes in which it runs, and the place of its record if it has one."""
     bits: dict[int, int] = defaultdict(int)
-    places = iter(range(len(records)))
-    for gate in circuit.gates:
-        where = condition_holds(gate, bits, ONE)
-        place = next(places) if gate.name in ("measure", "reset") else None
-        if gate.bit is not None and place is not None:
-            bits[gate.bit] ^= where & (bits[gate.bit] ^ records[place])
-        yield gate, where, place
+    ran = set()
+    recorded = (gate for gate in circuit.gates if gate.name in ("measure", "reset"))
+    for place, gate in enumerate(recorded):
+        where = _condition(gate, bits, paths)
+        _write_bit(gate, bits, records[place], where, paths)
+        if where & 1:
+            ran.add(place)
+    return ran
 
 
-def condition_holds(gate: Gate, bits: Mapping[int, int], every: int) -> int:
-    """The lanes, out of `every`, in which the gate runs."""
+def _condition(gate: Gate, bits: Mapping[int, int], paths: PathSum) -> int:
+    """The constant that is 1 where the gate runs."""
     if gate.condition is None:
-        return every
+        return ONE
     pairs = zip(gate.condition.bits, gate.condition.values, strict=True)
-    holds = [bits[bit] ^ (0 if value else every) for bit, value in pairs]
-    return reduce(xor, holds, 0) if gate.condition.xor else reduce(and_, holds, every)
+    holds = [bits[bit] if value else bits[bit] ^ ONE for bit, value in pairs]
+    return reduce(xor if gate.condition.xor else paths.both, holds)
+
+
+def _write_bit(gate: Gate, bits: dict[int, int], result: int, where: int, paths: PathSum) -> None:
+    if gate.bit is None:
+        return
+    if where == ONE:
+        bits[gate.bit] = result
+    else:
+        bits[gate.bit] ^= paths.both(where, bits[gate.bit] ^ result)
+
+
+def _drawn(paths: PathSum, wire: int, random: Random) -> int:
+    """A result for measuring the wire, the same in all lanes. It must tell nothing of the input."""
+    if paths.rows[wire]:
+        return random.choice((0, ONE))
+    return paths.lanes(paths.constants[wire])
+
+
+def _apply_pauli(paths: PathSum, wire: int, name: str, where: int) -> None:
+    if name != "x":
+        paths.z(paths.parity(wire), where)
+    if name != "z":
+        paths.constants[wire] ^= where
 
 
 def _measure_and(paths: PathSum, wires: list[int], gate: Gate, is_one: bool) -> None:
+    """Undo an And by measuring its target in X, with the given result."""
     first, second, target = gate.qubits
     value = paths.pop_row(wires[target])
     if is_one:
-        paths.z(value.variables)
+        paths.z(value)
         paths.cz(paths.parity(wires[first]), paths.parity(wires[second]))
     wires[target] = paths.add_row(Parity(set()))
 
 
 def _apply(paths: PathSum, wires: list[int], gate: Gate, index: int) -> None:
-    name, (*controls, target) = gate.name, gate.qubits
+    name = gate.name
+    *controls, target = gate.qubits
     values = [paths.parity(wires[qubit]) for qubit in gate.qubits]
     if name == "h":
         wires[target] = paths.hadamard(wires[target])
-    elif name in ("s", "sdg"):
-        paths.s(values[0].plus(ONE * (name == "sdg")))
-    elif name in ("t", "tdg"):
-        paths.t(values[0].plus(ONE * (name == "tdg")), index)
+    elif name == "s":
+        paths.s(values[0])
+    elif name == "sdg":
+        paths.s(values[0].plus(ONE))
+    elif name == "t":
+        paths.t(values[0], index)
+    elif name == "tdg":
+        paths.t(values[0].plus(ONE), index)
     elif name == "cz":
         paths.cz(values[0], values[1])
     elif name == "cx":

@@ -37,7 +37,8 @@ def overlap(first: Operator, second: Operator, max_work: float) -> Overlap:
     return Overlap(size, lanes_agree, work)
 
 
-def _attempt(paths: PathSum, first: Operator, second: Operator, order: int) -> Overlap:
+def join(paths: PathSum, first: Operator, second: Operator) -> None:
+    """Make an empty sum into ⟨first|second⟩, not yet settled."""
     left, right = paths.absorb(first.paths, True), paths.absorb(second.paths, False)
     pairs = [(left[a], right[b]) for a, b in zip(first.legs, second.legs, strict=True)]
     for a, b in pairs:
@@ -45,6 +46,10 @@ def _attempt(paths: PathSum, first: Operator, second: Operator, order: int) -> O
     for pair in pairs:
         for row in pair:
             paths.pop_row(row)
+
+
+def _attempt(paths: PathSum, first: Operator, second: Operator, order: int) -> Overlap:
+    join(paths, first, second)
     simplify(paths, Random(order) if order else None)
     if paths.is_zero:
         return Overlap(-math.inf, False, paths.work)

@@ -35,8 +35,11 @@ def rows_of(paths: PathSum, part: Iterable[int]) -> set[int]:
 
 
 def size_of(paths: PathSum, part: list[int]) -> float | None:
-    """The base-2 logarithm of |value|² in lane 0 of a part with no open row; None if too large."""
-    if len(part) > _MAX_ENUMERATED:
+    """The base-2 logarithm of |value|² in lane 0 of a part with no open row.
+
+    It is None if the part is too large, or its value may depend on the input.
+    """
+    if len(part) > _MAX_ENUMERATED or paths.varies(part):
         return None
 
     def values(variables: Container[int]) -> NDArray[np.int64]:

@@ -12,7 +12,9 @@ A constant is an integer with one bit for each of `LANES` runs, which differ onl
 Lane 0 is always right. The others are right until `lanes_agree` turns false.
 """
 
-from collections.abc import Collection, Iterable
+import gc
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from ftcompile.checks.work import TooEntangledError
@@ -24,6 +26,18 @@ ONE = (1 << LANES) - 1
 _MAX_EDGES = 20_000_000
 _CALL_WORK = 30
 """The cost of one operation on a set however small, in elements."""
+
+
+@contextmanager
+def no_garbage_collection() -> Iterator[None]:
+    """A sum is a great many sets and no cycles. Scanning them would take half the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 class Parity(NamedTuple):
@@ -77,6 +91,11 @@ class PathSum:
             self.uses[variable].add(row)
         return row
 
+    def add_input(self, qubit: int) -> tuple[int, int]:
+        """The open row that stays with an input qubit's first value, and the row of its wire."""
+        value = Parity({self.new_variable()})
+        return self.add_row(value), self.add_row(value)
+
     def parity(self, row: int) -> Parity:
         """What the row is now. It is good until the next substitution."""
         return Parity(self.rows[row], self.constants[row])
@@ -104,10 +123,10 @@ class PathSum:
         self.weight -= 1
         return self.add_row(after)
 
-    def z(self, variables: Iterable[int], where: int = ONE) -> None:
+    def z(self, parity: Parity, where: int = ONE) -> None:
         """Multiply by (−1)^parity in the lanes `where`."""
         if where:
-            for variable in variables:
+            for variable in parity.variables:
                 self.signs[variable] ^= where
 
     def s(self, parity: Parity) -> None:
@@ -131,11 +150,14 @@ class PathSum:
     def cz(self, first: Parity, second: Parity) -> None:
         """Multiply by (−1)^(first · second)."""
         edges, signs = self.edges, self.signs
-        for (these, _), (others, constant) in ((first, second), (second, first)):
-            for variable in these:
-                edges[variable] ^= others
-                signs[variable] ^= constant
-        self.z(first.variables & second.variables)
+        for variable in first.variables:
+            edges[variable] ^= second.variables
+            signs[variable] ^= second.constant
+        for variable in second.variables:
+            edges[variable] ^= first.variables
+            signs[variable] ^= first.constant
+            if variable in first.variables:
+                signs[variable] ^= ONE
         few, many = len(first.variables), len(second.variables)
         self.charge(2 * few * many + (few + many + 4) * _CALL_WORK)
 
@@ -148,22 +170,41 @@ class PathSum:
         """Keep only the paths on which the parity is 0."""
         variables, constant = parity
         if variables:
-            pivot = min(variables, key=lambda v: len(self.edges[v]) + len(self.uses[v]))
+            if len(variables) == 1:
+                (pivot,) = variables
+            else:
+                pivot = min(variables, key=lambda v: len(self.edges[v]) + len(self.uses[v]))
             self.substitute(pivot, Parity(variables - {pivot}, constant))
         elif self.uniform(constant):
             self.is_zero = True
 
     def uniform(self, constant: int) -> bool:
         """Lane 0 of a constant that must be the same in every lane."""
-        if 0 != constant != ONE:
+        if self.lanes(constant) not in (0, ONE):
             self.lanes_agree = False
         return bool(constant & 1)
+
+    # The constants of `all_inputs.sums.InputSum` hold more than lanes. It redefines these three.
+
+    def lanes(self, constant: int) -> int:
+        """The value in each lane of a constant that must not depend on the input."""
+        return constant
+
+    def both(self, first: int, second: int) -> int:
+        """The And of two constants."""
+        return first & second
+
+    def varies(self, variables: Collection[int]) -> bool:
+        """Whether the constants that act on any of these variables depend on the input."""
+        return False
 
     def substitute(self, variable: int, value: Parity) -> None:
         """Write `value` for the variable: a change of variables if it is in it, else its end."""
         neighbours, sign, quarter = self._pop_phases(variable)
-        self.cz(Parity(neighbours), value)
-        self.z(value.variables, sign)
+        if neighbours:
+            self.cz(Parity(neighbours), value)
+        if sign:
+            self.z(value, sign)
         if quarter:
             self.s(value)
         change, rows = value.variables ^ {variable}, set(self.uses[variable])

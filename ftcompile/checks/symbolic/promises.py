@@ -1,45 +1,94 @@
 """Try a circuit's promises on classical bits, whatever its entanglement."""
 
+import math
 from collections import defaultdict
+from contextlib import suppress
+from enum import Enum, auto
+from functools import reduce
 
 import numpy as np
 
-from ftcompile.checks.replay.inputs import random_values
-from ftcompile.checks.symbolic.operators import condition_holds
-from ftcompile.circuits.circuit import Circuit
+from ftcompile.checks.boolean.diagrams import MAX_VARIABLES, DecisionDiagrams
+from ftcompile.checks.boolean.functions import FALSE, TRUE, Functions
+from ftcompile.checks.boolean.tables import TruthTables
+from ftcompile.checks.replay.inputs import bounds, input_qubits, random_values
+from ftcompile.checks.work import TooEntangledError
+from ftcompile.circuits.circuit import Circuit, Gate
 
 SAMPLES = 4096
+_WORK_OF_DIAGRAMS = 300_000
+"""About a third of a second, which a random circuit spends in vain."""
 
 
-def promises_hold(circuit: Circuit, random: np.random.Generator) -> bool:
-    """Whether each `and` starts on 0, each `unand` ends on 0 and each ancilla ends in 0.
+class Promises(Enum):
+    """Whether each `and` starts on 0, each `unand` ends on 0 and each ancilla ends in 0."""
 
-    H is taken to leave a random bit. That reaches every basis state that the circuit can, and more,
-    so False may only mean that a promise rests on interference.
+    KEPT = auto()
+    KEPT_ON_SAMPLES = auto()
+    IN_DOUBT = auto()
+    """They are broken, or else one of them rests on interference."""
+
+
+def try_promises(circuit: Circuit, random: np.random.Generator) -> Promises:
+    """Take H to leave any bit. That reaches every basis state that the circuit can, and more.
+
+    The variables are the input qubits, and for the H that is gate k, the number of qubits plus k.
     """
-    every = (1 << SAMPLES) - 1
-    values: dict[int, int] = defaultdict(int)
-    for qubit, drawn in random_values(circuit, (1, SAMPLES), random).items():
-        values[qubit] = int.from_bytes(np.packbits(drawn).tobytes())
-    bits: dict[int, int] = defaultdict(int)
-    for gate in circuit.gates:
+    coins = [circuit.qubits + k for k, gate in enumerate(circuit.gates) if gate.name == "h"]
+    drawn = random_values(circuit, (1, SAMPLES), random)
+    columns = {qubit: int.from_bytes(np.packbits(bits).tobytes()) for qubit, bits in drawn.items()}
+    for coin in coins:
+        columns[coin] = int.from_bytes(random.bytes(SAMPLES // 8))
+    if not _hold(circuit, TruthTables(columns, SAMPLES, math.inf)):
+        return Promises.IN_DOUBT
+    if len(columns) <= MAX_VARIABLES:
+        with suppress(TooEntangledError):
+            diagrams = DecisionDiagrams(list(columns), _WORK_OF_DIAGRAMS)
+            return Promises.KEPT if _hold(circuit, diagrams) else Promises.IN_DOUBT
+    return Promises.KEPT_ON_SAMPLES
+
+
+def _hold(circuit: Circuit, functions: Functions) -> bool:
+    xor, both = functions.xor, functions.both
+    allowed = TRUE
+    for register, bound in bounds(circuit).items():
+        allowed = both(allowed, functions.below(register.indices, bound))
+    values: dict[int, int] = defaultdict(lambda: FALSE)
+    for qubit in input_qubits(circuit):
+        values[qubit] = functions.variable(qubit)
+    bits: dict[int, int] = defaultdict(lambda: FALSE)
+
+    def changed(old: int, new: int, where: int) -> int:
+        return xor(old, both(where, xor(old, new)))
+
+    for index, gate in enumerate(circuit.gates):
         *controls, target = gate.qubits
-        where, before = condition_holds(gate, bits, every), values[target]
+        where = _condition(gate, bits, functions)
+        before = values[target]
         if gate.name in ("x", "y", "cx", "ccx", "and", "unand"):
-            for control in controls:
-                where &= values[control]
-            values[target] ^= where
+            flips = reduce(both, (values[control] for control in controls), where)
+            values[target] = xor(before, flips)
         elif gate.name == "h":
-            values[target] ^= where & int.from_bytes(random.bytes(SAMPLES // 8))
+            values[target] = changed(before, functions.variable(circuit.qubits + index), where)
         elif gate.name == "swap":
-            where &= before ^ values[controls[0]]
-            for qubit in gate.qubits:
-                values[qubit] ^= where
+            other = values[controls[0]]
+            values[target] = changed(before, other, where)
+            values[controls[0]] = changed(other, before, where)
         elif gate.name == "reset":
-            values[target] &= ~where
+            values[target] = changed(before, FALSE, where)
         elif gate.bit is not None:
-            bits[gate.bit] ^= where & (bits[gate.bit] ^ before)
-        if (gate.name == "and" and before) or (gate.name == "unand" and values[target]):
+            bits[gate.bit] = changed(bits[gate.bit], before, where)
+        must_be_zero = {"and": before, "unand": values[target]}.get(gate.name, FALSE)
+        if both(must_be_zero, allowed) != FALSE:
             return False
     ancillas = (q for r in circuit.registers if r.role == "ancilla" for q in r.indices)
-    return not any(values[qubit] for qubit in ancillas)
+    return all(both(values[qubit], allowed) == FALSE for qubit in ancillas)
+
+
+def _condition(gate: Gate, bits: dict[int, int], functions: Functions) -> int:
+    """The function that is 1 where the gate runs."""
+    if gate.condition is None:
+        return TRUE
+    pairs = zip(gate.condition.bits, gate.condition.values, strict=True)
+    holds = [bits[bit] if value else functions.complement(bits[bit]) for bit, value in pairs]
+    return reduce(functions.xor if gate.condition.xor else functions.both, holds)

@@ -6,10 +6,7 @@ outcomes that were drawn. Every step is exact, so a verdict is never a guess. Bu
 fail to cancel, and then there is none.
 """
 
-import gc
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from enum import Enum, auto
 from random import Random
 
@@ -19,13 +16,16 @@ from ftcompile.checks.replay.inputs import input_qubits
 from ftcompile.checks.symbolic.branches import Branch, Tracer
 from ftcompile.checks.symbolic.operators import Operator, gates_run, trace_circuit
 from ftcompile.checks.symbolic.overlaps import open_shared_terms, overlap
-from ftcompile.checks.symbolic.paths import ONE
-from ftcompile.checks.symbolic.promises import promises_hold
+from ftcompile.checks.symbolic.paths import ONE, PathSum, no_garbage_collection
+from ftcompile.checks.symbolic.promises import Promises, try_promises
 from ftcompile.checks.symbolic.ways import Ways
 from ftcompile.layout.model import Layout
 
-_TOLERANCE = 1e-6
-"""How far the logarithms of two equal sizes may lie apart. Most are whole numbers."""
+_TOLERANCE = 1e-8
+"""How far the logarithms of two equal sizes may lie apart. Most are whole numbers.
+
+A wrong T on one of the 2¹⁸ paths of an enumerated part moves its logarithm by 3e-6.
+"""
 
 
 class Verdict(Enum):
@@ -40,25 +40,32 @@ class Prover:
     """Tries one branch after another. It raises `TooEntangledError` beyond `max_work` in all.
 
     After `trial`, `lanes_agree` says whether the verdict holds for every lane, and `fault` is what
-    differs. `trusted` says whether any verdict took the circuit's promises from `promises_hold`.
+    differs. `trusted` says whether any verdict took the circuit's promises from `try_promises`,
+    and `promises` is what that found.
     """
 
     def __init__(self, layout: Layout, random: np.random.Generator, max_work: float) -> None:
-        self.work, self.lanes_agree, self.fault, self.trusted = 0, False, "", False
-        self._circuit, self._tracer, self._max_work = layout.circuit, Tracer(layout), max_work
-        self._generator, self._random = random, Random(int(random.integers(1 << 62)))
+        self.work = 0
+        self.lanes_agree = False
+        self.fault = ""
+        self.trusted = False
+        self.promises: Promises | None = None
+        self._circuit = layout.circuit
+        self._tracer = Tracer(layout)
+        self._max_work = max_work
+        self._generator = random
+        self._random = Random(int(random.integers(1 << 62)))
         self._ways = Ways(layout, self._random)
         self._all_possible = True
         self._unitary: Operator | None = None
-        self._may_trust: bool | None = None
         gates = enumerate(layout.circuit.gates)
         self._t_gates = {index for index, gate in gates if gate.name in ("t", "tdg")}
 
     def trial(self) -> Verdict:
         """Draw a branch, and judge it."""
         ways = {bit: ONE * way for bit, way in self._ways.draw().items()}
-        with _no_garbage_collection():
-            branch = self._tracer.trace(ways, self._random, self._max_work - self.work)
+        with no_garbage_collection():
+            branch = self._tracer.trace(ways, self._random, self._new_sum())
             try:
                 verdict = self._judge(branch)
             finally:
@@ -70,8 +77,7 @@ class Prover:
     def _judge(self, branch: Branch) -> Verdict:
         if branch.operator.paths.is_zero:
             return Verdict.IMPOSSIBLE
-        ran = gates_run(self._circuit, branch.records)
-        coins = sum(ran.isdisjoint(places) for places in branch.draws)
+        coins = branch.coins(gates_run(self._circuit, branch.records, branch.operator.paths))
         # Beyond its bounds a circuit breaks its promises, and owes nothing.
         bounded = bool(self._circuit.below)
         for trusting in (True, False) if self.trusted or bounded else (False, True):
@@ -84,21 +90,25 @@ class Prover:
         return Verdict.UNDECIDED
 
     def _promises_hold(self) -> bool:
-        if self._may_trust is None:
-            circuit = self._circuit
-            promised = any(gate.name in ("and", "unand") for gate in circuit.gates)
-            promised |= any(r.role == "ancilla" and r.size for r in circuit.registers)
-            self._may_trust = promised and promises_hold(circuit, self._generator)
-        return self._may_trust
+        """Whether the circuit makes promises, and seems to keep them."""
+        circuit = self._circuit
+        if self.promises is None:
+            has_ands = any(gate.name in ("and", "unand") for gate in circuit.gates)
+            has_ancillas = any(r.role == "ancilla" and r.size for r in circuit.registers)
+            if not (has_ands or has_ancillas):
+                return False
+            self.promises = try_promises(circuit, self._generator)
+        return self.promises is not Promises.IN_DOUBT
+
+    def _new_sum(self) -> PathSum:
+        return PathSum(self._max_work - self.work)
 
     def _reference(self, branch: Branch, trusting: bool) -> Operator:
         fixed = not trusting and not branch.records
         if fixed and self._unitary is not None:
             return self._unitary
         fixed_up = branch.fixed_up if trusting else None
-        operator = trace_circuit(
-            self._circuit, branch.records, self._max_work - self.work, fixed_up
-        )
+        operator = trace_circuit(self._circuit, branch.records, self._new_sum(), fixed_up)
         self.work += operator.paths.work
         if fixed:
             self._unitary = operator
@@ -115,7 +125,7 @@ class Prover:
         # No more than the chance of the branch is left if the circuit loses nothing. That chance
         # is the coins' only while none of them has turned out to be forced.
         whole = 2 * len(input_qubits(self._circuit)) - coins
-        if not branch.records and not trusting and self._all_possible and _same(both, whole):
+        if not branch.records and not trusting and self._all_possible and same_size(both, whole):
             return Verdict.EQUAL
         return self._by_sizes(circuit, layout, both, coins)
 
@@ -133,13 +143,13 @@ class Prover:
             return Verdict.DIFFERENT
         if (theirs := self._size(circuit, circuit)) is None:
             return Verdict.UNDECIDED
-        if not _same(both, (mine + theirs) / 2):
+        if not same_size(both, (mine + theirs) / 2):
             fidelity = 2 ** (both - (mine + theirs) / 2)
             self.fault = (
                 f"the layout's operator is not the circuit's: their fidelity is {fidelity:.6g}"
             )
             return Verdict.DIFFERENT
-        return Verdict.EQUAL if _same((mine - theirs) / 2, -coins) else Verdict.UNDECIDED
+        return Verdict.EQUAL if same_size((mine - theirs) / 2, -coins) else Verdict.UNDECIDED
 
     def _size(self, first: Operator, second: Operator) -> float | None:
         size, lanes_agree, work = overlap(first, second, self._max_work - self.work)
@@ -148,17 +158,5 @@ class Prover:
         return size
 
 
-def _same(size: float | None, other: float) -> bool:
+def same_size(size: float | None, other: float) -> bool:
     return size is not None and abs(size - other) < _TOLERANCE
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """A sum is a great many sets and no cycles. Scanning them would take half the time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()

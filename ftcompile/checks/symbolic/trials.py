@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ftcompile.checks.replay.inputs import input_qubits
 from ftcompile.checks.symbolic.paths import LANES
-from ftcompile.checks.symbolic.promises import SAMPLES
+from ftcompile.checks.symbolic.promises import SAMPLES, Promises
 from ftcompile.checks.symbolic.proof import Prover, Verdict
 from ftcompile.checks.symbolic.ways import PERIOD
 from ftcompile.checks.work import Allowance, TooEntangledError
@@ -26,12 +27,16 @@ TOO_FEW_TRIALS = "undecided: too few trials fit in the limits on work and memory
 
 
 class Finding(NamedTuple):
-    """`trials` showed the `fault`, or else were a pass if there is no `doubt`."""
+    """`trials` showed the `fault`, or else were a pass if there is no `doubt`.
+
+    `covers_all` says that each trial of a pass covered every input.
+    """
 
     trials: int
     how: str = ""
     fault: str | None = None
     doubt: str | None = None
+    covers_all: bool = False
 
 
 def replay_symbolically(
@@ -41,9 +46,11 @@ def replay_symbolically(
     *,
     hurry: bool,
     progress: Progress | None = None,
+    allowance: Allowance | None = None,
 ) -> Finding:
     """Run `trials` trials, or with `hurry` as many as the allowance of work covers."""
-    prover = Prover(layout, random, WORK_TO_GIVE_UP.of(layout) if hurry else math.inf)
+    max_work = (allowance or WORK_TO_GIVE_UP).of(layout) if hurry else math.inf
+    prover = Prover(layout, random, max_work)
     done = full = undecided = 0
     for drawn in range(_DRAWS_PER_TRIAL * trials + ENOUGH_TRIALS):
         # Many frames make up for few trials, unless lanes ever part: a fault can be the reason.
@@ -67,9 +74,13 @@ def replay_symbolically(
         return Finding(0, doubt=doubt)
     if done < min(trials, ENOUGH_TRIALS) and not enough:
         return Finding(0, doubt=TOO_FEW_TRIALS)
-    how = "all inputs at once, as a sum over paths"
+    # A drawn record leaves out the inputs that cannot give it.
+    covers_all = not (layout.records and input_qubits(layout.circuit))
+    inputs = "all inputs at once" if covers_all else "all inputs that can give the drawn records"
+    how = f"{inputs}, as a sum over paths"
     if full:
         how += f" ({full:,} of them under {LANES} Pauli frames each)"
-    if prover.trusted:
+    if prover.trusted and prover.promises is Promises.KEPT_ON_SAMPLES:
+        covers_all = False
         how += f", with the circuit's promises tried on {SAMPLES:,} classical inputs"
-    return Finding(done, how)
+    return Finding(done, how, covers_all=covers_all)
