@@ -17,10 +17,9 @@ from pathlib import Path
 import bloq
 import stim
 import tqec
+from rounds import hand_laid_cnot
 from tqec.gallery import cnot
 
-from ftcompile.layout.model import Merge, Operand, Patch, Readout
-from ftcompile.physical.calibration.pieces import bare_layout
 from ftcompile.physical.circuit import build_circuit
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.sampling.collecting import collect
@@ -35,20 +34,7 @@ CASES = (("z", 3), ("z", 5), ("x", 3), ("x", 5))
 
 
 def with_ftcompile(basis, distance):
-    """The control, the ancilla and the target, on the tiles and steps that the peers use."""
-    patches = [
-        Patch((0, 0), 0, 4, basis, "ns"),
-        Patch((0, 1), 1, 3, "x", "ns"),
-        Patch((1, 1), 0, 4, basis, "ns"),
-    ]
-    operations = [
-        Merge(1, (Operand(0, "z", "s"), Operand(1, "z", "n")), (), 0),
-        Merge(2, (Operand(1, "x", "e"), Operand(2, "x", "w")), (), 0),
-        Readout(3, 1, "z", 0),
-        Readout(4, 0, basis, 0),
-        Readout(4, 2, basis, 0),
-    ]
-    return build_circuit(bare_layout("cnot", patches, operations), distance, NoiseModel())
+    return build_circuit(hand_laid_cnot(basis), distance, NoiseModel())
 
 
 def with_tqec(basis, distance, database):

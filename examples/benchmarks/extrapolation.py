@@ -49,7 +49,9 @@ def left_out(name):
 def checked(name, ledger):
     """Of the idle patch's points with enough errors, the rarest and the one of largest d."""
     model = load_calibration(name)
-    options = PieceOptions(noise=model.noise, decoder=model.decoder, rare_shots=CHECK_SHOTS)
+    options = PieceOptions(
+        noise=model.noise, round=model.round, decoder=model.decoder, rare_shots=CHECK_SHOTS
+    )
     seen = [x for x in model.observations if x.piece == "memory" and x.errors >= CHECK_ERRORS]
     farthest = max(seen, key=lambda x: (x.distance, -x.p))
     rarest = min((x for x in seen if x != farthest), key=lambda x: x.errors / x.shots)

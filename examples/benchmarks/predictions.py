@@ -47,7 +47,7 @@ def main():
         source, compiling = CIRCUITS.get(name, (name, {}))
         layout, row = ftcompile.compile(source, **compiling), []
         for fit in map(ftcompile.load_calibration, fits):
-            noise = {"noise": fit.noise, "decoder": fit.decoder}
+            noise = {"noise": fit.noise, "round": fit.round, "decoder": fit.decoder}
             (result,) = ftcompile.simulate(layout, flags.d, flags.p, **noise, **shared)
             row.append(result.predicted_rate / result.rate)
         print(f"| {name} | " + " | ".join(f"{ratio:.2f}" for ratio in row) + " |", flush=True)

@@ -1,14 +1,20 @@
 """Fit the error model to circuit-level simulations of small pieces of a layout."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypedDict, Unpack
+from typing import TypedDict, Unpack, cast
 
 from ftcompile.physical.calibration.piece_tasks import PieceOptions, sample_pieces
 from ftcompile.physical.sampling.options import Point, grid
+from ftcompile.physical.sampling.saved_runs import saved_round
 from ftcompile.physical.sampling.statistics import planted_rate
-from ftcompile.resources.error_models.calibrated import Calibration, Observation, RareObservation
+from ftcompile.resources.error_models.calibrated import (
+    Calibration,
+    Observation,
+    RareObservation,
+    RoundName,
+)
 from ftcompile.resources.error_models.fitting import check_plan, fit
 from ftcompile.resources.hardware.machine import Hardware, load_hardware
 from ftcompile.support.arguments import check_progress, with_keywords
@@ -34,6 +40,7 @@ class CalibrateKeywords(TypedDict, total=False):
     ps: Iterable[float] | None
     noise: str | None
     rates: Mapping[str, float | str] | None
+    round: str | None
     decoder: str | None
     errors: int | None
     work: float | None
@@ -64,7 +71,7 @@ def calibrate(
         rare_distances, rare_ps, hardware: Where to measure rare failures by planting faults. Any
             one turns that on. By default it is d = 7 to 21, at the hardware's p or 3e-4 and 1e-3.
         rare_shots: The shots of each such point, doubled above d = 15.
-        noise, rates, decoder, seed, csv, workers, cluster: As in `simulate`.
+        noise, rates, round, decoder, seed, csv, workers, cluster: As in `simulate`.
 
     >>> fit = calibrate(distances=[3, 5, 7], ps=[2e-3, 3e-3], errors=10, work=1, workers=1)
     >>> 2e-3 < fit.threshold < 2e-2
@@ -74,6 +81,10 @@ def calibrate(
     options = with_keywords(CalibrateOptions, options, keywords)
     direct, rare = sorted(grid(options.distances, options.ps)), _rare_points(options)
     check_plan(direct, rare, options.errors)
+    if options.round is None:
+        wanted = {"piece": "memory", "noise": options.family().name}
+        saved = saved_round(options.csv, wanted, [options.seed], direct)
+        options = replace(options, round=saved)
     seen, planted = sample_pieces(options, direct, rare, progress)
     return fit(
         [
@@ -87,6 +98,7 @@ def calibrate(
             for x in planted
         ],
         noise=options.family().name,
+        round=cast(RoundName, options.round_kind().name),
         decoder=options.decoder,
         command=_command(options, direct, rare),
     )
@@ -110,7 +122,8 @@ def _command(options: CalibrateOptions, direct: Sequence[Point], rare: Sequence[
     axes = [",".join(map(str, axis)) for axis in values]
     noise = options.family().name.replace(",", " --rates ", 1)
     command = (
-        f"ftcompile calibrate --noise {noise} --decoder {options.decoder} -d {axes[0]} "
+        f"ftcompile calibrate --noise {noise} --round {options.round_kind().name} "
+        f"--decoder {options.decoder} -d {axes[0]} "
         f"-p {axes[1]} --errors {options.errors} --work {options.work:.12g} --seed {options.seed}"
     )
     if rare:

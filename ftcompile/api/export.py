@@ -28,6 +28,7 @@ class Settings(LayoutKeywords, total=False):
     p: float | None
     noise: str | None
     rates: Mapping[str, float | str] | None
+    round: str | None
     magic_error: float | None
     seed: int | None
     branch: str | None
@@ -76,7 +77,7 @@ def export(
         options: How to compile a circuit. `compile`'s keywords are taken too, but for its seed.
         progress: Called with a text, the work done, and the total or None.
         distance, p, hardware: For stim, as in `to_stim`. For html, as in `estimate`.
-        noise, rates, magic_error, window: For stim.
+        noise, rates, round, magic_error, window: For stim.
         steps: For stim and slices: only the steps (first, stop).
         seed, branch: For stim, tqec and gltf: the conditions that hold.
         step: For svg and html: the step to show.

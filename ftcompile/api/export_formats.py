@@ -74,16 +74,16 @@ def of_layout(write: Callable[..., str | bytes | Iterable[bytes]]) -> Callable[.
 def _stim(request: ExportRequest, **settings: Any) -> Rendering:
     stim = StimRequest.checked(**settings)
     layout = request.layout()
-    circuit = stim.build(layout)
+    circuit, round_name, warning = stim.build(layout)
     note = (
-        f"d = {stim.distance}, {stim.options.noise} noise at p = {stim.p:g}: "
+        f"d = {stim.distance}, {stim.options.noise} noise at p = {stim.p:g}, {round_name} rounds: "
         f"{circuit.num_qubits:,} qubits, {circuit.num_detectors:,} detectors, "
         f"{circuit.num_observables:,} observables"
     )
     # In pieces, since the whole text would take more memory than the forecast allows for.
     starts = range(0, len(circuit), _STIM_LINES)
     pieces = (f"{circuit[start : start + _STIM_LINES]}\n".encode() for start in starts)
-    return Rendering(layout, pieces, (note,))
+    return Rendering(layout, pieces, (note,) if warning is None else (note, warning))
 
 
 def _gltf(request: ExportRequest, **settings: Any) -> Rendering:
@@ -154,7 +154,7 @@ def _pricing(settings: dict[str, Any]) -> dict[str, Any]:
 
 _BRANCH = ("seed", "branch")
 _MACHINE = ("distance", "p", "hardware")
-_NOISE = ("noise", "rates", "magic_error")
+_NOISE = ("noise", "rates", "round", "magic_error")
 FORMATS = {
     "stim": Format(_stim, (".stim",), (*_MACHINE, *_NOISE, *_BRANCH, "steps", "window")),
     "tqec": Format(of_layout(block_graph_json), (".tqec.json",), _BRANCH),

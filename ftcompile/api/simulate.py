@@ -7,8 +7,7 @@ from ftcompile.api.compile import layout_of
 from ftcompile.api.load import Source
 from ftcompile.api.options.simulate import Request, SimulateKeywords, SimulateOptions
 from ftcompile.api.true_states import check_true_states, sample_true_states
-from ftcompile.physical.sampling.layout_tasks import on_saved_branch, sample_circuits
-from ftcompile.physical.sampling.part import Part
+from ftcompile.physical.sampling.layout_tasks import sample_circuits
 from ftcompile.physical.sampling.results import SimulationResult
 from ftcompile.support.overwriting import guarding_inputs
 from ftcompile.support.progress import Progress
@@ -41,13 +40,15 @@ def simulate(
         shots, errors: Stop at this many shots, or soon after this many failed.
         seed: Seeds the shots. Several seeds are each sampled to the goal, and added up.
         noise, rates: `uniform` or `si1000`, and rates to replace in it, like {"measure": "5p"}.
+        round: `six-tick` or `seven-tick`. By default it is that of the shots that `csv` resumes,
+            or of the calibration given, or else six-tick for uniform noise.
         decoder, decode_steps: A sinter decoder's name, and the steps that a window commits.
         branch, branch_seed: The conditions that hold: `all`, `none`, or `random` by this seed.
         steps, window: Only (first, stop) and (left, top, right, bottom), without upper ends.
         magic_error, inject_magic: The error of a magic state, by default that of `estimate`'s
             protocol; and whether to sample it, or only report it.
         error_model, calibration: Two names for the model behind `predicted_rate`; by default
-            the shipped fit for the noise and decoder.
+            the shipped fit for the noise, round and decoder.
         csv: A file that keeps the shots, and that a later run resumes from.
         workers, cluster: How many processes to use, or the address of a Dask scheduler.
 
@@ -58,8 +59,7 @@ def simulate(
     request = Request(distances, ps, options, keywords)
     check_true_states(request.options, true_states, None, decoded=True)
     layout = layout_of(source, progress=progress, **request.compiling)
-    options = on_saved_branch(request.options, layout)
-    part = Part(layout, options, request.expectations(layout), cut=True)
+    part = request.part(layout, cut=True)
     if true_states:
         return Results(sample_true_states(part, point, progress) for point in request.points)
     return Results(sample_circuits(part, request.points, progress))

@@ -12,7 +12,6 @@ from ftcompile.physical.patch_level.hotspots import (
     check_patch_level,
     sample_patches,
 )
-from ftcompile.physical.sampling.part import Part
 from ftcompile.support.progress import Progress
 from ftcompile.support.tables import Results
 
@@ -49,7 +48,7 @@ def simulate_patches(
     check_patch_level(request.options, request.law, request.points, top)
     check_true_states(request.options, true_states, replays)
     layout = layout_of(source, progress=progress, **request.compiling)
-    part = Part(layout, request.options, request.expectations(layout), cut=False)
+    part = request.part(layout, cut=False)
     results = sample_patches(part, request.points, top, progress)
     if true_states:
         return Results(add_true_states(part, result, replays, progress) for result in results)

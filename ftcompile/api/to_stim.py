@@ -1,6 +1,8 @@
 """A layout's noisy physical circuit, for stim."""
 
+import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
 
@@ -10,7 +12,7 @@ from ftcompile.api.options.compile import LayoutKeywords
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.layout.model import Layout
 from ftcompile.resources.hardware.machine import Hardware, load_hardware
-from ftcompile.support.arguments import with_keywords
+from ftcompile.support.arguments import argument, with_keywords
 from ftcompile.support.progress import Progress
 
 if TYPE_CHECKING:
@@ -29,6 +31,7 @@ def to_stim(
     hardware: str | Path | Hardware | None = None,
     noise: str | None = None,
     rates: Mapping[str, float | str] | None = None,
+    round: str | None = None,
     magic_error: float | None = None,
     seed: int = 0,
     branch: str | None = None,
@@ -40,6 +43,8 @@ def to_stim(
 ) -> "stim.Circuit":
     """The noisy circuit that `simulate` samples, with its detectors and observables.
 
+    Its last instructions, one for each observable, are tagged with the flow that it tests.
+
     Args:
         source: Anything that `load` takes.
         distance: The code distance, which is odd.
@@ -47,6 +52,8 @@ def to_stim(
         hardware: A machine's name, its file or a `Hardware`.
         noise: `uniform` (the default) or `si1000`.
         rates: Replaces single rates of that model, each by a number or a multiple such as "5p".
+        round: `six-tick` or `seven-tick`; by default the first for uniform noise, unless there
+            are more than 64 observables, with which stim could not decompose its errors.
         magic_error: A logical error to inject on each magic state.
         branch: The conditions that hold: `random` (the default), `all` or `none`.
         seed: Draws the random branch.
@@ -58,6 +65,8 @@ def to_stim(
     >>> circuit = to_stim("qreg q[2]; cx q[0], q[1];", distance=3, p=1e-3)
     >>> len(circuit.shortest_graphlike_error())
     3
+    >>> to_stim("qreg q[1]; h q[0];")[-1].tag
+    'Z:q(0) -> X:q(0)'
     """
     request = StimRequest.checked(
         distance,
@@ -65,6 +74,7 @@ def to_stim(
         hardware,
         noise=noise,
         rates=rates,
+        round=round,
         magic_error=magic_error,
         seed=seed,
         branch=branch,
@@ -74,7 +84,10 @@ def to_stim(
     layout = drawable(layout_of(source, options, progress=progress, **keywords))
     if progress is not None:
         progress("building the physical circuit", 0, None)
-    return request.build(layout)
+    built = request.build(layout)
+    if built.warning is not None and round is None:
+        warnings.warn(built.warning, stacklevel=2)
+    return built.circuit
 
 
 class StimRequest(NamedTuple):
@@ -103,8 +116,32 @@ class StimRequest(NamedTuple):
         options.family().at(p)
         return cls(distance, p, options)
 
-    def build(self, layout: Layout) -> "stim.Circuit":
-        from ftcompile.physical.circuit import build_circuit
+    def build(self, layout: Layout) -> "StimExport":
+        from ftcompile.physical.circuit import Lowering
+        from ftcompile.physical.detector_model import STIM_SEARCH_OBSERVABLES
+        from ftcompile.physical.round_kinds import SEVEN_TICK, SIX_TICK
 
         skeleton = self.options.skeleton(self.options.magic_error or 0.0)
-        return build_circuit(layout, self.distance, self.options.family().at(self.p), skeleton)
+        noise = self.options.family().at(self.p)
+        lowering = Lowering(layout, self.distance, noise, skeleton, self.options.round_kind())
+        warning = None
+        if lowering.kind == SIX_TICK and lowering.flows.total > STIM_SEARCH_OBSERVABLES:
+            warning = (
+                "stim cannot decompose the errors of six-tick rounds with more than "
+                f"{STIM_SEARCH_OBSERVABLES} observables"
+            )
+            if self.options.round is None:
+                lowering = replace(lowering, kind=SEVEN_TICK)
+                warning += (
+                    f", so this circuit has seven-tick rounds; {argument('round', SIX_TICK.name)} "
+                    "gives the one that simulate samples"
+                )
+        return StimExport(lowering.labelled_circuit(), lowering.kind.name, warning)
+
+
+class StimExport(NamedTuple):
+    """A circuit, the name of its round, and anything that its user must be told."""
+
+    circuit: "stim.Circuit"
+    round: str
+    warning: str | None

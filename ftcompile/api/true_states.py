@@ -138,7 +138,7 @@ def _decoded_branches(
             f"{layout.circuit.name} has {conditions:,} conditions, and true states decode every "
             f"branch of at most {MAX_CONDITIONS}; {advice}"
         )
-    whole = Lowering(layout, distance, noise, chosen)
+    whole = Lowering(layout, distance, noise, chosen, options.round_kind())
     if (detectors := whole.size.detectors << conditions) > _MAX_DETECTORS:
         raise InputError(
             f"the {1 << conditions} branches of {layout.circuit.name} have {detectors:,} detectors "
@@ -154,7 +154,7 @@ def _decoded_branches(
         if progress is not None:
             progress(f"d = {distance}, p = {p:g}: building branches", index, 1 << conditions)
         seed = int(random.integers(1 << 62))
-        yield values, DecodedBranch(Lowering(fixed, distance, noise, chosen), options.decoder, seed)
+        yield values, DecodedBranch(replace(whole, layout=fixed), options.decoder, seed)
 
 
 def _replay_in_branches(

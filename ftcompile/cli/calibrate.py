@@ -19,6 +19,7 @@ def run(
     ps: Annotated[str, machine.p_option("Physical error rates.", "P,...")] = "5e-4,1e-3,2e-3,3e-3",
     noise: flags.Noise = "uniform",
     rates: flags.Rates = None,
+    round: flags.Round = None,
     decoder: flags.Decoder = "pymatching",
     errors: Annotated[int, typer.Option(help="Stop each point at this many errors.")] = 200,
     work: Annotated[
@@ -59,6 +60,7 @@ def run(
         ps=flags.ps(ps) or (),
         noise=noise,
         rates=flags.rates(rates),
+        round=round,
         decoder=decoder,
         errors=errors,
         work=work,

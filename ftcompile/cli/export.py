@@ -35,6 +35,9 @@ def run(
     rates: Annotated[
         str | None, option("NAME=RATE,...", "stim: replace single rates, as in simulate.")
     ] = None,
+    round: Annotated[
+        str | None, option("NAME", "stim: six-tick or seven-tick, as in simulate.")
+    ] = None,
     magic_error: Annotated[
         float | None, option("P", "stim: inject this error on each magic state.")
     ] = None,
@@ -68,6 +71,7 @@ def run(
         "distance": distance,
         "p": p,
         "noise": noise,
+        "round": round,
         "rates": flags.rates(rates) or None,
         "magic_error": magic_error,
         "seed": seed,

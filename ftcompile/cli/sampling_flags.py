@@ -24,6 +24,14 @@ Rates = Annotated[
         "A rate is a number, or a multiple of p such as 5p.",
     ),
 ]
+Round = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="six-tick or seven-tick. Default: that of the shots or the fit that you give, "
+        "or else six-tick for uniform noise and seven-tick for si1000.",
+    ),
+]
 Decoder = Annotated[
     str,
     typer.Option(

@@ -34,6 +34,7 @@ def run(
     ] = "0",
     noise: flags.Noise = "uniform",
     rates: flags.Rates = None,
+    round: flags.Round = None,
     decoder: flags.Decoder = "pymatching",
     decode_steps: Annotated[
         int | None,
@@ -117,6 +118,7 @@ def run(
         seed=flags.listed(seed, int, "--seed", "1,2"),
         noise=noise,
         rates=flags.rates(rates),
+        round=round,
         decoder=decoder,
         decode_steps=decode_steps,
         branch=branch,

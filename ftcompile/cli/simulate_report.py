@@ -14,7 +14,7 @@ _WORST_BITS = 6
 def title(result: SimulationResult, *, point: bool = False) -> str:
     source = printable(result.source)
     at = f", d = {result.distance}, p = {result.p:g}" if point else ""
-    return f"{source}: {result.mode}, {result.noise} noise, {result.decoder}{at}"
+    return f"{source}: {result.mode}, {result.noise} noise, {result.round}, {result.decoder}{at}"
 
 
 def as_text(results: Sequence[SimulationResult], spots: Sequence[PatchLevelResult]) -> str:

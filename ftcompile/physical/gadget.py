@@ -3,26 +3,31 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cached_property
+from typing import NamedTuple
 
 from ftcompile.layout.model import Pauli
-from ftcompile.physical.geometry import (
-    Shape,
-    Site,
-    beside,
-    colour,
-    data_sites,
-    seam,
-    stabilizers,
-)
-from ftcompile.physical.hooks import Order, gate_order
-from ftcompile.physical.skeleton import OTHER
+from ftcompile.physical.geometry import Site, beside, colour
+from ftcompile.physical.hooks import Order
+from ftcompile.physical.round_kinds import SEVEN_TICK, RoundKind
 
-LAYERS = 7
-"""Resets, five layers of gates, and measurements."""
+LAST_LAYER = SEVEN_TICK.ticks - 1
+"""A gadget is first written in seven layers: resets, five of gates, and measurements."""
 
 RESET = {"x": "RX", "y": "RY", "z": "R"}
 MEASURE = {"x": "MX", "y": "MY", "z": "M"}
+
+
+class MovedError(NamedTuple):
+    """Resets or measurements in layer `exact` whose error is written as a Y in layer `error`."""
+
+    exact: int
+    error: int
+    sites: tuple[Site, ...]
+
+    @property
+    def of_measurement(self) -> bool:
+        return self.exact > self.error
 
 
 @dataclass(eq=False)
@@ -32,10 +37,9 @@ class Gadget:
     Stabilizers go by the site of their measure qubit. `closes` has the measurements that give the
     value of each stabilizer handed in by the round before, and `opens` of each handed on to the
     next, whose data qubits are its `supports`. `checks` are detectors that lie wholly in this
-    round. `qubits` are exposed to idle noise.
+    round. `qubits` are exposed to idle noise, in the layers of their `spans` or else in all.
 
-    `moved` has the measure qubits whose reset or measurement (named by its layer) is written as
-    exact, with its error as an equivalent Y error in another layer: the two layers, and the sites.
+    A gadget that `pauses` measures nothing: it hands on the stabilizers as they were handed in.
     """
 
     qubits: set[Site] = field(default_factory=set)
@@ -44,7 +48,44 @@ class Gadget:
     opens: dict[Site, tuple[Site, ...]] = field(default_factory=dict)
     supports: dict[Site, tuple[Site, ...]] = field(default_factory=dict)
     checks: list[tuple[Site, tuple[Site, ...]]] = field(default_factory=list)
-    moved: tuple[int, int, tuple[Site, ...]] | None = None
+    moved: MovedError | None = None
+    kind: RoundKind = SEVEN_TICK
+    spans: dict[Site, range] = field(default_factory=dict)
+    pauses: bool = False
+
+    @cached_property
+    def idle(self) -> dict[int, list[Site]]:
+        """In each layer, the qubits that are exposed and that none of its own gates touches."""
+        busy = {(layer, site) for (layer, _), sites in self.gates.items() for site in sites}
+        idle = defaultdict(list)
+        for site in sorted(self.qubits):
+            for layer in self.spans.get(site, range(self.kind.ticks)):
+                if (layer, site) not in busy:
+                    idle[layer].append(site)
+        return dict(idle)
+
+    def is_exact(self, layer: int, site: Site) -> bool:
+        """Whether the error of the operation here is `moved` to another layer."""
+        return self.moved is not None and layer == self.moved.exact and site in self.moved.sites
+
+    def mirrored(self, image: Callable[[Site], Site]) -> "Gadget":
+        """The same round with every site moved to its `image`."""
+
+        def images(sites: Iterable[Site]) -> tuple[Site, ...]:
+            return tuple(map(image, sites))
+
+        moved = self.moved
+        if moved is not None:
+            moved = moved._replace(sites=images(moved.sites))
+        return Gadget(
+            qubits=set(images(self.qubits)),
+            gates={key: list(images(sites)) for key, sites in self.gates.items()},
+            closes={image(site): images(sites) for site, sites in self.closes.items()},
+            opens={image(site): images(sites) for site, sites in self.opens.items()},
+            supports={image(site): images(sites) for site, sites in self.supports.items()},
+            checks=[(image(site), images(sites)) for site, sites in self.checks],
+            moved=moved,
+        )
 
     def add(self, layer: int, gate: str, *sites: Site) -> None:
         self.gates[layer, gate].extend(sites)
@@ -55,7 +96,7 @@ class Gadget:
 
     def measure(self, site: Site, basis: str) -> None:
         self.qubits.add(site)
-        self.add(LAYERS - 1, MEASURE[basis], site)
+        self.add(LAST_LAYER, MEASURE[basis], site)
 
     def cx(self, layer: int, site: Site, data: Site, outward: bool) -> None:
         """A CX with a measure qubit as its control if `outward`, and otherwise as its target."""
@@ -101,26 +142,3 @@ def syndrome_round(
                 gadget.opens[site] = value
                 gadget.supports[site] = tuple(qubit for qubit in support if qubit not in reads)
     return gadget
-
-
-@cache
-def surgery_step(
-    distance: int, shape: Shape, reset: Pauli | None, read: Pauli | None
-) -> tuple[Gadget, ...]:
-    """The d rounds of a patch or a route tile, whose data may be reset first and read last.
-
-    Seams are always reset and read, in the basis that their merge does not measure.
-    """
-    inner = data_sites(distance)
-    seams = {
-        site: OTHER[shape.wall(side)] for side in shape.joined for site in seam(distance, side)
-    }
-    own = inner + [site for site in seams if min(site) > 0]
-    resets = seams | (dict.fromkeys(inner, reset) if reset else {})
-    reads = seams | (dict.fromkeys(inner, read) if read else {})
-    checks = stabilizers(distance, shape)
-    order = partial(gate_order, distance, shape)
-    middle = syndrome_round(checks, order, own, {}, {})
-    first = syndrome_round(checks, order, own, resets, {}) if resets else middle
-    last = syndrome_round(checks, order, own, {}, reads) if reads else middle
-    return (first, *[middle] * (distance - 2), last)

@@ -10,7 +10,7 @@ product of the Z stabilizers between the patches in the first round. A merge of 
 Route tiles are joined as a tree, so a route has no hole.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -18,6 +18,9 @@ from ftcompile.layout.floorplan import OFFSETS, Side
 from ftcompile.layout.model import Pauli
 
 Site = tuple[int, int]
+Stabilizers = Mapping[Site, tuple[Site, ...]]
+"""The data qubits of each stabilizer, by its measure qubit."""
+
 Corner = tuple[int, int]
 TL, TR, BL, BR = CORNERS = (-1, -1), (1, -1), (-1, 1), (1, 1)
 SIDES = tuple(OFFSETS)
@@ -58,8 +61,18 @@ def colour(site: Site) -> Pauli:
     return "x" if (site[0] + site[1]) % 4 else "z"
 
 
+def is_data(site: Site) -> bool:
+    return site[0] % 2 == 1
+
+
 def beside(site: Site, corner: Corner) -> Site:
     return site[0] + corner[0], site[1] + corner[1]
+
+
+def transposed(site: Site) -> Site:
+    """The mirror image in the diagonal from top left to bottom right. It keeps the checkerboard."""
+    u, v = site
+    return v, u
 
 
 def data_sites(distance: int) -> list[Site]:

@@ -21,8 +21,20 @@ _LONE_VERTICAL: Order = {TL: 1, BL: 2, TR: 3, BR: 4}
 """A patch on its own needs only four layers. Its measure qubits then wait where it harms least."""
 
 
+_DIAGONAL: dict[str, Order] = {"x": {TL: 1, BR: 2, BL: 3, TR: 4}, "z": {BL: 1, TR: 2, BR: 3, TL: 4}}
+
+
+def diagonal_order(site: Site) -> Order:
+    """The order in the six-tick round, before `staggering.py` delays the Z stabilizers.
+
+    Every hook lies on a diagonal, which shortens no string between walls, whatever the tile's shape
+    (the idea is Kishony and Fowler's).
+    """
+    return _DIAGONAL[colour(site)]
+
+
 def gate_order(distance: int, shape: Shape, site: Site) -> Order:
-    """The order for the stabilizer at a site.
+    """The order for the stabilizer at a site, in the seven-tick round.
 
     In a patch, hooks run parallel to the walls of their own type. A route tile is cut into four
     triangles by its diagonals; in each, hooks run along the wall, or out through the open side.

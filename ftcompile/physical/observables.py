@@ -21,9 +21,11 @@ from ftcompile.physical.geometry import (
     seam,
     stabilizers,
 )
+from ftcompile.physical.realignment import realignment
+from ftcompile.physical.round_kinds import SEVEN_TICK, RoundKind
 from ftcompile.physical.schedule import REALIGNMENT, Step, merge_shapes, z_on_top
 from ftcompile.physical.skeleton import OPPOSITE, OTHER, Join, Life, Skeleton, side_towards
-from ftcompile.physical.transitions import realignment, y_step
+from ftcompile.physical.y_basis import y_step
 
 
 class Term(NamedTuple):
@@ -52,7 +54,7 @@ def logical_line(distance: int, life: Life, pauli: Pauli) -> list[Site]:
 
 
 def observable_terms(
-    skeleton: Skeleton, flows: Flows, distance: int
+    skeleton: Skeleton, flows: Flows, distance: int, kind: RoundKind
 ) -> tuple[dict[tuple[int, int], list[Term]], int]:
     """The terms by step and round, and the flows that need a constant 1 to get their true sign."""
     terms: list[Term] = []
@@ -69,7 +71,7 @@ def observable_terms(
             line = logical_line(distance, life, life.readout)
             terms.append(Term(life.end - 1, distance - 1, flows.readouts[number], life.tile, line))
         for step, prepare, included in y_steps:
-            y = y_step(distance, z_on_top(life, step), prepare, None)
+            y = y_step(distance, kind, z_on_top(life, step), prepare, None)
             terms.append(Term(step, y.twist, included, life.tile, y.sites))
             if y.negated != life.flipped_in(step):  # H takes Y to −Y.
                 negated ^= included
@@ -81,7 +83,7 @@ def observable_terms(
 
 
 def carried_operators(
-    skeleton: Skeleton, flows: Flows, step: Step, distance: int
+    skeleton: Skeleton, flows: Flows, step: Step, distance: int, kind: RoundKind
 ) -> Iterator[Operator]:
     """Where the flows lie between the rounds of a step, and so which errors there flip them."""
     now = step.number
@@ -91,9 +93,9 @@ def carried_operators(
     for number, life in step.live.items():
         first, stop = 0, distance
         if now == life.start and life.state == "y":
-            first = y_step(distance, z_on_top(life, now), True, None).twist
+            first = y_step(distance, kind, z_on_top(life, now), True, None).twist
         if now == life.end - 1 and life.readout == "y":
-            stop = y_step(distance, z_on_top(life, now), False, None).twist
+            stop = y_step(distance, kind, z_on_top(life, now), False, None).twist
         elif now == life.end - 1 and life.readout:
             stop = distance - 1
         spans = [(range(first, stop), now + 1)]
@@ -108,7 +110,7 @@ def carried_operators(
 
 def _realignments(life: Life, number: int, flows: Flows, distance: int) -> Iterator[Term]:
     for step in life.hadamards:
-        _, row, column = realignment(distance, z_on_top(life, step - 1))
+        _, row, column = realignment(distance, SEVEN_TICK, z_on_top(life, step - 1))
         _, x, z = flows.carried(number, step)
         along_row, along_column = (z, x) if life.z_sides == "ns" else (x, z)
         yield Term(step, REALIGNMENT, along_row, life.tile, row)

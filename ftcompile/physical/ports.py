@@ -41,14 +41,14 @@ class Ports:
         self._patches, self._flows = skeleton.patches, flows
         self._distance, self._writer = distance, writer
         self._total = sum(life.is_input + (not life.readout) for life in self._patches.values())
-        self._next = writer.chip.qubits
+        self._next = writer.grid.qubits
         self._factors: defaultdict[int, list[str]] = defaultdict(list)
         self._transposed = 0
         self._ccz_patches = Counter(life.ccz for life in self._patches.values())
         self._entered: defaultdict[int, list[int]] = defaultdict(list)
 
     def coordinates(self) -> str:
-        first = self._writer.chip.qubits
+        first = self._writer.grid.qubits
         return "".join(f"QUBIT_COORDS({k},-2) {first + k}\n" for k in range(self._total))
 
     def enter(self, number: int, options: SkeletonOptions) -> str:
@@ -93,11 +93,11 @@ class Ports:
 
         checks = stabilizers(self._distance, patch_shape(top))
         text = "MPP " + " ".join(
-            _product(colour(site), writer.chip.at(life.tile, support))
+            _product(colour(site), writer.grid.at(life.tile, support))
             for site, support in checks.items()
         )
         measured = np.array(
-            writer.chip.at(life.tile, data_sites(self._distance)[:-1]), dtype=np.int64
+            writer.grid.at(life.tile, data_sites(self._distance)[:-1]), dtype=np.int64
         )
         text += "\n" + writer.record(
             {life.tile: port_gadget(self._distance, top, entering)}, measured
@@ -111,7 +111,7 @@ class Ports:
 
     def _logical(self, life: Life, step: int, pauli: Pauli) -> str:
         line = logical_line(self._distance, life, pauli)
-        return _product(life.physical(pauli, step), self._writer.chip.at(life.tile, line))
+        return _product(life.physical(pauli, step), self._writer.grid.at(life.tile, line))
 
 
 def _ccz_error(references: list[int], error: float) -> str:

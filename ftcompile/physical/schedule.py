@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 from ftcompile.layout.floorplan import Side, Tile, neighbour
 from ftcompile.layout.model import Pauli
-from ftcompile.physical.gadget import Gadget, surgery_step
+from ftcompile.physical.gadget import Gadget
 from ftcompile.physical.geometry import Shape, patch_shape
+from ftcompile.physical.realignment import realignment
+from ftcompile.physical.round_kinds import REALIGNING, RoundKind
 from ftcompile.physical.skeleton import OPPOSITE, OTHER, Join, Life, Skeleton, side_towards
-from ftcompile.physical.transitions import realignment, y_step
+from ftcompile.physical.surgery import surgery_step
+from ftcompile.physical.y_basis import y_step
 
 REALIGNMENT = -1
 """The number, within its step, of the realignment round. The others count from 0."""
@@ -54,7 +57,9 @@ def merge_shapes(merge: Join, skeleton: Skeleton) -> dict[Tile, Shape]:
     }
 
 
-def schedule(skeleton: Skeleton, distance: int, rounds: list[int]) -> Iterator[Step]:
+def schedule(
+    skeleton: Skeleton, distance: int, kind: RoundKind, rounds: list[int]
+) -> Iterator[Step]:
     """Lay out the steps, given the number of `rounds` in each step of the whole layout."""
     starting, merging = defaultdict(list), defaultdict(list)
     for number, life in skeleton.patches.items():
@@ -65,13 +70,13 @@ def schedule(skeleton: Skeleton, distance: int, rounds: list[int]) -> Iterator[S
     for step in skeleton.steps:
         live = {number: life for number, life in live.items() if life.end > step}
         live |= {number: skeleton.patches[number] for number in starting[step]}
-        programs = _programs(skeleton, distance, step, live, merging[step])
+        programs = _programs(skeleton, distance, kind, step, live, merging[step])
         placed = {
             index: {tile: program[index] for tile, program in programs.items()}
             for index in range(distance)
         }
         if rounds[step] > distance:
-            placed = {REALIGNMENT: _realignment_round(distance, step, live)} | placed
+            placed = {REALIGNMENT: _realignment_round(distance, kind, step, live)} | placed
         yield Step(
             step,
             placed,
@@ -84,7 +89,12 @@ def schedule(skeleton: Skeleton, distance: int, rounds: list[int]) -> Iterator[S
 
 
 def _programs(
-    skeleton: Skeleton, distance: int, step: int, live: dict[int, Life], merges: list[Join]
+    skeleton: Skeleton,
+    distance: int,
+    kind: RoundKind,
+    step: int,
+    live: dict[int, Life],
+    merges: list[Join],
 ) -> dict[Tile, tuple[Gadget, ...]]:
     """The d rounds of every tile in use."""
     shapes = {number: patch_shape(z_on_top(life, step)) for number, life in live.items()}
@@ -94,16 +104,16 @@ def _programs(
             shapes[operand.patch] = shapes[operand.patch].join(operand.side, merge.basis)
         other = OTHER[merge.basis]
         for tile, shape in merge_shapes(merge, skeleton).items():
-            programs[tile] = surgery_step(distance, shape, other, other)
+            programs[tile] = surgery_step(distance, kind, shape, other, other)
     for number, life in live.items():
         state = life.state if step == life.start else None
         readout = life.readout if step == life.end - 1 else None
         reset, read = _physical(life, state, step), _physical(life, readout, step)
         if "y" in (state, readout):
-            y = y_step(distance, z_on_top(life, step), state == "y", reset or read)
+            y = y_step(distance, kind, z_on_top(life, step), state == "y", reset or read)
             programs[life.tile] = y.rounds
         else:
-            programs[life.tile] = surgery_step(distance, shapes[number], reset, read)
+            programs[life.tile] = surgery_step(distance, kind, shapes[number], reset, read)
     return programs
 
 
@@ -111,13 +121,16 @@ def _physical(life: Life, basis: str | None, step: int) -> Pauli | None:
     return next((life.physical(pauli, step) for pauli in OTHER if pauli == basis), None)
 
 
-def _realignment_round(distance: int, step: int, live: dict[int, Life]) -> dict[Tile, Gadget]:
+def _realignment_round(
+    distance: int, kind: RoundKind, step: int, live: dict[int, Life]
+) -> dict[Tile, Gadget]:
     """Patches without an H run an ordinary round, and those yet to be prepared wait."""
     gadgets = {}
+    ordinary = REALIGNING if kind.overlap else kind
     for life in live.values():
         top = z_on_top(life, step - 1)
         if step in life.hadamards:
-            gadgets[life.tile] = realignment(distance, top).gadget
+            gadgets[life.tile] = realignment(distance, kind, top).gadget
         elif life.start < step or life.is_input:
-            gadgets[life.tile] = surgery_step(distance, patch_shape(top), None, None)[0]
+            gadgets[life.tile] = surgery_step(distance, ordinary, patch_shape(top), None, None)[0]
     return gadgets

@@ -14,7 +14,6 @@ from ftcompile.physical.circuit import build_circuit
 from ftcompile.physical.decoding import plan
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.sampling import layout_tasks, memory
-from ftcompile.physical.sampling.part import Part
 from ftcompile.physical.sampling.shots import Count, worker_bytes
 from ftcompile.physical.size import forecast
 from ftcompile.resources.error_models.calibrated import SHIPPED
@@ -89,7 +88,7 @@ def test_keywords_options_and_objects_give_the_same_result():
 def test_a_published_formula_predicts_with_no_interval():
     layout = bare_layout("idle", [Patch((0, 0), 0, 4, "input", "ns")])
     request = Request(9, 1e-3, None, {"error_model": "azure"})
-    part = Part(layout, request.options, request.expectations(layout), cut=True)
+    part = request.part(layout, cut=True)
     result = part.result("circuit-level", 9, 1e-3, Count(1, 0))
     assert (result.predicted_rate, result.predicted_low) == (pytest.approx(12e-7, rel=1e-3), None)
 
@@ -198,7 +197,7 @@ def test_gidney_fails_threefold_less_at_distance_5(adder):
 @pytest.mark.parametrize("name", SHIPPED)
 def test_each_shipped_fit_still_predicts_a_compiled_adder(name):
     fit = ftcompile.load_calibration(name)
-    given = options(errors=100, noise=fit.noise, decoder=fit.decoder)
+    given = options(errors=100, noise=fit.noise, round=fit.round, decoder=fit.decoder)
     (result,) = simulate("gidney:n=2", 5, 1e-3, given)
     assert 0.5 < result.predicted_rate / result.rate < 2
 

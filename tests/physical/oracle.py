@@ -1,20 +1,30 @@
 """A layout as a stim circuit with one qubit per patch, sharing no code with the lowering."""
 
+import pytest
 import stim
 
 from ftcompile.layout.branch import branch_operations
 from ftcompile.layout.model import Merge
+from ftcompile.layout.rounds import step_rounds
 from ftcompile.physical.circuit import build_circuit
 from ftcompile.physical.detector_model import error_model
 from ftcompile.physical.noise import NoiseModel
+from ftcompile.physical.round_kinds import SEVEN_TICK, SIX_TICK
 
 NOISE = NoiseModel.uniform(1e-3)
-TICKS_PER_ROUND = 7
+both_rounds = pytest.mark.parametrize("kind", [SIX_TICK, SEVEN_TICK], ids=lambda kind: kind.name)
 
 
-def distance_of(layout, distance, options=None):
+def step_ticks(layout, distance, kind):
+    """The ticks of each step. Among six-tick rounds, that of an H has eight."""
+    ordinary, realigning = (6, 8) if kind == SIX_TICK else (7, 7)
+    rounds = step_rounds(layout, distance)
+    return [ordinary * distance + realigning * (each - distance) for each in rounds]
+
+
+def distance_of(layout, distance, options=None, kind=SIX_TICK):
     """The fewest faults that flip an observable unseen. Raises if anything is not deterministic."""
-    model = error_model(build_circuit(layout, distance, NOISE, options))
+    model = error_model(build_circuit(layout, distance, NOISE, options, kind))
     return len(model.shortest_graphlike_error(ignore_ungraphlike_errors=False))
 
 

@@ -3,16 +3,18 @@
 import random
 import re
 
+import pymatching
 import pytest
 import stim
 
 from ftcompile.api.compile import compile
-from ftcompile.physical import gadget, hooks
+from ftcompile.physical import hooks, surgery
 from ftcompile.physical.circuit import build_circuit
 from ftcompile.physical.detector_model import error_model
 from ftcompile.physical.options import SkeletonOptions
+from ftcompile.physical.round_kinds import SEVEN_TICK, SIX_TICK
 from tests.checks.samples import random_circuit
-from tests.physical.oracle import NOISE, distance_of
+from tests.physical.oracle import NOISE, both_rounds, distance_of
 from tests.physical.pieces import Piece, crowded_merge, junction, random_layout, turned
 
 slow = pytest.mark.slow
@@ -90,20 +92,29 @@ TURNS = [(False, False), (True, True), (False, True), (True, False)]
 
 
 @pytest.mark.parametrize("name", PIECES)
-def test_pieces_at_distance_3_in_every_orientation(name):
-    assert [distance_of(turned(PIECES[name], *turn), 3) for turn in TURNS] == [3] * 4
+@both_rounds
+def test_pieces_at_distance_3_in_every_orientation(name, kind):
+    assert [distance_of(turned(PIECES[name], *turn), 3, kind=kind) for turn in TURNS] == [3] * 4
 
 
-@pytest.mark.parametrize("distance", [5, pytest.param(7, marks=slow)])
+@pytest.mark.parametrize(
+    ("distance", "kind"),
+    [
+        pytest.param(5, SIX_TICK, id="5-six"),
+        pytest.param(7, SIX_TICK, id="7-six", marks=slow),
+        pytest.param(7, SEVEN_TICK, id="7-seven", marks=slow),
+    ],
+)
 @pytest.mark.parametrize("name", PIECES)
-def test_pieces_at_larger_distances(name, distance):
+def test_pieces_at_larger_distances(name, distance, kind):
     turn = TURNS[(list(PIECES).index(name) + distance // 2) % 4]
-    assert distance_of(turned(PIECES[name], *turn), distance) == distance
+    assert distance_of(turned(PIECES[name], *turn), distance, kind=kind) == distance
 
 
 @slow
-def test_readout_straight_after_a_split_at_distance_11():
-    assert distance_of(junction("esw", ends={"e": "z", "w": "x"}), 11) == 11
+@both_rounds
+def test_readout_straight_after_a_split_at_distance_11(kind):
+    assert distance_of(junction("esw", ends={"e": "z", "w": "x"}), 11, kind=kind) == 11
 
 
 @pytest.mark.parametrize("distance", [3, pytest.param(7, marks=slow)])
@@ -142,25 +153,28 @@ def test_adders(source, distance):
 @pytest.fixture
 def gate_order(monkeypatch):
     """Swap the rule that orders the CX gates."""
-    gadget.surgery_step.cache_clear()
-    yield lambda rule: monkeypatch.setattr(gadget, "gate_order", rule)
-    gadget.surgery_step.cache_clear()
+    surgery.surgery_step.cache_clear()
+    yield lambda rule: monkeypatch.setattr(surgery, "gate_order", rule)
+    surgery.surgery_step.cache_clear()
 
 
 def test_one_fixed_hook_direction_loses_distance(gate_order):
     gate_order(lambda *_: hooks.HORIZONTAL)
-    assert distance_of(junction("ne"), 5) < 5
+    assert distance_of(junction("ne"), 5, kind=SEVEN_TICK) < 5
 
 
 @slow
 def test_ignoring_a_readout_beside_a_junction_loses_distance(gate_order):
     gate_order(lambda d, shape, site: hooks.gate_order(d, shape._replace(capped=()), site))
-    assert distance_of(junction("esw", ends={"e": "z"}), 7) < 7
+    assert distance_of(junction("esw", ends={"e": "z"}), 7, kind=SEVEN_TICK) < 7
 
 
 @pytest.mark.parametrize("name", ["y_to_y", "hadamard_between_merges", "bend ne"])
-def test_hyperedges_give_no_shorter_logical_error(name):
-    errors = build_circuit(PIECES[name], 3, NOISE).search_for_undetectable_logical_errors(
+@both_rounds
+def test_hyperedges_give_no_shorter_logical_error(name, kind):
+    errors = build_circuit(
+        PIECES[name], 3, NOISE, kind=kind
+    ).search_for_undetectable_logical_errors(
         dont_explore_detection_event_sets_with_size_above=4,
         dont_explore_edges_with_degree_above=9,
         dont_explore_edges_increasing_symptom_degree=False,
@@ -169,28 +183,62 @@ def test_hyperedges_give_no_shorter_logical_error(name):
     assert len(errors) == 3
 
 
-@slow
+@pytest.mark.parametrize(
+    ("distance", "kind", "flipped"),
+    [
+        pytest.param(5, SIX_TICK, False, id="5-six"),
+        pytest.param(5, SIX_TICK, True, id="5-six-flipped"),
+        pytest.param(7, SIX_TICK, True, id="7-six-flipped", marks=slow),
+        pytest.param(7, SEVEN_TICK, False, id="7-seven", marks=slow),
+    ],
+)
 @pytest.mark.parametrize("prepare", [False, True])
-def test_a_string_of_y_errors_from_the_twist_is_no_short_cut(prepare):
-    """With the twist on the other diagonal this finds 6, though the graphlike distance stays 7."""
+def test_a_string_of_y_errors_from_the_twist_is_no_short_cut(prepare, distance, kind, flipped):
+    """With the twist on the other diagonal, or among six-tick rounds half a turn round, this finds
+    d − 1, though the graphlike distance stays d.
+    """
     piece = Piece(2)
-    patch = piece.patch((0, 0), state="y" if prepare else "input")
+    patch = piece.patch((0, 0), state="y" if prepare else "input", flipped=flipped)
     layout = (piece if prepare else piece.read(1, patch, "y")).layout()
-    errors = build_circuit(layout, 7, NOISE).search_for_undetectable_logical_errors(
+    errors = build_circuit(
+        layout, distance, NOISE, kind=kind
+    ).search_for_undetectable_logical_errors(
         dont_explore_detection_event_sets_with_size_above=2,
         dont_explore_edges_with_degree_above=4,
         dont_explore_edges_increasing_symptom_degree=True,
         canonicalize_circuit_errors=True,
     )
-    assert len(errors) == 7
+    assert len(errors) == distance
+
+
+def with_observables_from_64(circuit):
+    return stim.Circuit(
+        re.sub(r"INCLUDE\((\d+)\)", lambda k: f"INCLUDE({int(k[1]) + 64})", str(circuit))
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_errors_decompose_whatever_the_number_of_observables(seed):
+def test_stim_decomposes_seven_tick_rounds_whatever_the_number_of_observables(seed):
     """Stim's search for a decomposition handles only observables 0 to 63, so none may need it."""
-    text = str(build_circuit(random_layout(seed), 3, NOISE))
-    renumbered = re.sub(r"INCLUDE\((\d+)\)", lambda k: f"INCLUDE({int(k[1]) + 64})", text)
-    assert error_model(stim.Circuit(renumbered)).num_observables > 64
+    circuit = with_observables_from_64(
+        build_circuit(random_layout(seed), 3, NOISE, kind=SEVEN_TICK)
+    )
+    assert circuit.detector_error_model(decompose_errors=True).num_observables > 64
+
+
+def test_six_tick_rounds_give_the_same_model_whatever_the_number_of_observables():
+    circuit = build_circuit(PIECES["y_around_a_merge"], 5, NOISE)
+    renumbered = with_observables_from_64(circuit)
+    with pytest.raises(ValueError, match="larger than 63"):
+        renumbered.detector_error_model(decompose_errors=True)
+    back = re.sub(r"L(\d+)", lambda k: f"L{int(k[1]) - 64}", str(error_model(renumbered)))
+    ours, theirs = (
+        sorted(pymatching.Matching(model).edges(), key=lambda edge: (edge[0], edge[1] or -1))
+        for model in (stim.DetectorErrorModel(back), error_model(circuit))
+    )
+    for (*ends, edge), (*their_ends, their_edge) in zip(ours, theirs, strict=True):
+        assert (ends, edge["fault_ids"]) == (their_ends, their_edge["fault_ids"])
+        assert edge["weight"] == pytest.approx(their_edge["weight"])
 
 
 def test_a_hyperedge_is_not_dropped():

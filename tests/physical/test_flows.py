@@ -7,13 +7,13 @@ import stim
 from ftcompile.api.compile import compile
 from ftcompile.layout.branch import branch_operations
 from ftcompile.layout.model import Readout
-from ftcompile.layout.rounds import step_rounds
 from ftcompile.physical.circuit import build_circuit
 from ftcompile.physical.flows import logical_flows
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.options import SkeletonOptions
+from ftcompile.physical.round_kinds import SIX_TICK
 from ftcompile.physical.skeleton import skeleton_of
-from tests.physical.oracle import TICKS_PER_ROUND, patch_circuit
+from tests.physical.oracle import both_rounds, patch_circuit, step_ticks
 from tests.physical.pieces import Piece, physical, random_layout, turned
 
 
@@ -109,39 +109,42 @@ def logical_errors(layout):
             yield from ((time, number, pauli) for pauli in "xz")
 
 
-def physical_flips(layout, distance, errors):
-    """Put each logical operator along an edge of its patch, in a shot of its own."""
-    circuit = build_circuit(layout, distance, NoiseModel()).flattened()
+def physical_flips(layout, distance, errors, kind=SIX_TICK):
+    """Put each logical operator along an edge of its patch, in a shot of its own.
+
+    It strikes in a step's second tick, before any gate of that step.
+    """
+    circuit = build_circuit(layout, distance, NoiseModel(), kind=kind).flattened()
     qubit_at = {tuple(place): q for q, place in circuit.get_final_qubit_coordinates().items()}
-    starts = np.cumsum([0, *step_rounds(layout, distance)]) * TICKS_PER_ROUND + 1
+    starts = np.cumsum([0, *step_ticks(layout, distance, kind)]) + 1
     simulator = stim.FlipSimulator(batch_size=len(errors))
-    ticks = 0
+    ticks, waiting = 0, dict(enumerate(errors))
     for instruction in circuit:
-        simulator.do(instruction)
-        if instruction.name != "TICK":
-            continue
-        ticks += 1
-        for shot, (time, number, pauli) in enumerate(errors):
-            if starts[time] == ticks:
+        if instruction.name in ("CX", "TICK"):
+            for shot in [shot for shot, (time, _, _) in waiting.items() if starts[time] == ticks]:
+                time, number, pauli = waiting.pop(shot)
                 patch = layout.patches[number]
                 side = "n" if (patch.z_sides == "ns") == (pauli == "z") else "w"
                 left, top = (2 * (distance + 1) * axis + 1 for axis in patch.tile)
                 mask = np.zeros((circuit.num_qubits, len(errors)), dtype=bool)
                 for k in range(0, 2 * distance, 2):
                     mask[qubit_at[(left + k, top) if side == "n" else (left, top + k)], shot] = True
-                kind = physical(patch, side, time - 1).upper()
-                simulator.broadcast_pauli_errors(pauli=kind, mask=mask)
+                basis = physical(patch, side, time - 1).upper()
+                simulator.broadcast_pauli_errors(pauli=basis, mask=mask)
+        simulator.do(instruction)
+        ticks += instruction.name == "TICK"
     assert not simulator.get_detector_flips().any()
     return simulator.get_observable_flips().any(axis=0).tolist()
 
 
+@both_rounds
 @pytest.mark.parametrize("source", [0, 1, 2, 3, "gidney:n=2"])
-def test_a_logical_error_is_caught_unless_it_acts_trivially(source):
+def test_a_logical_error_is_caught_unless_it_acts_trivially(source, kind):
     layout = compile(source) if isinstance(source, str) else random_layout(source)
     errors = list(logical_errors(layout))
     flows = patch_circuit(layout)[0].flow_generators()
     harmful = [not patch_circuit(layout, error=error)[0].has_all_flows(flows) for error in errors]
-    assert physical_flips(layout, 3, errors) == harmful
+    assert physical_flips(layout, 3, errors, kind) == harmful
     assert any(harmful)
 
 

@@ -3,20 +3,20 @@
 import pytest
 
 from ftcompile.errors import InputError
-from ftcompile.layout.rounds import step_rounds
 from ftcompile.physical.circuit import build_circuit
 from ftcompile.physical.options import SkeletonOptions
 from ftcompile.physical.skeleton import skeleton_of
-from tests.physical.oracle import NOISE, TICKS_PER_ROUND, distance_of
+from tests.physical.oracle import NOISE, both_rounds, distance_of, step_ticks
 from tests.physical.pieces import Piece, junction, random_layout
 
 
+@both_rounds
 @pytest.mark.parametrize("seed", range(4))
-def test_a_range_of_steps_keeps_its_rounds_and_the_distance(seed):
+def test_a_range_of_steps_keeps_its_rounds_and_the_distance(seed, kind):
     layout, options = random_layout(seed), SkeletonOptions(steps=(1, 3))
-    ticks = build_circuit(layout, 3, NOISE, options).num_ticks
-    assert ticks == TICKS_PER_ROUND * sum(step_rounds(layout, 3)[1:3])
-    assert distance_of(layout, 3, options) == 3
+    ticks = build_circuit(layout, 3, NOISE, options, kind).num_ticks
+    assert ticks == sum(step_ticks(layout, 3, kind)[1:3]) + kind.overlap // 2
+    assert distance_of(layout, 3, options, kind) == 3
 
 
 @pytest.mark.parametrize("window", [(0, 0, 2, 2), (1, 1, 2, 2), (1, 0, 2, 3), (0, 1, 3, 3)])

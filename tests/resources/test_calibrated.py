@@ -81,8 +81,8 @@ def test_a_file_saved_as_utf16(tmp_path):
 @pytest.mark.parametrize("name", SHIPPED)
 def test_a_shipped_fit_follows_from_its_own_shots(name):
     shipped, layouts = load_calibration(name), pieces()
-    assert f"--noise {shipped.noise} --decoder {shipped.decoder} " in shipped.command
-    assert name == shipped.noise + shipped.decoder.removeprefix("pymatching")
+    assert SHIPPED[name] == (shipped.noise, shipped.decoder, shipped.round)
+    assert f"--noise {shipped.noise} --round {shipped.round} --decoder " in shipped.command
     assert all(x.exposure == exposure(layouts[x.piece], x.distance) for x in shipped.observations)
     assert shipped.distances[1] >= 21 and shipped.ps[0] <= 3e-4
     again = fit(shipped.observations, shipped.rare_observations, noise="", decoder="", command="")

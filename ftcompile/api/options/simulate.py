@@ -1,7 +1,7 @@
 """The options of `simulate` and `simulate_patches`, with the error model that they predict by."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,11 +9,17 @@ from typing import Any
 from ftcompile.api.options.compile import LayoutKeywords
 from ftcompile.errors import InputError
 from ftcompile.layout.model import Layout
+from ftcompile.physical.round_kinds import ROUND_KINDS, RoundKind
+from ftcompile.physical.sampling.layout_tasks import as_saved
 from ftcompile.physical.sampling.options import Point, SamplingOptions, grid
-from ftcompile.physical.sampling.part import Expectations
+from ftcompile.physical.sampling.part import Expectations, Part
 from ftcompile.resources import defaults
-from ftcompile.resources.error_models.calibrated import SHIPPED, Calibration
-from ftcompile.resources.error_models.catalog import ErrorModelSource, load_error_model
+from ftcompile.resources.error_models.calibrated import Calibration, shipped_name
+from ftcompile.resources.error_models.catalog import (
+    ErrorModelSource,
+    follows_round,
+    load_error_model,
+)
 from ftcompile.resources.error_models.model import ErrorModel
 from ftcompile.resources.hardware.machine import Hardware, load_hardware
 from ftcompile.resources.search.fixed_layout import protocols_for
@@ -40,22 +46,45 @@ class SimulateOptions(SamplingOptions):
         protocols = protocols_for(layout, p, error_model=self._model() or defaults.ERROR_MODEL)
         return max((protocol.error for protocol in protocols.values()), default=None)
 
-    def _model(self) -> ErrorModel | None:
+    def round_kind(self) -> RoundKind:
+        """The round that was named, or else that of the fit that was given, or else the usual."""
+        if self.round is None:
+            model = self._given_model()
+            if model is not None and isinstance(model.law, Calibration):
+                return ROUND_KINDS[model.law.round]
+        return super().round_kind()
+
+    def _given_model(self) -> ErrorModel | None:
         given = [each for each in (self.error_model, self.calibration) if each is not None]
         if len(given) > 1:
             names = f"{argument('error_model')} and {argument('calibration')}"
             raise InputError(f"{names} name the same thing; give one")
-        if not given:
-            shipped = self.noise + self.decoder.removeprefix("pymatching")
-            return load_error_model(shipped) if shipped in SHIPPED and not self.rates else None
-        model, noise = load_error_model(given[0]), self.family().name
+        return load_error_model(given[0]) if given else None
+
+    def _model(self) -> ErrorModel | None:
+        """The model that was given, if it suits what is sampled, or else the shipped fit."""
+        model = self._given_model()
+        noise = self.family().name
+        round_name = self.round_kind().name
+        shipped = shipped_name(noise, self.decoder, round_name)
+        if model is None:
+            return None if shipped is None else load_error_model(shipped)
         fit = model.law
-        if isinstance(fit, Calibration) and (fit.noise, fit.decoder) != (noise, self.decoder):
+        if not isinstance(fit, Calibration):
+            return model
+        if (fit.noise, fit.decoder) != (noise, self.decoder):
             raise InputError(
                 f"the calibration is for {fit.noise} noise and {fit.decoder}, not for {noise} and "
                 f"{self.decoder}; match its {argument('noise')} and {argument('decoder')}"
             )
-        return model
+        if fit.round == round_name:
+            return model
+        if shipped is not None and follows_round(self.error_model or self.calibration):
+            return load_error_model(shipped)
+        raise InputError(
+            f"the calibration is for the {fit.round} round, not the {round_name} one; "
+            f"give {argument('round', fit.round)}, or another calibration"
+        )
 
 
 class SimulateKeywords(LayoutKeywords, total=False):
@@ -64,6 +93,7 @@ class SimulateKeywords(LayoutKeywords, total=False):
     seed: int | Sequence[int] | None
     noise: str | None
     rates: Mapping[str, float | str] | None
+    round: str | None
     decoder: str | None
     decode_steps: int | None
     branch: str | None
@@ -100,11 +130,23 @@ class Request:
         self.points: list[Point] = grid(distances, self._hardware.p if ps is None else ps)
         for _, p in self.points:
             options.family().at(p)
-        self._model = options._model()
-        self.law = None if self._model is None else self._model.law
+        model = options._model()
+        self.law = None if model is None else model.law
 
-    def expectations(self, layout: Layout) -> Expectations:
-        model = self._model or defaults.ERROR_MODEL
-        protocols = partial(protocols_for, layout, error_model=model, hardware=self._hardware)
-        uncertainty = None if self._model is None else self._model.uncertainty
-        return Expectations(self.law, uncertainty, lambda distance, p: protocols(p, distance))
+    def part(self, layout: Layout, *, cut: bool) -> Part:
+        """What to sample of the layout, once the options are matched to any saved shots."""
+        options = as_saved(self.options, layout, self.points)
+        options = replace(options, round=options.round_kind().name)
+        model = options._model()
+        protocols = partial(
+            protocols_for,
+            layout,
+            error_model=model or defaults.ERROR_MODEL,
+            hardware=self._hardware,
+        )
+        expected = Expectations(
+            law=None if model is None else model.law,
+            uncertainty=None if model is None else model.uncertainty,
+            protocols=lambda distance, p: protocols(p, distance),
+        )
+        return Part(layout, options, expected, cut=cut)

@@ -14,11 +14,13 @@ from ftcompile.layout.model import Layout
 from ftcompile.physical.calibration.pieces import idle_step, pieces
 from ftcompile.physical.calibration.rare.sampler import BYTES_PER_DETECTOR, PlantedSampler
 from ftcompile.physical.circuit import build_circuit
+from ftcompile.physical.round_kinds import RoundKind, round_kind
 from ftcompile.physical.sampling.collecting import collect
 from ftcompile.physical.sampling.ledger import open_ledger
 from ftcompile.physical.sampling.memory import Need, workers_that_fit
 from ftcompile.physical.sampling.noise_family import NoiseFamily
 from ftcompile.physical.sampling.options import MAX_DISTANCE, Point, check_seed
+from ftcompile.physical.sampling.saved_runs import round_metadata
 from ftcompile.physical.sampling.shots import (
     BATCH_SHOTS,
     MAX_SHOTS,
@@ -66,6 +68,7 @@ class PieceOptions:
 
     noise: str = "uniform"
     rates: Mapping[str, float | str] = field(default_factory=dict)
+    round: str | None = None
     decoder: str = "pymatching"
     errors: int = 200
     work: float = 2e8
@@ -77,6 +80,9 @@ class PieceOptions:
 
     def family(self) -> NoiseFamily:
         return NoiseFamily(self.noise, self.rates)
+
+    def round_kind(self) -> RoundKind:
+        return round_kind(self.round, self.noise)
 
 
 def sample_pieces(
@@ -124,13 +130,16 @@ def piece_exposure(piece: Layout, distance: int) -> Exposure:
 
 def direct_task(piece: Layout, distance: int, p: float, options: PieceOptions) -> Task:
     """Sample until `errors` shots failed, or the shots have held about `work` detectors."""
-    name, family = piece.circuit.name, options.family()
+    name = piece.circuit.name
+    family = options.family()
+    kind = options.round_kind()
+    metadata = {"piece": name, "d": distance, "p": p, "noise": family.name, "seed": options.seed}
     batches = max(1, round(options.work / (piece.active_volume * distance**3) / BATCH_SHOTS))
     return Task(
         label=f"{name}, d = {distance}, p = {p:g}",
-        build=partial(build_circuit, piece, distance, family.at(p)),
+        build=partial(build_circuit, piece, distance, family.at(p), kind=kind),
         decoder=options.decoder,
-        metadata={"piece": name, "d": distance, "p": p, "noise": family.name, "seed": options.seed},
+        metadata=metadata | round_metadata(kind),
         goal=Goal(batches * BATCH_SHOTS, options.errors),
     )
 
@@ -154,6 +163,7 @@ def planted_task(piece: Layout, distance: int, p: float, options: PieceOptions) 
 def _check(options: PieceOptions, points: Iterable[Point]) -> None:
     check_decoder(options.decoder)
     check_seed(options.seed)
+    options.round_kind()
     if not options.family().scales:
         raise InputError("a fit needs every rate in proportion to p; write each like 5p, or 0")
     for _, p in points:

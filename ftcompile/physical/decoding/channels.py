@@ -2,6 +2,8 @@
 
 The rule is that of stim's `decompose_errors`, so that both give the same matching graph: a part
 is another error of the same channel, and errors that flip one detector are used wherever they can.
+Stim stops at two parts of two detectors. The few errors of a six-tick round that need three it
+splits by a search, which may pair up the four detectors of a hook the other way.
 """
 
 import math
@@ -11,6 +13,7 @@ from itertools import combinations
 from operator import or_
 
 MAX_PARTS = 4
+_MOST_PAIRS = 3
 
 
 def independent_rate(rate: float, generators: int) -> float:
@@ -40,7 +43,7 @@ def split(generators: tuple[int, ...], last_only: bool = False) -> tuple[tuple[i
     pairs = [k for k, flipped in enumerate(flips) if flipped.bit_count() == 2 and flipped & ~loose]
 
     def ways(goal: int) -> Iterator[tuple[int, ...]]:
-        for count in range(3):
+        for count in range(_MOST_PAIRS + 1):
             for chosen in combinations(pairs, count):
                 paired = reduce(or_, (flips[k] for k in chosen), 0)
                 rest = goal ^ paired

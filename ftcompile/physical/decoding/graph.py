@@ -30,8 +30,9 @@ from ftcompile.physical.gadget import Gadget
 from ftcompile.physical.geometry import SIDES, Site
 from ftcompile.physical.observables import carried_operators, observable_terms
 from ftcompile.physical.ports import port_gadget
+from ftcompile.physical.qubit_grid import Ints
 from ftcompile.physical.schedule import Step, z_on_top
-from ftcompile.physical.writer import Ints, detector_groups
+from ftcompile.physical.writer import detector_groups
 
 BOUNDARY = np.iinfo(np.int64).max
 Floats = npt.NDArray[np.float64]
@@ -73,7 +74,9 @@ class MatchingGraph:
 
     def __init__(self, lowering: Lowering) -> None:
         self._lowering, self._distance = lowering, lowering.distance
-        self._terms, _ = observable_terms(lowering.skeleton, lowering.flows, lowering.distance)
+        self._terms, _ = observable_terms(
+            lowering.skeleton, lowering.flows, lowering.distance, lowering.kind
+        )
         self._templates: dict[tuple[Gadget, tuple[Outline, ...]], Template] = {}
         self._slots: dict[Gadget, Ints] = {}
 
@@ -111,12 +114,21 @@ class MatchingGraph:
             for life in (step.live[patch] for patch in step.inputs):
                 previous[life.tile] = port_gadget(distance, z_on_top(life, step.number - 1), True)
             rounds = [number([gadgets]) for gadgets in step.rounds.values()]
+            self._pass_pauses(step, rounds)
             lives = (step.live[patch] for patch in step.outputs)
             leaving = number(
                 [{v.tile: port_gadget(distance, z_on_top(v, step.number), False)} for v in lives]
             )
             yield _Nodes(step, range(first, count), rounds, leaving)
             count += -count % 8
+
+    def _pass_pauses(self, step: Step, rounds: list[Ints]) -> None:
+        """The detectors that reach a paused tile end in its next round. No step ends in a pause."""
+        for gadgets, (table, following) in zip(
+            step.rounds.values(), pairwise(rounds), strict=False
+        ):
+            rows = [self._row(tile) for tile, gadget in gadgets.items() if gadget.pauses]
+            table[rows, CLOSES] = following[rows, CLOSES]
 
     def _slots_of(self, gadget: Gadget) -> Ints:
         if gadget not in self._slots:
@@ -179,7 +191,9 @@ class MatchingGraph:
         for index in step.rounds:
             for term in self._terms.get((step.number, index), ()):
                 probes[index].append(_Probe(term.flows, term.tile, tuple(term.sites), RECORD))
-        for each in carried_operators(lowering.skeleton, lowering.flows, step, self._distance):
+        for each in carried_operators(
+            lowering.skeleton, lowering.flows, step, self._distance, lowering.kind
+        ):
             probe = _Probe(each.flows, each.tile, tuple(each.sites), each.pauli)
             for index in each.rounds if each.flows else ():
                 probes[index].append(probe)

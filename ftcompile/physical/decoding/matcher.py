@@ -16,7 +16,7 @@ from scipy import sparse
 
 from ftcompile.physical.decoding.decoders import Bytes
 from ftcompile.physical.decoding.graph import Floats, StepGraph
-from ftcompile.physical.writer import Ints
+from ftcompile.physical.qubit_grid import Ints
 
 LAST_RESORT_RATE = 1e-100
 """The rate of an edge from the boundary to each node that the window before could flip.

@@ -15,11 +15,12 @@ import numpy.typing as npt
 
 from ftcompile.layout.floorplan import OFFSETS, Side
 from ftcompile.physical.decoding.channels import MAX_PARTS, independent_rate, split
-from ftcompile.physical.gadget import LAYERS, MEASURE, Gadget
+from ftcompile.physical.gadget import MEASURE, Gadget
 from ftcompile.physical.geometry import SIDES, Site, colour, pitch, seam
+from ftcompile.physical.layers import RESET_FLIP, TWO_QUBIT
 from ftcompile.physical.noise import NoiseModel
+from ftcompile.physical.qubit_grid import Ints
 from ftcompile.physical.skeleton import OPPOSITE
-from ftcompile.physical.writer import RESET_FLIP, TWO_QUBIT, Ints
 
 CLOSES, CHECKS, OPENS = KINDS = range(3)
 """The detectors that a site can have: those that end in this round, lie in it, or begin in it."""
@@ -169,7 +170,7 @@ class Template:
     def _channels(
         self, noise: NoiseModel, gadget: Gadget, rims: list[Outline]
     ) -> Iterator[_Channel]:
-        """The noise that `Writer` gives the round.
+        """The noise that `LayerBuilder` gives the round.
 
         It goes backwards, keeping the effect that an X, and a Z, would have on each qubit.
         """
@@ -185,12 +186,12 @@ class Template:
 
         qubits = gadget.qubits.union(*(sites for _, _, sites in gates))
         x, z = ({site: effect(site, what) for site in qubits} for what in "zx")
-        exact_layer, moved_layer, exact = gadget.moved or (None, None, ())
-        for layer in reversed(range(LAYERS)):
-            idle = set(gadget.qubits)
-            if layer == moved_layer:
-                rate = noise.measure if exact_layer else noise.reset
-                yield from (_Channel(rate, (z[site], x[site]), y_only=True) for site in exact)
+        moved = gadget.moved
+        for layer in sorted({*gadget.idle, *(gate[0] for gate in gates)}, reverse=True):
+            idle = set(gadget.idle.get(layer, ()))
+            if moved is not None and layer == moved.error:
+                rate = noise.measure if moved.of_measurement else noise.reset
+                yield from (_Channel(rate, (z[site], x[site]), y_only=True) for site in moved.sites)
             for gate in (gate for gate in gates if gate[0] == layer):
                 _, name, sites = gate
                 a, b = sites[0], sites[-1]
@@ -212,9 +213,9 @@ class Template:
                     else:
                         x[a] ^= x[b]
                     z[b] ^= z[a]
-                if gate in own.gates and not (layer == exact_layer and a in exact):
+                if gate in own.gates and not gadget.is_exact(layer, a):
                     yield _Channel(rate, generators)
-            rate = noise.wait if layer in (0, LAYERS - 1) else noise.idle
+            rate = noise.wait if gadget.kind.waits(layer) else noise.idle
             yield from (_Channel(rate, (z[site], x[site])) for site in sorted(idle))
 
 

@@ -106,7 +106,7 @@ def check_patch_level(
         raise InputError(f"{argument('top')} is {top}; it must not be negative")
     if law is None:
         raise InputError(
-            "the patch-level mode needs a fit for this noise and decoder; make one with "
+            "the patch-level mode needs a fit for this noise, round and decoder; make one with "
             f"{either(python='calibrate', shell='ftcompile calibrate')} "
             f"and pass it as {argument('error_model')}"
         )

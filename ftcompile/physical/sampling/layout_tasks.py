@@ -5,19 +5,20 @@ import zlib
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial, reduce
-from pathlib import Path
 from typing import Any, TypeVar
 
 from ftcompile.layout.model import Layout
 from ftcompile.physical.circuit import Lowering
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.options import SkeletonOptions
+from ftcompile.physical.round_kinds import RoundKind
 from ftcompile.physical.sampling.collecting import collect
 from ftcompile.physical.sampling.ledger import open_ledger
 from ftcompile.physical.sampling.memory import Need, workers_that_fit
 from ftcompile.physical.sampling.options import Point, SamplingOptions
 from ftcompile.physical.sampling.part import Part
 from ftcompile.physical.sampling.results import SimulationResult
+from ftcompile.physical.sampling.saved_runs import round_metadata, saved_round, saved_tasks
 from ftcompile.physical.sampling.shots import Count, Goal, Task, worker_bytes
 from ftcompile.physical.size import check_not_empty, forecast
 from ftcompile.support.arguments import either
@@ -50,17 +51,18 @@ def sample_circuits(
     ]
 
 
-def on_saved_branch(options: Options, layout: Layout) -> Options:
-    """Go on with the branch of the shots in `csv`, if their seed drew it, as in version 0.1.0."""
-    seed, *others = options.seeds
-    undecided = options.branch == "random" and options.branch_seed is None
-    if not (undecided and seed and not others and options.csv and Path(options.csv).is_file()):
-        return options
-    wanted = {"source": layout.circuit.name, "seed": seed, "branch": None, "branch_seed": None}
-    with open_ledger(options.csv) as ledger:
-        saved = (each for each in ledger.metadata if isinstance(each, dict))
-        found = any({key: each.get(key) for key in wanted} == wanted for each in saved)
-    return replace(options, branch_seed=seed) if found else options
+def as_saved(options: Options, layout: Layout, points: Sequence[Point]) -> Options:
+    """The options, with what they leave open taken from the shots in `csv` that they resume."""
+    run = {"source": layout.circuit.name, "noise": options.family().name}
+    if options.round is None:
+        options = replace(options, round=saved_round(options.csv, run, options.seeds, points))
+    seed, *other_seeds = options.seeds
+    if options.branch == "random" and options.branch_seed is None and seed and not other_seeds:
+        # In version 0.1.0 the seed of the shots also drew the branch.
+        wanted = {"source": layout.circuit.name, "seed": seed, "branch": None, "branch_seed": None}
+        if saved_tasks(options.csv, wanted):
+            options = replace(options, branch_seed=seed)
+    return options
 
 
 def _need(layout: Layout, options: SamplingOptions, distance: int) -> Need:
@@ -74,8 +76,10 @@ def _need(layout: Layout, options: SamplingOptions, distance: int) -> Need:
     return Need(size, worker_bytes(size, options.decoder, options.decode_steps), advice)
 
 
-def _build(packed: bytes, distance: int, noise: NoiseModel, part: SkeletonOptions) -> Lowering:
-    return Lowering(pickle.loads(zlib.decompress(packed)), distance, noise, part)
+def _build(
+    packed: bytes, distance: int, noise: NoiseModel, part: SkeletonOptions, kind: RoundKind
+) -> Lowering:
+    return Lowering(pickle.loads(zlib.decompress(packed)), distance, noise, part, kind)
 
 
 def _task(part: Part, packed: bytes, point: Point, seed: int) -> Task:
@@ -88,6 +92,7 @@ def _task(part: Part, packed: bytes, point: Point, seed: int) -> Task:
         "p": p,
         "noise": options.family().name,
         "seed": int(seed),
+        **round_metadata(options.round_kind()),
     }
     # A key is left out where that keeps the strong id that version 0.1.0 gave the same shots.
     drawn = options.branch == "random"
@@ -105,7 +110,9 @@ def _task(part: Part, packed: bytes, point: Point, seed: int) -> Task:
         goal = Goal(options.shots or MOST_SHOTS, options.errors)
     return Task(
         label=f"d = {distance}, p = {p:g}",
-        build=partial(_build, packed, distance, options.family().at(p), skeleton),
+        build=partial(
+            _build, packed, distance, options.family().at(p), skeleton, options.round_kind()
+        ),
         decoder=options.decoder,
         metadata=metadata | {name: value for name, value in optional.items() if value is not None},
         goal=goal,

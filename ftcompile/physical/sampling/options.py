@@ -8,6 +8,7 @@ from typing import Any
 
 from ftcompile.errors import InputError
 from ftcompile.physical.options import SkeletonOptions
+from ftcompile.physical.round_kinds import RoundKind, round_kind
 from ftcompile.physical.sampling.noise_family import NoiseFamily
 from ftcompile.physical.sampling.shots import Goal, check_decoder
 from ftcompile.support.arguments import argument
@@ -29,6 +30,7 @@ class SamplingOptions:
     seed: int | Sequence[int] = 0
     noise: str = "uniform"
     rates: Mapping[str, float | str] = field(default_factory=dict)
+    round: str | None = None
     decoder: str = "pymatching"
     decode_steps: int | None = None
     branch: str = "random"
@@ -54,6 +56,7 @@ class SamplingOptions:
             raise InputError("give one seed, or several that differ: equal seeds give equal shots")
         check_decoder(self.decoder, self.decode_steps)
         self.family()
+        round_kind(self.round, self.noise)
         self.skeleton(self.magic_error or 0.0)
         Goal(1 if self.shots is None else self.shots, self.errors)
 
@@ -71,6 +74,9 @@ class SamplingOptions:
 
     def family(self) -> NoiseFamily:
         return NoiseFamily(self.noise, self.rates)
+
+    def round_kind(self) -> RoundKind:
+        return round_kind(self.round, self.noise)
 
     def skeleton(self, magic_error: float = 0.0, ccz_error: float | None = None) -> SkeletonOptions:
         return SkeletonOptions(

@@ -109,6 +109,7 @@ class Part:
             source=self.layout.circuit.name,
             mode=mode,
             noise=options.family().name,
+            round=options.round_kind().name,
             decoder=options.decoder,
             distance=distance,
             p=p,

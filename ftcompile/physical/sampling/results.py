@@ -15,6 +15,7 @@ class SimulationResult:
     applies. `magic_rate` is the chance that any of the `magic_states` is faulty, at `magic_error`
     each on average, as made by the `magic_protocols`. It is part of `rate` and `predicted_rate`
     only if `magic_injected`. `branch_seed` drew the branch, unless that was forced.
+    `round` is `six-tick` or `seven-tick`.
     """
 
     source: str
@@ -37,6 +38,7 @@ class SimulationResult:
     magic_injected: bool
     magic_protocols: dict[str, str] = field(default_factory=dict, hash=False)
     branch_seed: int | None = None
+    round: str = "seven-tick"
 
     def as_dict(self) -> dict[str, Any]:
         """What `ftcompile simulate --json` prints."""

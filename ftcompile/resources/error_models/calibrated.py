@@ -12,7 +12,7 @@ import math
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import msgspec
 
@@ -22,13 +22,23 @@ from ftcompile.support.documents import Document
 from ftcompile.support.files import atomic_writer, read_text
 from ftcompile.support.tables import figures_html
 
+RoundName = Literal["six-tick", "seven-tick"]
+
 MAX_BYTES = 1 << 24
 
 FITTED = ("idle", "merged", "route", "junction", "y", "hadamard")
 """The features that have a prefactor. Padding is idling, so it shares the first."""
 SHAPE = ("log_threshold", "slope", "distance_power", "bend", "damping")
 _VERSION_1_PARAMETERS = 9
-SHIPPED = ("uniform", "si1000", "uniform-correlated", "si1000-correlated")
+SHIPPED = {
+    "uniform": ("uniform", "pymatching", "six-tick"),
+    "si1000": ("si1000", "pymatching", "seven-tick"),
+    "uniform-correlated": ("uniform", "pymatching-correlated", "six-tick"),
+    "si1000-correlated": ("si1000", "pymatching-correlated", "seven-tick"),
+    "uniform-seven-tick": ("uniform", "pymatching", "seven-tick"),
+    "uniform-correlated-seven-tick": ("uniform", "pymatching-correlated", "seven-tick"),
+}
+"""The noise, decoder and round of each fit in `fits/`."""
 
 
 class Observation(msgspec.Struct, frozen=True, array_like=True):
@@ -61,6 +71,7 @@ class Calibration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     `covariance` is that of the prefactors in the order of `FITTED`, followed by `SHAPE`; a file of
     version 1 has neither κ nor λ. `scatter` is the standard deviation of ln(sampled / fitted)
     among the pieces that shot noise does not explain.
+    A file that names no `round` is of seven ticks.
     """
 
     noise: str
@@ -78,6 +89,7 @@ class Calibration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     rare_observations: tuple[RareObservation, ...] = ()
     bend: float = 0.0
     damping: float = 0.0
+    round: RoundName = "seven-tick"
 
     def __post_init__(self) -> None:
         size = len(FITTED) + len(SHAPE)
@@ -164,6 +176,7 @@ class Calibration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         """What `ftcompile calibrate` prints, and a notebook shows."""
         return {
             "noise": self.noise,
+            "round": self.round,
             "decoder": self.decoder,
             **{name: "{:.3g} ± {:.2g}".format(*pair) for name, pair in self.parameters().items()},
             "scatter": f"{self.scatter:.0%}",
@@ -200,15 +213,15 @@ def fitted_rounds(exposure: Exposure, distance: int) -> list[float]:
     return [idle, *(count * distance for count in steps), exposure.hadamard]
 
 
-_DOCUMENT = Document("calibration", 2, Calibration)
+_DOCUMENT = Document("calibration", 3, Calibration)
 
 
 def load_calibration(name_or_path: str | Path | Calibration = "uniform") -> Calibration:
     """A fit of the calibrated error model.
 
     Args:
-        name_or_path: `uniform`, `si1000`, either with `-correlated`, a file that `calibrate` or
-            `save_calibration` wrote, or the fit itself.
+        name_or_path: `uniform`, `si1000`, either with `-correlated`, the uniform ones with
+            `-seven-tick`, a file that `calibrate` or `save_calibration` wrote, or the fit itself.
 
     >>> load_calibration("si1000")
     <Calibration for si1000 noise and pymatching>
@@ -221,6 +234,16 @@ def load_calibration(name_or_path: str | Path | Calibration = "uniform") -> Cali
     if isinstance(name_or_path, str) and name_or_path in SHIPPED:
         return _shipped(name_or_path)
     return _DOCUMENT.decode(read_text(name_or_path, max_bytes=MAX_BYTES), str(name_or_path))
+
+
+def shipped_name(noise: str, decoder: str, round: str) -> str | None:
+    """The name of the shipped fit for these, if there is one.
+
+    >>> shipped_name("uniform", "pymatching-correlated", "seven-tick")
+    'uniform-correlated-seven-tick'
+    """
+    names = {fitted_to: name for name, fitted_to in SHIPPED.items()}
+    return names.get((noise, decoder, round))
 
 
 @cache

@@ -16,7 +16,7 @@ ErrorModelSource = str | Path | Calibration | ErrorModel
 
 
 def _fitted(fit: Calibration, name: str) -> ErrorModel:
-    form = f"fitted to {fit.noise} noise and {fit.decoder} decoding"
+    form = f"fitted to {fit.noise} noise, {fit.round} rounds and {fit.decoder} decoding"
     return ErrorModel(name, fit, form, fit.noise, fit.uncertainty)
 
 
@@ -31,6 +31,17 @@ MODELS: dict[str, Callable[[str], ErrorModel]] = {
     "azure": formulas.AZURE.model,
     "gidney-2025": partial(formulas.GIDNEY_2025.model, remark=" (second-hand)"),
 }
+
+
+def follows_round(source: ErrorModelSource | None) -> bool:
+    """Whether this is a name that stands for the shipped fit of whichever round is sampled.
+
+    >>> follows_round("calibrated"), follows_round("calibrated-uniform-seven-tick")
+    (True, False)
+    """
+    if not isinstance(source, str) or source.endswith("-tick"):
+        return False
+    return source in MODELS or source in SHIPPED
 
 
 def load_error_model(source: ErrorModelSource) -> ErrorModel:

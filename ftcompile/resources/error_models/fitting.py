@@ -23,6 +23,7 @@ from ftcompile.resources.error_models.calibrated import (
     Calibration,
     Observation,
     RareObservation,
+    RoundName,
     fitted_rounds,
 )
 from ftcompile.support.arguments import argument
@@ -121,6 +122,7 @@ def fit(
     noise: str,
     decoder: str,
     command: str,
+    round: RoundName = "seven-tick",
 ) -> Calibration:
     """The most likely model, with a covariance that also allows for a form that is a little off.
 
@@ -142,6 +144,7 @@ def fit(
         noise=noise,
         decoder=decoder,
         command=command,
+        round=round,
         prefactors={name: _tidy(a) for name, a in zip(FITTED, best.tolist(), strict=False)},
         threshold=_tidy(np.exp(shape["log_threshold"])),
         slope=_tidy(shape["slope"]),

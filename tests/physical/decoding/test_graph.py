@@ -12,6 +12,8 @@ from ftcompile.physical.decoding.graph import BOUNDARY, MatchingGraph
 from ftcompile.physical.detector_model import error_model
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.options import SkeletonOptions
+from ftcompile.physical.round_kinds import SEVEN_TICK
+from tests.physical.oracle import both_rounds
 from tests.physical.pieces import random_layout, turned
 from tests.physical.test_distance import PIECES, TURNS
 
@@ -55,9 +57,23 @@ def our_errors(lowering):
     return errors, edges
 
 
-def assert_same_values(ours, theirs):
+def unsplit(errors):
+    """Each error by all that it flips."""
+    whole = defaultdict(lambda: 1.0)
+    for parts, value in errors.items():
+        detectors, flows = frozenset(), 0
+        for ends, flipped in parts:
+            detectors ^= frozenset(ends)
+            flows ^= flipped
+        whole[detectors, flows] *= value
+    return whole
+
+
+def assert_same_values(ours, theirs, tolerance=1e-9):
     assert ours.keys() == theirs.keys()
-    assert np.allclose([1 - ours[k] for k in theirs], [1 - v for v in theirs.values()], 1e-9, 0)
+    assert np.allclose(
+        [1 - ours[k] for k in theirs], [1 - v for v in theirs.values()], tolerance, 0
+    )
 
 
 def assert_as_stim(lowering):
@@ -66,15 +82,20 @@ def assert_as_stim(lowering):
     for parts, value in expected_errors.items():
         for part in parts:
             expected_edges[part] *= value
-    assert_same_values(edges, expected_edges)
-    assert_same_values(errors, expected_errors)
+    if lowering.kind == SEVEN_TICK:
+        assert_same_values(edges, expected_edges)
+        assert_same_values(errors, expected_errors)
+    else:  # Stim's search may split an error of three edges into another three.
+        assert_same_values(edges, expected_edges, tolerance=0.25)
+        assert_same_values(unsplit(errors), unsplit(expected_errors))
 
 
 @pytest.mark.parametrize("distance", [3, pytest.param(5, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", PIECES)
-def test_pieces(name, distance):
+@both_rounds
+def test_pieces(name, distance, kind):
     turn = TURNS[(list(PIECES).index(name) + distance // 2) % 4]
-    assert_as_stim(Lowering(turned(PIECES[name], *turn), distance, UNEVEN))
+    assert_as_stim(Lowering(turned(PIECES[name], *turn), distance, UNEVEN, kind=kind))
 
 
 @pytest.mark.parametrize(
@@ -85,8 +106,9 @@ def test_pieces(name, distance):
         (2, SkeletonOptions(steps=(1, 3)), NoiseModel(measure=0.01, reset=0.02)),
     ],
 )
-def test_crowded_layouts_and_their_parts(seed, options, noise):
-    assert_as_stim(Lowering(random_layout(seed), 3, noise, options))
+@both_rounds
+def test_crowded_layouts_and_their_parts(seed, options, noise, kind):
+    assert_as_stim(Lowering(random_layout(seed), 3, noise, options, kind))
 
 
 @pytest.mark.slow

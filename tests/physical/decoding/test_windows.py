@@ -16,8 +16,10 @@ from ftcompile.physical.decoding.windows import WindowedDecoding
 from ftcompile.physical.detector_model import error_model
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.options import SkeletonOptions
+from ftcompile.physical.round_kinds import SEVEN_TICK
 from ftcompile.physical.sampling.shots import Goal, Span, Task, run_job
 from ftcompile.physical.size import forecast
+from tests.physical.oracle import both_rounds
 from tests.physical.pieces import Piece, random_layout
 from tests.physical.test_distance import back_to_back
 
@@ -57,12 +59,15 @@ def failures_on_the_same_shots(lowering, decoder, steps, shots):
 
 
 @pytest.mark.parametrize("decoder", MATCHERS)
-def test_windows_fail_on_the_shots_that_whole_decoding_fails_on(decoder):
-    lowering = Lowering(random_layout(3, 2, 2, steps=7), 3, NOISE)
+@both_rounds
+def test_windows_fail_on_the_shots_that_whole_decoding_fails_on(decoder, kind):
+    """Stim and the templates split a few six-tick errors differently, which settles some ties."""
+    share = 0.05 if kind == SEVEN_TICK else 0.08
+    lowering = Lowering(random_layout(3, 2, 2, steps=7), 3, NOISE, kind=kind)
     whole, *others = failures_on_the_same_shots(lowering, decoder, (1, 3, 7), 3000)
     assert 100 < whole.sum() < 1000
     for failed in others:
-        assert (failed != whole).sum() < 0.05 * whole.sum()
+        assert (failed != whole).sum() < share * whole.sum()
 
 
 @pytest.mark.slow
@@ -127,7 +132,7 @@ def test_steps_with_no_patch(decoder):
 
 def test_a_task_keeps_its_id_and_its_shots_however_it_is_decoded_and_cut():
     def report(decode_steps, first, stop):
-        lowering = Lowering(back_to_back(), 3, NoiseModel.uniform(3e-3))
+        lowering = Lowering(back_to_back(), 3, NoiseModel.uniform(3e-3), kind=SEVEN_TICK)
         fields = {"label": "", "decoder": PLAIN, "metadata": {}, "goal": Goal(1024)}
         task = Task(build=lambda: lowering, decode_steps=decode_steps, **fields)
         found = run_job(Span(task, first, stop))

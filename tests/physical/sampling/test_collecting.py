@@ -27,7 +27,7 @@ class Shuffled(Workers):
             self.left -= 1
             if self.left < 0:
                 raise KeyboardInterrupt
-        self.coin.shuffle(self._waiting)
+        self.coin.shuffle(self._not_started)
         return super().take()
 
 
