@@ -24,7 +24,7 @@ from ftcompile.physical.circuit import build_circuit
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.sampling.collecting import collect
 from ftcompile.physical.sampling.ledger import Ledger
-from ftcompile.physical.sampling.shots import Goal, Task
+from ftcompile.physical.sampling.shots import SamplingGoal, SamplingTask
 from ftcompile.physical.sampling.statistics import interval
 from ftcompile.support.workers import open_workers
 
@@ -69,7 +69,7 @@ def builds(basis, distance):
 
 
 def main():
-    goal = Goal(int(sys.argv[1]) if sys.argv[1:] else 200_000)
+    goal = SamplingGoal(int(sys.argv[1]) if sys.argv[1:] else 200_000)
     noise = tqec.NoiseModel.uniform_depolarizing(P)
     print("| Tool | Basis | d | Cold build (s) | Again (s) | Error rate | 95% interval |")
     print("|---|---|---|---|---|---|---|")
@@ -78,7 +78,9 @@ def main():
             for name, circuit, cold, again in builds(basis, distance):
                 assert circuit.num_observables == 2
                 noisy = partial(stim.Circuit, str(noise.noisy_circuit(circuit)))
-                task = Task(label=name, build=noisy, decoder="pymatching", metadata={}, goal=goal)
+                task = SamplingTask(
+                    label=name, build=noisy, decoder="pymatching", metadata={}, goal=goal
+                )
                 (count,) = collect([task], pool, Ledger())
                 shots, errors = count.shots, count.errors
                 low, high = interval(shots, errors)

@@ -32,20 +32,26 @@ def measure(source, distance, p, shots, decoder="pymatching", decode_steps=None)
     from ftcompile.physical.circuit import Lowering
     from ftcompile.physical.decoding.plan import plan_windows
     from ftcompile.physical.noise import NoiseModel
-    from ftcompile.physical.sampling.shots import Goal, Span, Task, run_job, worker_bytes
+    from ftcompile.physical.sampling.shots import (
+        LaterJob,
+        SamplingGoal,
+        SamplingTask,
+        run_job,
+        worker_bytes,
+    )
 
     lowering = Lowering(ftcompile.compile(source), distance, NoiseModel.uniform(p))
-    task = Task(
+    task = SamplingTask(
         label=source,
         build=lambda: lowering,
         decoder=decoder,
         metadata={},
-        goal=Goal(shots),
+        goal=SamplingGoal(shots),
         decode_steps=decode_steps,
     )
     times, errors = [time.process_time()], 0
     for stop in (0, shots):
-        errors = sum(batch.errors for batch in run_job(Span(task, 0, stop)).batches)
+        errors = sum(batch.errors for batch in run_job(LaterJob(task, 0, stop)).batches)
         times.append(time.process_time())
     size = lowering.size
     return (

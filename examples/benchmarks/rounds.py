@@ -22,7 +22,7 @@ from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.round_kinds import ROUND_KINDS
 from ftcompile.physical.sampling.collecting import collect
 from ftcompile.physical.sampling.ledger import open_ledger
-from ftcompile.physical.sampling.shots import MAX_SHOTS, Goal, Task
+from ftcompile.physical.sampling.shots import MAX_SHOTS, SamplingGoal, SamplingTask
 from ftcompile.physical.sampling.statistics import planted_rate
 from ftcompile.support.workers import Workers
 
@@ -54,7 +54,7 @@ def in_each_round(layout, distance):
 
 
 def sampled(build, ledger, goal, sampler=None):
-    task = Task(
+    task = SamplingTask(
         label="", build=build, decoder="pymatching", metadata={}, goal=goal, sampler=sampler
     )
     (count,) = collect([task], Workers(), ledger)
@@ -69,7 +69,9 @@ def rows(flags, ledger):
             partial(standard_memory, distance, 2 * distance, P),
             *in_each_round(idle, distance),
         ]
-        counts = [sampled(build, ledger, Goal(flags.planted), PlantedSampler) for build in builds]
+        counts = [
+            sampled(build, ledger, SamplingGoal(flags.planted), PlantedSampler) for build in builds
+        ]
         (textbook, textbook_error), *ours = map(planted_rate, counts)
         ratios = [(rate / textbook, (error**2 + textbook_error**2) ** 0.5) for rate, error in ours]
         yield f"Idle patch over the textbook memory, d = {distance}", ratios, IDLE_LIMIT
@@ -79,7 +81,7 @@ def rows(flags, ledger):
         ("Hand-laid CNOT in X, d = 5", hand_laid_cnot("x"), HAND_LAID_LIMIT),
         ("Compiled `cx`, d = 5", compiled, COMPILED_LIMIT),
     ):
-        goal = Goal(MAX_SHOTS, flags.errors)
+        goal = SamplingGoal(MAX_SHOTS, flags.errors)
         counts = [sampled(build, ledger, goal) for build in in_each_round(layout, 5)]
         yield name, [(each.errors / each.shots, each.errors**-0.5) for each in counts], limit
 

@@ -16,7 +16,7 @@ import ftcompile
 from ftcompile.physical.circuit import build_circuit
 from ftcompile.physical.detector_model import error_model
 from ftcompile.physical.noise import NoiseModel
-from ftcompile.physical.size import forecast
+from ftcompile.physical.size import circuit_size
 
 BUILDS = [(f"gidney:n={n}", 7) for n in (4, 8, 16, 32)] + [("gidney:n=16", d) for d in (3, 11)]
 DECODERS = [("gidney:n=4", 5), ("gidney:n=2", 11)]
@@ -29,7 +29,7 @@ def peak_bytes():
 
 def measure(source, distance, matching=None):
     layout = ftcompile.compile(source)
-    size, before, start = forecast(layout, distance), peak_bytes(), time.process_time()
+    size, before, start = circuit_size(layout, distance), peak_bytes(), time.process_time()
     circuit = build_circuit(layout, distance, NoiseModel.uniform(1e-3))
     expected = size.build_bytes
     if matching:

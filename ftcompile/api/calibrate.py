@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypedDict, Unpack, cast
 
 from ftcompile.physical.calibration.piece_tasks import PieceOptions, sample_pieces
-from ftcompile.physical.sampling.options import Point, grid
+from ftcompile.physical.sampling.options import SamplingPoint, grid
 from ftcompile.physical.sampling.saved_runs import saved_round
 from ftcompile.physical.sampling.statistics import planted_rate
 from ftcompile.resources.error_models.calibrated import (
@@ -21,7 +21,8 @@ from ftcompile.support.arguments import check_progress, with_keywords
 from ftcompile.support.overwriting import guarding_inputs
 from ftcompile.support.progress import Progress
 
-RARE_DISTANCES, RARE_PS = (7, 11, 15, 21), (3e-4, 1e-3)
+RARE_DISTANCES = (7, 11, 15, 21)
+RARE_PS = (3e-4, 1e-3)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +80,8 @@ def calibrate(
     """
     check_progress(progress)
     options = with_keywords(CalibrateOptions, options, keywords)
-    direct, rare = sorted(grid(options.distances, options.ps)), _rare_points(options)
+    direct = sorted(grid(options.distances, options.ps))
+    rare = _rare_points(options)
     check_plan(direct, rare, options.errors)
     if options.round is None:
         wanted = {"piece": "memory", "noise": options.family().name}
@@ -104,11 +106,12 @@ def calibrate(
     )
 
 
-def _rare_points(options: CalibrateOptions) -> list[Point]:
+def _rare_points(options: CalibrateOptions) -> list[SamplingPoint]:
     distances, ps = options.rare_distances, options.rare_ps
     if options.hardware is not None:
-        own = load_hardware(options.hardware).p
-        ps = own if ps is None else ps
+        hardware = load_hardware(options.hardware)
+        if ps is None:
+            ps = hardware.p
     if distances is None and ps is None:
         return []
     return sorted(
@@ -116,18 +119,25 @@ def _rare_points(options: CalibrateOptions) -> list[Point]:
     )
 
 
-def _command(options: CalibrateOptions, direct: Sequence[Point], rare: Sequence[Point]) -> str:
+def _command(
+    options: CalibrateOptions, direct: Sequence[SamplingPoint], rare: Sequence[SamplingPoint]
+) -> str:
     """The command line that makes this fit again, but for its output file."""
-    values = (sorted({point[k] for point in points}) for points in (direct, rare) for k in (0, 1))
-    axes = [",".join(map(str, axis)) for axis in values]
     noise = options.family().name.replace(",", " --rates ", 1)
+    distances, ps = _axes(direct)
     command = (
         f"ftcompile calibrate --noise {noise} --round {options.round_kind().name} "
-        f"--decoder {options.decoder} -d {axes[0]} "
-        f"-p {axes[1]} --errors {options.errors} --work {options.work:.12g} --seed {options.seed}"
+        f"--decoder {options.decoder} -d {distances} -p {ps} --errors {options.errors} "
+        f"--work {options.work:.12g} --seed {options.seed}"
     )
     if rare:
-        command += (
-            f" --rare-distance {axes[2]} --rare-p {axes[3]} --rare-shots {options.rare_shots}"
-        )
+        distances, ps = _axes(rare)
+        command += f" --rare-distance {distances} --rare-p {ps} --rare-shots {options.rare_shots}"
     return command
+
+
+def _axes(points: Sequence[SamplingPoint]) -> tuple[str, str]:
+    """The distances and the error rates of a grid of points, as the command line lists them."""
+    distances = sorted({distance for distance, _ in points})
+    ps = sorted({p for _, p in points})
+    return ",".join(map(str, distances)), ",".join(map(str, ps))

@@ -17,14 +17,18 @@ from ftcompile.physical.decoding.decoders import MATCHERS
 from ftcompile.physical.patch_level.hotspots import PatchLevelResult
 from ftcompile.physical.patch_level.logical_faults import (
     DecodedBranch,
-    FaultSource,
+    FaultDrawer,
     conditions_of,
     every_branch,
 )
-from ftcompile.physical.patch_level.true_results import PatchTrueStateResult, Tally, TrueStateResult
+from ftcompile.physical.patch_level.true_results import (
+    PatchTrueStateResult,
+    ReplayTally,
+    TrueStateResult,
+)
 from ftcompile.physical.sampling.layout_tasks import DEFAULT_GOAL
 from ftcompile.physical.sampling.memory import Need
-from ftcompile.physical.sampling.options import Point, SamplingOptions
+from ftcompile.physical.sampling.options import SamplingOptions, SamplingPoint
 from ftcompile.physical.sampling.part import Part
 from ftcompile.physical.sampling.shots import Count, worker_bytes
 from ftcompile.physical.size import LIBRARY_BYTES
@@ -75,7 +79,7 @@ def add_true_states(
     layout, options, distance, p = part.layout, part.options, result.distance, result.p
     _check_noiseless(layout)
     errors = part.injected_errors(distance, p)
-    source = FaultSource(
+    source = FaultDrawer(
         layout,
         list(charges(layout, distance=distance, steps=options.steps, window=options.window)),
         part.law.unit_errors(distance, p),
@@ -84,7 +88,7 @@ def add_true_states(
     goal = replays or min(DEFAULT_REPLAYS, options.shots or DEFAULT_REPLAYS)
     drawing, running = _generator(options, (distance, p)).spawn(2)
     shots = (source.draw(drawing) for _ in range(goal if source.chance else 0))
-    tally, work = Tally(), 0
+    tally, work = ReplayTally(), 0
     for harm in replay_with_faults(layout, shots, running):
         bits = {qubit: float(chances.sum()) for qubit, chances in harm.bits.items()}
         tally.add(harm.wrong, harm.infidelity, harm.wrong * harm.lost, bits)
@@ -98,7 +102,9 @@ def add_true_states(
     return PatchTrueStateResult(**vars(result), **fields)
 
 
-def sample_true_states(part: Part, point: Point, progress: Progress | None) -> TrueStateResult:
+def sample_true_states(
+    part: Part, point: SamplingPoint, progress: Progress | None
+) -> TrueStateResult:
     """Sample and decode every branch equally, and replay each shot that fails.
 
     What the decoder left holds only in the branch that was sampled. So a shot is replayed many
@@ -126,7 +132,7 @@ def sample_true_states(part: Part, point: Point, progress: Progress | None) -> T
 
 
 def _decoded_branches(
-    part: Part, point: Point, random: np.random.Generator, progress: Progress | None
+    part: Part, point: SamplingPoint, random: np.random.Generator, progress: Progress | None
 ) -> Iterator[tuple[dict[int, bool], DecodedBranch]]:
     layout, options, (distance, p) = part.layout, part.options, point
     errors, noise = part.injected_errors(distance, p), options.family().at(p)
@@ -163,8 +169,8 @@ def _replay_in_branches(
     branches: int,
     random: np.random.Generator,
     progress: Progress | None,
-) -> Tally:
-    tally, repeats = Tally(), branches * _MATCHES_PER_SHOT
+) -> ReplayTally:
+    tally, repeats = ReplayTally(), branches * _MATCHES_PER_SHOT
     wanted = {bit: np.array([values[bit] for values, _ in failed]) for bit in conditions_of(layout)}
     sums, bits = np.zeros((3, len(failed))), np.zeros(layout.circuit.qubits)
     shots = chain.from_iterable(repeat(faults, repeats) for _, faults in failed)
@@ -198,5 +204,5 @@ def _check_noiseless(layout: Layout) -> None:
             raise InputError(f"{layout.circuit.name} is wrong even with no noise; run verify on it")
 
 
-def _generator(options: SamplingOptions, point: Point) -> np.random.Generator:
+def _generator(options: SamplingOptions, point: SamplingPoint) -> np.random.Generator:
     return np.random.default_rng([*options.seeds, point[0], *point[1].as_integer_ratio(), 1])

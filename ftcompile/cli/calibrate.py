@@ -55,6 +55,9 @@ def run(
     from ftcompile.api.calibrate import CalibrateOptions, calibrate
     from ftcompile.resources.error_models.calibrated import save_calibration
 
+    rare_distances = None
+    if rare_distance is not None:
+        rare_distances = flags.distances(rare_distance, "--rare-distance")
     options = CalibrateOptions(
         distances=flags.distances(distances),
         ps=flags.ps(ps) or (),
@@ -64,9 +67,7 @@ def run(
         decoder=decoder,
         errors=errors,
         work=work,
-        rare_distances=None
-        if rare_distance is None
-        else flags.distances(rare_distance, "--rare-distance"),
+        rare_distances=rare_distances,
         rare_ps=flags.ps(rare_p, "--rare-p"),
         hardware=hardware,
         seed=seed,

@@ -24,7 +24,8 @@ def as_text(results: Sequence[SimulationResult], spots: Sequence[PatchLevelResul
     if first.magic_states:
         lines += ["", wrap(_magic_note(results))]
     for result in results:
-        lines += _true_states(result) if isinstance(result, TrueStateResult) else []
+        if isinstance(result, TrueStateResult):
+            lines += _true_states(result)
     if spots:
         lines += ["", "Faults were drawn at the model's rates. No physical circuit was run."]
     for result in spots:
@@ -60,7 +61,9 @@ def _row(result: SimulationResult) -> dict[str, object]:
 
 
 def _rate(rate: float | None) -> str:
-    return "unknown" if rate is None else f"{rate:.2e}" if rate else "0"
+    if rate is None:
+        return "unknown"
+    return f"{rate:.2e}" if rate else "0"
 
 
 def _true_states(result: TrueStateResult) -> list[str]:

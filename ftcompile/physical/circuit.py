@@ -24,8 +24,8 @@ from ftcompile.physical.options import SkeletonOptions
 from ftcompile.physical.ports import Ports
 from ftcompile.physical.qubit_grid import Ints, QubitGrid
 from ftcompile.physical.round_kinds import SIX_TICK, RoundKind
-from ftcompile.physical.schedule import Step, schedule
-from ftcompile.physical.size import Forecast, check_buildable, check_not_empty, forecast
+from ftcompile.physical.schedule import ScheduledStep, schedule
+from ftcompile.physical.size import CircuitSize, check_buildable, check_not_empty, circuit_size
 from ftcompile.physical.skeleton import Skeleton, skeleton_of
 from ftcompile.physical.writer import Writer
 
@@ -33,7 +33,7 @@ from ftcompile.physical.writer import Writer
 class _Run(NamedTuple):
     """Consecutive `rounds` of a step in which every tile runs the same gadget."""
 
-    step: Step
+    step: ScheduledStep
     rounds: list[int]
     gadgets: dict[Tile, Gadget]
     layers: Layers
@@ -58,8 +58,8 @@ class Lowering:
     kind: RoundKind = SIX_TICK
 
     @cached_property
-    def size(self) -> Forecast:
-        return forecast(self.layout, self.distance, self.options)
+    def size(self) -> CircuitSize:
+        return circuit_size(self.layout, self.distance, self.options)
 
     @cached_property
     def skeleton(self) -> Skeleton:
@@ -79,7 +79,7 @@ class Lowering:
                     used[tile].add(gadget)
         return QubitGrid(self.distance, used)
 
-    def steps(self) -> Iterator[Step]:
+    def steps(self) -> Iterator[ScheduledStep]:
         rounds = step_rounds(self.layout, self.distance)
         return schedule(self.skeleton, self.distance, self.kind, rounds)
 

@@ -5,11 +5,12 @@ A set of flows is an integer with bit k set for flow k. Flow k becomes observabl
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ftcompile.layout.model import Pauli
 from ftcompile.physical.skeleton import OTHER, Join, Skeleton
+from ftcompile.support.masks import members
 
 _Factor = tuple[int, Pauli]
 """Logical X or Z on a patch."""
@@ -35,6 +36,17 @@ class Flows(NamedTuple):
         """What a patch carries as a step begins. A logical X there flips `z`, and Z flips `x`."""
         changes = self.history[patch]
         return changes[bisect_right(changes, time, key=lambda change: change.time) - 1]
+
+
+def paulis(x: int, z: int) -> Iterator[tuple[int, str]]:
+    """Each flow with an X part or a Z part on a patch, and its operator there."""
+    for flow in members(x | z):
+        has_x = x >> flow & 1
+        has_z = z >> flow & 1
+        if has_x and has_z:
+            yield flow, "Y"
+        else:
+            yield flow, "X" if has_x else "Z"
 
 
 class _Tracker:
@@ -71,6 +83,7 @@ class _Tracker:
         return result
 
     def _spend(self, pivot: int, holders: set[int]) -> None:
+        """Multiply the pivot into the other `holders`, and drop it."""
         factors = set(self.generators[pivot] or ())
         self.products.append((pivot, [index for index in holders if index != pivot]))
         for index in list(holders):
@@ -120,7 +133,8 @@ def logical_flows(skeleton: Skeleton, mark: Callable[[int], int] = lambda flow: 
         for merge in merging[step]:
             outcomes.append(tracker.measure({(op.patch, op.pauli) for op in merge.operands}))
         for number in ending[step]:
-            if readout := skeleton.patches[number].readout:
+            readout = skeleton.patches[number].readout
+            if readout is not None:
                 readouts[number] = tracker.read(_factors(number, readout))
 
     total, uses = tracker.uses(mark)
@@ -145,5 +159,8 @@ def _multiply_in(merge: Join, flows: int, history: dict[int, list[Carried]]) -> 
     """A flow that includes a merge's outcome comes out of it times the measured operator."""
     for operand in merge.operands:
         _, x, z = history[operand.patch][-1]
-        x, z = (x ^ flows, z) if operand.pauli == "x" else (x, z ^ flows)
+        if operand.pauli == "x":
+            x ^= flows
+        else:
+            z ^= flows
         history[operand.patch].append(Carried(merge.step + 1, x, z))

@@ -43,6 +43,7 @@ class Shape(NamedTuple):
         return "x" if self.walls[SIDES.index(side)] == "x" else "z"
 
     def join(self, side: Side, basis: Pauli) -> "Shape":
+        """The shape with this side opened to a merge of this basis."""
         walls = "".join(basis if each == side else self.wall(each) for each in SIDES)
         return self._replace(walls=walls, joined=tuple(sorted((*self.joined, side))))
 
@@ -53,6 +54,7 @@ def patch_shape(z_on_top: bool) -> Shape:
 
 
 def pitch(distance: int) -> int:
+    """How far apart the corners of neighbouring tiles lie."""
     return 2 * (distance + 1)
 
 
@@ -112,7 +114,8 @@ def stabilizers(distance: int, shape: Shape) -> dict[Site, tuple[Site, ...]]:
     data = set(data_sites(distance)).union(*(seam(distance, side) for side in shape.joined))
     found = {}
     for site in measure_sites(distance):
-        support = tuple(other for corner in CORNERS if (other := beside(site, corner)) in data)
+        around = (beside(site, corner) for corner in CORNERS)
+        support = tuple(qubit for qubit in around if qubit in data)
         walls = (shape.wall(side) for side in _sides_at(distance, site))
         if len(support) == 4 or all(wall == colour(site) for wall in walls):
             found[site] = support

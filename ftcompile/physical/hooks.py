@@ -49,7 +49,8 @@ def gate_order(distance: int, shape: Shape, site: Site) -> Order:
             return _LONE_HORIZONTAL if horizontal else _LONE_VERTICAL
     else:
         side = _nearest_side(distance, site)
-        horizontal = (side in "ew") == (side in shape.joined and side not in shape.capped)
+        is_open = side in shape.joined and side not in shape.capped
+        horizontal = side in ("ew" if is_open else "ns")
     return HORIZONTAL if horizontal else VERTICAL
 
 

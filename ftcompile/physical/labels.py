@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ftcompile.layout.model import MAGIC_STATES, Layout, Readout
-from ftcompile.physical.flows import Carried, Flows
+from ftcompile.physical.flows import Flows, paulis
 from ftcompile.physical.skeleton import Skeleton
 from ftcompile.support.masks import members
 
@@ -23,16 +23,17 @@ def flow_labels(layout: Layout, skeleton: Skeleton, flows: Flows) -> list[str]:
     for number, life in skeleton.patches.items():
         if life.is_input:
             name = _input_name(layout, qubits, number, life.start)
-            for flow, pauli in paulis(flows.carried(number, life.start)):
+            _, x, z = flows.carried(number, life.start)
+            for flow, pauli in paulis(x, z):
                 inputs[flow].append(f"{pauli}:{name}")
         if life.readout is None:
             name = f"patch{number}"
-            carried = flows.carried(number, life.end)
+            _, x, z = flows.carried(number, life.end)
             if number in ends_as and life.end == layout.steps:
                 name = qubits[ends_as[number]]
                 if layout.outputs[ends_as[number]].hadamard:
-                    carried = carried._replace(x=carried.z, z=carried.x)
-            for flow, pauli in paulis(carried):
+                    x, z = z, x
+            for flow, pauli in paulis(x, z):
                 outputs[flow].append(f"{pauli}:{name}")
     for bit, included in _outcome_flows(layout, skeleton, flows):
         for flow in members(included):
@@ -45,17 +46,6 @@ def flow_labels(layout: Layout, skeleton: Skeleton, flows: Flows) -> list[str]:
             words += ["xor", *(f"m{bit}" for bit in sorted(outcomes[flow]))]
         labels.append(" ".join(words))
     return labels
-
-
-def paulis(carried: Carried) -> Iterator[tuple[int, str]]:
-    """Each flow that a patch carries, with its operator there."""
-    for flow in members(carried.x | carried.z):
-        has_x = carried.x >> flow & 1
-        has_z = carried.z >> flow & 1
-        if has_x and has_z:
-            yield flow, "Y"
-        else:
-            yield flow, "X" if has_x else "Z"
 
 
 def _input_name(layout: Layout, qubits: list[str], number: int, time: int) -> str:

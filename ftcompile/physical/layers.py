@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
+import numpy.typing as npt
 
 from ftcompile.layout.floorplan import Tile
 from ftcompile.physical.gadget import MEASURE, Gadget
@@ -48,7 +49,7 @@ class Layers:
         kind: RoundKind,
         instructions: Mapping[int, list[_Instructions]],
         measured: Ints,
-        names: "np.ndarray[tuple[int], np.dtype[np.object_]]",
+        names: npt.NDArray[np.object_],
     ) -> None:
         self.kind, self.measured = kind, measured
         self._instructions, self._names = instructions, names
@@ -105,7 +106,7 @@ class LayerBuilder:
                 for layer, waiting in cells.idle.items():
                     idle[layer].append(self._grid.numbers(tiles, waiting).ravel())
             for (layer, gate, exact), targets in cells.gates.items():
-                qubits = self._grid.numbers(tiles, targets).ravel()
+                qubits: Ints = self._grid.numbers(tiles, targets).ravel()
                 gates[layer, gate, noisy and not exact].append(qubits)
                 if exact and noisy:
                     moved += self._moved_error(gadget, qubits)

@@ -26,7 +26,8 @@ class NoiseModel:
 
     def __post_init__(self) -> None:
         for name in RATES:
-            if not 0 <= (rate := getattr(self, name)) <= MAX_RATE:
+            rate = getattr(self, name)
+            if not 0 <= rate <= MAX_RATE:
                 raise InputError(f"the {name} error rate is {rate:g}; it must be from 0 to 0.5")
 
     @classmethod
@@ -45,7 +46,8 @@ class NoiseModel:
         0.005
         """
         _check_strength(p, MAX_RATE / 5, "si1000")
-        idle, resonator = p / 10, 2 * p
+        idle = p / 10
+        resonator = 2 * p
         wait = idle + resonator - 4 / 3 * idle * resonator
         return cls(one_qubit=p / 10, two_qubit=p, reset=2 * p, measure=5 * p, idle=idle, wait=wait)
 
@@ -58,7 +60,8 @@ class NoiseModel:
         """
         if name not in MODELS:
             raise InputError(f"unknown noise model {name!r}; choose {' or '.join(MODELS)}")
-        if unknown := set(rates) - set(RATES):
+        unknown = set(rates) - set(RATES)
+        if unknown:
             raise InputError(f"unknown error rate {min(unknown)!r}; choose from {', '.join(RATES)}")
         return replace(cls.uniform(p) if name == "uniform" else cls.si1000(p), **rates)
 

@@ -22,8 +22,8 @@ from ftcompile.physical.geometry import (
     stabilizers,
 )
 from ftcompile.physical.realignment import realignment
-from ftcompile.physical.round_kinds import SEVEN_TICK, RoundKind
-from ftcompile.physical.schedule import REALIGNMENT, Step, merge_shapes, z_on_top
+from ftcompile.physical.round_kinds import RoundKind
+from ftcompile.physical.schedule import REALIGNMENT, ScheduledStep, merge_shapes, z_on_top
 from ftcompile.physical.skeleton import OPPOSITE, OTHER, Join, Life, Skeleton, side_towards
 from ftcompile.physical.y_basis import y_step
 
@@ -38,7 +38,7 @@ class Term(NamedTuple):
     sites: Sequence[Site]
 
 
-class Operator(NamedTuple):
+class CarriedOperator(NamedTuple):
     """`pauli` on data qubits of one tile: a part of each of `flows` as any of `rounds` ends."""
 
     rounds: range
@@ -63,8 +63,10 @@ def observable_terms(
         terms += _outcome(skeleton, merge, included, distance)
         terms += _passage(skeleton, merge, flows, distance)
     for number, life in skeleton.patches.items():
-        terms += _realignments(life, number, flows, distance)
-        y_steps = [(life.start, True, flows.carried(number, life.start).x)] * (life.state == "y")
+        terms += _realignments(life, number, flows, distance, kind)
+        y_steps = []
+        if life.state == "y":
+            y_steps.append((life.start, True, flows.carried(number, life.start).x))
         if life.readout == "y":
             y_steps.append((life.end - 1, False, flows.readouts[number]))
         elif life.readout:
@@ -83,13 +85,16 @@ def observable_terms(
 
 
 def carried_operators(
-    skeleton: Skeleton, flows: Flows, step: Step, distance: int, kind: RoundKind
-) -> Iterator[Operator]:
+    skeleton: Skeleton, flows: Flows, step: ScheduledStep, distance: int, kind: RoundKind
+) -> Iterator[CarriedOperator]:
     """Where the flows lie between the rounds of a step, and so which errors there flip them."""
     now = step.number
     for merge in step.merges:
         for term in _passage(skeleton, merge, flows, distance):
-            yield Operator(range(distance - 1), *term[2:], OTHER[merge.basis])
+            until_readout = range(distance - 1)
+            yield CarriedOperator(
+                until_readout, term.flows, term.tile, term.sites, OTHER[merge.basis]
+            )
     for number, life in step.live.items():
         first, stop = 0, distance
         if now == life.start and life.state == "y":
@@ -105,12 +110,15 @@ def carried_operators(
             _, x, z = flows.carried(number, time)
             for pauli, included in zip(OTHER, (x, z), strict=True):
                 line = logical_line(distance, life, pauli)
-                yield Operator(rounds, included, life.tile, line, life.physical(pauli, now))
+                yield CarriedOperator(rounds, included, life.tile, line, life.physical(pauli, now))
 
 
-def _realignments(life: Life, number: int, flows: Flows, distance: int) -> Iterator[Term]:
+def _realignments(
+    life: Life, number: int, flows: Flows, distance: int, kind: RoundKind
+) -> Iterator[Term]:
+    """The measurements that the logical operators pick up in each H of a patch."""
     for step in life.hadamards:
-        _, row, column = realignment(distance, SEVEN_TICK, z_on_top(life, step - 1))
+        _, row, column = realignment(distance, kind, z_on_top(life, step - 1))
         _, x, z = flows.carried(number, step)
         along_row, along_column = (z, x) if life.z_sides == "ns" else (x, z)
         yield Term(step, REALIGNMENT, along_row, life.tile, row)
@@ -129,11 +137,13 @@ def _outcome(skeleton: Skeleton, merge: Join, included: int, distance: int) -> I
 
 @cache
 def _of_basis(distance: int, shape: Shape, basis: Pauli) -> list[Site]:
+    """The measure qubits of a tile that serve one basis."""
     return [site for site in stabilizers(distance, shape) if colour(site) == basis]
 
 
 @cache
 def _of_half(distance: int, top: bool, side: Side, basis: Pauli) -> list[Site]:
+    """Those of a merging patch between its middle and the joined side."""
     sites = _of_basis(distance, patch_shape(top).join(side, basis), basis)
     return [site for site in sites if is_towards(distance, site, side)]
 
@@ -144,7 +154,9 @@ def _passage(skeleton: Skeleton, merge: Join, flows: Flows, distance: int) -> It
     They pick up the readouts of the data qubits on the way.
     """
     crossing: dict[Tile, dict[Side, int]] = {tile: {} for tile in merge.route}
-    for operand in merge.operands if merge.route else merge.operands[:1]:
+    # Two neighbours share one seam, which must not be counted twice.
+    operands = merge.operands if merge.route else merge.operands[:1]
+    for operand in operands:
         _, x, z = flows.carried(operand.patch, merge.step)
         tile = neighbour(skeleton.patches[operand.patch].tile, operand.side)
         crossing.setdefault(tile, {})[OPPOSITE[operand.side]] = x if operand.pauli == "z" else z

@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 
 from ftcompile.layout.model import Pauli
-from ftcompile.physical.flows import Flows
+from ftcompile.physical.flows import Flows, paulis
 from ftcompile.physical.gadget import Gadget
 from ftcompile.physical.geometry import colour, data_sites, patch_shape, stabilizers
 from ftcompile.physical.observables import logical_line
@@ -20,7 +20,6 @@ from ftcompile.physical.options import SkeletonOptions
 from ftcompile.physical.schedule import z_on_top
 from ftcompile.physical.skeleton import Life, Skeleton
 from ftcompile.physical.writer import Writer
-from ftcompile.support.masks import members
 
 _MAGIC_ERROR = {"t": "Z_ERROR", "ht": "X_ERROR"}
 """Twirling leaves |T⟩ one kind of error: Z, which gives the orthogonal state."""
@@ -40,7 +39,7 @@ class Ports:
     def __init__(self, skeleton: Skeleton, flows: Flows, distance: int, writer: Writer) -> None:
         self._patches, self._flows = skeleton.patches, flows
         self._distance, self._writer = distance, writer
-        self._total = sum(life.is_input + (not life.readout) for life in self._patches.values())
+        self._total = sum(life.ports for life in self._patches.values())
         self._next = writer.grid.qubits
         self._factors: defaultdict[int, list[str]] = defaultdict(list)
         self._transposed = 0
@@ -52,6 +51,7 @@ class Ports:
         return "".join(f"QUBIT_COORDS({k},-2) {first + k}\n" for k in range(self._total))
 
     def enter(self, number: int, options: SkeletonOptions) -> str:
+        """The port of an input patch, with any error that is injected on its magic state."""
         life = self._patches[number]
         _, x, z = self._flows.carried(number, life.start)
         self._transposed ^= x & z
@@ -67,6 +67,7 @@ class Ports:
         return text
 
     def leave(self, number: int) -> str:
+        """The port of an output patch."""
         life = self._patches[number]
         _, x, z = self._flows.carried(number, life.end)
         return self._open(life, life.end - 1, x, z, entering=False)[0]
@@ -78,17 +79,20 @@ class Ports:
         terms = [(1 << flow, [first + index]) for index, flow in enumerate(self._factors)]
         if self._factors:
             lines.append(f"MPP {' '.join('*'.join(each) for each in self._factors.values())}\n")
-        if constant := negated ^ self._transposed:  # A Bell pair has YY = −1.
+        constant = negated ^ self._transposed  # A Bell pair has YY = −1.
+        if constant:
             lines.append("MPAD 1\n")
             terms.append((constant, [first + len(terms)]))
         writer.measurements += len(terms)
         return "".join(lines) + writer.include(terms)
 
     def _open(self, life: Life, step: int, x: int, z: int, entering: bool) -> tuple[str, int]:
-        writer, top = self._writer, z_on_top(life, step)
-        reference, self._next = self._next, self._next + 1
-        for flow in members(x | z):
-            pauli = "ZXY"[(x >> flow & 1) + (x >> flow & z >> flow & 1)]
+        """The text of a port whose patch carries the flows `x` and `z`, and its reference qubit."""
+        writer = self._writer
+        top = z_on_top(life, step)
+        reference = self._next
+        self._next += 1
+        for flow, pauli in paulis(x, z):
             self._factors[flow].append(f"{pauli}{reference}")
 
         checks = stabilizers(self._distance, patch_shape(top))
@@ -103,7 +107,8 @@ class Ports:
             {life.tile: port_gadget(self._distance, top, entering)}, measured
         )
         logical_x, logical_z = (self._logical(life, step, pauli) for pauli in ("x", "z"))
-        logical_z += f"*Z{reference}" if entering else ""
+        if entering:
+            logical_z += f"*Z{reference}"
         text += f"MPP {logical_x}*X{reference} {logical_z}\n"
         writer.measurements += 2
         last = writer.measurements - 1

@@ -18,7 +18,7 @@ REALIGNMENT = -1
 """The number, within its step, of the realignment round. The others count from 0."""
 
 
-class Step(NamedTuple):
+class ScheduledStep(NamedTuple):
     """The tiles' gadgets in each round of a step, and the patches that enter and leave by a port.
 
     `quiet` tiles are noiseless.
@@ -45,7 +45,9 @@ def merge_shapes(merge: Join, skeleton: Skeleton) -> dict[Tile, Shape]:
     for near, far in merge.links:
         sides[near].append(side_towards(near, far))
         sides[far].append(side_towards(far, near))
-    for operand in merge.operands if merge.route else ():
+    if not merge.route:
+        return {}
+    for operand in merge.operands:
         life = skeleton.patches[operand.patch]
         tile = neighbour(life.tile, operand.side)
         sides[tile].append(OPPOSITE[operand.side])
@@ -59,7 +61,7 @@ def merge_shapes(merge: Join, skeleton: Skeleton) -> dict[Tile, Shape]:
 
 def schedule(
     skeleton: Skeleton, distance: int, kind: RoundKind, rounds: list[int]
-) -> Iterator[Step]:
+) -> Iterator[ScheduledStep]:
     """Lay out the steps, given the number of `rounds` in each step of the whole layout."""
     starting, merging = defaultdict(list), defaultdict(list)
     for number, life in skeleton.patches.items():
@@ -77,14 +79,16 @@ def schedule(
         }
         if rounds[step] > distance:
             placed = {REALIGNMENT: _realignment_round(distance, kind, step, live)} | placed
-        yield Step(
-            step,
-            placed,
-            [number for number in starting[step] if live[number].is_input],
-            [number for number, life in live.items() if life.end == step + 1 and not life.readout],
-            {life.tile for life in live.values() if not life.noisy},
-            live,
-            merging[step],
+        yield ScheduledStep(
+            number=step,
+            rounds=placed,
+            inputs=[number for number in starting[step] if live[number].is_input],
+            outputs=[
+                number for number, life in live.items() if life.end == step + 1 and not life.readout
+            ],
+            quiet={life.tile for life in live.values() if not life.noisy},
+            live=live,
+            merges=merging[step],
         )
 
 
@@ -108,7 +112,8 @@ def _programs(
     for number, life in live.items():
         state = life.state if step == life.start else None
         readout = life.readout if step == life.end - 1 else None
-        reset, read = _physical(life, state, step), _physical(life, readout, step)
+        reset = _physical(life, state, step)
+        read = _physical(life, readout, step)
         if "y" in (state, readout):
             y = y_step(distance, kind, z_on_top(life, step), state == "y", reset or read)
             programs[life.tile] = y.rounds
@@ -118,7 +123,11 @@ def _programs(
 
 
 def _physical(life: Life, basis: str | None, step: int) -> Pauli | None:
-    return next((life.physical(pauli, step) for pauli in OTHER if pauli == basis), None)
+    """The physical basis of a logical X or Z, and None for anything else."""
+    for pauli in OTHER:
+        if pauli == basis:
+            return life.physical(pauli, step)
+    return None
 
 
 def _realignment_round(

@@ -26,7 +26,7 @@ CORRELATED_BYTES_PER_DETECTOR = 18_000
 """Peak memory, rounded up from what examples/benchmarks/stim_build.py measures."""
 
 
-class Forecast(NamedTuple):
+class CircuitSize(NamedTuple):
     """`rounds` and `tile_rounds` are exact. `qubits` and `detectors` are upper bounds.
 
     `build_bytes` is the memory that building the circuit takes, and `decode_bytes` what each
@@ -45,7 +45,9 @@ class Forecast(NamedTuple):
     step_detectors: tuple[int, ...]
 
 
-def forecast(layout: Layout, distance: int, options: SkeletonOptions | None = None) -> Forecast:
+def circuit_size(
+    layout: Layout, distance: int, options: SkeletonOptions | None = None
+) -> CircuitSize:
     """Count the circuit's tiles and rounds, in time linear in the layout's patches and merges."""
     if distance % 2 == 0 or not 3 <= distance <= MAX_DISTANCE:
         raise InputError(f"the distance is {distance}; it must be odd, from 3 to {MAX_DISTANCE}")
@@ -54,8 +56,9 @@ def forecast(layout: Layout, distance: int, options: SkeletonOptions | None = No
     tiles = {tile for merge in skeleton.merges for tile in merge.route}
     lives = skeleton.patches.values()
     tiles.update(life.tile for life in lives)
-    ports = sum(life.is_input + (not life.readout) for life in lives)
-    starting, ending = Counter(life.start for life in lives), Counter(life.end for life in lives)
+    ports = sum(life.ports for life in lives)
+    starting = Counter(life.start for life in lives)
+    ending = Counter(life.end for life in lives)
     prepared = Counter(life.start for life in lives if not life.is_input)
     routed = Counter(merge.step for merge in skeleton.merges for _ in merge.route)
     live, tile_rounds = 0, {}
@@ -66,7 +69,7 @@ def forecast(layout: Layout, distance: int, options: SkeletonOptions | None = No
     sites = (distance + 1) ** 2
     by_step = tuple(sites * (tile_rounds[step] + ending[step + 1]) for step in skeleton.steps)
     detectors = sum(by_step)
-    return Forecast(
+    return CircuitSize(
         qubits=2 * sites * len(tiles) + ports,
         rounds=sum(rounds[step] for step in skeleton.steps),
         tile_rounds=sum(tile_rounds.values()),
@@ -100,12 +103,12 @@ def address_space_bytes() -> int | None:
     return None if limit == resource.RLIM_INFINITY else limit
 
 
-def check_not_empty(layout: Layout, size: Forecast) -> None:
+def check_not_empty(layout: Layout, size: CircuitSize) -> None:
     if not size.tile_rounds:
         raise InputError(f"the layout of {layout.circuit.name} has no patch to simulate there")
 
 
-def check_buildable(layout: Layout, size: Forecast) -> None:
+def check_buildable(layout: Layout, size: CircuitSize) -> None:
     """Refuse a circuit that is empty, or too large to hold whole."""
     check_not_empty(layout, size)
     for needed, limit, owner in (

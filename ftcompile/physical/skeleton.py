@@ -36,6 +36,11 @@ class Life(NamedTuple):
     def is_input(self) -> bool:
         return self.state not in ("x", "y", "z")
 
+    @property
+    def ports(self) -> int:
+        """How many of its two ends are open."""
+        return [self.is_input, self.readout is None].count(True)
+
     def flipped_in(self, step: int) -> bool:
         """Whether the patch is flipped in a step, once any realignment round is over."""
         return self.flipped ^ (sum(when <= step for when in self.hadamards) % 2 == 1)
@@ -82,11 +87,11 @@ def skeleton_of(layout: Layout, options: SkeletonOptions | None = None) -> Skele
         )
     operations = branch_operations(layout, options.seed, options.force)
     readouts = {op.patch: op for op in operations if isinstance(op, Readout)}
-    patches = {
-        number: life
-        for number, patch in enumerate(layout.patches)
-        if (life := _life(patch, readouts.get(number), steps))
-    }
+    patches = {}
+    for number, patch in enumerate(layout.patches):
+        life = _life(patch, readouts.get(number), steps)
+        if life is not None:
+            patches[number] = life
     merges = [_join(op, patches) for op in operations if isinstance(op, Merge) and op.step in steps]
     merges.sort(key=lambda merge: merge.step)
     skeleton = Skeleton(steps, patches, merges)
@@ -96,14 +101,18 @@ def skeleton_of(layout: Layout, options: SkeletonOptions | None = None) -> Skele
 
 
 def _life(patch: Patch, readout: Readout | None, steps: range) -> Life | None:
-    end = patch.end if readout is None else readout.step + (readout.basis == "y")
-    basis = readout.basis if readout is not None and end <= steps.stop else None
+    """The part of a patch's life that lies within the steps, if any does."""
+    end, basis = patch.end, None
+    if readout is not None:
+        end = readout.step + 1 if readout.basis == "y" else readout.step
+        if end <= steps.stop:
+            basis = readout.basis
     state = patch.state if patch.start >= steps.start else "input"
     start, end = max(patch.start, steps.start), min(end, steps.stop)
     if start >= end:
         return None
     # A patch that is only now being prepared needs no H: it is prepared the other way round.
-    first = start + (state in ("x", "y", "z"))
+    first = start + 1 if state in ("x", "y", "z") else start
     flipped = patch.flipped ^ (sum(step < first for step in patch.hadamards) % 2 == 1)
     hadamards = tuple(step for step in patch.hadamards if first <= step < end)
     ccz = patch.ccz if state == "ccz" else None
@@ -116,7 +125,7 @@ def _join(merge: Merge, patches: dict[int, Life]) -> Join:
     return Join(merge.step, basis, merge.operands, merge.route, tuple(merge.links()), merge.outcome)
 
 
-class _Window:
+class _Cutout:
     """Cuts merges at the edge of a rectangle, and caps each loose end with a stand-in patch.
 
     A stand-in is noiseless and open at both ends, so any error that reaches the cut is caught.
@@ -176,7 +185,7 @@ def _through_window(skeleton: Skeleton, box: tuple[int, int, int, int], layout: 
     name = f"the window {left}:{right},{top}:{bottom}"
     if right > layout.width or bottom > layout.height:
         raise InputError(f"{name} runs off the chip; it has 0:{layout.width},0:{layout.height}")
-    window = _Window(box, skeleton.patches, len(layout.patches))
+    window = _Cutout(box, skeleton.patches, len(layout.patches))
     merges = [piece for merge in skeleton.merges for piece in window.pieces(merge)]
     if not window.patches:
         raise InputError(f"{name} holds no patch or route in these steps; move or widen it")

@@ -36,7 +36,7 @@ def lag(site: Site) -> int:
 
 def staggered(gadget: Gadget, kind: RoundKind) -> Gadget:
     """An ordinary round, given with its gates in layers 1 to 4, with each qubit at its own lag."""
-    gates = defaultdict(list)
+    gates: dict[tuple[int, str], list[Site]] = defaultdict(list)
     for (layer, gate), sites in gadget.gates.items():
         if gate == "CX":
             for control, target in zip(sites[::2], sites[1::2], strict=True):
@@ -61,7 +61,7 @@ def in_step(
 
     Next to a staggered round, its data qubits also wait from, or until, their turn in that one.
     """
-    gates = defaultdict(list)
+    gates: dict[tuple[int, str], list[Site]] = defaultdict(list)
     for (layer, gate), sites in gadget.gates.items():
         gates[layers[layer], gate] += sites
     moved = gadget.moved

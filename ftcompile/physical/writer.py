@@ -94,11 +94,13 @@ class Writer:
         targets = defaultdict(list)
         for flows, records in terms:
             text = "".join([f" rec[{record - self.measurements}]" for record in records])
-            for flow in members(flows) if text else ():
-                targets[flow].append(text)
+            if text:
+                for flow in members(flows):
+                    targets[flow].append(text)
         return "".join(f"OBSERVABLE_INCLUDE({k}){''.join(targets[k])}\n" for k in sorted(targets))
 
     def _between(self, before: Gadget, after: Gadget) -> _Detectors:
+        """The detectors that a gadget completes when it follows another on its tile."""
         if (before, after) in self._detectors:
             return self._detectors[before, after]
         if before.opens.keys() != after.closes.keys():
@@ -107,12 +109,15 @@ class Writer:
         rows += [(site, (), later) for site, later in after.checks]
         earlier = [site for _, sites, _ in rows for site in sites]
         text, order = [], []
-        first_earlier, first_later = 2 * len(rows), 2 * len(rows) + len(earlier)
+        first_earlier = 2 * len(rows)  # The blanks begin with an x and a y for each detector.
+        first_later = first_earlier + len(earlier)
         for index, (_, old, new) in enumerate(rows):
             text.append("DETECTOR(%d,%d,0)" + " rec[%d]" * (len(old) + len(new)) + "\n")
             order += [2 * index, 2 * index + 1]
-            order += range(first_earlier, first_earlier := first_earlier + len(old))
-            order += range(first_later, first_later := first_later + len(new))
+            order += range(first_earlier, first_earlier + len(old))
+            order += range(first_later, first_later + len(new))
+            first_earlier += len(old)
+            first_later += len(new)
         self._detectors[before, after] = _Detectors(
             "".join(text),
             np.array([site for site, _, _ in rows], dtype=np.int64).reshape(-1, 2),

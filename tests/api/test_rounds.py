@@ -17,7 +17,7 @@ from ftcompile.physical.circuit import Lowering
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.sampling.collecting import collect
 from ftcompile.physical.sampling.ledger import Ledger
-from ftcompile.physical.sampling.shots import Goal, Task
+from ftcompile.physical.sampling.shots import SamplingGoal, SamplingTask
 from ftcompile.support.workers import Workers
 from tests.compatibility.surface import STORED
 from tests.physical.oracle import patch_circuit
@@ -106,7 +106,9 @@ def test_an_idle_patch_fails_about_as_often_as_the_textbook_memory():
     idle = bare_layout("idle", [Patch((0, 0), 0, 1, "input", "ns")])
     circuits = standard_memory(7, 7, 3e-3), Lowering(idle, 7, NoiseModel.uniform(3e-3)).circuit()
     tasks = [
-        Task(label="", build=each.copy, decoder="pymatching", metadata={}, goal=Goal(40_000))
+        SamplingTask(
+            label="", build=each.copy, decoder="pymatching", metadata={}, goal=SamplingGoal(40_000)
+        )
         for each in circuits
     ]
     textbook, ours = collect(tasks, Workers(), Ledger())

@@ -15,7 +15,7 @@ from ftcompile.physical.decoding import plan
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.sampling import layout_tasks, memory
 from ftcompile.physical.sampling.shots import Count, worker_bytes
-from ftcompile.physical.size import forecast
+from ftcompile.physical.size import circuit_size
 from ftcompile.resources.error_models.calibrated import SHIPPED
 from tests.checks.samples import cnot_then_t
 from tests.compatibility.surface import STORED
@@ -140,7 +140,8 @@ def test_rates_of_the_users_own_change_the_noise_and_have_no_prediction():
         for noise in ("si1000", "uniform")
     )
     assert own.predicted_rate is None
-    assert own.rate_low < named.rate_high and named.rate_low < own.rate_high
+    assert own.rate_low < named.rate_high
+    assert named.rate_low < own.rate_high
     assert own.rate_low > uniform.rate_high
 
 
@@ -204,9 +205,9 @@ def test_each_shipped_fit_still_predicts_a_compiled_adder(name):
 
 def test_memory_is_planned_for_a_small_distance_that_is_decoded_whole(monkeypatch):
     layout, decoder = ftcompile.compile("qreg q[1];" + "t q; h q;" * 12, effort=0), "pymatching"
-    monkeypatch.setattr(plan, "WHOLE_DETECTORS", forecast(layout, 9).detectors)
+    monkeypatch.setattr(plan, "WHOLE_DETECTORS", circuit_size(layout, 9).detectors)
     monkeypatch.setitem(plan.WINDOW_DETECTORS, decoder, 0)
-    small, large = (worker_bytes(forecast(layout, d), decoder) for d in (9, 11))
+    small, large = (worker_bytes(circuit_size(layout, d), decoder) for d in (9, 11))
     assert small > large
     monkeypatch.setattr(memory, "machine_bytes", lambda: (small - 1) / memory.USABLE_MEMORY)
     with pytest.raises(InputError, match="this machine can spare"):

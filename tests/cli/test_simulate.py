@@ -129,7 +129,8 @@ def test_a_run_resumes_after_ctrl_c_and_after_a_kill(cli, layout, tmp_path):
 
     err, status = stopped_by(lambda process: os.killpg(process.pid, signal.SIGINT))
     assert status == 130
-    assert err.endswith(f"resume from {csv}\n") and "Traceback" not in err
+    assert err.endswith(f"resume from {csv}\n")
+    assert "Traceback" not in err
     assert stopped_by(lambda process: process.kill())[1] == -signal.SIGKILL
     (saved,) = sinter.read_stats_from_csv_files(csv)
     command += ["--shots", saved.shots + 5000]

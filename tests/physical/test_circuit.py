@@ -12,7 +12,7 @@ from ftcompile.physical.circuit import build_circuit
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.options import SkeletonOptions
 from ftcompile.physical.round_kinds import SEVEN_TICK, SIX_TICK
-from ftcompile.physical.size import forecast
+from ftcompile.physical.size import circuit_size
 from tests.physical.oracle import NOISE, both_rounds, step_ticks
 from tests.physical.pieces import Piece, random_layout
 
@@ -131,7 +131,7 @@ def test_the_moved_error_of_a_y_round_is_the_one_it_stands_for(kind):
 def test_rounds_and_forecast_match_the_circuit(distance, force, kind):
     layout, options = random_layout(5), SkeletonOptions(force=force)
     circuit = build_circuit(layout, distance, NOISE, options, kind)
-    size = forecast(layout, distance, options)
+    size = circuit_size(layout, distance, options)
     overhang = 1 if kind == SIX_TICK else 0  # Two more layers, and no TICK after the last.
     assert circuit.num_ticks == sum(step_ticks(layout, distance, kind)) + overhang
     assert sum(step_rounds(layout, distance)) == size.rounds

@@ -45,7 +45,8 @@ def test_every_supply_on_every_family(supply, family, seed):
 @pytest.mark.parametrize(("distance", "force"), [(3, False), (3, True), (5, None)])
 def test_an_adder_on_ccz_states(distance, force):
     layout = compile("gidney:n=3", supply="ccz")
-    assert layout.ccz_states and not layout.t_states
+    assert layout.ccz_states
+    assert not layout.t_states
     assert distance_of(layout, distance, SkeletonOptions(force=force)) == distance
 
 

@@ -23,7 +23,8 @@ def claimed_flows(layout, distance, options, records):
     detectors, observables = circuit.compile_m2d_converter(skip_reference_sample=True).convert(
         measurements=circuit.compile_sampler(seed=1).sample(32), separate_observables=True
     )
-    assert (detectors == detectors[0]).all() and (observables == observables[0]).all()
+    assert (detectors == detectors[0]).all()
+    assert (observables == observables[0]).all()
     skeleton = skeleton_of(layout, options)
     flows = logical_flows(skeleton)
     assert circuit.num_observables == flows.total

@@ -21,7 +21,8 @@ def test_si1000_has_the_published_rates():
 
 def test_single_rates_can_be_replaced():
     rates = asdict(NoiseModel.named("uniform", 1e-3, measure=0.01))
-    assert rates.pop("measure") == 0.01 and set(rates.values()) == {1e-3}
+    assert rates.pop("measure") == 0.01
+    assert set(rates.values()) == {1e-3}
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,8 @@ def test_a_shipped_fit_follows_from_its_own_shots(name):
     assert SHIPPED[name] == (shipped.noise, shipped.decoder, shipped.round)
     assert f"--noise {shipped.noise} --round {shipped.round} --decoder " in shipped.command
     assert all(x.exposure == exposure(layouts[x.piece], x.distance) for x in shipped.observations)
-    assert shipped.distances[1] >= 21 and shipped.ps[0] <= 3e-4
+    assert shipped.distances[1] >= 21
+    assert shipped.ps[0] <= 3e-4
     again = fit(shipped.observations, shipped.rare_observations, noise="", decoder="", command="")
     for distance in (5, 25):
         expected = shipped.unit_errors(distance, 1e-3)

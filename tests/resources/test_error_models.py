@@ -62,9 +62,11 @@ def test_gidney_2025_is_marked_away_from_its_one_p():
     options = {"error_model": "gidney-2025", "distance": 25}
     result = estimate(memory(10, 20), **options)
     assert result.error == pytest.approx(10 * 20 * 25 * 3.5**-25 / 40, rel=1e-9, abs=0)
-    assert result.extrapolation is None and "second-hand" in result.error_model_form
+    assert result.extrapolation is None
+    assert "second-hand" in result.error_model_form
     better = estimate(memory(10, 20), hardware=load_hardware(p=5e-4), **options)
-    assert better.error < result.error and "p = 0.001 only" in better.extrapolation
+    assert better.error < result.error
+    assert "p = 0.001 only" in better.extrapolation
 
 
 def test_a_calibration_stands_for_its_name():

@@ -11,7 +11,7 @@ from ftcompile.errors import InputError
 from ftcompile.layout.model import Layout
 from ftcompile.physical.round_kinds import ROUND_KINDS, RoundKind
 from ftcompile.physical.sampling.layout_tasks import as_saved
-from ftcompile.physical.sampling.options import Point, SamplingOptions, grid
+from ftcompile.physical.sampling.options import SamplingOptions, SamplingPoint, grid
 from ftcompile.physical.sampling.part import Expectations, Part
 from ftcompile.resources import defaults
 from ftcompile.resources.error_models.calibrated import Calibration, shipped_name
@@ -127,7 +127,7 @@ class Request:
         }
         self.options = options = with_keywords(SimulateOptions, options, own)
         self._hardware = load_hardware(options.hardware or defaults.HARDWARE)
-        self.points: list[Point] = grid(distances, self._hardware.p if ps is None else ps)
+        self.points: list[SamplingPoint] = grid(distances, self._hardware.p if ps is None else ps)
         for _, p in self.points:
             options.family().at(p)
         model = options._model()

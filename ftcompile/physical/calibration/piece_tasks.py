@@ -19,18 +19,18 @@ from ftcompile.physical.sampling.collecting import collect
 from ftcompile.physical.sampling.ledger import open_ledger
 from ftcompile.physical.sampling.memory import Need, workers_that_fit
 from ftcompile.physical.sampling.noise_family import NoiseFamily
-from ftcompile.physical.sampling.options import MAX_DISTANCE, Point, check_seed
+from ftcompile.physical.sampling.options import MAX_DISTANCE, SamplingPoint, check_seed
 from ftcompile.physical.sampling.saved_runs import round_metadata
 from ftcompile.physical.sampling.shots import (
     BATCH_SHOTS,
     MAX_SHOTS,
     Count,
-    Goal,
-    Task,
+    SamplingGoal,
+    SamplingTask,
     check_decoder,
     worker_bytes,
 )
-from ftcompile.physical.size import forecast
+from ftcompile.physical.size import circuit_size
 from ftcompile.support.arguments import argument
 from ftcompile.support.progress import Progress
 
@@ -50,11 +50,14 @@ twice as much and can also fail along time, tests that it is shared at small p.
 END_ROUNDS = 0.65
 """One step fails as if it were this times √d rounds shorter, as no chain can pass its ends.
 
-It is from `step` against `memory` at d = 7, 11 and 15, and is good to about 15%.
+It is from `step` against `memory` in seven-tick rounds at d = 7, 11 and 15, and
+is good to about 15%.
 """
 
 
-class Measured(NamedTuple):
+class MeasuredPiece(NamedTuple):
+    """The shots of one piece at one point, and the features that the piece holds."""
+
     piece: str
     distance: int
     p: float
@@ -86,11 +89,15 @@ class PieceOptions:
 
 
 def sample_pieces(
-    options: PieceOptions, direct: Sequence[Point], rare: Sequence[Point], progress: Progress | None
-) -> tuple[list[Measured], list[Measured]]:
+    options: PieceOptions,
+    direct: Sequence[SamplingPoint],
+    rare: Sequence[SamplingPoint],
+    progress: Progress | None,
+) -> tuple[list[MeasuredPiece], list[MeasuredPiece]]:
     """The shots of every piece at the `direct` points, and planted ones at the `rare` points."""
     _check(options, [*direct, *rare])
-    layouts, distances = pieces(), sorted({d for d, _ in direct})
+    layouts = pieces()
+    distances = sorted({d for d, _ in direct})
     series = [(name, p) for name in layouts for p in sorted({p for _, p in direct})]
     planted = [(name, d, p) for name, span in RARE_PIECES.items() for d, p in rare if d in span]
     needs = [_need(layout, distances[-1], options.decoder, 0) for layout in layouts.values()]
@@ -99,52 +106,54 @@ def sample_pieces(
         _need(layouts[name], d, options.decoder, BYTES_PER_DETECTOR) for name, d, _ in planted
     ]
     need = max(needs, key=lambda each: each.worker_bytes)
-    stages = len(distances) + bool(planted)
+    stages = len(distances) + (1 if planted else 0)
 
-    def measure(jobs: Sequence[tuple[str, int, float]], stage: int) -> list[Measured]:
+    def measure(jobs: Sequence[tuple[str, int, float]], stage: int) -> list[MeasuredPiece]:
         make = direct_task if stage < len(distances) else planted_task
         tasks = [make(layouts[name], d, p, options) for name, d, p in jobs]
         counts = collect(tasks, pool, ledger, _staged(progress, stage, stages))
         return [
-            Measured(name, d, p, count, piece_exposure(layouts[name], d))
+            MeasuredPiece(name, d, p, count, piece_exposure(layouts[name], d))
             for (name, d, p), count in zip(jobs, counts, strict=True)
         ]
 
-    seen: list[Measured] = []
+    seen: list[MeasuredPiece] = []
     with (
         workers_that_fit(need, options.workers, options.cluster) as pool,
         open_ledger(options.csv) as ledger,
     ):
         for stage, d in enumerate(distances):
-            seen += (found := measure([(name, d, p) for name, p in series], stage))
+            found = measure([(name, d, p) for name, p in series], stage)
+            seen += found
             enough = min(SCARCE_ERRORS, options.errors)
             series = [(each.piece, each.p) for each in found if each.total.errors >= enough]
         return seen, measure(planted, len(distances))
 
 
 def piece_exposure(piece: Layout, distance: int) -> Exposure:
+    """The piece's features, less `END_ROUNDS` if it has only one step."""
     counts = exposure(piece, distance)
     lost = round(END_ROUNDS * math.sqrt(distance), 1) if piece.steps == 1 else 0.0
     return counts._replace(padding=counts.padding - lost)
 
 
-def direct_task(piece: Layout, distance: int, p: float, options: PieceOptions) -> Task:
+def direct_task(piece: Layout, distance: int, p: float, options: PieceOptions) -> SamplingTask:
     """Sample until `errors` shots failed, or the shots have held about `work` detectors."""
     name = piece.circuit.name
     family = options.family()
     kind = options.round_kind()
     metadata = {"piece": name, "d": distance, "p": p, "noise": family.name, "seed": options.seed}
     batches = max(1, round(options.work / (piece.active_volume * distance**3) / BATCH_SHOTS))
-    return Task(
+    return SamplingTask(
         label=f"{name}, d = {distance}, p = {p:g}",
         build=partial(build_circuit, piece, distance, family.at(p), kind=kind),
         decoder=options.decoder,
         metadata=metadata | round_metadata(kind),
-        goal=Goal(batches * BATCH_SHOTS, options.errors),
+        goal=SamplingGoal(batches * BATCH_SHOTS, options.errors),
     )
 
 
-def planted_task(piece: Layout, distance: int, p: float, options: PieceOptions) -> Task:
+def planted_task(piece: Layout, distance: int, p: float, options: PieceOptions) -> SamplingTask:
     """The shots are fixed beforehand, as stopping once the variance looks small would read low.
 
     A piece of one step takes twice as many: they are cheap, and its distances have more variance.
@@ -155,12 +164,12 @@ def planted_task(piece: Layout, distance: int, p: float, options: PieceOptions) 
         task,
         label=f"{task.label}, planted",
         metadata={**task.metadata, "planted": True},
-        goal=Goal(batches * BATCH_SHOTS),
+        goal=SamplingGoal(batches * BATCH_SHOTS),
         sampler=PlantedSampler,
     )
 
 
-def _check(options: PieceOptions, points: Iterable[Point]) -> None:
+def _check(options: PieceOptions, points: Iterable[SamplingPoint]) -> None:
     check_decoder(options.decoder)
     check_seed(options.seed)
     options.round_kind()
@@ -178,7 +187,7 @@ def _check(options: PieceOptions, points: Iterable[Point]) -> None:
 
 
 def _need(piece: Layout, distance: int, decoder: str, more_per_detector: int) -> Need:
-    size = forecast(piece, distance)
+    size = circuit_size(piece, distance)
     needed = worker_bytes(size, decoder, decode_steps=0) + more_per_detector * size.detectors
     return Need(size, needed, f"leave out d = {distance}")
 

@@ -50,11 +50,14 @@ def split(generators: tuple[int, ...], last_only: bool = False) -> tuple[tuple[i
                 if paired.bit_count() == 2 * count and not rest & ~loose:
                     yield (*chosen, *(k for single, k in singles.items() if single & rest))
 
-    found = []
+    found: list[tuple[int, ...]] = []
     for error, flipped in enumerate(flips):
         if flipped and (error == len(flips) - 1 or not last_only):
-            whole = error in pairs or flipped in singles
-            if (parts := (error,) if whole else next(ways(flipped), None)) is None:
+            if error in pairs or flipped in singles:
+                found.append((error,))
+                continue
+            parts = next(ways(flipped), None)
+            if parts is None:
                 raise ValueError("an error does not decompose into edges within its own channel")
             found.append(parts)
     return tuple(found)

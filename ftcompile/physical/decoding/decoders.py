@@ -27,6 +27,11 @@ _PACKAGES = {
 Bytes = npt.NDArray[np.uint8]
 
 
+def packed_bytes(bits: int) -> int:
+    """The bytes that hold so many packed bits."""
+    return (bits + 7) // 8
+
+
 class Compiled(Protocol):
     """sinter's `CompiledDecoder`: a row of packed bits for each shot, in and out."""
 
@@ -41,7 +46,8 @@ def find_decoder(name: str) -> sinter.Decoder:
     dictionary of them, as for sinter's `--custom_decoders_module_function`, `:key` follows.
     """
     if name in sinter.BUILT_IN_DECODERS:
-        if (package := _PACKAGES.get(name)) and find_spec(package) is None:
+        package = _PACKAGES.get(name)
+        if package is not None and find_spec(package) is None:
             raise InputError(f"the decoder {name} is not installed; run pip install {package}")
         return sinter.BUILT_IN_DECODERS[name]
     if not isinstance(name, str) or ":" not in name:
@@ -52,7 +58,8 @@ def find_decoder(name: str) -> sinter.Decoder:
     module, attribute, *key = name.split(":", 2)
     with _blaming(name, "cannot be loaded"):
         found = getattr(import_module(module), attribute)
-        found = found() if callable(found) and not _is_decoder(found) else found
+        if callable(found) and not _is_decoder(found):
+            found = found()
     if isinstance(found, Mapping):
         keys = key or list(found)
         if len(keys) != 1 or keys[0] not in found:
@@ -111,7 +118,8 @@ class _Foreign:
             else:
                 decode = self._compiled.decode_shots_bit_packed
                 guesses = np.asarray(decode(bit_packed_detection_event_data=events))
-        if guesses.shape != (shape := (len(events), -(-self._observables // 8))):
+        shape = len(events), packed_bytes(self._observables)
+        if guesses.shape != shape:
             raise InputError(
                 f"the decoder {self._name} gave predictions of shape {guesses.shape}, not {shape}"
             )

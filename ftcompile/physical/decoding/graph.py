@@ -13,14 +13,15 @@ import numpy.typing as npt
 
 from ftcompile.layout.floorplan import OFFSETS, Tile, neighbour
 from ftcompile.physical.circuit import Lowering
+from ftcompile.physical.decoding.decoders import packed_bytes
 from ftcompile.physical.decoding.templates import (
     CHECKS,
     CLOSES,
     KINDS,
     OPENS,
     RECORD,
+    EdgeTemplate,
     Outline,
-    Template,
     joined_sides,
     rim,
     slot,
@@ -31,7 +32,7 @@ from ftcompile.physical.geometry import SIDES, Site
 from ftcompile.physical.observables import carried_operators, observable_terms
 from ftcompile.physical.ports import port_gadget
 from ftcompile.physical.qubit_grid import Ints
-from ftcompile.physical.schedule import Step, z_on_top
+from ftcompile.physical.schedule import ScheduledStep, z_on_top
 from ftcompile.physical.writer import detector_groups
 
 BOUNDARY = np.iinfo(np.int64).max
@@ -50,19 +51,21 @@ class StepGraph(NamedTuple):
     ends: Ints
     rates: Floats
     flipping: dict[int, Ints]
-    blocks: list[tuple[Template, Ints]]
+    blocks: list[tuple[EdgeTemplate, Ints]]
 
 
 class _Nodes(NamedTuple):
     """A step's detectors by tile and slot: in each round, and at the ports that follow the last."""
 
-    step: Step
+    step: ScheduledStep
     span: range
     rounds: list[Ints]
     leaving: Ints
 
 
 class _Probe(NamedTuple):
+    """A part of some flows: the records of these sites, or their "x" or "z" as the round ends."""
+
     flows: int
     tile: Tile
     sites: tuple[Site, ...]
@@ -77,7 +80,7 @@ class MatchingGraph:
         self._terms, _ = observable_terms(
             lowering.skeleton, lowering.flows, lowering.distance, lowering.kind
         )
-        self._templates: dict[tuple[Gadget, tuple[Outline, ...]], Template] = {}
+        self._templates: dict[tuple[Gadget, tuple[Outline, ...]], EdgeTemplate] = {}
         self._slots: dict[Gadget, Ints] = {}
 
     def steps(self) -> Iterator[StepGraph]:
@@ -96,7 +99,9 @@ class MatchingGraph:
 
     def _numbered(self) -> Iterator[_Nodes]:
         """Number the detectors as `Writer` does."""
-        distance, previous, count = self._distance, dict[Tile, Gadget](), 0
+        distance = self._distance
+        previous: dict[Tile, Gadget] = {}
+        count = 0
         shape = self._lowering.layout.tiles, slots_per_tile(distance)
 
         def number(rounds: Sequence[Mapping[Tile, Gadget]]) -> Ints:
@@ -104,8 +109,10 @@ class MatchingGraph:
             table = np.full(shape, BOUNDARY)
             for gadgets in rounds:
                 for (_, gadget), tiles in detector_groups(previous, gadgets).items():
-                    slots, rows = self._slots_of(gadget), [[self._row(tile)] for tile in tiles]
-                    nodes = np.arange(count, count := count + len(rows) * len(slots))
+                    slots = self._slots_of(gadget)
+                    rows = [[self._row(tile)] for tile in tiles]
+                    nodes = count + np.arange(len(rows) * len(slots))
+                    count += len(nodes)
                     table[rows, slots] = nodes.reshape(len(rows), -1)
             return table.reshape(len(table), len(KINDS), -1)
 
@@ -120,9 +127,9 @@ class MatchingGraph:
                 [{v.tile: port_gadget(distance, z_on_top(v, step.number), False)} for v in lives]
             )
             yield _Nodes(step, range(first, count), rounds, leaving)
-            count += -count % 8
+            count = 8 * packed_bytes(count)
 
-    def _pass_pauses(self, step: Step, rounds: list[Ints]) -> None:
+    def _pass_pauses(self, step: ScheduledStep, rounds: list[Ints]) -> None:
         """The detectors that reach a paused tile end in its next round. No step ends in a pause."""
         for gadgets, (table, following) in zip(
             step.rounds.values(), pairwise(rounds), strict=False
@@ -141,9 +148,11 @@ class MatchingGraph:
         step, probes = nodes.step, self._probes(nodes.step)
         ends: list[Ints] = [np.zeros((0, 2), dtype=np.int64)]
         rates: list[Floats] = [np.zeros(0)]
-        blocks, flipping, count = [], defaultdict(list), 0
+        blocks = []
+        flipping = defaultdict(list)
+        count = 0
         for (index, gadgets), table in zip(step.rounds.items(), nodes.rounds, strict=True):
-            placed: dict[Tile, tuple[Template, int]] = {}
+            placed: dict[Tile, tuple[EdgeTemplate, int]] = {}
             for template, tiles in self._grouped(gadgets, step.quiet).items():
                 ends.append(self._ends(template, tiles, table))
                 rates.append(np.tile(template.rates, len(tiles)))
@@ -154,27 +163,33 @@ class MatchingGraph:
             for flows, tile, sites, what in probes[index]:
                 joined = joined_sides(self._distance, gadgets[tile])
                 for dx, dy in [(0, 0), *(OFFSETS[side] for side in joined)]:
-                    if (near := (tile[0] + dx, tile[1] + dy)) in placed:
+                    near = tile[0] + dx, tile[1] + dy
+                    if near in placed:
                         template, first = placed[near]
-                        if len(edges := template.flipping(sites, what, (-dx, -dy))):
+                        edges = template.flipping(sites, what, (-dx, -dy))
+                        if len(edges):
                             flipping[flows].append(edges + first)
         by_flows = {flows: np.concatenate(edges) for flows, edges in flipping.items()}
         return StepGraph(nodes.span, np.concatenate(ends), np.concatenate(rates), by_flows, blocks)
 
     def _grouped(
         self, gadgets: Mapping[Tile, Gadget], quiet: set[Tile]
-    ) -> dict[Template, list[Tile]]:
+    ) -> dict[EdgeTemplate, list[Tile]]:
+        """The noisy tiles of a round, by their template."""
         distance, groups = self._distance, defaultdict(list)
         for tile, gadget in gadgets.items():
             if tile not in quiet:
                 sides = joined_sides(distance, gadget)
                 rims = tuple(rim(distance, gadgets[neighbour(tile, side)], side) for side in sides)
-                if (key := (gadget, rims)) not in self._templates:
-                    self._templates[key] = Template(distance, self._lowering.noise, gadget, rims)
+                key = gadget, rims
+                if key not in self._templates:
+                    self._templates[key] = EdgeTemplate(
+                        distance, self._lowering.noise, gadget, rims
+                    )
                 groups[self._templates[key]].append(tile)
         return groups
 
-    def _ends(self, template: Template, tiles: list[Tile], table: Ints) -> Ints:
+    def _ends(self, template: EdgeTemplate, tiles: list[Tile], table: Ints) -> Ints:
         """The template's edges on each of the tiles. Only joined sides are ever looked up."""
         around = np.array([0, *(self._row(OFFSETS[side]) for side in SIDES)])
         which, slots = np.divmod(template.ends, table[0].size)
@@ -185,7 +200,7 @@ class MatchingGraph:
         first, second = nodes.reshape(-1, 2).T
         return np.stack([np.minimum(first, second), np.maximum(first, second)], axis=1)
 
-    def _probes(self, step: Step) -> dict[int, list[_Probe]]:
+    def _probes(self, step: ScheduledStep) -> dict[int, list[_Probe]]:
         """In each round, the records and the operators left at its end that make up the flows."""
         lowering, probes = self._lowering, defaultdict(list)
         for index in step.rounds:
@@ -195,6 +210,7 @@ class MatchingGraph:
             lowering.skeleton, lowering.flows, step, self._distance, lowering.kind
         ):
             probe = _Probe(each.flows, each.tile, tuple(each.sites), each.pauli)
-            for index in each.rounds if each.flows else ():
-                probes[index].append(probe)
+            if each.flows:
+                for index in each.rounds:
+                    probes[index].append(probe)
         return probes

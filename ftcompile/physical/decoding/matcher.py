@@ -14,7 +14,7 @@ import pymatching
 import stim
 from scipy import sparse
 
-from ftcompile.physical.decoding.decoders import Bytes
+from ftcompile.physical.decoding.decoders import Bytes, packed_bytes
 from ftcompile.physical.decoding.graph import Floats, StepGraph
 from ftcompile.physical.qubit_grid import Ints
 
@@ -49,7 +49,7 @@ class WindowMatcher:
     ) -> None:
         edges = _window_edges(steps, resumed, commits)
         self._correlated, self._carried = correlated, edges.carried
-        width = -(-flows // 8)
+        width = packed_bytes(flows)
         packed = b"".join(each.to_bytes(width, "little") for each in edges.flows)
         self._flows = np.frombuffer(packed, dtype=np.uint8).reshape(len(edges.flows), width)
         self._matching = None
@@ -75,8 +75,9 @@ class WindowMatcher:
 
 
 def _window_edges(steps: Sequence[StepGraph], resumed: bool, commits: int) -> _Edges:
-    own = steps[resumed:]
-    first, stop = own[0].nodes.start, _whole_bytes(own[-1].nodes.stop)
+    own = steps[1:] if resumed else steps
+    first = own[0].nodes.start
+    stop = _whole_bytes(own[-1].nodes.stop)
     commit = _whole_bytes(own[commits - 1].nodes.stop)
     earlier, later = np.concatenate([step.ends for step in steps]).T
     kept = np.flatnonzero((first <= earlier) & (earlier < stop))
@@ -104,8 +105,10 @@ def _effects(
     carried = _whole_bytes(int(nodes.max(initial=-1)) + 1)
     flows: dict[int, int] = {}
     for step, offset in zip(steps, _offsets(steps), strict=True):
-        for each, edges in step.flipping.items():
-            if len(edges := (edges + offset)[committed[edges + offset]]):
+        for each, in_step in step.flipping.items():
+            edges = in_step + offset
+            edges = edges[committed[edges]]
+            if len(edges):
                 rows.append(np.full(len(edges), carried + flows.setdefault(each, len(flows))))
                 columns.append(edges)
     row, column = np.concatenate(rows), np.concatenate(columns)
@@ -117,10 +120,12 @@ def _effects(
 
 
 def _whole_bytes(bits: int) -> int:
-    return bits + -bits % 8
+    """The bits, rounded up to fill their last byte."""
+    return 8 * packed_bytes(bits)
 
 
 def _offsets(steps: Sequence[StepGraph]) -> Ints:
+    """The place of each step's first edge among the edges of all."""
     return np.cumsum([0, *(len(step.ends) for step in steps[:-1])])
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ftcompile.errors import InputError
 from ftcompile.physical.decoding.decoders import CORRELATED, MATCHERS, PLAIN
-from ftcompile.physical.size import LIBRARY_BYTES, Forecast
+from ftcompile.physical.size import LIBRARY_BYTES, CircuitSize
 from ftcompile.support.arguments import argument
 
 WHOLE_DETECTORS = 100_000
@@ -24,7 +24,7 @@ LAYOUT_BYTES_PER_TILE_ROUND = 500
 """Address space, rounded up from what examples/benchmarks/large_simulation.py measures."""
 
 
-class Window(NamedTuple):
+class DecodingWindow(NamedTuple):
     """Steps by their place in the skeleton: it decodes up to `stop`, and commits up to `commit`."""
 
     start: int
@@ -44,7 +44,9 @@ def check_decode_steps(decoder: str, decode_steps: int | None) -> None:
         )
 
 
-def plan_windows(size: Forecast, decoder: str, decode_steps: int | None = None) -> list[Window]:
+def plan_windows(
+    size: CircuitSize, decoder: str, decode_steps: int | None = None
+) -> list[DecodingWindow]:
     """The windows in order, or none if the circuit is to be decoded whole.
 
     Each looks one step, so d rounds, past those that it commits. The last commits all it has.
@@ -53,20 +55,23 @@ def plan_windows(size: Forecast, decoder: str, decode_steps: int | None = None) 
     small = decode_steps is None and size.detectors <= WHOLE_DETECTORS
     if small or decode_steps == 0 or decoder not in MATCHERS:
         return []
-    sizes, windows, start = size.step_detectors, [], 0
+    sizes = size.step_detectors
+    windows = []
+    start = 0
     while start < len(sizes):
         stop = min(start + (decode_steps or FEWEST_COMMITTED) + 1, len(sizes))
         held = sum(sizes[start:stop])
         while decode_steps is None and stop < len(sizes):
-            if (held := held + sizes[stop]) > WINDOW_DETECTORS[decoder]:
+            held += sizes[stop]
+            if held > WINDOW_DETECTORS[decoder]:
                 break
             stop += 1
-        windows.append(Window(start, stop if stop == len(sizes) else stop - 1, stop))
+        windows.append(DecodingWindow(start, stop if stop == len(sizes) else stop - 1, stop))
         start = windows[-1].commit
     return windows
 
 
-def peak_bytes(size: Forecast, decoder: str, shots: int, decode_steps: int | None = None) -> int:
+def peak_bytes(size: CircuitSize, decoder: str, shots: int, decode_steps: int | None = None) -> int:
     """The address space of a process that samples and decodes `shots` at a time.
 
     Other decoders than pymatching are taken to need what its correlated matching does.

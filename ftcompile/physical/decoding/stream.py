@@ -8,7 +8,7 @@ import numpy as np
 import stim
 
 from ftcompile.physical.circuit import Lowering
-from ftcompile.physical.decoding.decoders import Bytes
+from ftcompile.physical.decoding.decoders import Bytes, packed_bytes
 
 
 class StepShots(NamedTuple):
@@ -58,7 +58,7 @@ def sample_steps(lowering: Lowering, shots: int, seed: int) -> Iterator[StepShot
             output_observable_flips=True,
         )
         del simulator, step
-        yield StepShots(events, np.pad(flips, [(0, 0), (0, -(-flows // 8) - flips.shape[1])]))
+        yield StepShots(events, np.pad(flips, [(0, 0), (0, packed_bytes(flows) - flips.shape[1])]))
 
 
 @lru_cache(maxsize=1)

@@ -58,7 +58,8 @@ def slots_per_tile(distance: int) -> int:
 
 def slot(distance: int, kind: int, site: Site) -> int:
     """A detector's place in a table of the tile's own, and then its neighbours' in `SIDES`."""
-    (dx, u), (dy, v) = (divmod(each, pitch(distance)) for each in site)
+    dx, u = divmod(site[0], pitch(distance))
+    dy, v = divmod(site[1], pitch(distance))
     tile = 1 + list(OFFSETS.values()).index((dx, dy)) if dx or dy else 0
     return ((tile * len(KINDS) + kind) * (distance + 1) + v // 2) * (distance + 1) + u // 2
 
@@ -66,7 +67,7 @@ def slot(distance: int, kind: int, site: Site) -> int:
 def outline(gadget: Gadget) -> Outline:
     gates = set()
     for (layer, name), sites in gadget.gates.items():
-        arity = 1 + (name in TWO_QUBIT)
+        arity = 2 if name in TWO_QUBIT else 1
         gates |= {(layer, name, tuple(sites[k : k + arity])) for k in range(0, len(sites), arity)}
     detectors = set()
     rows = gadget.closes.items(), gadget.checks, gadget.opens.items()
@@ -92,7 +93,8 @@ def rim(distance: int, gadget: Gadget, side: Side) -> Outline:
     An error on the seam passes to the measure qubits beside it, and from them no further.
     """
     du, dv = (pitch(distance) * each for each in OFFSETS[side])
-    whole, shared = outline(gadget), set(seam(distance, OPPOSITE[side]))
+    whole = outline(gadget)
+    shared = set(seam(distance, OPPOSITE[side]))
     reached = shared.union(*(sites for _, _, sites in whole.gates if shared.intersection(sites)))
     moved = {(u, v): (u + du, v + dv) for u, v in reached}
     gates = (
@@ -108,7 +110,7 @@ def rim(distance: int, gadget: Gadget, side: Side) -> Outline:
     return Outline(frozenset(gates), frozenset(detectors))
 
 
-class Template:
+class EdgeTemplate:
     """Edge k joins the slots `ends[k]`, of which the second is −1 for the boundary.
 
     `rates` are the edges' probabilities. `errors` lists the edges of each error, padded with −1,
@@ -141,7 +143,8 @@ class Template:
                 numbers[part] = edges[ends]
             for parts in errors:
                 biases[tuple(sorted([numbers[part] for part in parts]))] *= bias
-        self.ends, self.errors = _padded(edges, 2), _padded(biases, MAX_PARTS)
+        self.ends = _padded(edges, 2)
+        self.errors = _padded(biases, MAX_PARTS)
         self.error_rates = (1 - np.array(list(biases.values()))) / 2
         products = np.ones(len(edges) + 1)
         np.multiply.at(products, self.errors, 1 - 2 * self.error_rates[:, None])
@@ -155,7 +158,8 @@ class Template:
 
     def flipping(self, sites: tuple[Site, ...], what: str, offset: Site) -> Ints:
         """The edges that flip a product of probes on the tile that lies `offset` tiles away."""
-        if (key := (sites, what, offset)) not in self._known:
+        key = sites, what, offset
+        if key not in self._known:
             du, dv = (pitch(self._distance) * each for each in offset)
             probes = [self._number(((u + du, v + dv), what)) for u, v in sites]
             edges = self._flipped[np.isin(self._flipped[:, 1], probes), 0]
@@ -164,7 +168,8 @@ class Template:
 
     def _number(self, probe: Probe) -> int:
         """Sites on the tile and on its neighbours each have their own."""
-        ((u, v), what), margin = probe, pitch(self._distance) + 1
+        (u, v), what = probe
+        margin = pitch(self._distance) + 1
         return ((v + margin) * 3 * margin + u + margin) * 3 + "mxz".index(what)
 
     def _channels(
@@ -185,7 +190,8 @@ class Template:
             return frozenset({self._number((site, what)), *watching[site, what]})
 
         qubits = gadget.qubits.union(*(sites for _, _, sites in gates))
-        x, z = ({site: effect(site, what) for site in qubits} for what in "zx")
+        x = {site: effect(site, "z") for site in qubits}  # An X error flips the operator Z.
+        z = {site: effect(site, "x") for site in qubits}
         moved = gadget.moved
         for layer in sorted({*gadget.idle, *(gate[0] for gate in gates)}, reverse=True):
             idle = set(gadget.idle.get(layer, ()))

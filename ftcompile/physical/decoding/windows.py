@@ -11,10 +11,10 @@ from itertools import islice
 import numpy as np
 
 from ftcompile.physical.circuit import Lowering
-from ftcompile.physical.decoding.decoders import CORRELATED, Bytes
+from ftcompile.physical.decoding.decoders import CORRELATED, Bytes, packed_bytes
 from ftcompile.physical.decoding.graph import MatchingGraph, StepGraph
 from ftcompile.physical.decoding.matcher import WindowMatcher
-from ftcompile.physical.decoding.plan import Window
+from ftcompile.physical.decoding.plan import DecodingWindow
 from ftcompile.physical.decoding.stream import printed, sample_steps
 from ftcompile.physical.decoding.whole import Bools
 
@@ -22,7 +22,7 @@ from ftcompile.physical.decoding.whole import Bools
 class WindowedDecoding:
     """The counterpart of `WholeDecoding`, for the two kinds of pymatching."""
 
-    def __init__(self, lowering: Lowering, decoder: str, windows: Sequence[Window]) -> None:
+    def __init__(self, lowering: Lowering, decoder: str, windows: Sequence[DecodingWindow]) -> None:
         self._lowering, self._windows = lowering, windows
         self._correlated = decoder == CORRELATED
         self.detectors = lowering.size.detectors
@@ -37,7 +37,7 @@ class WindowedDecoding:
 
     def failures(self, seed: int, shots: int, wanted: slice) -> Bools:
         """Sample `shots`, and tell which of those `wanted` fail. The stream depends on `shots`."""
-        wrong = np.zeros((shots, -(-self._lowering.flows.total // 8)), dtype=np.uint8)[wanted]
+        wrong = np.zeros((shots, packed_bytes(self._lowering.flows.total)), dtype=np.uint8)[wanted]
 
         def events() -> Iterator[Bytes]:
             for step in sample_steps(self._lowering, shots, seed):
@@ -56,7 +56,8 @@ class WindowedDecoding:
             held += islice(events, stop - start - len(held))
             carry, flips = next(matchers).decode(np.hstack(held))
             guesses = flips if guesses is None else guesses ^ flips
-            if held := [step.copy() for step in held[commit - start :]]:
+            held = [step.copy() for step in held[commit - start :]]
+            if held:
                 held[0][:, : carry.shape[1]] ^= carry
         assert guesses is not None
         return guesses
@@ -75,6 +76,7 @@ class WindowedDecoding:
         held: list[StepGraph] = []
         for start, commit, stop in self._windows:
             resumed = start > 0  # The faults of the step before reach this window's first round.
-            held += islice(steps, resumed + stop - start - len(held))
+            first = start - 1 if resumed else start
+            held += islice(steps, stop - first - len(held))
             yield WindowMatcher(held, resumed, commit - start, flows, self._correlated)
-            held = held[resumed + commit - start - 1 :]
+            held = held[commit - 1 - first :]

@@ -11,11 +11,12 @@ from ftcompile.errors import InputError
 from ftcompile.layout.exposure import Charge, Exposure, total
 from ftcompile.layout.floorplan import Tile
 from ftcompile.layout.model import Layout, Merge
-from ftcompile.physical.sampling.options import Point, SamplingOptions
+from ftcompile.physical.patch_level.sampler import FaultTally, PatchSampler
+from ftcompile.physical.sampling.options import SamplingOptions, SamplingPoint
 from ftcompile.physical.sampling.part import Law, Part
-from ftcompile.physical.sampling.patch_level import Indices, PatchSampler, Tally
 from ftcompile.physical.sampling.results import SimulationResult
-from ftcompile.physical.sampling.shots import MAX_SHOTS, Count, Goal
+from ftcompile.physical.sampling.shots import MAX_SHOTS, Count, SamplingGoal
+from ftcompile.physical.signatures import Indices
 from ftcompile.support.arguments import argument, either
 from ftcompile.support.progress import Progress
 from ftcompile.support.tables import records_html
@@ -69,7 +70,7 @@ class PatchLevelResult(SimulationResult):
 
 
 def sample_patches(
-    part: Part, points: Sequence[Point], top: int, progress: Progress | None
+    part: Part, points: Sequence[SamplingPoint], top: int, progress: Progress | None
 ) -> list[PatchLevelResult]:
     """Sample logical faults at the part's rates, and list the `top` operations and tiles."""
     results: list[PatchLevelResult] = []
@@ -92,7 +93,7 @@ def sample_patches(
 
 
 def check_patch_level(
-    options: SamplingOptions, law: Law | None, points: Sequence[Point], top: int
+    options: SamplingOptions, law: Law | None, points: Sequence[SamplingPoint], top: int
 ) -> None:
     """Refuse what the mode cannot do, before anything is compiled."""
     for name in ("csv", "workers", "cluster", "decode_steps"):
@@ -122,19 +123,22 @@ def _sample(
     part: Part,
     sampler: PatchSampler,
     exposure: Exposure,
-    point: Point,
+    point: SamplingPoint,
     progress: Progress | None,
-) -> Tally:
+) -> FaultTally:
     assert part.law is not None
-    options, (distance, p) = part.options, point
-    injected, units = part.injected_errors(distance, p), part.law.unit_errors(distance, p)
+    options = part.options
+    distance, p = point
+    injected = part.injected_errors(distance, p)
+    units = part.law.unit_errors(distance, p)
     magic_errors = [injected[kind] for kind in part.magic.values()]
     per_shot = float(np.dot(exposure, units)) + sum(magic_errors)
     # The default also ends a run on errors if every fault turns out to be harmless.
     wanted = max(DEFAULT_FAULTS, 10 * (options.errors or 0))
     enough = min(MAX_SHOTS, wanted / per_shot) if per_shot else MAX_SHOTS
-    default = max(MIN_DEFAULT_SHOTS, options.errors or 0, int(float(f"{enough:.0e}")))
-    goal = Goal(options.shots or default, options.errors)
+    to_one_digit = int(float(f"{enough:.0e}"))
+    default = max(MIN_DEFAULT_SHOTS, options.errors or 0, to_one_digit)
+    goal = SamplingGoal(options.shots or default, options.errors)
 
     def report(count: Count) -> None:
         if progress is not None:
@@ -144,21 +148,22 @@ def _sample(
     return sampler.sample(units._asdict(), magic_errors, goal, rng, report)
 
 
-def _by_kind(charges: Sequence[Charge], tally: Tally) -> dict[str, int]:
+def _by_kind(charges: Sequence[Charge], tally: FaultTally) -> dict[str, int]:
     by_kind = dict.fromkeys(Exposure._fields, 0)
     for charge, faults in zip(charges, tally.by_charge.tolist(), strict=True):
         by_kind[charge.feature] += faults
     return by_kind | {"magic": tally.magic_faults}
 
 
-def _worst_tiles(tally: Tally, top: int) -> tuple[TileFaults, ...]:
-    flat, width = tally.by_tile.ravel(), tally.by_tile.shape[1]
+def _worst_tiles(tally: FaultTally, top: int) -> tuple[TileFaults, ...]:
+    flat = tally.by_tile.ravel()
+    width = tally.by_tile.shape[1]
     worst = np.argsort(-flat, kind="stable")[:top].tolist()
     return tuple(TileFaults((i % width, i // width), int(flat[i])) for i in worst if flat[i])
 
 
 def _worst_operations(
-    layout: Layout, charges: Sequence[Charge], tally: Tally, top: int
+    layout: Layout, charges: Sequence[Charge], tally: FaultTally, top: int
 ) -> tuple[OperationFaults, ...]:
     """A merge answers for its route and for its patches during its step."""
     faults: Counter[Merge | Charge] = Counter()
@@ -184,5 +189,6 @@ def _operation(layout: Layout, op: Merge | Charge, faults: int) -> OperationFaul
 def _purpose(layout: Layout, index: int | None) -> str:
     if index is None or not 0 <= index < len(layout.circuit.gates):
         return ""
-    gate, names = layout.circuit.gates[index], layout.circuit.qubit_names()
+    gate = layout.circuit.gates[index]
+    names = layout.circuit.qubit_names()
     return f", for gate {index}: {gate.name} {', '.join(names[qubit] for qubit in gate.qubits)}"

@@ -21,12 +21,14 @@ _PAULIS: tuple[Pauli, Pauli] = ("x", "z")
 _DETECTION_EVENTS_PER_BATCH = 1 << 28
 
 
-class _Site(NamedTuple):
+class _FaultSite(NamedTuple):
+    """Where faults strike, perhaps `only_if` a condition bit has a given value."""
+
     charge: Charge
     only_if: tuple[int, bool] | None
 
 
-class FaultSource:
+class FaultDrawer:
     """Faults as the patch-level mode has them, in shots that hold at least one.
 
     `charges` are those of the layout at its worst. What belongs to one way of a condition strikes
@@ -40,7 +42,8 @@ class FaultSource:
         rates: Exposure,
         magic: Mapping[int, float],
     ) -> None:
-        self._layout, self._sites = layout, list(_sites(layout, charges))
+        self._layout = layout
+        self._sites = list(_sites(layout, charges))
         means = [site.charge.amount * getattr(rates, site.charge.feature) for site in self._sites]
         self._magic = list(magic)
         self._ends = np.cumsum([0.0, *means, *-np.log1p(-np.array([*magic.values()]))])
@@ -68,28 +71,31 @@ class FaultSource:
         patch = self._layout.patches[index]
         if patch.ccz is None:
             return [PatchFault(index, "x" if patch.state == "ht" else "z", patch.start)]
-        triple, chosen = self._triples[patch.ccz], int(random.integers(1, 8))
+        triple = self._triples[patch.ccz]
+        chosen = int(random.integers(1, 8))
         return [PatchFault(triple[place], "z", patch.start) for place in members(chosen)]
 
 
-def _sites(layout: Layout, charges: Sequence[Charge]) -> Iterator[_Site]:
+def _sites(layout: Layout, charges: Sequence[Charge]) -> Iterator[_FaultSite]:
     choices = {(op.patch, op.step): op for op in layout.readouts() if op.condition is not None}
     for charge in charges:
         readout = choices.get((-1 if charge.patch is None else charge.patch, charge.start))
-        if charge.merge is not None and (bit := charge.merge.condition) is not None:
-            yield _Site(charge, (bit, True))
+        if charge.merge is not None and charge.merge.condition is not None:
+            bit = charge.merge.condition
+            yield _FaultSite(charge, (bit, True))
             if charge.patch is not None:
-                yield _Site(charge._replace(feature="idle"), (bit, False))
+                yield _FaultSite(charge._replace(feature="idle"), (bit, False))
         elif charge.feature == "y" and readout and readout.basis != readout.basis_if_set:
             assert readout.condition is not None
-            yield _Site(charge, (readout.condition, readout.basis_if_set == "y"))
+            yield _FaultSite(charge, (readout.condition, readout.basis_if_set == "y"))
         else:
-            yield _Site(charge, None)
+            yield _FaultSite(charge, None)
 
 
-def _strike(site: _Site, random: np.random.Generator) -> Fault:
+def _strike(site: _FaultSite, random: np.random.Generator) -> Fault:
     """X or Z on a patch. On a route, a wrong outcome or the merge's own Pauli on an operand."""
-    charge, coin = site.charge, int(random.integers(2))
+    charge = site.charge
+    coin = int(random.integers(2))
     time = int(random.integers(charge.start, charge.stop)) + 1
     if charge.patch is not None:
         return PatchFault(charge.patch, _PAULIS[coin], time, site.only_if)
@@ -153,9 +159,12 @@ class DecodedBranch:
         return failed
 
     def _reduce(self, flows: int) -> tuple[int, frozenset[Fault]]:
+        """Gaussian elimination: the flows that are left, and the faults that flip the others."""
         faults = frozenset[Fault]()
-        while entry := self._basis.get(flows.bit_length()):
-            flows, faults = flows ^ entry[0], faults ^ entry[1]
+        while flows.bit_length() in self._basis:
+            flipped, cause = self._basis[flows.bit_length()]
+            flows ^= flipped
+            faults ^= cause
         return flows, faults
 
 

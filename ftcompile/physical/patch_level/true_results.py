@@ -45,7 +45,7 @@ class PatchTrueStateResult(TrueStateResult, PatchLevelResult):
     """A patch-level result with true states."""
 
 
-class Tally:
+class ReplayTally:
     """A value for each shot that was replayed, whose mean over all shots is the rate."""
 
     def __init__(self) -> None:
@@ -62,7 +62,8 @@ class Tally:
     def fields(self, shots: int, scale: float, names: Sequence[str]) -> dict[str, Any]:
         """The fields that `TrueStateResult` adds, if `shots` stand for a share `scale` of all."""
         wrong, infidelity, lost = np.concatenate([np.zeros((3, 0)), *self._values], axis=1)
-        shots, fields = max(shots, 1), dict[str, Any]()
+        shots = max(shots, 1)
+        fields: dict[str, Any] = {}
         for stem, mean, values in (
             ("wrong_output", "wrong_output_rate", wrong),
             ("infidelity", "infidelity", infidelity),
@@ -82,7 +83,8 @@ def _interval(values: Reals, shots: int) -> tuple[float, float]:
     >>> [round(bound, 4) for bound in _interval(np.ones(5), 100)]
     [0.0164, 0.1128]
     """
-    total, tail = float(np.clip(values.sum(), 0, shots)), (1 - CONFIDENCE) / 2
+    total = float(np.clip(values.sum(), 0, shots))
+    tail = (1 - CONFIDENCE) / 2
     worth = max(1.0, float(values @ values) / total) if total else 1.0
     hits = total / worth
     low = betaincinv(hits, shots - hits + 1, tail) if hits else 0.0

@@ -10,7 +10,14 @@ from collections.abc import Sequence
 from ftcompile.errors import InputError
 from ftcompile.physical.sampling import shots
 from ftcompile.physical.sampling.ledger import Ledger
-from ftcompile.physical.sampling.shots import BATCH_SHOTS, Count, Opening, Report, Span, Task
+from ftcompile.physical.sampling.shots import (
+    BATCH_SHOTS,
+    Count,
+    FirstJob,
+    JobReport,
+    LaterJob,
+    SamplingTask,
+)
 from ftcompile.support.progress import Progress
 from ftcompile.support.workers import Workers
 
@@ -18,10 +25,10 @@ JOB_SECONDS = 2.0
 """About how long a job runs, and so how much work a worker has to do again after a kill."""
 
 
-class _Run:
+class _TaskProgress:
     """One task's progress."""
 
-    def __init__(self, task: Task, ledger: Ledger) -> None:
+    def __init__(self, task: SamplingTask, ledger: Ledger) -> None:
         self.task, self.ledger = task, ledger
         self.total = Count()
         self.opened = False
@@ -40,14 +47,15 @@ class _Run:
         by_errors = self.total.errors / goal.errors if goal.errors else 0.0
         return min(1.0, max(self.total.shots / goal.shots, by_errors))
 
-    def next_job(self) -> Opening | Span | None:
+    def next_job(self) -> FirstJob | LaterJob | None:
         """More work, unless what is in flight will probably meet the goal."""
         if not self.opened:
             self.opened = True
-            return Opening(self.task, self.ledger.saved, JOB_SECONDS)
+            return FirstJob(self.task, self.ledger.saved, JOB_SECONDS)
         if self.strong_id is None or self.finished:
             return None
-        goal, total, first = self.task.goal, self.total, self.next_shot
+        goal, total = self.task.goal, self.total
+        first = self.next_shot
         needed = goal.shots
         if goal.errors is not None:
             needed = min(needed, total.shots * goal.errors // max(total.errors, 1) + 1)
@@ -55,9 +63,10 @@ class _Run:
             return None
         end = min(math.ceil(needed / BATCH_SHOTS), first // BATCH_SHOTS + self.job_batches)
         self.next_shot = min(goal.shots, end * BATCH_SHOTS)
-        return Span(self.task, first, self.next_shot)
+        return LaterJob(self.task, first, self.next_shot)
 
-    def accept(self, report: Report) -> None:
+    def accept(self, report: JobReport) -> None:
+        """Take a job's batches, and save those that are next in order."""
         if self.strong_id is None:
             self.strong_id = report.strong_id
             self.total = self.ledger.saved.get(report.strong_id, Count())
@@ -66,23 +75,25 @@ class _Run:
             raise InputError(
                 "two workers built different circuits; install the same ftcompile and stim on each"
             )
-        if seconds := sum(batch.seconds for batch in report.batches):
+        seconds = sum(batch.seconds for batch in report.batches)
+        if seconds:
             self.job_batches = math.ceil(len(report.batches) * JOB_SECONDS / seconds)
         self.early[report.first] = report.batches
         gained = Count()
         while not self.finished and self.total.shots in self.early:
             for batch in self.early.pop(self.total.shots):
                 if not self.finished:
-                    self.total, gained = self.total.plus(batch), gained.plus(batch)
+                    self.total = self.total.plus(batch)
+                    gained = gained.plus(batch)
         if gained.shots:
             self.ledger.append(self.task, self.strong_id, gained)
 
 
 def collect(
-    tasks: Sequence[Task], pool: Workers, ledger: Ledger, progress: Progress | None = None
+    tasks: Sequence[SamplingTask], pool: Workers, ledger: Ledger, progress: Progress | None = None
 ) -> list[Count]:
     """Sample each task to its goal, and return their totals, saved shots included."""
-    runs = {task.key: _Run(task, ledger) for task in tasks}
+    runs = {task.key: _TaskProgress(task, ledger) for task in tasks}
 
     def report_progress() -> None:
         if progress is not None:
@@ -105,7 +116,7 @@ def collect(
     return [run.total for run in runs.values()]
 
 
-def _status(run: _Run) -> str:
+def _status(run: _TaskProgress) -> str:
     if run.strong_id is None:
         return f"{run.task.label}: building the circuit and its decoder"
     return f"{run.task.label}: {run.total.errors:,} errors in {run.total.shots:,} shots"

@@ -15,16 +15,16 @@ from ftcompile.physical.round_kinds import RoundKind
 from ftcompile.physical.sampling.collecting import collect
 from ftcompile.physical.sampling.ledger import open_ledger
 from ftcompile.physical.sampling.memory import Need, workers_that_fit
-from ftcompile.physical.sampling.options import Point, SamplingOptions
+from ftcompile.physical.sampling.options import SamplingOptions, SamplingPoint
 from ftcompile.physical.sampling.part import Part
 from ftcompile.physical.sampling.results import SimulationResult
 from ftcompile.physical.sampling.saved_runs import round_metadata, saved_round, saved_tasks
-from ftcompile.physical.sampling.shots import Count, Goal, Task, worker_bytes
-from ftcompile.physical.size import check_not_empty, forecast
+from ftcompile.physical.sampling.shots import Count, SamplingGoal, SamplingTask, worker_bytes
+from ftcompile.physical.size import check_not_empty, circuit_size
 from ftcompile.support.arguments import either
 from ftcompile.support.progress import Progress
 
-DEFAULT_GOAL = Goal(shots=100_000, errors=200)
+DEFAULT_GOAL = SamplingGoal(shots=100_000, errors=200)
 MOST_SHOTS = 10**9
 """Where a run stops that was given a number of errors and no number of shots."""
 
@@ -32,10 +32,11 @@ Options = TypeVar("Options", bound=SamplingOptions)
 
 
 def sample_circuits(
-    part: Part, points: Sequence[Point], progress: Progress | None
+    part: Part, points: Sequence[SamplingPoint], progress: Progress | None
 ) -> list[SimulationResult]:
     """Take every seed to the goal at every point, and add up the seeds."""
-    options, seeds = part.options, len(part.options.seeds)
+    options = part.options
+    seeds = len(options.seeds)
     # A small circuit that is decoded whole can take more than a larger one in windows.
     needs = (_need(part.layout, options, distance) for distance in sorted({d for d, _ in points}))
     need = max(needs, key=lambda each: each.worker_bytes)
@@ -51,7 +52,7 @@ def sample_circuits(
     ]
 
 
-def as_saved(options: Options, layout: Layout, points: Sequence[Point]) -> Options:
+def as_saved(options: Options, layout: Layout, points: Sequence[SamplingPoint]) -> Options:
     """The options, with what they leave open taken from the shots in `csv` that they resume."""
     run = {"source": layout.circuit.name, "noise": options.family().name}
     if options.round is None:
@@ -66,7 +67,7 @@ def as_saved(options: Options, layout: Layout, points: Sequence[Point]) -> Optio
 
 
 def _need(layout: Layout, options: SamplingOptions, distance: int) -> Need:
-    size = forecast(layout, distance, options.skeleton())
+    size = circuit_size(layout, distance, options.skeleton())
     check_not_empty(layout, size)
     advice = either(
         python="take a part with steps or window, a smaller distance, or simulate_patches",
@@ -82,8 +83,9 @@ def _build(
     return Lowering(pickle.loads(zlib.decompress(packed)), distance, noise, part, kind)
 
 
-def _task(part: Part, packed: bytes, point: Point, seed: int) -> Task:
-    options, (distance, p) = part.options, point
+def _task(part: Part, packed: bytes, point: SamplingPoint, seed: int) -> SamplingTask:
+    options = part.options
+    distance, p = point
     injected = part.injected_errors(distance, p)
     skeleton = options.skeleton(injected.get("t", 0.0), injected.get("ccz"))
     metadata: dict[str, Any] = {
@@ -107,8 +109,8 @@ def _task(part: Part, packed: bytes, point: Point, seed: int) -> Task:
     }
     goal = DEFAULT_GOAL
     if options.shots or options.errors:
-        goal = Goal(options.shots or MOST_SHOTS, options.errors)
-    return Task(
+        goal = SamplingGoal(options.shots or MOST_SHOTS, options.errors)
+    return SamplingTask(
         label=f"d = {distance}, p = {p:g}",
         build=partial(
             _build, packed, distance, options.family().at(p), skeleton, options.round_kind()

@@ -11,8 +11,8 @@ from pathlib import Path
 import sinter
 
 from ftcompile.errors import InputError
-from ftcompile.physical.sampling.rows import Row, Total, checked_totals
-from ftcompile.physical.sampling.shots import Count, Task
+from ftcompile.physical.sampling.rows import SavedRow, Total, checked_totals
+from ftcompile.physical.sampling.shots import Count, SamplingTask
 from ftcompile.support.overwriting import will_write
 
 MAX_BYTES = 1 << 30
@@ -30,7 +30,7 @@ class Ledger:
     """
 
     def __init__(
-        self, file: io.FileIO | None = None, rows: Sequence[Row] = (), encoding: str = "utf-8"
+        self, file: io.FileIO | None = None, rows: Sequence[SavedRow] = (), encoding: str = "utf-8"
     ) -> None:
         self._file, self._encoding = file, encoding
         self._tasks = checked_totals(rows, "" if file is None else str(file.name))
@@ -39,7 +39,7 @@ class Ledger:
             {row.stats.strong_id: row.stats.json_metadata for row in rows}.values()
         )
 
-    def append(self, task: Task, strong_id: str, count: Count) -> None:
+    def append(self, task: SamplingTask, strong_id: str, count: Count) -> None:
         if self._file is None:
             return
         self._tasks[strong_id], custom = self._tasks.get(strong_id, Total()).extended(count)
@@ -119,13 +119,17 @@ def _recover(file: io.FileIO) -> Ledger:
     else:
         raise InputError(f"{file.name}: not a CSV file of sinter's statistics; use another file")
     torn = bool(lines) and not _is_whole(_row(lines[-1]))
+    if torn:
+        lines.pop()
     rows = []
-    for number, line in enumerate(lines[: -1 if torn else None], start=2):
-        if (stats := _row(line)) is not None:
-            rows.append(Row(number, stats))
+    for number, line in enumerate(lines, start=2):
+        stats = _row(line)
+        if stats is not None:
+            rows.append(SavedRow(number, stats))
         elif line.strip() and not _is_header(line):
             raise InputError(f"{file.name}:{number}: not a row of statistics; mend this line")
-    ledger, newline = Ledger(file, rows, encoding), "\n".encode(encoding)
+    ledger = Ledger(file, rows, encoding)
+    newline = "\n".encode(encoding)
     if torn:
         file.truncate(data.rindex(newline) + len(newline))
     else:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ftcompile.errors import InputError
 from ftcompile.physical.size import (
     LIBRARY_BYTES,
-    Forecast,
+    CircuitSize,
     address_space_bytes,
     machine_bytes,
 )
@@ -28,7 +28,7 @@ _BYTES_TO_TEND_A_WORKER = 150_000_000
 class Need(NamedTuple):
     """What one worker takes for the largest circuit of a run, and how to ask for less."""
 
-    size: Forecast
+    size: CircuitSize
     worker_bytes: int
     advice: str
 
@@ -71,7 +71,8 @@ def workers_that_fit(need: Need, workers: int | None, cluster: str | None) -> It
 
 def _local_workers(need: Need, asked: int | None) -> int | None:
     need.check_here()
-    memory, limit = _usable(machine_bytes()), address_space_bytes()
+    memory = _usable(machine_bytes())
+    limit = address_space_bytes()
     bounds = []
     if memory is not None:
         bounds.append((int(memory // need.worker_bytes), f"this machine's {memory / 1e9:,.1f} GB"))

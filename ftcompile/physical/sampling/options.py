@@ -10,14 +10,14 @@ from ftcompile.errors import InputError
 from ftcompile.physical.options import SkeletonOptions
 from ftcompile.physical.round_kinds import RoundKind, round_kind
 from ftcompile.physical.sampling.noise_family import NoiseFamily
-from ftcompile.physical.sampling.shots import Goal, check_decoder
+from ftcompile.physical.sampling.shots import SamplingGoal, check_decoder
 from ftcompile.support.arguments import argument
 
 BRANCHES = {"random": None, "all": True, "none": False}
 MAX_DISTANCE = 99
 MAX_POINTS = 10_000
 
-Point = tuple[int, float]
+SamplingPoint = tuple[int, float]
 """A distance and a physical error rate."""
 
 
@@ -58,7 +58,7 @@ class SamplingOptions:
         self.family()
         round_kind(self.round, self.noise)
         self.skeleton(self.magic_error or 0.0)
-        Goal(1 if self.shots is None else self.shots, self.errors)
+        SamplingGoal(1 if self.shots is None else self.shots, self.errors)
 
     @property
     def seeds(self) -> list[int]:
@@ -94,7 +94,7 @@ def check_seed(seed: object) -> None:
         raise InputError(f"the seed is {seed!r}; it must be whole, and must not be negative")
 
 
-def grid(distances: int | Iterable[int], ps: float | Iterable[float]) -> list[Point]:
+def grid(distances: int | Iterable[int], ps: float | Iterable[float]) -> list[SamplingPoint]:
     """Every (d, p) once, in the order given."""
     all_d, all_p = _numbers(distances), _numbers(ps)
     for d in all_d:

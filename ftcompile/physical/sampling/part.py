@@ -15,11 +15,11 @@ from ftcompile.layout.exposure import Charge, Exposure, charges, total
 from ftcompile.layout.model import MAGIC_STATES, Layout
 from ftcompile.layout.supply import Magic
 from ftcompile.physical.sampling.options import SamplingOptions
-from ftcompile.physical.sampling.patch_level import Signatures
 from ftcompile.physical.sampling.results import SimulationResult
 from ftcompile.physical.sampling.shots import Count
 from ftcompile.physical.sampling.statistics import interval
-from ftcompile.physical.skeleton import skeleton_of
+from ftcompile.physical.signatures import Signatures
+from ftcompile.physical.skeleton import Skeleton, skeleton_of
 from ftcompile.support.arguments import argument
 
 
@@ -31,7 +31,7 @@ class Law(Protocol):
     def unit_errors(self, distance: int, p: float) -> Exposure: ...
 
 
-class StateSource(Protocol):
+class MagicProtocol(Protocol):
     """A protocol that makes magic states."""
 
     @property
@@ -49,7 +49,7 @@ class Expectations(NamedTuple):
 
     law: Law | None
     uncertainty: Callable[[Exposure, int, float], float] | None
-    protocols: Callable[[int, float], Mapping[Magic, StateSource]]
+    protocols: Callable[[int, float], Mapping[Magic, MagicProtocol]]
 
 
 class Part:
@@ -63,15 +63,12 @@ class Part:
         self, layout: Layout, options: SamplingOptions, expected: Expectations, *, cut: bool
     ) -> None:
         self.layout, self.options, self.law = layout, options, expected.law
-        self._uncertainty, self._protocols = expected.uncertainty, cache(expected.protocols)
-        self._cut, chosen = cut, options.skeleton()
+        self._uncertainty = expected.uncertainty
+        self._protocols = cache(expected.protocols)
+        self._cut = cut
+        chosen = options.skeleton()
         self.operations = branch_operations(layout, chosen.seed, chosen.force)
-        states = {
-            (index,) if life.ccz is None else life.ccz: (index, MAGIC_STATES[life.state])
-            for index, life in skeleton_of(layout, chosen).patches.items()
-            if life.state in MAGIC_STATES
-        }
-        self.magic: dict[int, Magic] = dict(states.values())
+        self.magic = _magic_states(skeleton_of(layout, chosen))
         self._harmful_exposure = cache(self._count_harmful)
 
     @cached_property
@@ -90,7 +87,8 @@ class Part:
         """The error to put on each kind of magic state as it enters."""
         if not self.options.inject_magic:
             return dict.fromkeys(self.magic.values(), 0.0)
-        if (errors := self._state_errors(distance, p)) is None:
+        errors = self._state_errors(distance, p)
+        if errors is None:
             raise InputError(
                 f"no protocol of the supply {self.layout.supply.kind} is known at p = {p:g}; "
                 f"give {argument('magic_error')}"
@@ -98,7 +96,8 @@ class Part:
         return errors
 
     def result(self, mode: str, distance: int, p: float, count: Count) -> SimulationResult:
-        options, states = self.options, len(self.magic)
+        """The sampled `count`, beside the prediction and the magic states' error."""
+        options = self.options
         errors = self._state_errors(distance, p)
         magic_faults = None if errors is None else self._magic_faults(errors)
         from_protocols = errors and options.magic_error is None
@@ -121,7 +120,7 @@ class Part:
             predicted_rate=predicted,
             predicted_low=predicted_low,
             predicted_high=predicted_high,
-            magic_states=states,
+            magic_states=len(self.magic),
             magic_error=None if errors is None else self._mean_error(errors),
             magic_rate=None if magic_faults is None else _any_of(magic_faults),
             magic_injected=options.inject_magic,
@@ -131,7 +130,8 @@ class Part:
 
     def _state_errors(self, distance: int, p: float) -> dict[Magic, float] | None:
         """The error of each kind of state in the part, or None if it is not known."""
-        kinds, given = set(self.magic.values()), self.options.magic_error
+        kinds = set(self.magic.values())
+        given = self.options.magic_error
         if given is not None or not kinds:
             return dict.fromkeys(kinds, given or 0.0)
         protocols = self._protocols(distance, p)
@@ -164,5 +164,16 @@ class Part:
         return [_any_of(mean + magic) for mean in (faults, faults / factor, faults * factor)]
 
 
+def _magic_states(skeleton: Skeleton) -> dict[int, Magic]:
+    """The kind of each magic state, by its patch. A CCZ state goes by the last of its three."""
+    states = {}
+    for index, life in skeleton.patches.items():
+        if life.state in MAGIC_STATES:
+            state = ("patch", index) if life.ccz is None else ("ccz", life.ccz)
+            states[state] = index, MAGIC_STATES[life.state]
+    return dict(states.values())
+
+
 def _any_of(mean_faults: float) -> float:
+    """The chance of at least one fault, if their number is Poisson. Never −0.0."""
     return abs(math.expm1(-mean_faults))

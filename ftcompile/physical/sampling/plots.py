@@ -13,7 +13,9 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 
-class Point(Protocol):
+class PlottedRate(Protocol):
+    """What a plot needs of a `SimulationResult`."""
+
     @property
     def distance(self) -> int: ...
     @property
@@ -28,7 +30,7 @@ class Point(Protocol):
     def predicted_rate(self) -> float | None: ...
 
 
-def plot_rates(points: Sequence[Point], title: str, path: str | Path) -> None:
+def plot_rates(points: Sequence[PlottedRate], title: str, path: str | Path) -> None:
     """Draw one panel for each of distance and p that takes several values."""
     varying = [key for key in ("distance", "p") if len({getattr(x, key) for x in points}) > 1]
     across = varying or ["distance"]
@@ -44,7 +46,7 @@ def plot_rates(points: Sequence[Point], title: str, path: str | Path) -> None:
         )
 
 
-def _panel(axes: "Axes", points: Sequence[Point], across: str) -> None:
+def _panel(axes: "Axes", points: Sequence[PlottedRate], across: str) -> None:
     other, symbol = ("p", "p") if across == "distance" else ("distance", "d")
     if across == "p":
         points = [point for point in points if point.p > 0]
@@ -63,7 +65,7 @@ def _panel(axes: "Axes", points: Sequence[Point], across: str) -> None:
     axes.legend()
 
 
-def _curve(axes: "Axes", curve: list[tuple[float, Point]], colour: str, label: str) -> None:
+def _curve(axes: "Axes", curve: list[tuple[float, PlottedRate]], colour: str, label: str) -> None:
     seen = [(x, point) for x, point in curve if point.rate > 0]
     axes.plot(
         [x for x, _ in seen], [point.rate for _, point in seen], "o-", color=colour, label=label
@@ -73,7 +75,8 @@ def _curve(axes: "Axes", curve: list[tuple[float, Point]], colour: str, label: s
             axes.plot([x, x], [point.rate_low, point.rate_high], "_-", color=colour)
         else:
             axes.plot(x, point.rate_high, "v", color=colour, fillstyle="none")
-    if predicted := [(x, point.predicted_rate) for x, point in curve if point.predicted_rate]:
+    predicted = [(x, point.predicted_rate) for x, point in curve if point.predicted_rate]
+    if predicted:
         axes.plot(*zip(*predicted, strict=True), "--", color=colour, alpha=0.6)
 
 

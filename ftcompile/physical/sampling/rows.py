@@ -22,7 +22,9 @@ _SUM = re.compile(r"(weight|square)\*1e(-?\d{1,3})")
 """Custom counts are integers, so a sum of weights is kept as a multiple of a power of ten."""
 
 
-class Row(NamedTuple):
+class SavedRow(NamedTuple):
+    """A row of the shots file, with the number of its line."""
+
     line: int
     stats: sinter.TaskStats
 
@@ -35,7 +37,8 @@ class Row(NamedTuple):
     def shots(self) -> Count:
         sums = {"weight": 0.0, "square": 0.0}
         for key, multiple in self.stats.custom_counts.items():
-            if found := _SUM.fullmatch(key):
+            found = _SUM.fullmatch(key)
+            if found:
                 sums[found[1]] += float(f"{multiple}e{found[2]}")
         return Count(self.stats.shots, self.stats.errors, self.stats.seconds, **sums)
 
@@ -57,15 +60,15 @@ class Total(NamedTuple):
         return Total(after, after.shots**2), custom
 
 
-def checked_totals(rows: Sequence[Row], file: str) -> dict[str, Total]:
+def checked_totals(rows: Sequence[SavedRow], file: str) -> dict[str, Total]:
     """The sums under each strong id. Rows that would count a shot twice are refused."""
-    tasks: dict[str, list[Row]] = defaultdict(list)
+    tasks: dict[str, list[SavedRow]] = defaultdict(list)
     for row in rows:
         tasks[row.stats.strong_id].append(row)
     return {name: _checked_total(own, file) for name, own in tasks.items()}
 
 
-def _checked_total(rows: Sequence[Row], file: str) -> Total:
+def _checked_total(rows: Sequence[SavedRow], file: str) -> Total:
     total, misfit = Total(), None
     for row in rows:
         total = Total(total.shots.plus(row.shots), total.numbering + row.numbering)
@@ -85,7 +88,7 @@ def _checked_total(rows: Sequence[Row], file: str) -> Total:
     raise InputError(f"{file}:{row.line}: {problem}; {remedy}")
 
 
-def _check_repeats(rows: Sequence[Row], file: str) -> None:
+def _check_repeats(rows: Sequence[SavedRow], file: str) -> None:
     """Unnumbered rows can be equal by chance, but not every one of a task that saw errors."""
     lines: dict[tuple[Count, int], list[int]] = defaultdict(list)
     for row in rows:

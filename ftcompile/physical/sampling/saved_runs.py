@@ -10,7 +10,7 @@ from typing import Any
 
 from ftcompile.physical.round_kinds import SEVEN_TICK, RoundKind
 from ftcompile.physical.sampling.ledger import open_ledger
-from ftcompile.physical.sampling.options import Point
+from ftcompile.physical.sampling.options import SamplingPoint
 
 
 def round_metadata(kind: RoundKind) -> dict[str, str]:
@@ -28,7 +28,10 @@ def saved_tasks(csv: str | Path | None, wanted: Mapping[str, Any]) -> list[dict[
 
 
 def saved_round(
-    csv: str | Path | None, run: Mapping[str, Any], seeds: Sequence[int], points: Sequence[Point]
+    csv: str | Path | None,
+    run: Mapping[str, Any],
+    seeds: Sequence[int],
+    points: Sequence[SamplingPoint],
 ) -> str | None:
     """The round of the first saved task that a run would resume, or None if there is none."""
     for task in saved_tasks(csv, run):

@@ -21,7 +21,7 @@ from ftcompile.physical.decoding.decoders import MATCHERS, find_decoder
 from ftcompile.physical.decoding.plan import check_decode_steps, peak_bytes, plan_windows
 from ftcompile.physical.decoding.whole import WholeDecoding
 from ftcompile.physical.decoding.windows import WindowedDecoding
-from ftcompile.physical.size import Forecast, address_space_bytes
+from ftcompile.physical.size import CircuitSize, address_space_bytes
 
 DECODERS = MATCHERS
 BATCH_SHOTS = 1024
@@ -35,7 +35,7 @@ def check_decoder(name: str, decode_steps: int | None = None) -> None:
     check_decode_steps(name, decode_steps)
 
 
-def worker_bytes(size: Forecast, decoder: str, decode_steps: int | None = None) -> int:
+def worker_bytes(size: CircuitSize, decoder: str, decode_steps: int | None = None) -> int:
     """A worker's peak address space: Python and its libraries, the decoder, and a batch."""
     return peak_bytes(size, decoder, BATCH_SHOTS, decode_steps)
 
@@ -66,7 +66,7 @@ class Sampler(Protocol):
 
 
 @dataclass(frozen=True)
-class Goal:
+class SamplingGoal:
     """Stop at exactly `shots`, or at the end of the batch that brings the errors to `errors`."""
 
     shots: int
@@ -78,11 +78,13 @@ class Goal:
                 raise InputError(f"{name} is {value!r}; it must be an int from 1 to 10^15")
 
     def met_by(self, count: Count) -> bool:
-        return count.shots >= self.shots or count.errors >= (self.errors or count.errors + 1)
+        if self.errors is not None and count.errors >= self.errors:
+            return True
+        return count.shots >= self.shots
 
 
 @dataclass(frozen=True, kw_only=True)
-class Task:
+class SamplingTask:
     """A circuit to sample. Workers call `build`, which is far smaller than what it returns.
 
     `metadata` becomes sinter's `json_metadata`. It should hold the seed: with the circuit and the
@@ -95,29 +97,29 @@ class Task:
     build: Callable[[], stim.Circuit | Lowering]
     decoder: str
     metadata: Mapping[str, Any]
-    goal: Goal
+    goal: SamplingGoal
     decode_steps: int | None = None
-    sampler: Callable[["Task"], Sampler] | None = None
+    sampler: Callable[["SamplingTask"], Sampler] | None = None
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
-class Opening(NamedTuple):
+class FirstJob(NamedTuple):
     """A task's first job: go on from what is `saved` under its strong id, for `seconds`."""
 
-    task: Task
+    task: SamplingTask
     saved: Mapping[str, Count]
     seconds: float
 
 
-class Span(NamedTuple):
+class LaterJob(NamedTuple):
     """A later job: the shots from `first` up to `stop`."""
 
-    task: Task
+    task: SamplingTask
     first: int
     stop: int
 
 
-class Report(NamedTuple):
+class JobReport(NamedTuple):
     """What a job found, batch by batch, from shot `first` on."""
 
     strong_id: str
@@ -125,17 +127,18 @@ class Report(NamedTuple):
     batches: list[Count]
 
 
-def _decoding(task: Task) -> WholeDecoding | WindowedDecoding:
+def _decoding(task: SamplingTask) -> WholeDecoding | WindowedDecoding:
     built = task.build()
     if not isinstance(built, Lowering):
         return WholeDecoding(built, task.decoder)
-    if windows := plan_windows(built.size, task.decoder, task.decode_steps):
+    windows = plan_windows(built.size, task.decoder, task.decode_steps)
+    if windows:
         return WindowedDecoding(built, task.decoder, windows)
     return WholeDecoding(built.circuit(), task.decoder)
 
 
 class _Sampler:
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: SamplingTask) -> None:
         self._decoding = _decoding(task)
         self.detectors = self._decoding.detectors
         identity = hashlib.sha256()
@@ -162,8 +165,9 @@ class _Cache(threading.local):
     def __init__(self) -> None:
         self.samplers: dict[str, Sampler] = {}
 
-    def sampler(self, task: Task) -> Sampler:
-        if (sampler := self.samplers.pop(task.key, None)) is None:
+    def sampler(self, task: SamplingTask) -> Sampler:
+        sampler = self.samplers.pop(task.key, None)
+        if sampler is None:
             # Under `ulimit -v` only one task's memory was planned for.
             most = CACHED_DETECTORS if address_space_bytes() is None else 0
             while sum(kept.detectors for kept in self.samplers.values()) > most:
@@ -181,18 +185,20 @@ def forget_decoders() -> None:
     _cache.samplers.clear()
 
 
-def run_job(job: Opening | Span) -> Report:
-    sampler, goal = _cache.sampler(job.task), job.task.goal
+def run_job(job: FirstJob | LaterJob) -> JobReport:
+    """Sample and decode a job's shots, on a worker."""
+    sampler = _cache.sampler(job.task)
+    goal = job.task.goal
     batches: list[Count] = []
-    if isinstance(job, Span):
+    if isinstance(job, LaterJob):
         position = job.first
         while position < job.stop:
             batches.append(sampler.batch(position, job.stop))
             position += batches[-1].shots
-        return Report(sampler.strong_id, job.first, batches)
+        return JobReport(sampler.strong_id, job.first, batches)
     saved = job.saved.get(sampler.strong_id, Count())
     total = saved._replace(seconds=0.0)
     while not goal.met_by(total) and total.seconds < job.seconds:
         batches.append(sampler.batch(total.shots, goal.shots))
         total = total.plus(batches[-1])
-    return Report(sampler.strong_id, saved.shots, batches)
+    return JobReport(sampler.strong_id, saved.shots, batches)

@@ -134,7 +134,8 @@ class Calibration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         total = sum(self.prefactors[name] * n for name, n in zip(FITTED, rounds, strict=True))
         if total == 0 or p == 0:
             return 1.0
-        half, root = (distance + 1) / 2, math.sqrt(p / self.threshold)
+        half = (distance + 1) / 2
+        root = math.sqrt(p / self.threshold)
         steepness = self.slope * half + (self.bend * half - self.damping) * root / 2
         gradient = [n / total for n in rounds]
         gradient += [-steepness, *_terms(distance, p / self.threshold)]
@@ -148,7 +149,8 @@ class Calibration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
     def extrapolation(self, distance: int, p: float) -> str | None:
         """How far (d, p) lies outside what was sampled, in words, or None if it lies inside."""
-        (low_d, high_d), (low_p, high_p) = self.distances, self.ps
+        low_d, high_d = self.distances
+        low_p, high_p = self.ps
         parts = []
         if not low_d <= distance <= high_d:
             gap = f"{distance - high_d} above" if distance > high_d else f"{low_d - distance} below"
@@ -164,7 +166,8 @@ class Calibration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         values |= {name: getattr(self, name) for name in ("threshold", *SHAPE[1:])}
         errors = [math.sqrt(abs(row[index])) for index, row in enumerate(self.covariance)]
         errors[len(FITTED)] *= self.threshold  # The covariance is of its logarithm.
-        return dict(zip(values, zip(values.values(), errors, strict=False), strict=False))
+        # A file of version 1 has no errors for the last two, which are left out.
+        return {name: (values[name], error) for name, error in zip(values, errors, strict=False)}
 
     def as_dict(self) -> dict[str, Any]:
         """What `ftcompile calibrate --json` prints: the fit without its observations."""
@@ -191,6 +194,7 @@ class Calibration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         return figures_html(self.summary())
 
     def _scale(self, distance: int, p: float) -> float:
+        """The error of one round with a prefactor of 1. The cap keeps it finite."""
         if p == 0:
             return 0.0
         terms = zip(SHAPE[1:], _terms(distance, p / self.threshold), strict=True)
@@ -202,7 +206,8 @@ class Calibration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
 def _terms(distance: int, x: float) -> tuple[float, ...]:
     """What α, γ, κ and λ multiply in the logarithm of the error."""
-    half, root = (distance + 1) / 2, math.sqrt(x)
+    half = (distance + 1) / 2
+    root = math.sqrt(x)
     return half * math.log(x), math.log(distance), half * (root - 1), -root
 
 

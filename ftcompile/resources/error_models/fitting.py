@@ -35,6 +35,7 @@ MAX_RATE = 0.3
 MIN_ERRORS = 10
 MIN_DISTANCES, MIN_PS, MIN_CELLS = 3, 2, 5
 _SCATTERS = (0.01, 3.0)
+"""The least and the greatest scatter that a fit may have."""
 _START = (*[0.01] * len(FITTED), np.log(0.006), 1.0, 0.0, 0.0, 0.0)
 _BOUNDS = (
     (1e-9, *[0.0] * (len(FITTED) - 1), np.log(1e-6), 0.5, -4.0, -0.9, -9.0),
@@ -80,7 +81,9 @@ class _Data:
     def residuals(self, parameters: Floats, scatter: float) -> Floats:
         """Deviance residuals, about standard normal if the model holds, and then the priors'."""
         direct, rare = np.split(self.rates(parameters), [len(self.shots)])
-        seen, mean, size = self.errors, direct * self.shots, scatter**-2
+        seen = self.errors
+        mean = direct * self.shots
+        size = scatter**-2  # Of the negative binomial.
         halves = xlogy(seen, seen / mean) - (seen + size) * np.log1p((seen - mean) / (mean + size))
         ratio = self.rare_rates / rare
         halves = np.append(halves, (ratio - 1 - np.log(ratio)) / (self.rare_errors**2 + scatter**2))
@@ -103,7 +106,9 @@ class _Data:
         low, high = _SCATTERS
         if excess(low) <= 0:
             return low
-        return high if excess(high) >= 0 else float(brentq(excess, low, high, xtol=1e-3))
+        if excess(high) >= 0:
+            return high
+        return float(brentq(excess, low, high, xtol=1e-3))
 
     def covariance(self, parameters: Floats, scatter: float) -> Floats:
         """The inverse of the Fisher information."""
@@ -192,6 +197,7 @@ def _with_pooled_errors(rare: Sequence[RareObservation]) -> list[RareObservation
 
 
 def _tidy(value: float, digits: int = 5) -> float:
+    """The value to so many significant digits, which keeps the file short."""
     return float(f"{value:.{digits}g}")
 
 

@@ -101,7 +101,8 @@ def test_no_fault_can_serve_two_steps_of_a_path():
         np.maximum.at(latest_start, boosts.faults, first)
         np.minimum.at(earliest_end, boosts.faults, last)
         several = np.bincount(boosts.faults, minlength=len(faults.rates)) > 1
-        assert several.any() and (last - first).max() >= 3
+        assert several.any()
+        assert (last - first).max() >= 3
         assert np.all(latest_start[several] < earliest_end[several])
 
 

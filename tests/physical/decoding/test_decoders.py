@@ -62,7 +62,8 @@ def failures(decoder, circuit=None):
 @pytest.mark.parametrize("name", ["ready", "one", "two:second", "OneWord", "FilesOnly"])
 def test_each_way_to_name_a_decoder(name):
     expected = failures(PLAIN)
-    assert expected.any() and np.array_equal(failures(f"theirs:{name}"), expected)
+    assert expected.any()
+    assert np.array_equal(failures(f"theirs:{name}"), expected)
 
 
 def test_sinters_vacuous_decoder_does_worse():
@@ -81,7 +82,8 @@ def test_more_than_64_observables_fit_a_word():
         piece.patch((x, 0))
     circuit = build_circuit(piece.layout(), 3, NoiseModel.uniform(1e-3))
     expected = failures(PLAIN, circuit)
-    assert circuit.num_observables == 80 and 20 < expected.sum() < 400
+    assert circuit.num_observables == 80
+    assert 20 < expected.sum() < 400
     assert np.array_equal(failures("theirs:OneWord", circuit), expected)
 
 

@@ -10,15 +10,15 @@ from ftcompile.physical.circuit import Lowering
 from ftcompile.physical.decoding import plan
 from ftcompile.physical.decoding.decoders import CORRELATED, MATCHERS, PLAIN
 from ftcompile.physical.decoding.graph import MatchingGraph
-from ftcompile.physical.decoding.plan import Window, peak_bytes, plan_windows
+from ftcompile.physical.decoding.plan import DecodingWindow, peak_bytes, plan_windows
 from ftcompile.physical.decoding.stream import printed, sample_steps
 from ftcompile.physical.decoding.windows import WindowedDecoding
 from ftcompile.physical.detector_model import error_model
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.options import SkeletonOptions
 from ftcompile.physical.round_kinds import SEVEN_TICK
-from ftcompile.physical.sampling.shots import Goal, Span, Task, run_job
-from ftcompile.physical.size import forecast
+from ftcompile.physical.sampling.shots import LaterJob, SamplingGoal, SamplingTask, run_job
+from ftcompile.physical.size import circuit_size
 from tests.physical.oracle import both_rounds
 from tests.physical.pieces import Piece, random_layout
 from tests.physical.test_distance import back_to_back
@@ -85,7 +85,8 @@ def test_every_single_fault_is_corrected_across_the_windows():
     events, flips, _ = sampler.sample(len(errors), recorded_errors_to_replay=alone)
     guesses = windowed(lowering).decode(iter(by_step(lowering, events)))
     wrong = np.any(guesses != np.packbits(flips, axis=1, bitorder="little"), axis=1)
-    assert flips.any() and not wrong.any()
+    assert flips.any()
+    assert not wrong.any()
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -133,9 +134,9 @@ def test_steps_with_no_patch(decoder):
 def test_a_task_keeps_its_id_and_its_shots_however_it_is_decoded_and_cut():
     def report(decode_steps, first, stop):
         lowering = Lowering(back_to_back(), 3, NoiseModel.uniform(3e-3), kind=SEVEN_TICK)
-        fields = {"label": "", "decoder": PLAIN, "metadata": {}, "goal": Goal(1024)}
-        task = Task(build=lambda: lowering, decode_steps=decode_steps, **fields)
-        found = run_job(Span(task, first, stop))
+        fields = {"label": "", "decoder": PLAIN, "metadata": {}, "goal": SamplingGoal(1024)}
+        task = SamplingTask(build=lambda: lowering, decode_steps=decode_steps, **fields)
+        found = run_job(LaterJob(task, first, stop))
         return found.strong_id, sum(batch.errors for batch in found.batches)
 
     (name, whole), (same, errors) = report(0, 0, 1024), report(1, 0, 1024)
@@ -152,20 +153,24 @@ def memory(steps, patches=20):
 
 
 def test_the_plan_follows_the_size(monkeypatch):
-    size = forecast(memory(8), 5)
+    size = circuit_size(memory(8), 5)
     assert plan_windows(size, PLAIN) == plan_windows(size, PLAIN, 0) == []
-    assert plan_windows(size, PLAIN, 3) == [Window(0, 3, 4), Window(3, 6, 7), Window(6, 8, 8)]
+    assert plan_windows(size, PLAIN, 3) == [
+        DecodingWindow(0, 3, 4),
+        DecodingWindow(3, 6, 7),
+        DecodingWindow(6, 8, 8),
+    ]
     monkeypatch.setattr(plan, "WHOLE_DETECTORS", 0)
-    assert plan_windows(size, PLAIN) == [Window(0, 8, 8)]
+    assert plan_windows(size, PLAIN) == [DecodingWindow(0, 8, 8)]
     assert plan_windows(size, "vacuous") == []
     monkeypatch.setitem(plan.WINDOW_DETECTORS, PLAIN, 5 * size.step_detectors[0])
-    assert plan_windows(size, PLAIN) == [Window(0, 4, 5), Window(4, 8, 8)]
+    assert plan_windows(size, PLAIN) == [DecodingWindow(0, 4, 5), DecodingWindow(4, 8, 8)]
 
 
 def test_the_forecast_of_memory_barely_grows_with_the_run():
-    short, long = (peak_bytes(forecast(memory(n), 11), PLAIN, 1024) for n in (20, 200))
+    short, long = (peak_bytes(circuit_size(memory(n), 11), PLAIN, 1024) for n in (20, 200))
     assert long < 1.1 * short
-    assert peak_bytes(forecast(memory(200), 11), PLAIN, 1024, 0) > 20 * long
+    assert peak_bytes(circuit_size(memory(200), 11), PLAIN, 1024, 0) > 20 * long
 
 
 @pytest.mark.parametrize(
@@ -174,4 +179,4 @@ def test_the_forecast_of_memory_barely_grows_with_the_run():
 )
 def test_bad_windows_are_refused(decoder, steps, message):
     with pytest.raises(InputError, match=message):
-        plan_windows(forecast(memory(2), 3), decoder, steps)
+        plan_windows(circuit_size(memory(2), 3), decoder, steps)

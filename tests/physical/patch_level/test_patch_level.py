@@ -9,8 +9,9 @@ from ftcompile.layout.branch import branch_operations
 from ftcompile.layout.exposure import Exposure, charges
 from ftcompile.layout.model import Merge, Operand, Patch, Readout
 from ftcompile.physical.calibration.pieces import bare_layout
-from ftcompile.physical.sampling.patch_level import PatchSampler, Signatures
-from ftcompile.physical.sampling.shots import Goal
+from ftcompile.physical.patch_level.sampler import PatchSampler
+from ftcompile.physical.sampling.shots import SamplingGoal
+from ftcompile.physical.signatures import Signatures
 from ftcompile.physical.skeleton import skeleton_of
 from tests.physical.pieces import random_layout
 
@@ -20,7 +21,7 @@ def sample(layout, magic=(), magic_error=0.0, shots=200_000, **rates):
     sampler = PatchSampler(layout, found, Signatures(skeleton_of(layout)), magic)
     rng = np.random.default_rng(0)
     return sampler.sample(
-        Exposure(**rates)._asdict(), magic_error, Goal(shots), rng, lambda _: None
+        Exposure(**rates)._asdict(), magic_error, SamplingGoal(shots), rng, lambda _: None
     )
 
 

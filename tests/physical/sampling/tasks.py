@@ -4,7 +4,7 @@ from functools import partial
 
 import stim
 
-from ftcompile.physical.sampling.shots import Goal, Task
+from ftcompile.physical.sampling.shots import SamplingGoal, SamplingTask
 
 
 def memory(distance, p):
@@ -18,10 +18,10 @@ def memory(distance, p):
 
 
 def task(shots, errors=None, *, distance=3, p=0.01, seed=0, decoder="pymatching"):
-    return Task(
+    return SamplingTask(
         label="memory",
         build=partial(memory, distance, p),
         decoder=decoder,
         metadata={"d": distance, "p": p, "seed": seed},
-        goal=Goal(shots, errors),
+        goal=SamplingGoal(shots, errors),
     )

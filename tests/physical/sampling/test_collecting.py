@@ -63,7 +63,7 @@ def test_correlated_matching_fails_less():
 
 
 def test_every_seed_and_every_batch_has_shots_of_its_own():
-    reports = [shots.run_job(shots.Span(task(1, seed=seed), 0, 8192)) for seed in (0, 1)]
+    reports = [shots.run_job(shots.LaterJob(task(1, seed=seed), 0, 8192)) for seed in (0, 1)]
     first, second = ([batch.errors for batch in report.batches] for report in reports)
     assert first != second
     assert len(set(first)) > 3
@@ -110,7 +110,7 @@ def test_a_run_extends_from_the_middle_of_a_batch_even_after_sinter_combined_it(
 def test_shots_of_another_circuit_are_not_resumed(tmp_path):
     path = tmp_path / "shots.csv"
     totals([task(3000)], path=path)
-    changed = shots.Task(**{**vars(task(100)), "build": lambda: memory(3, 0.02)})
+    changed = shots.SamplingTask(**{**vars(task(100)), "build": lambda: memory(3, 0.02)})
     assert totals([changed], path=path)[0][0] == 100
 
 
@@ -122,6 +122,6 @@ def test_workers_that_build_different_circuits_are_caught():
             return super().take()
 
     ps = iter((0.01, 0.02))
-    unsteady = shots.Task(**{**vars(task(5000)), "build": lambda: memory(3, next(ps))})
+    unsteady = shots.SamplingTask(**{**vars(task(5000)), "build": lambda: memory(3, next(ps))})
     with pytest.raises(InputError, match="different circuits"):
         collect([unsteady], Forgetful(), Ledger())

@@ -40,7 +40,7 @@ class Lottery:
         return np.asarray(self._items[rows])
 
 
-class _Steps:
+class _Moves:
     """Steps along `edges`, from `sources` among one set of places to `targets` among another."""
 
     def __init__(
@@ -76,20 +76,21 @@ class _Steps:
         return after
 
 
-class _Layer(NamedTuple):
+class _PathLayer(NamedTuple):
     """Places from `first` up to `stop`. The steps that enter them come from any earlier place."""
 
     first: int
     stop: int
-    entering: _Steps
-    sideways: _Steps
+    entering: _Moves
+    sideways: _Moves
 
 
 class Crossings:
     """The paths that go one way. A path weighs the product of its edges' `weights`."""
 
     def __init__(self, way: Way, weights: Floats) -> None:
-        self._places, self._layers = len(way.layers), list(_layers(way, weights))
+        self._places = len(way.layers)
+        self._layers = list(_layers(way, weights))
 
     def total(self) -> float:
         """The weight of all paths."""
@@ -101,7 +102,8 @@ class Crossings:
         sums = np.zeros((self._places, shots))
         sums[START] = 1
         for first, stop, entering, sideways in self._layers:
-            arrived, raised = entering.take(sums, entering.raised(bonus)), sideways.raised(bonus)
+            arrived = entering.take(sums, entering.raised(bonus))
+            raised = sideways.raised(bonus)
             moved = sideways.take(arrived + sideways.take(arrived, raised), raised)
             sums[first:stop] = arrived + moved - sideways.there_and_back(arrived, raised)
         return np.asarray(sums[STOP])
@@ -130,12 +132,12 @@ class _Walker:
     State 3 · place + k is a place that was reached by k steps sideways.
     """
 
-    def __init__(self, places: int, layers: list[_Layer]) -> None:
+    def __init__(self, places: int, layers: list[_PathLayer]) -> None:
         moves: list[tuple[Indices, Indices, Indices, Floats]] = []
         sums = np.zeros(3 * places)
         sums[3 * START] = 1
 
-        def move(steps: _Steps, sources: Indices, targets: Indices) -> None:
+        def move(steps: _Moves, sources: Indices, targets: Indices) -> None:
             moves.append((sources, targets, steps.edges, sums[sources] * steps.weights))
             np.add.at(sums, targets, moves[-1][-1])
 
@@ -151,23 +153,25 @@ class _Walker:
     def walks(self, count: int, rng: np.random.Generator) -> Indices:
         """The edges, indexed [step, walk], with -1 after a walk is over."""
         states, rows = np.full(count, 3 * STOP), []
-        while len(going := np.flatnonzero(states != 3 * START)):
+        while np.any(states != 3 * START):
+            going = np.flatnonzero(states != 3 * START)
             moves = self._moves.draw(states[going], rng)
             rows.append(np.full(count, -1))
-            rows[-1][going], states[going] = self._edges[moves], self._sources[moves]
+            rows[-1][going] = self._edges[moves]
+            states[going] = self._sources[moves]
         return np.array(rows)
 
 
-def _layers(way: Way, weights: Floats) -> Iterator[_Layer]:
+def _layers(way: Way, weights: Floats) -> Iterator[_PathLayer]:
     onward, level = way.onward, way.sideways
     for layer in range(1, way.layers[STOP] + 1):
         first, last = np.flatnonzero(way.layers == layer)[[0, -1]].tolist()
         size = last + 1 - first
         edges = onward[way.layers[way.heads[onward]] == layer]
         ends = way.tails[edges], way.heads[edges] - first
-        entering = _Steps(edges, *ends, (size, len(way.layers)), weights)
+        entering = _Moves(edges, *ends, (size, len(way.layers)), weights)
         edges = level[way.layers[way.heads[level]] == layer]
         near, far = way.tails[edges] - first, way.heads[edges] - first
         ends = np.append(near, far), np.append(far, near)
-        sideways = _Steps(np.tile(edges, 2), *ends, (size, size), weights)
-        yield _Layer(first, last + 1, entering, sideways)
+        sideways = _Moves(np.tile(edges, 2), *ends, (size, size), weights)
+        yield _PathLayer(first, last + 1, entering, sideways)

@@ -18,7 +18,7 @@ from ftcompile.physical.calibration.rare.crossings import Bonus, Crossings, Lott
 from ftcompile.physical.calibration.rare.faults import BOUNDARY, Faults, Floats, Indices
 from ftcompile.physical.calibration.rare.tilts import Tilt, plan
 from ftcompile.physical.calibration.rare.ways import Way, ways
-from ftcompile.physical.decoding.decoders import Compiled
+from ftcompile.physical.decoding.decoders import Compiled, packed_bytes
 
 
 class Planter:
@@ -27,17 +27,18 @@ class Planter:
     def __init__(self, faults: Faults, decoder: Compiled, tilt: Tilt) -> None:
         self._faults, self._decoder = faults, decoder
         self._rate_ends = np.cumsum(faults.rates)
-        self._plots = [_Plot(faults, way, tilt) for way in ways(faults)]
-        self._totals = np.array([plot.total for plot in self._plots])
+        self._ways = [_PlantedWay(faults, way, tilt) for way in ways(faults)]
+        self._totals = np.array([way.total for way in self._ways])
 
     def weights(self, shots: int, rng: np.random.Generator) -> Floats:
         """The weights of the shots that fail. Their sum over `shots` estimates the failure rate."""
         struck, owners = self._strike(shots, rng)
         failed = self._fails(struck, owners, shots)
-        kept, shape = failed[owners], (len(self._rate_ends), int(failed.sum()))
+        kept = failed[owners]
+        shape = len(self._rate_ends), int(failed.sum())
         places = struck[kept], (np.cumsum(failed) - 1)[owners[kept]]
         counts = sparse.csr_array((np.ones(len(places[0])), places), shape)
-        return np.asarray(self._totals.sum() / sum(plot.odds(counts) for plot in self._plots))
+        return np.asarray(self._totals.sum() / sum(way.odds(counts) for way in self._ways))
 
     def _strike(self, shots: int, rng: np.random.Generator) -> tuple[Indices, Indices]:
         """Ordinary and planted faults, and the shot of each."""
@@ -46,8 +47,8 @@ class Planter:
         struck = [np.searchsorted(self._rate_ends[:-1], draws)]
         owners = [rng.integers(shots, size=len(draws))]
         counts = rng.multinomial(shots, self._totals / self._totals.sum())
-        for plot, count, first in zip(self._plots, counts, np.cumsum(counts) - counts, strict=True):
-            planted, paths = plot.plant(count, rng)
+        for way, count, first in zip(self._ways, counts, np.cumsum(counts) - counts, strict=True):
+            planted, paths = way.plant(count, rng)
             struck.append(planted)
             owners.append(first + paths)
         return np.concatenate(struck), np.concatenate(owners)
@@ -56,7 +57,7 @@ class Planter:
         faults = self._faults
         parts, sources = faults.parts(struck)
         edges, owners = faults.part_edges[parts], owners[sources]
-        events = np.zeros((shots, (faults.detectors + 7) // 8), np.uint8)
+        events = np.zeros((shots, packed_bytes(faults.detectors)), np.uint8)
         for ends in faults.ends[edges].T:
             real = ends != BOUNDARY
             places = owners[real] * events.shape[1] + (ends[real] >> 3)
@@ -67,7 +68,7 @@ class Planter:
         return np.asarray(guesses @ (1 << 8 * np.arange(guesses.shape[1])) != flips)
 
 
-class _Plot:
+class _PlantedWay:
     """What is planted along the paths that go one way."""
 
     def __init__(self, faults: Faults, way: Way, tilt: Tilt) -> None:
@@ -77,7 +78,8 @@ class _Plot:
         planted = self._boosts @ faults.rates
         self._chance = np.divide(planted, planted + gaps, out=0 * gaps, where=planted > 0)
         self._lottery = Lottery(edges, boosts * faults.rates[self._choices])
-        self._drawn, self._bare = Crossings(way, gaps + planted), Crossings(way, gaps)
+        self._drawn = Crossings(way, gaps + planted)
+        self._bare = Crossings(way, gaps)
         self.total = self._drawn.total()
 
     def plant(self, count: int, rng: np.random.Generator) -> tuple[Indices, Indices]:

@@ -13,7 +13,7 @@ from ftcompile.physical.calibration.rare.tilts import CORRELATED, PLAIN
 from ftcompile.physical.circuit import Lowering
 from ftcompile.physical.decoding.decoders import compile_decoder
 from ftcompile.physical.detector_model import error_model
-from ftcompile.physical.sampling.shots import BATCH_SHOTS, Count, Task
+from ftcompile.physical.sampling.shots import BATCH_SHOTS, Count, SamplingTask
 
 BYTES_PER_DETECTOR = 20_000
 """What planting takes beyond the decoder, rounded up from the idle patch at d = 21."""
@@ -22,8 +22,9 @@ BYTES_PER_DETECTOR = 20_000
 class PlantedSampler:
     """The `sampler` of a task whose goal is a whole number of batches."""
 
-    def __init__(self, task: Task) -> None:
-        built, self._decoder = task.build(), task.decoder
+    def __init__(self, task: SamplingTask) -> None:
+        built = task.build()
+        self._decoder = task.decoder
         self._circuit = built.circuit() if isinstance(built, Lowering) else built
         self._tilt = CORRELATED if "correlated" in task.decoder else PLAIN
         self.detectors: int = self._circuit.num_detectors
@@ -38,7 +39,8 @@ class PlantedSampler:
         return Planter(faults_of(model), compile_decoder(self._decoder, model), self._tilt)
 
     def batch(self, first: int, stop: int) -> Count:
-        planter, began = self._planter, time.thread_time()
+        planter = self._planter  # Built before the clock starts.
+        began = time.thread_time()
         rng = np.random.default_rng([int(self.strong_id, 16), first // BATCH_SHOTS])
         weights = planter.weights(BATCH_SHOTS, rng)
         seconds = time.thread_time() - began

@@ -39,7 +39,10 @@ class Tilt(NamedTuple):
 
 PLAIN = Tilt(sideways=0.5, odds=0.9, gap_power=0.15)
 CORRELATED = Tilt(sideways=0.5, odds=1.4, gap_power=0.07, unheralded=0.33, leap=2.0, decoy=1.0)
-"""Both were tuned for the least variance on an idle patch at d = 11. The minima are broad."""
+"""Both were tuned for the least variance on a seven-tick idle patch at d = 11.
+
+The minima are broad.
+"""
 
 
 class Boosts(NamedTuple):

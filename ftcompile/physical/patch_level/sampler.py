@@ -9,7 +9,6 @@ The time taken grows with the number of faults, not of shots, so any distance is
 """
 
 import math
-import random
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -19,16 +18,14 @@ from numpy.typing import NDArray
 
 from ftcompile.layout.exposure import Charge
 from ftcompile.layout.model import Layout
-from ftcompile.physical.flows import logical_flows
-from ftcompile.physical.sampling.shots import Count, Goal
-from ftcompile.physical.skeleton import Skeleton
+from ftcompile.physical.sampling.shots import Count, SamplingGoal
+from ftcompile.physical.signatures import Indices, Signatures, fault_targets
 
 BATCH_FAULTS = 1 << 18
-Indices = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
-class Tally:
+class FaultTally:
     """The shots, and the harmful faults `by_charge`, `by_tile` (y, x) and on magic states."""
 
     count: Count
@@ -37,54 +34,9 @@ class Tally:
     magic_faults: int
 
 
-class Signatures:
-    """The signature of every fault in a skeleton. A harmful set XORs to 0 with chance 2^-64."""
+class _DrawnFaults(NamedTuple):
+    """The faults that were drawn for a batch: where each fell, and what it flips."""
 
-    def __init__(self, skeleton: Skeleton) -> None:
-        coin = random.Random(0)
-        flows = logical_flows(skeleton, lambda _: coin.getrandbits(64))
-        bits = (merge.outcome for merge in skeleton.merges)
-        self.outcomes = dict(zip(bits, flows.outcomes, strict=True))
-        self._stride = skeleton.steps.stop + 1
-        rows = [(patch, row) for patch in sorted(flows.history) for row in flows.history[patch]]
-        self._keys = np.array([patch * self._stride + row.time for patch, row in rows], np.int64)
-        # An X error flips the flows that carry Z, and a Z error those that carry X.
-        self._errors = np.array([(row.z, row.x) for _, row in rows], np.uint64).reshape(-1, 2)
-
-    def of_errors(self, targets: Indices, times: Indices) -> NDArray[np.uint64]:
-        """Target 2i is an X error on patch i, and 2i + 1 a Z error."""
-        patches, paulis = np.divmod(targets, 2)
-        rows = np.searchsorted(self._keys, patches * self._stride + times, side="right") - 1
-        return np.asarray(self._errors[rows, paulis])
-
-    def harmful_shares(self, charges: Sequence[Charge]) -> NDArray[np.float64]:
-        """The share of each charge's faults that flip a flow. Beyond a window's edge, all do."""
-        targets = [_targets(charge) for charge in charges]
-        counts = np.array([len(each) for each in targets], np.int64)
-        owners = np.repeat(np.arange(len(charges)), counts)
-        patches, paulis = np.divmod(np.array([t for each in targets for t in each], np.int64), 2)
-        steps = np.array([(each.start, each.stop) for each in charges], np.int64).reshape(-1, 2)
-        first, stop = patches * self._stride + steps[owners].T + 1
-        harmful = (self._harmful_before(stop, paulis) - self._harmful_before(first, paulis)) / (
-            stop - first
-        )
-        harmful[~np.isin(patches, self._keys // self._stride)] = 1
-        shares = np.bincount(owners, harmful, len(charges)) / counts
-        for index, charge in enumerate(charges):
-            if charge.patch is None and charge.merge is not None:
-                shares[index] = (shares[index] + (self.outcomes.get(charge.merge.outcome) != 0)) / 2
-        return np.asarray(shares)
-
-    def _harmful_before(self, keys: Indices, paulis: Indices) -> Indices:
-        """At how many earlier pairs of a patch and a time an error of this kind is harmful."""
-        harmful = self._errors != 0
-        spans = np.diff(self._keys, append=self._keys[-1:])[:, None] * harmful
-        rows = np.searchsorted(self._keys, keys, side="right") - 1
-        before = (np.cumsum(spans, axis=0) - spans)[rows, paulis]
-        return np.asarray(before + (keys - self._keys[rows]) * harmful[rows, paulis])
-
-
-class _Faults(NamedTuple):
     tiles: Indices
     signatures: NDArray[np.uint64]
 
@@ -98,14 +50,15 @@ class PatchSampler:
         self._shape = (layout.height, layout.width)
         self._features = [charge.feature for charge in charges]
         self._amounts = np.array([charge.amount for charge in charges])
-        self._magic, self._effects = len(magic), effects
+        self._magic = len(magic)
+        self._effects = effects
         # A magic state's fault comes before every merge, so in the step before its patch begins.
         born = [(index, layout.patches[index]) for index in magic]
         ports = [Charge("idle", 1, (new.tile,), new.start - 1, new.start, i) for i, new in born]
         sites = [*charges, *ports]
         self._tiles = _Ragged([[y * layout.width + x for x, y in site.tiles] for site in sites])
         self._steps = np.array([(site.start, site.stop) for site in sites], np.int64).reshape(-1, 2)
-        self._targets = _Ragged([_targets(site) for site in sites])
+        self._targets = _Ragged([fault_targets(site) for site in sites])
         self._on_route = np.array([site.patch is None for site in sites], bool)
         self._outcomes = np.array(
             [0 if site.merge is None else effects.outcomes[site.merge.outcome] for site in sites],
@@ -116,10 +69,10 @@ class PatchSampler:
         self,
         rates: Mapping[str, float],
         magic_errors: float | Sequence[float],
-        goal: Goal,
+        goal: SamplingGoal,
         rng: np.random.Generator,
         on_batch: Callable[[Count], None],
-    ) -> Tally:
+    ) -> FaultTally:
         """Sample until `goal`, with `rates` faults for one of each feature."""
         means = self._amounts * np.array([rates[feature] for feature in self._features])
         ends = np.cumsum([0.0, *means, *-np.log1p(-np.broadcast_to(magic_errors, self._magic))])
@@ -140,26 +93,18 @@ class PatchSampler:
             total = total.plus(Count(shots, _failed_shots(faults, shots, rng)))
             on_batch(total)
         by_charge, by_port = np.split(by_site, [len(means)])
-        return Tally(total, by_charge, by_tile.reshape(self._shape), int(by_port.sum()))
+        return FaultTally(total, by_charge, by_tile.reshape(self._shape), int(by_port.sum()))
 
-    def _faults(self, sites: Indices, rng: np.random.Generator) -> _Faults:
+    def _faults(self, sites: Indices, rng: np.random.Generator) -> _DrawnFaults:
         """Give each fault its tile, step and kind."""
         steps = rng.integers(self._steps[sites, 0], self._steps[sites, 1])
         errors = self._effects.of_errors(self._targets.pick(sites, rng), steps + 1)
         wrong_outcome = self._on_route[sites] & (rng.random(len(sites)) < 0.5)
         signatures = np.where(wrong_outcome, self._outcomes[sites], errors)
-        return _Faults(self._tiles.pick(sites, rng), signatures)
+        return _DrawnFaults(self._tiles.pick(sites, rng), signatures)
 
 
-def _targets(site: Charge) -> list[int]:
-    """The errors that a fault here may leave on a patch."""
-    if site.patch is not None:
-        return [2 * site.patch, 2 * site.patch + 1]
-    assert site.merge is not None
-    return [2 * operand.patch + (operand.pauli == "z") for operand in site.merge.operands]
-
-
-def _failed_shots(faults: _Faults, shots: int, rng: np.random.Generator) -> int:
+def _failed_shots(faults: _DrawnFaults, shots: int, rng: np.random.Generator) -> int:
     """Deal the faults out to the shots, and count those whose faults do not cancel."""
     struck, owners = np.unique(rng.integers(shots, size=len(faults.tiles)), return_inverse=True)
     combined = np.zeros(len(struck), np.uint64)
