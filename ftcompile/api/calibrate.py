@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypedDict, Unpack, cast
 
-from ftcompile.physical.calibration.piece_tasks import PieceOptions, sample_pieces
+from ftcompile.physical.calibration.piece_tasks import PieceOptions, port_rounds, sample_pieces
 from ftcompile.physical.sampling.options import SamplingPoint, grid
 from ftcompile.physical.sampling.saved_runs import saved_round
 from ftcompile.physical.sampling.statistics import planted_rate
@@ -101,6 +101,7 @@ def calibrate(
         ],
         noise=options.family().name,
         round=cast(RoundName, options.round_kind().name),
+        port_rounds=port_rounds(options.round_kind()),
         decoder=options.decoder,
         command=_command(options, direct, rare),
     )

@@ -6,8 +6,10 @@ import pytest
 from msgspec.structs import replace
 
 from ftcompile.errors import InputError
-from ftcompile.layout.exposure import Exposure, exposure
+from ftcompile.layout.exposure import Exposure
+from ftcompile.physical.calibration.piece_tasks import piece_exposure, port_rounds
 from ftcompile.physical.calibration.pieces import pieces
+from ftcompile.physical.round_kinds import ROUND_KINDS
 from ftcompile.resources.error_models.calibrated import SHIPPED, load_calibration, save_calibration
 from ftcompile.resources.error_models.fitting import fit
 
@@ -83,7 +85,10 @@ def test_a_shipped_fit_follows_from_its_own_shots(name):
     shipped, layouts = load_calibration(name), pieces()
     assert SHIPPED[name] == (shipped.noise, shipped.decoder, shipped.round)
     assert f"--noise {shipped.noise} --round {shipped.round} --decoder " in shipped.command
-    assert all(x.exposure == exposure(layouts[x.piece], x.distance) for x in shipped.observations)
+    kind = ROUND_KINDS[shipped.round]
+    assert shipped.port_rounds == port_rounds(kind)
+    for x in shipped.observations:
+        assert x.exposure == piece_exposure(layouts[x.piece], x.distance, kind)
     assert shipped.distances[1] >= 21
     assert shipped.ps[0] <= 3e-4
     again = fit(shipped.observations, shipped.rare_observations, noise="", decoder="", command="")

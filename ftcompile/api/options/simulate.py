@@ -138,6 +138,7 @@ class Request:
         options = as_saved(self.options, layout, self.points)
         options = replace(options, round=options.round_kind().name)
         model = options._model()
+        fit = options.fit()
         protocols = partial(
             protocols_for,
             layout,
@@ -148,5 +149,6 @@ class Request:
             law=None if model is None else model.law,
             uncertainty=None if model is None else model.uncertainty,
             protocols=lambda distance, p: protocols(p, distance),
+            port_rounds=0.0 if fit is None else fit.port_rounds,
         )
         return Part(layout, options, expected, cut=cut)

@@ -14,7 +14,7 @@ from ftcompile.layout.model import Layout
 from ftcompile.physical.calibration.pieces import idle_step, pieces
 from ftcompile.physical.calibration.rare.sampler import BYTES_PER_DETECTOR, PlantedSampler
 from ftcompile.physical.circuit import build_circuit
-from ftcompile.physical.round_kinds import RoundKind, round_kind
+from ftcompile.physical.round_kinds import SEVEN_TICK, RoundKind, round_kind
 from ftcompile.physical.sampling.collecting import collect
 from ftcompile.physical.sampling.ledger import open_ledger
 from ftcompile.physical.sampling.memory import Need, workers_that_fit
@@ -31,6 +31,7 @@ from ftcompile.physical.sampling.shots import (
     worker_bytes,
 )
 from ftcompile.physical.size import circuit_size
+from ftcompile.physical.skeleton import skeleton_of
 from ftcompile.support.arguments import argument
 from ftcompile.support.progress import Progress
 
@@ -47,11 +48,11 @@ Every feature shares the suppression, so the idle patch carries it far. The rout
 twice as much and can also fail along time, tests that it is shared at small p.
 """
 
-END_ROUNDS = 0.65
-"""One step fails as if it were this times √d rounds shorter, as no chain can pass its ends.
+PORT_ROUNDS = 0.325
+"""A patch fails as if each of its ports took this times √d rounds off it, as no chain passes one.
 
-It is from `step` against `memory` in seven-tick rounds at d = 7, 11 and 15, and
-is good to about 15%.
+It is from `step` against `memory` in seven-tick rounds at d = 7, 11 and 15, and is good to about
+15%.
 """
 
 
@@ -113,7 +114,7 @@ def sample_pieces(
         tasks = [make(layouts[name], d, p, options) for name, d, p in jobs]
         counts = collect(tasks, pool, ledger, _staged(progress, stage, stages))
         return [
-            MeasuredPiece(name, d, p, count, piece_exposure(layouts[name], d))
+            MeasuredPiece(name, d, p, count, piece_exposure(layouts[name], d, options.round_kind()))
             for (name, d, p), count in zip(jobs, counts, strict=True)
         ]
 
@@ -130,10 +131,21 @@ def sample_pieces(
         return seen, measure(planted, len(distances))
 
 
-def piece_exposure(piece: Layout, distance: int) -> Exposure:
-    """The piece's features, less `END_ROUNDS` if it has only one step."""
+def port_rounds(kind: RoundKind) -> float:
+    """What a fit of this round allows for each port, in √d rounds.
+
+    Seven-tick fits allow nothing, so that their stored shots still give the same fit. Their
+    prefactors are therefore about a tenth low at d = 5.
+    """
+    return 0.0 if kind == SEVEN_TICK else PORT_ROUNDS
+
+
+def piece_exposure(piece: Layout, distance: int, kind: RoundKind) -> Exposure:
+    """The piece's features, less what its ports take off. A single step is always corrected."""
     counts = exposure(piece, distance)
-    lost = round(END_ROUNDS * math.sqrt(distance), 1) if piece.steps == 1 else 0.0
+    ports = sum(life.ports for life in skeleton_of(piece).patches.values())
+    each = PORT_ROUNDS if piece.steps == 1 else port_rounds(kind)
+    lost = round(ports * each * math.sqrt(distance), 1)
     return counts._replace(padding=counts.padding - lost)
 
 

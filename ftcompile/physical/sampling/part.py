@@ -45,11 +45,13 @@ class Expectations(NamedTuple):
 
     `uncertainty` gives the factor either side of the law's error that makes a 95% interval.
     `protocols` gives those that `estimate` would use at a distance and p, or none.
+    `port_rounds` is how many times √d rounds a noiseless port takes off the law's exposure.
     """
 
     law: Law | None
     uncertainty: Callable[[Exposure, int, float], float] | None
     protocols: Callable[[int, float], Mapping[Magic, MagicProtocol]]
+    port_rounds: float = 0.0
 
 
 class Part:
@@ -65,6 +67,7 @@ class Part:
         self.layout, self.options, self.law = layout, options, expected.law
         self._uncertainty = expected.uncertainty
         self._protocols = cache(expected.protocols)
+        self._port_rounds = expected.port_rounds
         self._cut = cut
         chosen = options.skeleton()
         self.operations = branch_operations(layout, chosen.seed, chosen.force)
@@ -149,14 +152,30 @@ class Part:
         found = self.charges(distance)
         shares = self.effects.harmful_shares(found).tolist()
         pairs = zip(found, shares, strict=True)
-        return total(charge._replace(weight=charge.weight * share) for charge, share in pairs)
+        harmful = total(charge._replace(weight=charge.weight * share) for charge, share in pairs)
+        if not self._cut:  # Only a physical circuit has ports.
+            return harmful
+        lost = self._harmful_ports() * self._port_rounds * math.sqrt(distance)
+        return harmful._replace(padding=harmful.padding - lost)
+
+    def _harmful_ports(self) -> float:
+        """The ports of noisy patches, each counted by the share of its errors that do harm."""
+        ports = []
+        for number, life in skeleton_of(self.layout, self.options.skeleton()).patches.items():
+            if life.noisy and life.is_input:
+                ports.append((number, life.start))
+            if life.noisy and life.readout is None:
+                ports.append((number, life.end))
+        patches, times = np.array(ports, np.int64).reshape(-1, 2).T
+        effects = [self.effects.of_errors(2 * patches + pauli, times) for pauli in (0, 1)]
+        return float(np.count_nonzero(effects)) / 2
 
     def _prediction(self, distance: int, p: float) -> list[float | None]:
         """The model's rate, and the lower and upper ends of its interval."""
         if self.law is None or p >= self.law.threshold:
             return [None] * 3
         exposure = self._harmful_exposure(distance)
-        faults = float(np.dot(exposure, self.law.unit_errors(distance, p)))
+        faults = max(0.0, float(np.dot(exposure, self.law.unit_errors(distance, p))))
         magic = self._magic_faults(self.injected_errors(distance, p))
         if self._uncertainty is None:
             return [_any_of(faults + magic), None, None]

@@ -71,7 +71,8 @@ class Calibration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     `covariance` is that of the prefactors in the order of `FITTED`, followed by `SHAPE`; a file of
     version 1 has neither κ nor λ. `scatter` is the standard deviation of ln(sampled / fitted)
     among the pieces that shot noise does not explain.
-    A file that names no `round` is of seven ticks.
+    A file that names no `round` is of seven ticks. Each noiseless port of a simulated patch is
+    taken to shorten it by `port_rounds` √d rounds, in the observations and in a prediction.
     """
 
     noise: str
@@ -90,6 +91,7 @@ class Calibration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     bend: float = 0.0
     damping: float = 0.0
     round: RoundName = "seven-tick"
+    port_rounds: float = 0.0
 
     def __post_init__(self) -> None:
         size = len(FITTED) + len(SHAPE)
@@ -101,6 +103,8 @@ class Calibration(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
             raise ValueError("the threshold, slope or distance_power is out of range")
         if not (-2 * self.slope < self.bend < 10 and abs(self.damping) < 10):
             raise ValueError("the bend or damping is out of range")
+        if not 0 <= self.port_rounds < 1:
+            raise ValueError("port_rounds must be from 0 to below 1")
         shapes = ([n] * n for n in (size, _VERSION_1_PARAMETERS))
         if [len(row) for row in self.covariance] not in shapes:
             raise ValueError(f"the covariance must be {size} by {size}, or 9 by 9 as in version 1")

@@ -128,6 +128,7 @@ def fit(
     decoder: str,
     command: str,
     round: RoundName = "seven-tick",
+    port_rounds: float = 0.0,
 ) -> Calibration:
     """The most likely model, with a covariance that also allows for a form that is a little off.
 
@@ -150,6 +151,7 @@ def fit(
         decoder=decoder,
         command=command,
         round=round,
+        port_rounds=port_rounds,
         prefactors={name: _tidy(a) for name, a in zip(FITTED, best.tolist(), strict=False)},
         threshold=_tidy(np.exp(shape["log_threshold"])),
         slope=_tidy(shape["slope"]),
