@@ -29,7 +29,7 @@ Round = Annotated[
     typer.Option(
         metavar="NAME",
         help="six-tick or seven-tick. Default: that of the shots or the fit that you give, "
-        "or else six-tick for uniform noise and seven-tick for si1000.",
+        "or else six-tick for uniform noise and seven-tick for si1000 or with --rates.",
     ),
 ]
 Decoder = Annotated[

@@ -34,9 +34,10 @@ ROUND_KINDS = {kind.name: kind for kind in (SIX_TICK, SEVEN_TICK)}
 
 
 def round_kind(name: str | None, noise: str) -> RoundKind:
-    """The round of this name, or without one the round that suits a named noise model.
+    """The round of this name, or without one the round that suits a noise model, by its name.
 
     Under SI1000 a measurement is slow, so overlapping it with gates costs more than a tick does.
+    The same may hold once a user has replaced rates, so only plain uniform noise takes six ticks.
 
     >>> round_kind(None, "uniform").name, round_kind(None, "si1000").name
     ('six-tick', 'seven-tick')

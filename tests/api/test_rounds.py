@@ -44,6 +44,7 @@ def rounds_in(path):
 def test_the_round_follows_the_noise_unless_it_is_named():
     assert run().round == "six-tick"
     assert run(noise="si1000").round == "seven-tick"
+    assert run(rates={"measure": "5p"}).round == "seven-tick"
     other = run(noise="si1000", round="six-tick")
     assert (other.round, other.predicted_rate) == ("six-tick", None)
     with pytest.raises(InputError, match="choose six-tick or seven-tick"):

@@ -96,8 +96,10 @@ def test_a_published_formula_predicts_with_no_interval():
 def test_faults_that_act_trivially_are_not_predicted():
     text = "qreg q[2]; creg c[2]; reset q; cx q[0],q[1]; h q[0]; measure q -> c; x q[0]; reset q;"
     layout = ftcompile.compile("qreg r[1];" + text + "cx r[0],q[1]; measure q[1] -> c[0];")
-    (result,) = simulate(layout, 3, 1e-3, errors=400, workers=1)
-    every = ftcompile.load_calibration().failure_rate(exposure(layout, 3), 3, 1e-3)
+    (result,) = simulate(layout, 3, 1e-3, errors=400, round="seven-tick", workers=1)
+    every = ftcompile.load_calibration("uniform-seven-tick").failure_rate(
+        exposure(layout, 3), 3, 1e-3
+    )
     assert result.predicted_rate == pytest.approx(result.rate, rel=0.3)
     assert result.predicted_rate < 0.8 * every
 
@@ -120,7 +122,8 @@ def test_runs_with_other_seeds_sample_one_circuit_and_add_up(adder, tmp_path):
 def test_an_exports_seed_draws_the_branch_that_branch_seed_does(adder):
     given = {"distance": 3, "noise": NoiseModel.uniform(1e-3)}
     wanted = build_circuit(adder, **given, options=SimulateOptions(branch_seed=3).skeleton())
-    assert ftcompile.to_stim(adder, 3, 1e-3, seed=3) == wanted != build_circuit(adder, **given)
+    without_labels = ftcompile.to_stim(adder, 3, 1e-3, seed=3)[: -wanted.num_observables]
+    assert without_labels == wanted != build_circuit(adder, **given)
 
 
 def test_shots_of_version_0_1_0_resume_on_the_branch_that_their_seed_drew(tmp_path):

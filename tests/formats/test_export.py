@@ -12,9 +12,10 @@ import ftcompile
 from ftcompile.api.export_formats import FORMATS, Format, of_layout
 from ftcompile.errors import InputError
 from ftcompile.layout.storage import read_layout, save_layout
-from ftcompile.physical.circuit import build_circuit
+from ftcompile.physical.circuit import Lowering
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.options import SkeletonOptions
+from ftcompile.physical.round_kinds import SEVEN_TICK
 from tests.formats import samples
 
 STARTS = {
@@ -62,9 +63,8 @@ def test_stim_takes_the_noise_branch_steps_and_window(cli, saved, tmp_path):
     path = tmp_path / "a.stim"
     assert cli("export", saved, "-o", path, *flags.split(), "--magic-error", 0.01).status == 0
     options = SkeletonOptions(force=True, steps=(1, 6), window=(0, 1, 2, 3), magic_error=0.01)
-    built = build_circuit(
-        samples.cnot_and_t(), 5, NoiseModel.named("si1000", 2e-3, idle=0), options
-    )
+    noise = NoiseModel.named("si1000", 2e-3, idle=0)
+    built = Lowering(samples.cnot_and_t(), 5, noise, options, SEVEN_TICK).labelled_circuit()
     assert stim.Circuit.from_file(path).approx_equals(built, atol=1e-8)
 
 

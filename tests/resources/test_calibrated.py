@@ -58,7 +58,7 @@ def test_it_says_how_far_it_extrapolates():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 3', "version 3 is unknown"),
+        ('"version": 1', '"version": 4', "version 4 is unknown"),
         ("ftcompile-calibration", "ftcompile-layout", "not a calibration"),
         ('"threshold": 0.01', '"threshold": -1', "out of range"),
         ('"idle": 0.1', '"idle": -0.1', "each prefactor"),

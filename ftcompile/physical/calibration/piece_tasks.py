@@ -86,7 +86,7 @@ class PieceOptions:
         return NoiseFamily(self.noise, self.rates)
 
     def round_kind(self) -> RoundKind:
-        return round_kind(self.round, self.noise)
+        return round_kind(self.round, self.family().name)
 
 
 def sample_pieces(

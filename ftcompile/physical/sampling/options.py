@@ -55,8 +55,7 @@ class SamplingOptions:
         if not 0 < len(self.seeds) == len(set(self.seeds)):
             raise InputError("give one seed, or several that differ: equal seeds give equal shots")
         check_decoder(self.decoder, self.decode_steps)
-        self.family()
-        round_kind(self.round, self.noise)
+        round_kind(self.round, self.family().name)
         self.skeleton(self.magic_error or 0.0)
         SamplingGoal(1 if self.shots is None else self.shots, self.errors)
 
@@ -76,7 +75,7 @@ class SamplingOptions:
         return NoiseFamily(self.noise, self.rates)
 
     def round_kind(self) -> RoundKind:
-        return round_kind(self.round, self.noise)
+        return round_kind(self.round, self.family().name)
 
     def skeleton(self, magic_error: float = 0.0, ccz_error: float | None = None) -> SkeletonOptions:
         return SkeletonOptions(
