@@ -112,7 +112,7 @@ class LayerBuilder:
                     moved += self._moved_error(gadget, qubits)
 
         instructions = defaultdict(list)
-        measured = [NO_QUBITS]
+        measured: list[Ints] = [NO_QUBITS]
         for layer, gate, noisy in sorted(gates):
             qubits = np.concatenate(gates[layer, gate, noisy])
             names = _with_noise(gate, self._noise if noisy else _NOISELESS)
