@@ -15,9 +15,10 @@ from ftcompile.checks import computation
 from ftcompile.checks.replay.trials import Method
 from ftcompile.checks.symbolic import trials
 from ftcompile.checks.symbolic.operators import trace_circuit
-from ftcompile.checks.symbolic.overlaps import overlap
+from ftcompile.checks.symbolic.overlaps import join, overlap
 from ftcompile.checks.symbolic.paths import PathSum
 from ftcompile.checks.symbolic.promises import Promises, try_promises
+from ftcompile.checks.symbolic.residues import PRIME, squared_residue
 from ftcompile.checks.symbolic.ways import PERIOD, Ways
 from ftcompile.checks.work import Allowance
 from ftcompile.circuits.circuit import Circuit, Gate, Register
@@ -53,6 +54,31 @@ def test_overlaps_are_qiskits():
         sizes.append(abs(np.vdot(matrix(first), matrix(second))) ** 2)
         assert 2**size == pytest.approx(sizes[-1], abs=1e-9)
     assert len(set(np.round(sizes, 6))) > 10
+
+
+def test_residues_of_overlaps_are_qiskits():
+    """With only H and Toffolis, a squared overlap is a whole number over a power of two."""
+    seen = set()
+    for seed in range(12):
+        random = Random(seed)
+        names = ["h", "ccx", "cx", "s"]
+        drawn = [random_circuit(random, 3, 9, names=names, conditions=False) for _ in range(2)]
+        first, second = (replace(each, registers=each.registers[:1]) for each in drawn)
+        paths = PathSum()
+        join(paths, *(trace_circuit(each, [], PathSum()) for each in (first, second)))
+        paths.settle()
+        scaled = round(abs(np.vdot(matrix(first), matrix(second))) ** 2 * 2**18)
+        assert squared_residue(paths) * 2**18 % PRIME == scaled
+        seen.add(scaled)
+    assert len(seen) > 4
+
+
+@pytest.mark.slow
+def test_a_wrong_key_that_is_hidden_between_layers_of_h_fails():
+    """No basis input shows it, and the two operators overlap to within 3e-7."""
+    right, wrong = (rare.oracle(24, key, before="th") for key in (0x9A35C6, 0x9A3586))
+    assert symbolic(ftcompile.compile(right, effort=0), 2) == "pass"
+    assert symbolic(rare.passed_off(wrong, right)) == "fail"
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,11 @@
 On a branch the layout is an operator L, and the circuit, with the same records, an operator C. They
 are equal up to a factor exactly if |⟨C|L⟩|² = ⟨C|C⟩⟨L|L⟩, and the factor must be the chance of the
 outcomes that were drawn. Every step is exact, so a verdict is never a guess. But the T phases may
-fail to cancel, and then there is none.
+fail to cancel, and then there is none, unless what they leave can be added up and shows a fault.
 """
 
 import math
+from contextlib import suppress
 from enum import Enum, auto
 from random import Random
 
@@ -15,10 +16,13 @@ import numpy as np
 from ftcompile.checks.replay.inputs import input_qubits
 from ftcompile.checks.symbolic.branches import Branch, Tracer
 from ftcompile.checks.symbolic.operators import Operator, gates_run, trace_circuit
-from ftcompile.checks.symbolic.overlaps import open_shared_terms, overlap
+from ftcompile.checks.symbolic.overlaps import join, open_shared_terms, overlap
 from ftcompile.checks.symbolic.paths import ONE, PathSum, no_garbage_collection
 from ftcompile.checks.symbolic.promises import Promises, try_promises
+from ftcompile.checks.symbolic.residues import PRIME, squared_residue
+from ftcompile.checks.symbolic.toffolis import simplify
 from ftcompile.checks.symbolic.ways import Ways
+from ftcompile.checks.work import TooEntangledError
 from ftcompile.layout.model import Layout
 
 _TOLERANCE = 1e-8
@@ -87,7 +91,28 @@ class Prover:
             if verdict is not Verdict.UNDECIDED and not (bounded and verdict is Verdict.DIFFERENT):
                 self.trusted |= trusting
                 return verdict
+        with suppress(TooEntangledError):
+            if not bounded and self._residues_differ(branch):
+                self.fault = "the layout's operator is not the circuit's: their overlap falls short"
+                return Verdict.DIFFERENT
         return Verdict.UNDECIDED
+
+    def _residues_differ(self, branch: Branch) -> bool:
+        """Whether what the rules leave shows that |⟨C|L⟩|² is not ⟨C|C⟩⟨L|L⟩."""
+        circuit = self._reference(branch, trusting=False)
+        layout = branch.operator
+        squares = []
+        for first, second in ((circuit, layout), (circuit, circuit), (layout, layout)):
+            paths = self._new_sum()
+            join(paths, first, second)
+            simplify(paths)
+            square = squared_residue(paths)
+            self.work += paths.work
+            if square is None:
+                return False
+            squares.append(square)
+        both, theirs, mine = squares
+        return (both * both - theirs * mine) % PRIME != 0
 
     def _promises_hold(self) -> bool:
         """Whether the circuit makes promises, and seems to keep them."""
