@@ -46,7 +46,9 @@ def verify(
     >>> bool(report), report.verdict, report.inputs
     (True, 'verified', 'all')
     """
-    seed, trials = whole("seed", seed), None if trials is None else whole("trials", trials)
+    seed = whole("seed", seed)
+    if trials is not None:
+        trials = whole("trials", trials)
     if seed < 0:
         raise InputError(f"{argument('seed')} is {seed}; it must not be negative")
     if trials is not None and not 1 <= trials <= MAX_TRIALS:
@@ -80,7 +82,7 @@ def _check_rules(layout: Layout) -> list[Check]:
     checks = []
     for rule in rules_for(layout):
         violation = rule.violation(layout)
-        checks.append(Check(rule.name, violation is None, violation or rule.promise))
+        checks.append(Check(rule.name, violation is None, violation or rule.summary))
         if violation and rule is STRUCTURE:
             break
     return checks

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ftcompile.checks import coverage
-from ftcompile.checks.promise import Verdict, check_of_gates, widen_check
+from ftcompile.checks.promise import PromiseCheck, check_of_gates, widen_check
 from ftcompile.checks.replay import arithmetic, inputs
 from ftcompile.checks.replay.trials import Method, Trials
 from ftcompile.checks.report import DEFAULT_TRIALS, Check, Coverage, NotRun, sort_checks
@@ -200,7 +200,7 @@ class _Run:
             how += "; each from a random entry frame"
         return f"same state as the circuit in every trial: {how}"
 
-    def _promise(self, seed: int) -> Verdict | None:
+    def _promise(self, seed: int) -> PromiseCheck | None:
         """The check against Python's integers, if the circuit says what it computes."""
         circuit = self._layout.circuit
         promised = promised_circuit(circuit)
@@ -212,10 +212,10 @@ class _Run:
         if by_gates and name not in self.faults:
             if circuit.promise is None or (self.decided and "replay" not in self.faults):
                 return check_of_gates(circuit, seed)
-            return Verdict(NotRun(name, "it relies on the check 'replay'"))
+            return PromiseCheck(NotRun(name, "it relies on the check 'replay'"))
         check = self._check(name, arithmetic.summary(circuit, self._trials.sums))
         if isinstance(check, NotRun) or self.faults:
-            return Verdict(check)
+            return PromiseCheck(check)
         return widen_check(circuit, check, seed)
 
     def _check(self, name: str, summary: str) -> Check | NotRun:

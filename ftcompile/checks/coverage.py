@@ -51,7 +51,9 @@ def cover_inputs(
     if passed.kind == "stabilizer" and not layout.records:
         return Coverage("all", "as halves of Bell pairs, in every trial")
     each = min(most, ENOUGH_TRIALS)
-    if 0 < width <= _FEW_QUBITS and (covered := _by_full_states(trials, width, each)):
+    is_small = 0 < width <= _FEW_QUBITS
+    covered = _by_full_states(trials, width, each) if is_small else None
+    if covered is not None:
         return covered
     reason = _TOO_LARGE
     if width and not layout.circuit.rotation_error:
@@ -63,8 +65,7 @@ def cover_inputs(
         if not sweep.too_large:
             reason = _NO_METHOD
         _replay_witnesses(trials, sweep.witnesses, passed.in_x)
-    covered = None
-    if not trials.faults and not 0 < width <= _FEW_QUBITS:
+    if not trials.faults and not is_small:
         covered = _by_full_states(trials, width, each)
     if not (covered or trials.faults or layout.records) and proof is None:
         covered = _by_proof(trials, min(most, PERIOD), progress)

@@ -26,28 +26,28 @@ _WORK_TO_GIVE_UP = Allowance(200_000_000, 20_000)
 _SAMPLED = "the layout is its circuit on all of them, but the promise was tried on a sample"
 
 
-class Verdict(NamedTuple):
+class PromiseCheck(NamedTuple):
     """The check of a promise. `left_out` says why not every input was tried, if so."""
 
     check: Check | NotRun
     left_out: str | None = _SAMPLED
 
 
-def check_of_gates(circuit: Circuit, seed: int) -> Verdict:
+def check_of_gates(circuit: Circuit, seed: int) -> PromiseCheck:
     """The check of the circuit's promise, or its origin's, if a replay vouches for the layout."""
     promised = promised_circuit(circuit)
     assert promised is not None
     name = check_name(promised)
     fault = origin_fault(circuit)
     if fault is not None:
-        return Verdict(Check(name, False, fault))
+        return PromiseCheck(Check(name, False, fault))
     try:
         if not run_against_promise(promised, seed):
             if circuit.rotation_error:
-                return Verdict(NotRun(name, "approximated rotations keep no promise exactly"))
-            return Verdict(NotRun(name, "too many qubits are in superposition to simulate"))
+                return PromiseCheck(NotRun(name, "approximated rotations keep no promise exactly"))
+            return PromiseCheck(NotRun(name, "too many qubits are in superposition to simulate"))
     except MismatchError as error:
-        return Verdict(Check(name, False, str(error)))
+        return PromiseCheck(Check(name, False, str(error)))
     gates = "the circuit's gates"
     if circuit.origin is not None and circuit.origin.copies > 1:
         gates = f"the gates of each of the {circuit.origin.copies:,} copies"
@@ -55,7 +55,7 @@ def check_of_gates(circuit: Circuit, seed: int) -> Verdict:
     return widen_check(promised, Check(name, True, detail), seed)
 
 
-def widen_check(circuit: Circuit, passed: Check, seed: int) -> Verdict:
+def widen_check(circuit: Circuit, passed: Check, seed: int) -> PromiseCheck:
     """Take a check that passed on random inputs to all that the promise speaks of, if possible."""
     sweep = sweep_promise(circuit, Random(seed))
     covered = bool(sweep.branches)
@@ -65,15 +65,15 @@ def widen_check(circuit: Circuit, passed: Check, seed: int) -> Verdict:
         if not covered and len(inputs.input_qubits(circuit)) <= _MAX_LISTED_QUBITS:
             covered = run_against_promise(circuit, seed, inputs.every_input(circuit))
     except MismatchError as error:
-        return Verdict(Check(passed.name, False, str(error)))
+        return PromiseCheck(Check(passed.name, False, str(error)))
     if not covered:
-        return Verdict(passed)
+        return PromiseCheck(passed)
     table = circuit.function
     if table is not None and not table.is_complete:
         more = f"the gates keep the promise on all {table.cases:,} inputs that were recorded"
-        return Verdict(Check(passed.name, True, f"{passed.detail}; {more}"))
+        return PromiseCheck(Check(passed.name, True, f"{passed.detail}; {more}"))
     detail = f"{passed.detail}; the gates keep the promise on every input"
-    return Verdict(Check(passed.name, True, detail), None)
+    return PromiseCheck(Check(passed.name, True, detail), None)
 
 
 def run_against_promise(circuit: Circuit, seed: int = 0, chosen: Sequence[Witness] = ()) -> bool:

@@ -73,7 +73,9 @@ class Verification:
 
     @property
     def verdict(self) -> Literal["verified", "undecided", "failed"]:
-        return "failed" if self.failures else "undecided" if self.not_run else "verified"
+        if self.failures:
+            return "failed"
+        return "undecided" if self.not_run else "verified"
 
     @property
     def ok(self) -> bool:
@@ -130,7 +132,8 @@ class Verification:
     def _conclusion(self) -> str:
         if self.failures:
             return f"FAILED ({', '.join(check.name for check in self.failures)})"
-        if left_out := ", ".join(check.name for check in self.not_run):
+        if self.not_run:
+            left_out = ", ".join(check.name for check in self.not_run)
             if self.strict:
                 return f"FAILED (strict: {left_out} not run)"
             if self.trials:

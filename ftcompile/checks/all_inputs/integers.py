@@ -29,7 +29,7 @@ def expected_bits(
 
 
 def _constant(value: int, width: int) -> Number:
-    return [ONE * (value >> place & 1) for place in range(width)]
+    return [ONE if value >> place & 1 else 0 for place in range(width)]
 
 
 class _Calculator:

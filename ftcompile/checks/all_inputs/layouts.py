@@ -19,7 +19,7 @@ from ftcompile.checks.symbolic.branches import Branch, Tracer
 from ftcompile.checks.symbolic.operators import Operator, gates_run, trace_circuit
 from ftcompile.checks.symbolic.overlaps import join
 from ftcompile.checks.symbolic.parts import parts, size_of
-from ftcompile.checks.symbolic.paths import ONE, no_garbage_collection
+from ftcompile.checks.symbolic.paths import no_garbage_collection
 from ftcompile.checks.symbolic.proof import same_size
 from ftcompile.checks.symbolic.trials import ENOUGH_TRIALS
 from ftcompile.checks.symbolic.ways import PERIOD, Ways
@@ -91,8 +91,7 @@ class _Comparison:
         for _ in range(4 * ENOUGH_TRIALS):
             if progress is not None:
                 progress("covering all inputs", done, needed)
-            ways = {bit: ONE * way for bit, way in self._ways.draw().items()}
-            branch = self._tracer.trace(ways, self._random, self._new_sum())
+            branch = self._tracer.trace(self._ways.draw(), self._random, self._new_sum())
             # Outcomes that cannot occur say nothing, and leave a setting of the conditions out.
             is_possible = not branch.operator.paths.is_zero
             lanes_agree = is_possible and self._compare(branch)

@@ -40,6 +40,7 @@ def inner(left: Amplitudes, right: Amplitudes) -> Reals:
 
 
 def squared(amplitudes: Amplitudes) -> Reals:
+    """The probability of each amplitude."""
     return amplitudes.real**2 + amplitudes.imag**2
 
 
@@ -63,7 +64,8 @@ def echelon_basis(present: Bits) -> list[int]:
     """
     vectors = np.flatnonzero(present)
     basis: list[int] = []
-    while top := int(vectors.max()):
+    while vectors.any():
+        top = int(vectors.max())
         basis = [top, *(min(vector, vector ^ top) for vector in basis)]
         vectors = np.minimum(vectors, vectors ^ top)
     return basis
@@ -77,10 +79,11 @@ def may_factorise(rows: Amplitudes) -> bool:
 
 def factorise(low: Amplitudes, high: Amplitudes) -> tuple[Amplitudes, Amplitudes] | None:
     """Write |0⟩|low⟩ + |1⟩|high⟩ as a unit vector times the rest, if it is a product."""
-    zero, one, cross = squared(low).sum(0), squared(high).sum(0), (low.conj() * high).sum(0)
+    zero, one = squared(low).sum(0), squared(high).sum(0)
+    cross = (low.conj() * high).sum(0)
     qubit = np.where(zero >= one, [zero, cross], [cross.conj(), one])
     # A measurement may have emptied a branch, and then any vector will do.
-    qubit[0] += zero + one < ROUNDING
+    qubit[0, zero + one < ROUNDING] += 1
     qubit /= np.sqrt(squared(qubit).sum(0))
     if squared(qubit[0] * high - qubit[1] * low).max() > ROUNDING:
         return None

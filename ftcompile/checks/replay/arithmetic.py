@@ -26,7 +26,8 @@ def summary(circuit: Circuit, cases: int) -> str:
     text = f"right {result}, clean ancillas and right phases on {cases:,} random inputs"
     if circuit.below:
         text += " below the modulus" if circuit.arithmetic else " within their bounds"
-    if garbage := ", ".join(register.name for register in circuit.garbage):
+    if circuit.garbage:
+        garbage = ", ".join(register.name for register in circuit.garbage)
         return f"{text}; garbage register {garbage} was allowed to hold anything"
     return text
 
@@ -52,7 +53,8 @@ def check_promise(
     for case in range(weights.size):
         before = {name: values[case] for name, values in given.items()}
         for name, value in expected(before).items():
-            if wrong := value ^ found[name][case]:
+            wrong = value ^ found[name][case]
+            if wrong:
                 place = (wrong & -wrong).bit_length() - 1
                 operands = ", ".join(
                     f"{r.name}={brief(before[r.name])}" for r in registers if r.role == "input"
@@ -122,8 +124,10 @@ def _added(addition: Addition, before: Mapping[str, int]) -> dict[str, int]:
     width = addition.a_bits or addition.n
     if addition.signed and term >> width - 1:
         term -= 1 << width
-    term += before["cin"] if addition.carry_in else 0
-    term *= before["ctrl"] if addition.controlled else 1
+    if addition.carry_in:
+        term += before["cin"]
+    if addition.controlled and not before["ctrl"]:
+        term = 0
     total = before["b"] - term if addition.subtract else before["b"] + term
     after = {"out" if addition.out_of_place else "b": total % (1 << addition.n)}
     if addition.carry_out:

@@ -87,13 +87,16 @@ def run_layout(
     triples = ccz_triples(layout)
 
     def enter(patch: int) -> int:
+        """Prepare the patch, unless that has been done, and return it."""
         if patch in entered:
             return patch
-        if (number := patches[patch].ccz) is None:
+        number = patches[patch].ccz
+        if number is None:
             entered.add(patch)
             state.prepare(patch, patches[patch].state)
         else:
-            entered.update(triple := triples[number])
+            triple = triples[number]
+            entered.update(triple)
             for member in triple:
                 state.prepare(member, "x")
             state.pauli("z", triple[0], triple[1:])
@@ -155,8 +158,9 @@ def run_circuit(
     A record that cannot occur is an error, unless there is an `impossible` to mark the trial in.
     """
     for register in circuit.registers:
-        for qubit in register.indices if register.role != "input" else ():
-            state.prepare(qubit, "z")
+        if register.role != "input":
+            for qubit in register.indices:
+                state.prepare(qubit, "z")
     bits: dict[int, Bits] = defaultdict(lambda: np.zeros(state.trials, bool))
     measured: list[Measured] = []
     for index, gate in enumerate(circuit.gates):
@@ -182,13 +186,16 @@ def run_circuit(
 
 
 def describe_gate(circuit: Circuit, index: int) -> str:
-    gate, names = circuit.gates[index], circuit.qubit_names()
+    """Name a gate by its place in the circuit, and say what it acts on."""
+    gate = circuit.gates[index]
+    names = circuit.qubit_names()
     return f"gate {index} ({gate.name} {', '.join(names[qubit] for qubit in gate.qubits)})"
 
 
 def _force(
     gate: Gate, state: Simulator, results: Bits, where: Bits | None, bits: dict[int, Bits]
 ) -> tuple[Bits, Reals]:
+    """Give a `measure` or `reset` its results. Return them and their chances, where it ran."""
     (qubit,) = gate.qubits
     ran = np.ones(state.trials, bool) if where is None else where
     one = state.chance_of_one(qubit)
@@ -204,7 +211,8 @@ def _force(
 
 
 def _apply(gate: Gate, state: Simulator, where: Bits | None) -> None:
-    name, (*controls, target) = gate.name, gate.qubits
+    name = gate.name
+    *controls, target = gate.qubits
     if name == "h":
         state.hadamard(target, where)
     elif name in _PHASES:

@@ -25,8 +25,11 @@ from ftcompile.layout.model import Layout, Merge, Readout
 BRANCHES = 4
 """The inputs in one replay, in superposition."""
 
-_FIRST_BATCH, _MAX_BATCH = 16, 4096
-_MAX_AMPLITUDES, _MAX_DRAWS = 1 << 18, 1 << 24
+_FIRST_BATCH = 16
+_MAX_BATCH = 4096
+_MAX_AMPLITUDES = 1 << 18
+_MAX_DRAWS = 1 << 24
+"""A batch's random numbers are drawn in advance. So many take 128 MB."""
 _WORK_OF_A_BATCH = Allowance(20_000_000, 20_000)
 _WORK_OF_ONE = Allowance(50_000_000, 50_000)
 
@@ -55,12 +58,17 @@ def replay_with_faults(
 
     A batch pays for the superpositions that any of its faults makes, so its size follows its cost.
     """
-    meetings, cheap = _meetings(layout), _WORK_OF_A_BATCH.of(layout) / 2
+    meetings = _meetings(layout)
+    cheap = _WORK_OF_A_BATCH.of(layout) / 2
     most = max(1, min(_MAX_BATCH, _MAX_DRAWS // (1 + len(layout.operations))))
     seeded = ((faults, int(random.integers(1 << 62))) for faults in shots)
     waiting: list[tuple[Sequence[Fault], int]] = []
-    size, wasted = min(most, _FIRST_BATCH), 0
-    while waiting := [*waiting, *islice(seeded, max(0, size - len(waiting)))]:
+    size = min(most, _FIRST_BATCH)
+    wasted = 0
+    while True:
+        waiting += islice(seeded, max(0, size - len(waiting)))
+        if not waiting:
+            return
         batch, seeds = zip(*waiting[:size], strict=True)
         try:
             harm = _replay(layout, _Frames(meetings, batch), _Chance(layout, seeds))
@@ -110,9 +118,11 @@ class _Frames:
                     self._outcomes[bit].append((trial, fault))
 
     def wrong_outcomes(self, op: Merge | Readout, bits: Mapping[int, Bits]) -> Bits:
-        is_set = None if op.condition is None else bits[op.condition]
+        """The trials in which the operation's outcome is reported wrongly."""
+        is_set = None
         if op.condition is not None:
-            self.conditions[op.condition] = bits[op.condition]
+            is_set = bits[op.condition]
+            self.conditions[op.condition] = is_set
         wrong = np.zeros(self.trials, bool)
         for trial, fault in self._outcomes.get(op.outcome, ()):
             wrong[trial] ^= self._strikes(trial, fault, bits)
@@ -120,16 +130,20 @@ class _Frames:
             return wrong if is_set is None else wrong & is_set
         for trial, error in self._patches.get(op.patch, ()):
             basis = op.basis_if_set if is_set is not None and is_set[trial] else op.basis
-            wrong[trial] ^= basis != error.pauli and self._strikes(trial, error, bits)
+            if basis != error.pauli:
+                wrong[trial] ^= self._strikes(trial, error, bits)
         return wrong
 
     def left_on(self, patch: int, pauli: str, bits: Mapping[int, Bits]) -> Bits:
+        """The trials in which an output patch ends with this Pauli error."""
         left = np.zeros(self.trials, bool)
         for trial, fault in self._patches.get(patch, ()):
-            left[trial] ^= fault.pauli == pauli and self._strikes(trial, fault, bits)
+            if fault.pauli == pauli:
+                left[trial] ^= self._strikes(trial, fault, bits)
         return left
 
     def _strikes(self, trial: int, fault: Fault, bits: Mapping[int, Bits]) -> bool:
+        """Whether the fault happens: one on a conditional operation needs that to run."""
         if isinstance(fault, OutcomeFault) or fault.only_if is None:
             return True
         # Where the list of operations runs ahead of time, the bit may be unknown. It counts as set.
@@ -139,7 +153,8 @@ class _Frames:
 
 
 def _replay(layout: Layout, frames: _Frames, chance: "_Chance") -> Harm:
-    circuit, shape = layout.circuit, (frames.trials, BRANCHES)
+    circuit = layout.circuit
+    shape = (frames.trials, BRANCHES)
     allowance = _WORK_OF_A_BATCH if frames.trials > 1 else _WORK_OF_ONE
     weights = np.full(shape, BRANCHES**-0.5, complex)
     state, reference = (
@@ -159,11 +174,13 @@ def _replay(layout: Layout, frames: _Frames, chance: "_Chance") -> Harm:
     if wrong is None:
         wrong = 1 - (squared(overlaps) / np.maximum(shares, NEVER)).sum(1)
     # Leaving out each input's overlap with itself removes the bias of having so few.
-    pairs, whole = 1 - (shares**2).sum(1), squared(overlaps.sum(1))
+    pairs = 1 - (shares**2).sum(1)
+    whole = squared(overlaps.sum(1))
     fidelity = np.where(
         pairs > 1e-6, (whole - squared(overlaps).sum(1)) / np.maximum(pairs, 1e-6), whole
     )
-    wrong, infidelity = (np.where(impossible, 1, x).round(9) for x in (wrong, 1 - fidelity))
+    wrong = np.where(impossible, 1, wrong).round(9)
+    infidelity = np.where(impossible, 1, 1 - fidelity).round(9)
     return Harm(wrong, infidelity, bits, frames.conditions, False, state.work + reference.work)
 
 
@@ -175,14 +192,17 @@ def _wrong_bits(
     definite = [q for q in judged if reference.is_definite(q) and reference.bases[q] == "z"]
     for qubit in definite:
         state.write_in(qubit, "z")
-    chances, bits = squared(state.amplitudes), {}
+    chances = squared(state.amplitudes)
+    bits = {}
     anywhere = (shares < NEVER)[None]
     for qubit in definite:
         differs = state.parity({qubit}) ^ reference.offsets[qubit]
         if differs.any():
             bits[qubit] = (chances * differs).sum((0, 2)).round(9)
             anywhere = anywhere | differs
-    return ((chances * anywhere).sum((0, 2)) if definite == judged else None), bits
+    if definite != judged:
+        return None, bits
+    return (chances * anywhere).sum((0, 2)), bits
 
 
 class _Chance:
@@ -192,7 +212,8 @@ class _Chance:
     """
 
     def __init__(self, layout: Layout, seeds: Sequence[int]) -> None:
-        circuit, qubits = layout.circuit, inputs.input_qubits(layout.circuit)
+        circuit = layout.circuit
+        qubits = inputs.input_qubits(circuit)
         bounds = inputs.bounds(circuit)
         draws = np.empty((len(layout.operations) + 2 * len(qubits), len(seeds)))
         values = np.zeros((circuit.qubits, len(seeds), BRANCHES), bool)
@@ -201,7 +222,8 @@ class _Chance:
             draws[:, trial] = random.random(len(draws))
             values[qubits, trial] = random.random((len(qubits), BRANCHES)) < 0.5
             for place, (register, bound) in enumerate(bounds.items()):
-                numbers = list(map(Random(f"{seed} {place}").randrange, [bound] * BRANCHES))
+                integers = Random(f"{seed} {place}")
+                numbers = [integers.randrange(bound) for _ in range(BRANCHES)]
                 bits = [[number >> bit & 1 for number in numbers] for bit in range(register.size)]
                 values[register.indices, trial] = bits
         self.inputs = {qubit: values[qubit] for qubit in qubits}

@@ -20,6 +20,8 @@ _BETS = np.array([False, True])[:, None]
 
 
 class Frequencies:
+    """The winnings so far of each gate's gamblers: one for each stake and result."""
+
     def __init__(self) -> None:
         self._log_winnings: dict[int, Reals] = {}
 

@@ -14,6 +14,7 @@ Shape = tuple[int, int]
 
 
 def input_qubits(circuit: Circuit) -> list[int]:
+    """The qubits that may start in any state, in order."""
     return [qubit for r in circuit.registers if r.role == "input" for qubit in r.indices]
 
 
@@ -21,8 +22,9 @@ def opened_by_hadamard(circuit: Circuit) -> frozenset[int]:
     """The inputs whose first gate, Paulis aside, is H. Given in the X basis, they stay definite."""
     first: dict[int, str] = {}
     for gate in circuit.gates:
-        for qubit in gate.qubits if gate.name not in ("x", "y", "z") else ():
-            first.setdefault(qubit, gate.name)
+        if gate.name not in ("x", "y", "z"):
+            for qubit in gate.qubits:
+                first.setdefault(qubit, gate.name)
     free = set(input_qubits(circuit)).difference(*(r.indices for r in bounds(circuit)))
     return frozenset(qubit for qubit in free if first.get(qubit) == "h")
 
@@ -140,7 +142,8 @@ def unpack_column(column: str, cases: int) -> Bits:
 
 def _numbers(circuit: Circuit, shape: Shape, random: Random) -> dict[int, Bits]:
     """Operands within their bounds, many of them close to where a comparison or a carry turns."""
-    limits, promise = bounds(circuit), circuit.arithmetic
+    limits = bounds(circuit)
+    promise = circuit.arithmetic
     registers = [r for r in circuit.registers if r in limits or (promise and r.role == "input")]
     registers.sort(key=lambda register: register.name == "b")
     cases = []
@@ -206,7 +209,7 @@ def _carry_chains(
         else:
             x = values[qubits["a"][-1]] & addition.signed
         goes_on = (random.random(shape) * mean_run > 1) | (place >= last_run)
-        run = run == goes_on
+        run = np.where(goes_on, run, ~run)
         # A carry passes through unequal bits, and a borrow through equal ones.
         values[qubit] = np.where(undoing, run, x ^ goes_on ^ addition.subtract)
     if addition.controlled:

@@ -23,7 +23,8 @@ class StabilizerState:
         self._slots: dict[int, int] = {}
         self._free: list[int] = []
         # The partners of the inputs keep the first slots, and have no names.
-        self._partners = self._size = len(inputs)
+        self._partners = len(inputs)
+        self._size = len(inputs)
         self._reserve(2 * len(inputs))
         for partner, qubit in enumerate(inputs):
             self.prepare(qubit, "x")
@@ -34,7 +35,8 @@ class StabilizerState:
             self._free.append(self._size)
             self._size += 1
             self._reserve(self._size)
-        slot = self._slots[qubit] = self._free.pop()
+        slot = self._free.pop()
+        self._slots[qubit] = slot
         getattr(self._simulator, f"reset_{state}")(slot)
 
     def rename(self, names: dict[int, int]) -> None:
@@ -46,13 +48,14 @@ class StabilizerState:
 
     def phase(self, qubit: int, factor: complex, where: Bits | None = None) -> None:
         if _runs(where):
-            {1j: self._simulator.s, -1j: self._simulator.s_dag}[factor](self._slots[qubit])
+            gates = {1j: self._simulator.s, -1j: self._simulator.s_dag}
+            gates[factor](self._slots[qubit])
 
     def pauli(
         self, pauli: str, qubit: int, controls: Sequence[int] = (), where: Bits | None = None
     ) -> None:
         if _runs(where):
-            gate = getattr(self._simulator, "c" * len(controls) + pauli)
+            gate = getattr(self._simulator, f"c{pauli}" if controls else pauli)
             gate(*(self._slots[name] for name in (*controls, qubit)))
 
     def measure(
@@ -71,7 +74,9 @@ class StabilizerState:
     def read(
         self, qubit: int, basis: str, draws: Reals, other: str | None, where: Bits | None
     ) -> Bits:
-        outcomes = self.measure([(qubit, other if other and _runs(where) else basis)], draws)
+        if other is not None and _runs(where):
+            basis = other
+        outcomes = self.measure([(qubit, basis)], draws)
         self._free.append(self._slots.pop(qubit))
         return outcomes
 

@@ -1,22 +1,13 @@
 """A state-vector simulator for many qubits of which few are entangled at once.
 
-It runs several *trials* side by side, each with its own measurement outcomes. A trial is a
-superposition of *branches*, which a spectator register keeps orthogonal. In one branch the state is
-
-    sum over v of amplitudes[v] |offsets xor (the columns that the bits of v select)>
-
-where a column is a set of qubits that flip together. The columns are common to all trials and
-branches, so each operation is a few array operations however wide the circuit is. Every column has
-a pivot, a qubit found in no other column.
-
-Two things keep the columns few. Each qubit is written in the basis, X, Y or Z, that `bases` gives
-it, so an eigenstate of any Pauli needs none. And a qubit that is in a state of its own in every
-branch is `parked` with that state until it is next used. So is a column of a few such qubits.
+`columns` says how the amplitudes are stored, and two things keep the columns few. Each qubit is
+written in the basis, X, Y or Z, that `bases` gives it, so an eigenstate of any Pauli needs none.
+And a qubit that is in a state of its own in every branch is `parked` with that state until it is
+next used. So is a column of a few such qubits.
 """
 
 from collections.abc import Iterable, Sequence
 from functools import reduce
-from operator import xor
 
 import numpy as np
 
@@ -30,44 +21,40 @@ from ftcompile.checks.replay.algebra import (
     Bits,
     Reals,
     combinations,
-    echelon_basis,
     factorise,
     inner,
     may_factorise,
     squared,
 )
+from ftcompile.checks.replay.columns import ColumnVector
 from ftcompile.checks.work import UNLIMITED, Allowance, TooEntangledError
 
-_TIDY_PERIOD, _TIDY_WIDTH = 32, 4
-_MAX_PARKED_AMPLITUDES, _MAX_PARKED_COLUMN = 1 << 23, 16
-_OVERHEAD = 2000
-"""The cost of one pass over the amplitudes however few they are, in amplitudes."""
+# The state is tidied after so many operations, or as soon as it has more than so many columns.
+_TIDY_PERIOD = 32
+_TIDY_WIDTH = 4
+_MAX_PARKED_AMPLITUDES = 1 << 23
+_MAX_PARKED_COLUMN = 16
+"""In qubits."""
 
 
-class State:
+class State(ColumnVector):
     """Qubits named by integers. An argument `where` has one bit per trial; None means all."""
 
     def __init__(
         self, weights: Amplitudes, *, max_amplitudes: int, allowance: Allowance = UNLIMITED
     ) -> None:
         """Begin with no qubits, and the amplitude `weights[trial, branch]` on each branch."""
-        self.amplitudes: Amplitudes = weights[None].copy()
-        self.offsets: dict[int, Bits] = {}
+        super().__init__(weights, max_amplitudes, allowance)
         self.bases: dict[int, str] = {}
         self.parked: dict[int, Amplitudes] = {}
         self._parked_columns: dict[int, tuple[list[int], Amplitudes]] = {}
-        self.columns: list[set[int]] = []
-        self.pivots: list[int] = []
-        self.trials = len(weights)
-        self.work = 0
-        self._zeros = np.zeros(weights.shape, bool)
-        self._max_amplitudes = max_amplitudes
-        self._max_work, self._work_per_operation = allowance
-        self._until_tidy, self._tidy_width = _TIDY_PERIOD, _TIDY_WIDTH
+        self._until_tidy = _TIDY_PERIOD
+        self._tidy_width = _TIDY_WIDTH
 
     def add_definite(self, qubit: int, values: Bits, basis: str = "z") -> None:
         """Add a qubit with a value in each trial and branch."""
-        self.offsets[qubit], self.bases[qubit] = values, basis
+        self.offsets[qubit] = values
+        self.bases[qubit] = basis
 
     def add_entangled(self, qubits: Sequence[int], vectors: Amplitudes) -> None:
         """Add qubits in the state `vectors`, the first being the least significant."""
@@ -162,7 +149,8 @@ class State:
             chosen = CHANGES[other, self.bases[qubit]][:, :, None, None]
             bras = np.where(where[:, None], chosen, bras)
         low, high = self._halves(qubit)
-        zero, one = ((bra[0] * low + bra[1] * high).reshape(-1, *self._zeros.shape) for bra in bras)
+        shape = (-1, *self._zeros.shape)
+        zero, one = ((bra[0] * low + bra[1] * high).reshape(shape) for bra in bras)
         outcomes = draws < inner(one, one)
         self._drop_column(qubit)
         del self.offsets[qubit], self.bases[qubit]
@@ -179,7 +167,9 @@ class State:
         """Keep the part in which the qubit has the trial's value, which must be possible."""
         self.write_in(qubit, "z")
         wrong = self.parity({qubit}) ^ values[:, None]
-        self._keep(self.amplitudes * ~(wrong if where is None else wrong & where[:, None]))
+        if where is not None:
+            wrong = wrong & where[:, None]
+        self._keep(self.amplitudes * ~wrong)
 
     def is_definite(self, qubit: int) -> bool:
         """Whether the qubit has one value in each branch, in the basis it is written in."""
@@ -235,7 +225,10 @@ class State:
         self._tidy_width = max(_TIDY_WIDTH, len(self.columns) + 1)
 
     def _simplify(self, qubit: int) -> None:
-        sample = self._sample(qubit)[:: -1 if self.offsets[qubit][0, 0] else 1]
+        """Free the qubit's column, if it is an eigenstate of another Pauli or can be parked."""
+        sample = self._sample(qubit)
+        if self.offsets[qubit][0, 0]:
+            sample = sample[::-1]
         current = self.bases[qubit]
         for basis in "xyz".replace(current, ""):
             if squared(CHANGES[basis, current] @ sample).min(0).max() < ROUNDING:
@@ -249,7 +242,8 @@ class State:
             return
         self._reserve(self.amplitudes.size)
         low, high = (half.reshape(-1, *self._zeros.shape) for half in self._halves(qubit))
-        if factors := factorise(low, high):
+        factors = factorise(low, high)
+        if factors is not None:
             vector, self.amplitudes = factors
             self._drop_column(qubit)
             changed = np.tensordot(CHANGES["z", current], vector, 1)
@@ -267,7 +261,8 @@ class State:
         self._reserve(self.amplitudes.size)
         shape = self._zeros.shape
         halves = self.amplitudes.reshape(-1, 2, 1 << self.pivots.index(pivot), *shape)
-        if factors := factorise(halves[:, 0].reshape(-1, *shape), halves[:, 1].reshape(-1, *shape)):
+        factors = factorise(halves[:, 0].reshape(-1, *shape), halves[:, 1].reshape(-1, *shape))
+        if factors is not None:
             vector, self.amplitudes = factors
             self._drop_column(pivot)
             self._parked_columns.update(dict.fromkeys(column, (sorted(column), vector)))
@@ -279,6 +274,7 @@ class State:
         self.parked[qubit] = vector
 
     def _wake(self, qubit: int) -> None:
+        """Bring the qubit back into the amplitudes, if it is parked."""
         if qubit in self.parked:
             self.add_entangled([qubit], self.parked.pop(qubit))
         elif qubit in self._parked_columns:
@@ -289,22 +285,6 @@ class State:
             self.columns.append(set(column))
             self.pivots.append(qubit)
 
-    def _extend(self, vectors: Amplitudes) -> None:
-        self._reserve(len(vectors) * self.amplitudes.size)
-        self.amplitudes = (vectors[:, None] * self.amplitudes).reshape(-1, *self._zeros.shape)
-
-    def _drop_column(self, pivot: int) -> None:
-        variable = self.pivots.index(pivot)
-        del self.columns[variable], self.pivots[variable]
-
-    def _reserve(self, size: int) -> None:
-        self.work += size + _OVERHEAD
-        if size > self._max_amplitudes or self.work > self._max_work:
-            raise TooEntangledError(self.work)
-
-    def _multiply(self, factor: complex, selected: Bits) -> None:
-        self.amplitudes = self.amplitudes * np.where(selected, factor, 1)
-
     def _flip(self, qubit: int, controls: Sequence[int], where: Bits | None) -> None:
         if all(map(self.is_definite, controls)):
             self.offsets[qubit] = self.offsets[qubit] ^ self._all_set(controls, where)[0]
@@ -312,95 +292,16 @@ class State:
             flipped = self._flipped({qubit})
             self.amplitudes = np.where(self._all_set(controls, where), flipped, self.amplitudes)
 
-    def parity(self, qubits: set[int]) -> Bits:
-        """The parity of the qubits as written, in a shape that broadcasts over the amplitudes."""
-        offset = reduce(xor, [self.offsets[qubit] for qubit in qubits])
-        odd = [len(qubits & column) % 2 for column in self.columns]
-        if not any(odd):
-            return offset[None]
-        parity: Bits = combinations(odd).astype(bool)[:, None, None] ^ offset
-        return parity
-
-    def _all_set(self, qubits: Sequence[int], where: Bits | None) -> Bits:
-        selected = ~self._zeros[None] if where is None else where[None, :, None]
-        for qubit in qubits:
-            selected = selected & self.parity({qubit})
-        return selected
-
-    def _include(self, flips: set[int]) -> int:
-        """Make `flips` a sum of columns, adding one if need be, and return which, as a mask."""
-        rest = set(flips)
-        for pivot, column in zip(self.pivots, self.columns, strict=True):
-            if pivot in flips:
-                rest ^= column
-        if rest:
-            self._reserve(2 * self.amplitudes.size)
-            pivot, size = min(rest), len(self.amplitudes)
-            moves = [1 << v | size * (pivot in column) for v, column in enumerate(self.columns)]
-            grown = np.zeros((2 * size, *self._zeros.shape), complex)
-            grown[combinations(moves)] = self.amplitudes
-            self.amplitudes = grown
-            self.columns = [c ^ rest if pivot in c else c for c in self.columns] + [rest]
-            self.pivots.append(pivot)
-        return sum(1 << v for v, pivot in enumerate(self.pivots) if pivot in flips)
-
-    def _flipped(self, flips: set[int]) -> Amplitudes:
-        mask = self._include(flips)
-        return self.amplitudes.take(np.arange(len(self.amplitudes)) ^ mask, 0)
-
-    def _halves(self, qubit: int) -> tuple[Amplitudes, Amplitudes]:
-        """Give the qubit a column to itself, and return the amplitudes of its 0 and its 1."""
-        stride = self._include({qubit})
-        halves = self.amplitudes.reshape(-1, 2, stride, *self._zeros.shape)
-        low, high, offset = halves[:, 0], halves[:, 1], self.offsets[qubit]
-        if offset is self._zeros:
-            return low, high
-        return np.where(offset, high, low), np.where(offset, low, high)
-
-    def _transform(self, qubit: int, matrix: Amplitudes, where: Bits | None = None) -> None:
-        """Apply a matrix to the qubit as it is written."""
-        low, high = self._halves(qubit)
-        halves = [row[0] * low + row[1] * high for row in matrix]
-        if where is not None:
-            chosen = where[:, None]
-            halves = [np.where(chosen, halves[0], low), np.where(chosen, halves[1], high)]
-        self.amplitudes = np.stack(halves, 1).reshape(self.amplitudes.shape)
-        self.offsets[qubit] = self._zeros
-
     def _keep(self, projected: Amplitudes) -> None:
+        """Go on with what a measurement has left, normalised."""
         projected *= (inner(projected, projected) ** -0.5)[:, None]
         self.amplitudes = projected
         self._settle()
 
     def _settle(self) -> None:
+        """End an operation: add its allowance of work, and drop what is no longer needed."""
         self._max_work += self._work_per_operation
         self._shrink()
         self._until_tidy -= 1
         if self._until_tidy <= 0 or len(self.columns) > self._tidy_width:
             self.tidy()
-
-    def _shrink(self) -> bool:
-        """Drop the columns that no branch needs, and say whether there were any."""
-        self._reserve(self.amplitudes.size)
-        size = len(self.amplitudes)
-        if size == 1 or np.count_nonzero(squared(self.amplitudes[:, 0, 0]) > ROUNDING) > size // 2:
-            return False
-        present = squared(self.amplitudes) > ROUNDING
-        base = present.argmax(0)
-        needed = np.zeros(size, bool)
-        needed[(np.arange(size)[:, None, None] ^ base)[present]] = True
-        basis = echelon_basis(needed)
-        if len(basis) == len(self.columns):
-            return False
-        rows = combinations(basis)[:, None, None] ^ base
-        self.amplitudes = np.take_along_axis(self.amplitudes, rows, 0)
-        for variable, column in enumerate(self.columns):
-            if (shift := (base & 1 << variable) != 0).any():
-                for qubit in column:
-                    self.offsets[qubit] = self.offsets[qubit] ^ shift
-        self.pivots = [self.pivots[mask.bit_length() - 1] for mask in basis]
-        self.columns = [
-            reduce(xor, [column for v, column in enumerate(self.columns) if mask >> v & 1])
-            for mask in basis
-        ]
-        return True

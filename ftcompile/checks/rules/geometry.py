@@ -21,9 +21,10 @@ def tiles(layout: Layout) -> Iterator[str]:
             yield f"{_HOLDERS[kind].format(index)} is on tile {tile}, which is not usable"
         holds.sort()
         for earlier, later in pairwise(holds):
-            if later[0] < earlier[1]:
+            earlier_end, later_start = earlier[1], later[0]
+            if later_start < earlier_end:
                 first, second = (_HOLDERS[kind].format(i) for _, _, kind, i in (earlier, later))
-                yield f"{first} and {second} overlap on tile {tile} at step {later[0]}"
+                yield f"{first} and {second} overlap on tile {tile} at step {later_start}"
 
 
 def _holds(layout: Layout) -> dict[Tile, list[tuple[int, int, int, int]]]:
@@ -33,7 +34,8 @@ def _holds(layout: Layout) -> dict[Tile, list[tuple[int, int, int, int]]]:
     lead_ins = {s: sources[m].lead_in_steps for s, m in MAGIC_STATES.items() if m in sources}
     for index, patch in enumerate(layout.patches):
         holds[patch.tile].append((patch.start, patch.end, _PATCH, index))
-        if lead_in := lead_ins.get(patch.state):
+        lead_in = lead_ins.get(patch.state)
+        if lead_in:
             holds[patch.tile].append((patch.start - lead_in, patch.start, _CULTIVATION, index))
     for index, op in enumerate(layout.operations):
         if isinstance(op, Merge):
@@ -46,8 +48,10 @@ def _holds(layout: Layout) -> dict[Tile, list[tuple[int, int, int, int]]]:
 def routes(layout: Layout) -> Iterator[str]:
     """A merge reaches each stated side through one connected route, or joins two neighbours."""
     for index, op in enumerate(layout.operations):
-        if isinstance(op, Merge) and (fault := _route_fault(layout, op)):
-            yield f"{describe(index, op)} {fault}"
+        if isinstance(op, Merge):
+            fault = _route_fault(layout, op)
+            if fault is not None:
+                yield f"{describe(index, op)} {fault}"
 
 
 def _route_fault(layout: Layout, merge: Merge) -> str | None:
@@ -76,6 +80,7 @@ def _is_connected(unseen: set[Tile]) -> bool:
 
 def sides(layout: Layout) -> Iterator[str]:
     """Each side exposes the stated Pauli, and two merges on a patch use opposite sides."""
+    # For each patch and step: the side that is used, or None once two are.
     used: dict[tuple[int, int], Side | None] = {}
     for index, op in enumerate(layout.operations):
         if not isinstance(op, Merge):
@@ -90,13 +95,17 @@ def sides(layout: Layout) -> Iterator[str]:
             key = patch, op.step
             if key not in used:
                 used[key] = side
-            elif (other := used[key]) and neighbour(OFFSETS[other], side) == (0, 0):
+            elif _are_opposite(used[key], side):
                 used[key] = None
             else:
                 yield (
                     f"{describe(index, op)} shares patch {patch} with another merge; a patch "
                     "joins at most two in a step, through opposite sides"
                 )
+
+
+def _are_opposite(first: Side | None, second: Side) -> bool:
+    return first is not None and neighbour(OFFSETS[first], second) == (0, 0)
 
 
 def boundaries(layout: Layout) -> Iterator[str]:
@@ -112,5 +121,6 @@ def boundaries(layout: Layout) -> Iterator[str]:
 
 
 def _shows_z(patch: Patch, operand: Operand, step: int) -> bool:
+    """Whether the operand's side is a physical Z boundary in that step."""
     flips = patch.flipped + bisect_right(patch.hadamards, step)
     return (operand.pauli == "z") == (flips % 2 == 0)

@@ -54,6 +54,7 @@ def _numbers(layout: Layout) -> Iterator[str]:
 
 
 def _operands(layout: Layout) -> Iterator[str]:
+    """The registers of an addition or other arithmetic have the roles that it needs."""
     circuit = promised_circuit(layout.circuit) or layout.circuit
     promise = circuit.addition or circuit.arithmetic
     if promise is None:
@@ -66,7 +67,8 @@ def _operands(layout: Layout) -> Iterator[str]:
 
 
 def _patches(layout: Layout) -> Iterator[str]:
-    qubits, gates = layout.circuit.qubits, len(layout.circuit.gates)
+    qubits = layout.circuit.qubits
+    gates = len(layout.circuit.gates)
     for index, patch in enumerate(layout.patches):
         if not 0 <= patch.start < patch.end <= layout.steps:
             yield (
@@ -98,7 +100,8 @@ def _inputs(layout: Layout) -> Iterator[str]:
 
 
 def _operations(layout: Layout) -> Iterator[str]:
-    count, gates = len(layout.patches), len(layout.circuit.gates)
+    count = len(layout.patches)
+    gates = len(layout.circuit.gates)
     for index, op in enumerate(layout.operations):
         if isinstance(op, Merge):
             patches = [operand.patch for operand in op.operands]
@@ -116,6 +119,7 @@ def _operations(layout: Layout) -> Iterator[str]:
 
 
 def _endings(layout: Layout) -> Iterator[str]:
+    """Each patch ends once, in a readout or an output."""
     endings = [0] * len(layout.patches)
     for readout in layout.readouts():
         endings[readout.patch] += 1
@@ -131,6 +135,7 @@ def _endings(layout: Layout) -> Iterator[str]:
 
 
 def _bits(layout: Layout) -> Iterator[str]:
+    """Each bit is defined once, and before a signal uses it."""
     defined: set[int] = set()
     sources: list[tuple[int, tuple[int, ...]]] = [(op.outcome, ()) for op in layout.operations]
     sources += [(signal.bit, signal.inputs) for signal in layout.signals]
@@ -156,6 +161,7 @@ def _bits(layout: Layout) -> Iterator[str]:
 
 
 def _entry(layout: Layout) -> Iterator[str]:
+    """A closed layout has two free bits for each input's frame."""
     if layout.entry_frame is None:
         return
     inputs = sum(patch.state == "input" for patch in layout.patches)

@@ -20,10 +20,12 @@ def supply(layout: Layout) -> Iterator[str]:
             yield f"patch {index} holds a {magic.upper()} state, which the supply does not make"
         elif (patch.factory is not None) != bool(source and source.blocks):
             yield f"patch {index} must name a factory exactly if it is a magic state from one"
-        elif source and (fault := _start_fault(layout, patch, source)):
-            yield f"the magic state of patch {index} {fault}"
-        elif source and source.blocks:
-            made.append((index, source))
+        elif source is not None:
+            fault = _start_fault(layout, patch, source)
+            if fault is not None:
+                yield f"the magic state of patch {index} {fault}"
+            elif source.blocks:
+                made.append((index, source))
     for number, triple in ccz_triples(layout).items():
         if len({(layout.patches[i].start, layout.patches[i].factory) for i in triple}) > 1:
             yield f"the three patches of CCZ state {number} must start together, from one factory"
@@ -42,6 +44,7 @@ def _start_fault(layout: Layout, patch: Patch, source: StateSource) -> str | Non
 
 
 def _factories(layout: Layout, made: list[tuple[int, StateSource]]) -> Iterator[str]:
+    """The patches that factories `made` start beside them, and no faster than they can deliver."""
     blocks = [set(block) for block in layout.floorplan.factories()]
     deliveries = defaultdict(list)
     counted: set[int] = set()
@@ -53,7 +56,8 @@ def _factories(layout: Layout, made: list[tuple[int, StateSource]]) -> Iterator[
         block = blocks[patch.factory]
         if block.isdisjoint(neighbour(patch.tile, side) for side in OFFSETS):
             yield f"the magic state of patch {index} is not beside factory {patch.factory}"
-        if (kind := layout.floorplan.kind(next(iter(block)))) not in source.blocks:
+        kind = layout.floorplan.kind(next(iter(block)))
+        if kind not in source.blocks:
             yield (
                 f"patch {index} names factory {patch.factory}, but a block of {kind} tiles "
                 f"makes no {MAGIC_STATES[patch.state].upper()} states under this supply"

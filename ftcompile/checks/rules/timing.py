@@ -20,21 +20,25 @@ def lifetimes(layout: Layout) -> Iterator[str]:
     for output in layout.outputs:
         if output.patch is not None and layout.patches[output.patch].end != layout.steps:
             yield f"patch {output.patch} is an output, but does not last until the final step"
-    ready = [patch.start + (patch.state == "y") for patch in layout.patches]
+    ready = [patch.start + 1 if patch.state == "y" else patch.start for patch in layout.patches]
     gone = [patch.end for patch in layout.patches]
     for index, op in enumerate(layout.operations):
         if isinstance(op, Readout):
             if op.step < ready[op.patch]:
                 yield f"{describe(index, op)} begins before the patch is ready"
-            if (end := _finish(op)) != gone[op.patch]:
+            end = _finish(op)
+            if end != gone[op.patch]:
                 yield (
                     f"{describe(index, op)} ends at time {end}, but the patch at "
                     f"{gone[op.patch]}; a readout takes one step if it may be in Y, else none"
                 )
             gone[op.patch] = op.step
     for index, op in enumerate(layout.operations):
-        for operand in op.operands if isinstance(op, Merge) else ():
-            if not ready[patch_index := operand.patch] <= op.step < gone[patch_index]:
+        if not isinstance(op, Merge):
+            continue
+        for operand in op.operands:
+            patch_index = operand.patch
+            if not ready[patch_index] <= op.step < gone[patch_index]:
                 yield (
                     f"{describe(index, op)} uses patch {patch_index}, which is ready only "
                     f"from time {ready[patch_index]} to {gone[patch_index]}"
@@ -47,7 +51,7 @@ def _patch_fault(patch: Patch) -> str | None:
     if patch.hadamards:
         if any(first >= second for first, second in pairwise(patch.hadamards)):
             return "must list its transversal H steps in rising order, each once"
-        earliest = patch.start + (patch.state != "input")
+        earliest = patch.start if patch.state == "input" else patch.start + 1
         if patch.hadamards[0] < earliest or patch.hadamards[-1] >= patch.end:
             return f"has a transversal H outside steps {earliest} to {patch.end - 1}"
     return None
@@ -55,7 +59,8 @@ def _patch_fault(patch: Patch) -> str | None:
 
 def _finish(op: Merge | Readout) -> int:
     """The time at which the operation's outcome is known."""
-    return op.step + (isinstance(op, Merge) or "y" in (op.basis, op.basis_if_set))
+    takes_a_step = isinstance(op, Merge) or "y" in (op.basis, op.basis_if_set)
+    return op.step + 1 if takes_a_step else op.step
 
 
 def latest_sources(layout: Layout, ranks: Sequence[int], entry: int = -1) -> dict[int, int]:
@@ -75,9 +80,10 @@ def reaction(layout: Layout) -> Iterator[str]:
     """A conditional operation starts `reaction_steps` after every outcome it depends on."""
     known = latest_sources(layout, [_finish(op) for op in layout.operations], entry=0)
     for index, op in enumerate(layout.operations):
-        if op.condition is None or (time := known[op.condition]) < 0:
+        if op.condition is None:
             continue
-        if op.step < time + layout.reaction_steps:
+        time = known[op.condition]
+        if time >= 0 and op.step < time + layout.reaction_steps:
             yield (
                 f"{describe(index, op)} is too early: its condition needs an outcome known at "
                 f"time {time}, and reaction_steps is {layout.reaction_steps}"
@@ -123,5 +129,6 @@ def _crossed_merges(layout: Layout) -> Iterator[str]:
                     f"{describe(index, op)} does not commute with operation {other}, "
                     f"which is listed before it but runs at step {step}"
                 )
-        if (allowance := allowance - len(crossed)) < 0:
+        allowance -= len(crossed)
+        if allowance < 0:
             yield f"too many merges are out of order by {describe(index, op)}; list them by step"

@@ -11,8 +11,10 @@ from ftcompile.layout.splice import seam_faults
 
 
 class Rule(NamedTuple):
+    """`summary` is what a report says if the rule finds no `faults`."""
+
     name: str
-    promise: str
+    summary: str
     faults: Callable[[Layout], Iterator[str]]
 
     def violation(self, layout: Layout) -> str | None:
@@ -43,4 +45,8 @@ def rules_for(layout: Layout) -> tuple[Rule, ...]:
 
 def first_violation(layout: Layout) -> str | None:
     """One line on the first broken rule, or None. The time taken is about linear in the layout."""
-    return next(filter(None, (rule.violation(layout) for rule in rules_for(layout))), None)
+    for rule in rules_for(layout):
+        violation = rule.violation(layout)
+        if violation is not None:
+            return violation
+    return None

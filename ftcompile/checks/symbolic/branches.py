@@ -52,6 +52,7 @@ class Tracer:
         self._triples = ccz_triples(layout)
         source = latest_sources(layout, range(len(layout.operations)))
         conditions = {op.condition for op in layout.operations if op.condition is not None}
+        # By operation: the condition, and the places of the records, that its outcome completes.
         self._steers = {source[bit]: bit for bit in sorted(conditions)}
         self._recorded = defaultdict(list)
         for place, bit in enumerate(layout.records):
@@ -81,8 +82,9 @@ class Tracer:
                 outcome, recorded = self._draw(paths, index, bits, ways, random)
                 if self.careful and recorded and _is_impossible(paths, measured.plus(outcome)):
                     outcome ^= ONE
-                for part in parts(paths, measured.variables) if recorded and patches.spare else ():
-                    patches.spare -= rows_of(paths, part)
+                if recorded and patches.spare:
+                    for part in parts(paths, measured.variables):
+                        patches.spare -= rows_of(paths, part)
                 draws.append(recorded)
                 paths.constrain(measured.plus(outcome))
             else:
@@ -98,6 +100,7 @@ class Tracer:
         return Branch(operator, records, draws, fixed_up, forced)
 
     def _measured(self, paths: PathSum, rows: list[int], index: int, op: Merge | Readout) -> Parity:
+        """The parity that an operation measures. If it has no variables, the outcome is forced."""
         paths.settle()
         measured = _total(paths, rows)
         may_be_forced = index in self._recorded or (
@@ -144,7 +147,9 @@ class Tracer:
 def _drop_wasted_states(paths: PathSum, spare: set[int]) -> None:
     """A magic state that never met the data leaves a mere number: how unfair its coins were."""
     for part in list(parts(paths, paths.edges)):
-        if (rows := rows_of(paths, part)) <= spare and (size := size_of(paths, part)) is not None:
+        rows = rows_of(paths, part)
+        size = size_of(paths, part) if rows <= spare else None
+        if size is not None:
             paths.is_zero |= size == -math.inf
             paths.weight += len(part)
             for row in rows:
@@ -188,14 +193,18 @@ class _Patches:
     """The row of each live patch. It is the patch's value in X if that is `_in_x`, else in Z."""
 
     def __init__(self, layout: Layout, triples: dict[int, list[int]], paths: PathSum) -> None:
-        self._layout, self._triples, self._paths = layout, triples, paths
+        self._layout = layout
+        self._triples = triples
+        self._paths = paths
         self._rows: dict[int, int] = {}
         self._in_x: set[int] = set()
         self.spare: set[int] = set()
         """The terms of the magic states that no record has hung on."""
 
     def enter_inputs(self, bits: dict[int, int]) -> list[int]:
-        layout, paths, legs = self._layout, self._paths, []
+        """Start the input patches in their entry frame, and return the inputs' open rows."""
+        layout, paths = self._layout, self._paths
+        legs = []
         patches = {p.qubit: i for i, p in enumerate(layout.patches) if p.state == "input"}
         for place, qubit in enumerate(input_qubits(layout.circuit)):
             leg, wire = paths.add_input(qubit)
@@ -208,7 +217,9 @@ class _Patches:
         return legs
 
     def leave_outputs(self, bits: dict[int, int]) -> list[int]:
-        paths, legs = self._paths, []
+        """Correct the outputs, and return their open rows."""
+        paths = self._paths
+        legs = []
         for output in self._layout.outputs:
             if output.patch is None:
                 row = paths.add_row(Parity(set()))
@@ -237,6 +248,7 @@ class _Patches:
         self._in_x.discard(patch)
 
     def _row(self, patch: int, pauli: str) -> int:
+        """The patch's value in the basis of this Pauli."""
         if patch not in self._rows:
             self._prepare(patch)
         if (patch in self._in_x) != (pauli == "x"):
@@ -245,7 +257,8 @@ class _Patches:
         return self._rows[patch]
 
     def _prepare(self, index: int) -> None:
-        paths, patch = self._paths, self._layout.patches[index]
+        paths = self._paths
+        patch = self._layout.patches[index]
         if patch.state in ("x", "ht"):
             self._in_x.add(index)
         if patch.state in ("x", "z"):

@@ -39,7 +39,8 @@ def overlap(first: Operator, second: Operator, max_work: float) -> Overlap:
 
 def join(paths: PathSum, first: Operator, second: Operator) -> None:
     """Make an empty sum into ⟨first|second⟩, not yet settled."""
-    left, right = paths.absorb(first.paths, True), paths.absorb(second.paths, False)
+    left = paths.absorb(first.paths, conjugate=True)
+    right = paths.absorb(second.paths, conjugate=False)
     pairs = [(left[a], right[b]) for a, b in zip(first.legs, second.legs, strict=True)]
     for a, b in pairs:
         paths.constrain(paths.parity(a) ^ paths.parity(b))
@@ -55,8 +56,9 @@ def _attempt(paths: PathSum, first: Operator, second: Operator, order: int) -> O
         return Overlap(-math.inf, False, paths.work)
     sizes = [size_of(paths, part) for part in parts(paths, paths.edges)]
     known = paths.weight + sum(size for size in sizes if size is not None)
-    size = None if None in sizes and known > -math.inf else known
-    return Overlap(size, paths.lanes_agree and not sizes, paths.work)
+    # One part that is 0 settles the product, however large the others are.
+    is_known = None not in sizes or known == -math.inf
+    return Overlap(known if is_known else None, paths.lanes_agree and not sizes, paths.work)
 
 
 def open_shared_terms(
@@ -72,14 +74,17 @@ def open_shared_terms(
     shared = sorted(lone[0].keys() & lone[1].keys())
     opened = []
     for operator, rows in zip((first, second), lone, strict=True):
-        paths, legs = operator.paths, list(operator.legs)
+        paths = operator.paths
+        legs = list(operator.legs)
         for gate in shared:
             # T of x is T of its complement times S. The power of i says which of the two this is.
             parity = paths.parity(rows[gate])
-            legs.append(paths.add_row(parity.plus(ONE * (parity.variables <= paths.quarters))))
-        opened.append(Operator(PathSum(), []))
-        names = opened[-1].paths.absorb(paths, False)
-        opened[-1].legs.extend(names[leg] for leg in legs)
+            if parity.variables <= paths.quarters:
+                parity = parity.plus(ONE)
+            legs.append(paths.add_row(parity))
+        copy = PathSum()
+        names = copy.absorb(paths, conjugate=False)
+        opened.append(Operator(copy, [names[leg] for leg in legs]))
         for leg in legs[len(operator.legs) :]:
             paths.pop_row(leg)
     return opened[0], opened[1]

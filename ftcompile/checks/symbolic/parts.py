@@ -31,6 +31,7 @@ def parts(paths: PathSum, variables: Iterable[int]) -> Iterator[list[int]]:
 
 
 def rows_of(paths: PathSum, part: Iterable[int]) -> set[int]:
+    """The rows that hold any variable of the part."""
     return {row for variable in part for row in paths.uses[variable]}
 
 

@@ -69,7 +69,8 @@ class PathSum:
         self.constants: dict[int, int] = {}
         self.terms: dict[int, int | None] = {}
         self.uses: dict[int, set[int]] = {}
-        self.work, self.max_work = 0, max_work
+        self.work = 0
+        self.max_work = max_work
         self._names = 0
         self._next_audit = min(max_work, _MAX_EDGES)
         # Once settled, each variable is alone in some row and no two terms are alike. Not so these:
@@ -79,14 +80,19 @@ class PathSum:
         self._by_key: dict[frozenset[int], int] = {}
 
     def new_variable(self) -> int:
-        variable = self._names = self._names + 1
-        self.edges[variable], self.signs[variable], self.uses[variable] = set(), 0, set()
+        self._names += 1
+        variable = self._names
+        self.edges[variable] = set()
+        self.signs[variable] = 0
+        self.uses[variable] = set()
         self._loose[variable] = None
         return variable
 
     def add_row(self, parity: Parity) -> int:
-        row = self._names = self._names + 1
-        self.rows[row], self.constants[row] = set(parity.variables), parity.constant
+        self._names += 1
+        row = self._names
+        self.rows[row] = set(parity.variables)
+        self.constants[row] = parity.constant
         for variable in parity.variables:
             self.uses[variable].add(row)
         return row
@@ -105,6 +111,7 @@ class PathSum:
         return frozenset(variables) in self._by_key
 
     def pop_row(self, row: int) -> Parity:
+        """Remove an open row or a term, and return what it was."""
         variables = self.rows.pop(row)
         for variable in variables:
             self.uses[variable].remove(row)
@@ -207,7 +214,8 @@ class PathSum:
             self.z(value, sign)
         if quarter:
             self.s(value)
-        change, rows = value.variables ^ {variable}, set(self.uses[variable])
+        change = value.variables ^ {variable}
+        rows = set(self.uses[variable])
         for row in rows:
             self.rows[row] ^= change
             self.constants[row] ^= value.constant
@@ -236,9 +244,11 @@ class PathSum:
                 self._file_term(self._changed.popitem()[0])
                 continue
             variable, _ = self._loose.popitem()
-            if not (rows := self.uses[variable]):
+            if not self.uses[variable]:
                 self._sum_out(variable)
-            elif len(shortest := min(map(self.rows.__getitem__, rows), key=len)) > 1:
+                continue
+            shortest = min((self.rows[row] for row in self.uses[variable]), key=len)
+            if len(shortest) > 1:
                 self.substitute(variable, Parity(set(shortest)))
 
     def absorb(self, other: "PathSum", conjugate: bool) -> dict[int, int]:
@@ -280,6 +290,7 @@ class PathSum:
             self.constrain(parity)
 
     def _file_term(self, row: int) -> None:
+        """List a changed term by its variables, or merge it with a twin that has the same."""
         self._forget_key(row)
         key = frozenset(self.rows[row])
         self.charge(2 * len(key) + 4 * _CALL_WORK)
@@ -289,19 +300,24 @@ class PathSum:
         elif twin is None or twin in self._changed:
             if twin is not None:
                 self._forget_key(twin)
-            self._keys[row], self._by_key[key] = key, row
+            self._keys[row] = key
+            self._by_key[key] = row
         else:
             first, second = self.pop_row(row), self.pop_row(twin)
             if not self.uniform(first.constant ^ second.constant):
                 self.s(first)
 
     def _forget_key(self, row: int) -> None:
-        if (key := self._keys.pop(row, None)) is not None:
+        key = self._keys.pop(row, None)
+        if key is not None:
             del self._by_key[key]
 
     def _pop_phases(self, variable: int) -> tuple[set[int], int, bool]:
-        neighbours, sign = self.edges[variable], self.signs[variable]
-        self.edges[variable], self.signs[variable] = set(), 0
+        """Clear the variable's edges, sign and quarter turn, and return them."""
+        neighbours = self.edges[variable]
+        sign = self.signs[variable]
+        self.edges[variable] = set()
+        self.signs[variable] = 0
         for neighbour in neighbours:
             self.edges[neighbour].remove(variable)
         quarter = variable in self.quarters

@@ -17,7 +17,7 @@ from ftcompile.checks.replay.inputs import input_qubits
 from ftcompile.checks.symbolic.branches import Branch, Tracer
 from ftcompile.checks.symbolic.operators import Operator, gates_run, trace_circuit
 from ftcompile.checks.symbolic.overlaps import join, open_shared_terms, overlap
-from ftcompile.checks.symbolic.paths import ONE, PathSum, no_garbage_collection
+from ftcompile.checks.symbolic.paths import PathSum, no_garbage_collection
 from ftcompile.checks.symbolic.promises import Promises, try_promises
 from ftcompile.checks.symbolic.residues import PRIME, squared_residue
 from ftcompile.checks.symbolic.toffolis import simplify
@@ -33,6 +33,8 @@ A wrong T on one of the 2¹⁸ paths of an enumerated part moves its logarithm b
 
 
 class Verdict(Enum):
+    """How the layout compares with its circuit on one branch."""
+
     EQUAL = auto()
     DIFFERENT = auto()
     IMPOSSIBLE = auto()
@@ -67,7 +69,7 @@ class Prover:
 
     def trial(self) -> Verdict:
         """Draw a branch, and judge it."""
-        ways = {bit: ONE * way for bit, way in self._ways.draw().items()}
+        ways = self._ways.draw()
         with no_garbage_collection():
             branch = self._tracer.trace(ways, self._random, self._new_sum())
             try:
@@ -129,6 +131,7 @@ class Prover:
         return PathSum(self._max_work - self.work)
 
     def _reference(self, branch: Branch, trusting: bool) -> Operator:
+        """The circuit's operator for the branch, with its promises on trust or checked."""
         fixed = not trusting and not branch.records
         if fixed and self._unitary is not None:
             return self._unitary
@@ -140,7 +143,8 @@ class Prover:
         return operator
 
     def _compare(self, circuit: Operator, branch: Branch, coins: int, trusting: bool) -> Verdict:
-        layout, self.lanes_agree = branch.operator, True
+        layout = branch.operator
+        self.lanes_agree = True
         if branch.records:
             wider = open_shared_terms(circuit, layout, self._t_gates)
             # With more legs they may differ and yet be equal.
@@ -157,7 +161,8 @@ class Prover:
     def _by_sizes(
         self, circuit: Operator, layout: Operator, both: float | None, coins: int
     ) -> Verdict:
-        if both is None or (mine := self._size(layout, layout)) is None:
+        mine = None if both is None else self._size(layout, layout)
+        if both is None or mine is None:
             return Verdict.UNDECIDED
         if mine == -math.inf:
             return Verdict.IMPOSSIBLE
@@ -166,7 +171,8 @@ class Prover:
             if circuit.paths.is_zero:
                 self.fault = "the circuit cannot give the layout's records, or breaks a promise"
             return Verdict.DIFFERENT
-        if (theirs := self._size(circuit, circuit)) is None:
+        theirs = self._size(circuit, circuit)
+        if theirs is None:
             return Verdict.UNDECIDED
         if not same_size(both, (mine + theirs) / 2):
             fidelity = 2 ** (both - (mine + theirs) / 2)
@@ -177,6 +183,7 @@ class Prover:
         return Verdict.EQUAL if same_size((mine - theirs) / 2, -coins) else Verdict.UNDECIDED
 
     def _size(self, first: Operator, second: Operator) -> float | None:
+        """The base-2 logarithm of |⟨first|second⟩|², if it can be worked out."""
         size, lanes_agree, work = overlap(first, second, self._max_work - self.work)
         self.work += work
         self.lanes_agree &= lanes_agree
@@ -184,4 +191,5 @@ class Prover:
 
 
 def same_size(size: float | None, other: float) -> bool:
+    """Whether a size is known, and equal to the other but for rounding."""
     return size is not None and abs(size - other) < _TOLERANCE

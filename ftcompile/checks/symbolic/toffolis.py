@@ -59,7 +59,8 @@ def _linear_directions(paths: PathSum, shared: list[int]) -> Iterator[tuple[int,
 
     Each is a variable that is in no other direction, and the rest of its variables.
     """
-    width, random = 3 * len(shared) + 64, Random(0)
+    width = 3 * len(shared) + 64
+    random = Random(0)
     paths.charge(len(shared) ** 2 * (2 + width // 2000))
     masks: dict[int, int] = defaultdict(lambda: random.getrandbits(2 * width))
     hashes = {}
@@ -75,10 +76,10 @@ def _linear_directions(paths: PathSum, shared: list[int]) -> Iterator[tuple[int,
     for place, variable in enumerate(shared):
         vector = reduce(xor, map(hashes.__getitem__, paths.uses[variable]))
         vector = vector << len(shared) | 1 << place
-        while (top := vector.bit_length()) in echelon:
-            vector ^= echelon[top]
-        if top > len(shared):
-            echelon[top] = vector
+        while vector.bit_length() in echelon:
+            vector ^= echelon[vector.bit_length()]
+        if vector.bit_length() > len(shared):
+            echelon[vector.bit_length()] = vector
         else:
             yield variable, [shared[i] for i in range(place) if vector >> i & 1]
 
@@ -98,7 +99,8 @@ def _free_from_terms(paths: PathSum, pivot: int) -> bool:
     rests = [paths.parity(row) ^ Parity({pivot}) for row in rows]
     total = PathSum()
     for variable in set().union(*(rest.variables for rest in rests)):
-        total.edges[variable], total.signs[variable] = set(), 0
+        total.edges[variable] = set()
+        total.signs[variable] = 0
     for rest in rests:
         total.s(rest)
     paths.charge(total.work)
@@ -109,9 +111,12 @@ def _free_from_terms(paths: PathSum, pivot: int) -> bool:
         paths.pop_row(row)
         paths.t(rest, gate)
     # Count n/2 − sum of the constants of u, modulo 4, in each lane.
-    low, high = ONE * (len(rows) >> 1 & 1), ONE * (len(rows) >> 2 & 1)
+    half = len(rows) // 2
+    low = ONE if half & 1 else 0
+    high = ONE if half & 2 else 0
     for rest in rests:
-        low, high = low ^ rest.constant, high ^ ~low & rest.constant
+        high ^= ~low & rest.constant  # The borrow.
+        low ^= rest.constant
     odd = {variable for variable, sign in total.signs.items() if paths.uniform(sign)}
     paths.cz(Parity({pivot}), Parity(odd, high))
     if paths.uniform(low):
@@ -145,7 +150,8 @@ def _planes(paths: PathSum) -> Iterator[frozenset[int]]:
         for row in paths.terms
         if any(len(paths.uses[variable]) > 1 for variable in paths.rows[row])
     }
-    rows, by_hash = list(hashes), {value: row for row, value in hashes.items()}
+    rows = list(hashes)
+    by_hash = {value: row for row, value in hashes.items()}
     for place, row in enumerate(rows):
         groups = [rows[place + 1 : place + _NEARBY_TERMS]]
         if len(paths.rows[row]) > 1:
@@ -153,7 +159,8 @@ def _planes(paths: PathSum) -> Iterator[frozenset[int]]:
         for group in groups:
             paths.charge(2 * len(group) ** 2 + 100)
             for second, third in combinations(group, 2):
-                if fourth := by_hash.get(hashes[row] ^ hashes[second] ^ hashes[third]):
+                fourth = by_hash.get(hashes[row] ^ hashes[second] ^ hashes[third])
+                if fourth is not None:
                     yield frozenset((row, second, third, fourth))
 
 
@@ -168,6 +175,7 @@ def _sharing_variables(paths: PathSum, row: int) -> list[int]:
 
 
 def _sum_out_target(paths: PathSum, rows: frozenset[int], only_gains: bool) -> bool:
+    """Try one set of four terms. With `only_gains`, the new terms must cancel others."""
     paths.charge(200)
     if not paths.terms.keys() >= rows:
         return False
@@ -181,7 +189,8 @@ def _sum_out_target(paths: PathSum, rows: frozenset[int], only_gains: bool) -> b
     flip = 0 if paths.uniform(closure.constant) else ONE
     pivot, *others = direction
     _align(paths, pivot, others)
-    first, second, third, _ = order = sorted(rows)
+    order = sorted(rows)
+    first, second, third, _ = order
     paths.substitute(pivot, Parity(set(paths.rows[first]), paths.constants[first]))
     a, b = (paths.parity(row) ^ paths.parity(first) for row in (second, third))
     shifts = (set[int](), a.variables, b.variables, (a ^ b).variables)

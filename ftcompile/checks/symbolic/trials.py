@@ -23,6 +23,7 @@ ENOUGH_TRIALS = 24
 _UNDECIDED_TRIALS = 12
 """After one undecided trial nothing can pass, but a few more may yet find a clear fault."""
 _DRAWS_PER_TRIAL = 4
+"""A drawn branch may be one that cannot occur, and is then no trial."""
 TOO_FEW_TRIALS = "undecided: too few trials fit in the limits on work and memory"
 
 
@@ -51,10 +52,12 @@ def replay_symbolically(
     """Run `trials` trials, or with `hurry` as many as the allowance of work covers."""
     max_work = (allowance or WORK_TO_GIVE_UP).of(layout) if hurry else math.inf
     prover = Prover(layout, random, max_work)
-    done = full = undecided = 0
+    done = 0
+    in_all_lanes = 0
+    undecided = 0
     for drawn in range(_DRAWS_PER_TRIAL * trials + ENOUGH_TRIALS):
         # Many frames make up for few trials, unless lanes ever part: a fault can be the reason.
-        enough = full == drawn >= PERIOD
+        enough = drawn >= PERIOD and in_all_lanes == drawn
         slow = hurry and prover.work > WORK_TO_STOP_REPEATING.of(layout)
         if done == trials or undecided == _UNDECIDED_TRIALS or (slow and (enough or undecided)):
             break
@@ -66,9 +69,12 @@ def replay_symbolically(
             break
         if verdict is Verdict.DIFFERENT:
             return Finding(done + 1, fault=prover.fault)
-        undecided += verdict is Verdict.UNDECIDED
-        done += verdict is Verdict.EQUAL
-        full += verdict is Verdict.EQUAL and prover.lanes_agree
+        if verdict is Verdict.UNDECIDED:
+            undecided += 1
+        elif verdict is Verdict.EQUAL:
+            done += 1
+            if prover.lanes_agree:
+                in_all_lanes += 1
     if undecided:
         doubt = "undecided: the layout's T phases do not cancel the circuit's, so it may be wrong"
         return Finding(0, doubt=doubt)
@@ -78,8 +84,8 @@ def replay_symbolically(
     covers_all = not (layout.records and input_qubits(layout.circuit))
     inputs = "all inputs at once" if covers_all else "all inputs that can give the drawn records"
     how = f"{inputs}, as a sum over paths"
-    if full:
-        how += f" ({full:,} of them under {LANES} Pauli frames each)"
+    if in_all_lanes:
+        how += f" ({in_all_lanes:,} of them under {LANES} Pauli frames each)"
     if prover.trusted and prover.promises is Promises.KEPT_ON_SAMPLES:
         covers_all = False
         how += f", with the circuit's promises tried on {SAMPLES:,} classical inputs"

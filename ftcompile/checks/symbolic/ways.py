@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from random import Random
 
+from ftcompile.checks.symbolic.paths import ONE
 from ftcompile.layout.model import Layout
 
 _MOST_TOGETHER = 3
@@ -33,9 +34,9 @@ class Ways:
         self._settings = [_settings(random) for _ in self._groups]
 
     def draw(self) -> dict[int, int]:
-        """0 or 1 for the bit of each condition."""
+        """For the bit of each condition, the constant 0 or 1 in every lane."""
         return {
-            bit: setting >> place & 1
+            bit: ONE if setting >> place & 1 else 0
             for bits, setting in zip(self._groups, map(next, self._settings), strict=True)
             for place, bit in enumerate(bits)
         }
