@@ -124,8 +124,10 @@ def test_the_command(cli):
     command = "simulate", "gidney:n=2", "-d", 9, "--effort", 0, "--shots", 100, "--patch-level"
     (result,) = json.loads(cli(*command, "--true-states", "--json").out)
     assert 0 < result["wrong_output_rate"] < result["infidelity"] < result["infidelity_high"]
-    assert result["replays"] == 100 and "b[1]" in result["wrong_bits"]
+    assert result["replays"] == 100
+    assert "b[1]" in result["wrong_bits"]
     text = cli(*command, "--true-states").out
-    assert "wrong output" in text and max(map(len, text.splitlines())) <= 80
+    assert "wrong output" in text
+    assert max(map(len, text.splitlines())) <= 80
     assert "wrong_output_rate" not in json.loads(cli(*command, "--json").out)[0]
     assert cli(*command, "--replays", 5).status == 2

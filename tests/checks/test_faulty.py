@@ -67,5 +67,6 @@ def test_the_size_of_the_batches_changes_nothing(monkeypatch):
     count, together = run()
     monkeypatch.setattr(faulty, "_WORK_OF_A_BATCH", Allowance(0, 0))
     more, alone = run()
-    assert more == 12 > count and len(set(together[1])) > 1
+    assert more == 12 > count
+    assert len(set(together[1])) > 1
     assert alone == pytest.approx(together, abs=1e-6)

@@ -46,7 +46,7 @@ def failures(layout, **options):
 
 def assert_verified(source, options=None):
     report = ftcompile.verify(source, options)
-    assert report.ok and report.complete, str(report)
+    assert report, str(report)
     return report
 
 
@@ -95,7 +95,8 @@ def test_a_damaged_adder_fails_the_replay_and_the_addition(spec, mutation):
 @pytest.mark.parametrize("mutation", mutations.MUTATIONS)
 def test_every_mutant_of_the_sample_fails(mutation):
     found = [failures(mutant()).keys() for mutant in mutation(cnot_then_t())]
-    assert found and all(names == {"replay"} for names in found)
+    assert found
+    assert all(names == {"replay"} for names in found)
 
 
 def routed_merges(layout):
@@ -255,7 +256,8 @@ def test_one_slow_trial_is_no_pass(source, monkeypatch):
     monkeypatch.setattr(coverage, "FULL_STATE_QUBITS", 0)
     monkeypatch.setattr(computation, "_WORK_TO_STOP_REPEATING", Allowance(1, 0))
     report = ftcompile.verify(compiled(source))
-    assert report.verdict == "undecided" and report.checks[-1].name == "order"
+    assert report.verdict == "undecided"
+    assert report.checks[-1].name == "order"
     assert ftcompile.verify(compiled(source), trials=2)
 
 

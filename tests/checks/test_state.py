@@ -194,7 +194,8 @@ def test_separate_entangled_pairs_cost_no_more_than_one():
         state.prepare(first, "t")
         state.prepare(first + 1, "z")
         state.pauli("x", first + 1, [first])
-    assert not state.is_definite(1) and not state.is_classical
+    assert not state.is_definite(1)
+    assert not state.is_classical
     state.rename({qubit: 79 - qubit for qubit in range(80)})
     for first in range(79, 0, -2):
         state.pauli("x", first - 1, [first])

@@ -101,14 +101,15 @@ def test_entangled_circuits_verify(more, magic, monkeypatch):
     monkeypatch.setattr(computation, "_methods", lambda layout: [Method("symbolic")])
     layout = ftcompile.compile(entangled(30, 150, more), effort=0, magic=magic)
     report = ftcompile.verify(layout, trials=4, strict=True)
-    assert report and "sum over paths" in report.checks[-1].detail
+    assert report
+    assert "sum over paths" in report.checks[-1].detail
 
 
 def test_a_layout_too_entangled_for_amplitudes_is_told_from_its_mutants():
     layout = ftcompile.compile(entangled(26, 400), effort=0)
     assert "sum over paths" in ftcompile.verify(layout, trials=4).checks[-1].detail
     bare = tuple(replace(output, x=None, z=None) for output in layout.outputs)
-    assert not ftcompile.verify(replace(layout, outputs=bare)).ok
+    assert ftcompile.verify(replace(layout, outputs=bare)).verdict == "failed"
     places = [mutant for mutation in mutations.MUTATIONS for mutant in mutation(layout)]
     verdicts = Counter(symbolic(build()) for build in Random(0).sample(places, 12))
     assert verdicts == {"fail": 12}
@@ -135,7 +136,8 @@ def test_an_adder_that_only_this_replay_fits_is_still_compared_with_integers(
     monkeypatch.setattr(computation, "_methods", lambda layout: [Method("symbolic")])
     adder = ftcompile.load("gidney:n=6")
     report = ftcompile.verify(replace(adder, gates=(*adder.gates, *extra)), effort=0, trials=2)
-    assert report.complete and [check.name for check in report.failures] == failed
+    assert report.complete
+    assert [check.name for check in report.failures] == failed
 
 
 def test_closed_layouts_are_tried_from_every_frame():

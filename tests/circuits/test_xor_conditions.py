@@ -29,7 +29,7 @@ def test_the_layout_follows_the_xor_and_not_the_and(gate):
     *flips, last = layout.circuit.gates
     conjunction = replace(last, condition=replace(ODD, xor=False))
     other = replace(layout, circuit=replace(layout.circuit, gates=(*flips, conjunction)))
-    assert not ftcompile.verify(other).ok
+    assert ftcompile.verify(other).verdict == "failed"
 
 
 @pytest.mark.parametrize("name", ["z", "s"])

@@ -54,7 +54,7 @@ def compiled(cli, path, *arguments):
     assert status == 0, err
     layout = ftcompile.load(path)
     assert layout.summary().items() <= json.loads(out).items()
-    assert ftcompile.verify(layout, trials=4).ok
+    assert ftcompile.verify(layout, trials=4)
     return layout
 
 

@@ -56,7 +56,9 @@ def test_strict_exits_with_1_if_a_check_did_not_run(cli, saved, monkeypatch):
     monkeypatch.setattr(computation, "_methods", lambda layout: [])
     monkeypatch.setattr(coverage, "FULL_STATE_QUBITS", 0)
     status, out, _ = cli("verify", path)
-    assert status == 0 and "cnot-t: UNDECIDED" in out and "verified" not in out
+    assert status == 0
+    assert "cnot-t: UNDECIDED" in out
+    assert "verified" not in out
     for flags, status in (((), 0), (("--strict",), 1)):
         result = cli("verify", path, "--json", *flags)
         report = json.loads(result.out)
