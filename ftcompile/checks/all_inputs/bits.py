@@ -61,6 +61,10 @@ class InputBits:
             product ^= varying(first)
         return product
 
+    def knows_both(self, first: int, second: int) -> bool:
+        """Whether the And of two bits needs no new atom."""
+        return self.functions.both(self.function(first), self.function(second)) in self._bits
+
     def function(self, bit: int) -> int:
         """The function that is 1 where the bit is not what it is on the input 0."""
         atoms = varying(bit)

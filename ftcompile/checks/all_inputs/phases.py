@@ -1,10 +1,13 @@
 """The phase that multiplies a whole sum over paths, as a function of the input."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from ftcompile.checks.all_inputs.bits import InputBits, varying
 from ftcompile.checks.symbolic.paths import LANES, ONE
+
+_LOOKAHEAD = 8
+"""In `higher-radix:n=64`, nearly every group of bits that cancel has no more than this."""
 
 
 class InputPhase:
@@ -69,17 +72,21 @@ class InputPhase:
 
     def _add_eighths(self, bits: Iterable[int]) -> int:
         """Multiply by ω^(the sum of the bits), but for its lowest digit, which is returned."""
-        total = 0
-        for bit in bits:
-            self.turn_quarter(self._bits.both(total, bit))
-            total ^= bit
-        return total
+        return self._add_up(list(bits), self.turn_quarter)
 
     def _add_quarters(self, bits: Iterable[int]) -> int:
         """Multiply by i^(the sum of the bits), but for its lowest digit, which is returned."""
+        return self._add_up(list(bits), self.negate)
+
+    def _add_up(self, bits: list[int], carry: Callable[[int], None]) -> int:
+        """The xor of the bits. Each carry of their sum is passed on."""
         total = 0
-        for bit in bits:
-            self.negate(self._bits.both(total, bit))
+        while bits:
+            # Any order is right, but one that follows the circuit's Ands makes no new functions.
+            nearby = bits[-_LOOKAHEAD:] if total and len(bits) > 1 else []
+            bit = next((each for each in nearby if self._bits.knows_both(total, each)), bits[-1])
+            bits.remove(bit)
+            carry(self._bits.both(total, bit))
             total ^= bit
         return total
 

@@ -16,7 +16,7 @@ _MAX_TABLES = 22
 MAX_WORK = 3_000_000
 """For each store. It keeps the time to a few seconds, and a diagram's memory under 0.5 GB."""
 _WORK_OF_DIAGRAMS = Allowance(300_000, 2_000)
-"""A short circuit gives up sooner. `higher-radix:n=64` takes about 400 for each gate."""
+"""A short circuit gives up sooner. `higher-radix:n=64` takes about 120 for each gate."""
 
 
 def stores_for(circuit: Circuit) -> Iterator[Functions]:
