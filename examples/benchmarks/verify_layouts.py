@@ -1,7 +1,7 @@
 """How long `verify` takes, and how surely it catches one fault. Run it from the checkout.
 
 python -m examples.benchmarks.verify_layouts                  fills in docs/results/verification.md
-python -m examples.benchmarks.verify_layouts timing phases    only these tables
+python -m examples.benchmarks.verify_layouts timing rare      only these tables
 python -m examples.benchmarks.verify_layouts SOURCE...        only times these sources
 """
 
@@ -18,6 +18,7 @@ from ftcompile.checks.computation import replay
 from ftcompile.checks.replay.inputs import random_values
 from ftcompile.checks.report import DEFAULT_TRIALS
 from ftcompile.checks.symbolic.trials import replay_symbolically
+from tests.checks import rare
 from tests.checks.mutations import MUTATIONS
 from tests.checks.samples import entangled
 
@@ -31,14 +32,39 @@ MADE = {
     "random, 4 qubits": lambda: entangled(4, 60, EVERYTHING),
     "QFT, 18 qubits": lambda: ftcompile.load(QFT, rotation_error=1e-4),
 }
-TIMED = ("higher-radix:n=1024", "lookup:address=6,n=2048", *list(MADE)[:2], "QFT, 18 qubits")
+TIMED = (
+    "gidney:n=4",
+    "higher-radix:n=64",
+    "higher-radix:n=1024",
+    "lookup:address=6,n=2048",
+    "random, 100 qubits",
+    "random, measuring",
+    "QFT, 18 qubits",
+)
 MUTATED = {
     "gidney:n=16": 10,
     "random, 100 qubits": 40,
     "random, 4 qubits": 40,
 }
 """The mutants of each kind."""
-WIDE = ("higher-radix:n=64", "higher-radix:n=1024", "gidney:n=2048")
+WIDE = ("higher-radix:n=1024", "gidney:n=2048")
+KEY = 0x9A35C6
+RARE = {
+    "A 24-bit oracle marks another key": (10, lambda wrong: rare.oracle(24, KEY ^ wrong)),
+    "The same, after H on every qubit": (
+        10,
+        lambda wrong: rare.oracle(24, KEY ^ wrong, before="h"),
+    ),
+    "Z for X under 10 controls": (10, lambda wrong: rare.controlled(10, "xz"[wrong])),
+    "Z for X under 24 controls": (10, lambda wrong: rare.controlled(24, "xz"[wrong])),
+    "One wrong entry among 2¹⁰": (3, lambda wrong: rare.lookup(10, 777 if wrong else None)),
+    "One wrong entry among 2¹¹": (2, lambda wrong: rare.lookup(11, 777 if wrong else None)),
+    "An ancilla is dirty on one input of 2¹⁴": (
+        10,
+        lambda wrong: rare.leaky(14, 9999, dirty=wrong),
+    ),
+}
+"""For each damage: the seeds to try, and how to build the circuit with it (1) or without (0)."""
 
 
 def layout_and_label(source):
@@ -48,13 +74,33 @@ def layout_and_label(source):
 
 
 def timing(sources):
-    yield "Source", "Operations", "Seconds", "Trials", "Result"
+    yield "Source", "Operations", "Seconds", "Trials", "Result", "Inputs"
     for layout, label in map(layout_and_label, sources):
         start = time.process_time()
         report = ftcompile.verify(layout)
         seconds = f"{time.process_time() - start:.1f}"
-        result = "FAILED" if not report.ok else "verified" if report.complete else "undecided"
-        yield label, f"{len(layout.operations):,}", seconds, report.trials, result
+        operations = f"{len(layout.operations):,}"
+        yield label, operations, seconds, report.trials, report.verdict, report.inputs
+
+
+def rare_inputs():
+    yield "Damage", "Seeds that fail it", "The right layout", "Seconds"
+    for damage, (seeds, build) in RARE.items():
+        right = build(0)
+        wrong = rare.passed_off(build(1), right)
+        failed = sum(
+            ftcompile.verify(wrong, seed=seed).verdict == "failed" for seed in range(seeds)
+        )
+        layout = ftcompile.compile(right, effort=0)
+        start = time.process_time()
+        report = ftcompile.verify(layout)
+        seconds = f"{time.process_time() - start:.1f}"
+        yield (
+            damage,
+            f"{failed} of {seeds}",
+            f"{report.verdict}, `inputs: {report.inputs}`",
+            seconds,
+        )
 
 
 def is_caught(layout, seed, trials=None):
@@ -66,18 +112,23 @@ def verdict(mutant, seed):
     if mutant.circuit.promise:
         return "failed" if is_caught(mutant, seed) else "passed"
     found = replay_symbolically(mutant, DEFAULT_TRIALS, np.random.default_rng(seed), hurry=True)
-    return "failed" if found.fault else "undecided" if found.doubt else "passed"
+    if found.fault:
+        return "failed"
+    return "undecided" if found.doubt else "passed"
 
 
 def detection():
     yield "Source", "Failed", "Undecided", "Passed", "Passed, but harmful"
     for source, each in MUTATED.items():
         layout, label = layout_and_label(source)
-        counts, judged = Counter(), layout.circuit.promise or layout.circuit.qubits < 10
+        counts = Counter()
+        judged = layout.circuit.promise or layout.circuit.qubits < 10
         pools = (list(mutation(layout)) for mutation in MUTATIONS)
         chosen = [build for pool in pools for build in Random(0).choices(pool, k=each)]
         for seed, build in enumerate(chosen):
-            counts[found := verdict(mutant := build(), seed)] += 1
+            mutant = build()
+            found = verdict(mutant, seed)
+            counts[found] += 1
             if found == "passed" and judged:
                 counts["harmful"] += is_caught(mutant, len(chosen) + seed, 1024)
         harmful = counts["harmful"] if judged or not counts["passed"] else "not judged"
@@ -115,7 +166,12 @@ def markdown(rows):
 
 
 def main():
-    tables = {"timing": timing(TIMED), "detection": detection(), "phases": rare_phases()}
+    tables = {
+        "timing": timing(TIMED),
+        "rare": rare_inputs(),
+        "detection": detection(),
+        "phases": rare_phases(),
+    }
     if not tables.keys() >= set(sys.argv[1:]):
         markdown(timing(sys.argv[1:]))
         return

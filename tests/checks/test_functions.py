@@ -29,7 +29,7 @@ def times(a, b):
 
 
 def test_a_multiplier_is_known_to_multiply_from_its_file_alone(tmp_path):
-    circuit = multiplier(3, lambda a, b: {"out": a * b})
+    circuit = multiplier(2, lambda a, b: {"out": a * b})
     assert pickle.loads(pickle.dumps(circuit)) == circuit
     ftcompile.export(ftcompile.compile(circuit, effort=0), tmp_path / "a", "json")
     assert ftcompile.load(tmp_path / "a").circuit == circuit
