@@ -11,7 +11,7 @@ from ftcompile.checks.replay.trials import Method, Trials
 from ftcompile.checks.report import DEFAULT_TRIALS, Coverage
 from ftcompile.checks.symbolic.trials import ENOUGH_TRIALS, Finding, replay_symbolically
 from ftcompile.checks.symbolic.ways import PERIOD
-from ftcompile.checks.work import Allowance, TooEntangledError
+from ftcompile.checks.work import Allowance, TooEntangledError, entries
 from ftcompile.support.progress import Progress
 
 FULL_STATE_QUBITS = 10
@@ -20,10 +20,13 @@ _FEW_QUBITS = 5
 _WITNESS_BRANCHES = 16
 _AMPLITUDES_OF_A_WITNESS = 512
 """The sum over paths leaves a useful witness only where few qubits are entangled."""
-# In amplitudes touched, and for the last in elements of sets. Each is a second or so.
+# In amplitudes touched.
 _WORK_OF_WITNESSES = Allowance(5_000_000, 100_000)
 _WORK_OF_FULL_STATES = Allowance(100_000_000, 50_000)
-_WORK_OF_A_LAST_PROOF = Allowance(25_000_000, 3_000)
+_WORK_OF_A_LAST_PROOF = Allowance(120_000_000, 0)
+"""In elements of sets: about five seconds. A wrong 24-bit oracle takes half of that."""
+_MAX_ENTRIES_OF_A_LAST_PROOF = 5_000
+"""A longer layout would spend that work in vain."""
 
 _TOO_LARGE = "covering them all would outgrow the limits on work and memory"
 _NO_METHOD = "the sum over paths did not cancel, and the replay confirmed no fault"
@@ -125,6 +128,8 @@ def _by_full_states(trials: Trials, width: int, each: int) -> Coverage | None:
 
 def _by_proof(trials: Trials, count: int, progress: Progress | None) -> Coverage | None:
     """Sum over the inputs too, which copes with Toffolis on qubits that are in superposition."""
+    if entries(trials.layout) > _MAX_ENTRIES_OF_A_LAST_PROOF:
+        return None
     found = replay_symbolically(
         trials.layout,
         count,
