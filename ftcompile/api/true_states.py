@@ -1,5 +1,6 @@
 """Join the faults that `physical` finds to the replay in `checks`: is the real output wrong?"""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, repeat
@@ -35,7 +36,8 @@ from ftcompile.physical.size import LIBRARY_BYTES
 from ftcompile.support.arguments import argument, either
 from ftcompile.support.progress import Progress
 
-DEFAULT_REPLAYS, MAX_REPLAYS = 4096, 10**7
+DEFAULT_REPLAYS = 4096
+MAX_REPLAYS = 10**7
 _WORK_OF_DEFAULT_REPLAYS = Allowance(2_000_000_000, 100_000)
 """By default the replays stop after this much work, in amplitudes, which is about a minute."""
 
@@ -45,7 +47,9 @@ _MAX_DETECTORS = 2_000_000
 _SHARE_KEPT = 1 / 3
 """Of the memory that building a branch's decoder takes. Measured on correlated matching."""
 _MATCHES_PER_SHOT = 4
-_FIRST_SHOTS, _SHOTS_PER_ERROR = 64, 10**6
+_FIRST_SHOTS = 64
+_SHOTS_PER_ERROR = 10**6
+"""If only errors are asked for, sampling gives up after so many shots for each."""
 
 
 def check_true_states(
@@ -76,7 +80,8 @@ def add_true_states(
 ) -> PatchTrueStateResult:
     """Replay shots that hold a fault, and scale by the chance of one. So any distance will do."""
     assert part.law is not None
-    layout, options, distance, p = part.layout, part.options, result.distance, result.p
+    layout, options = part.layout, part.options
+    distance, p = result.distance, result.p
     _check_noiseless(layout)
     errors = part.injected_errors(distance, p)
     source = FaultDrawer(
@@ -88,7 +93,8 @@ def add_true_states(
     goal = replays or min(DEFAULT_REPLAYS, options.shots or DEFAULT_REPLAYS)
     drawing, running = _generator(options, (distance, p)).spawn(2)
     shots = (source.draw(drawing) for _ in range(goal if source.chance else 0))
-    tally, work = ReplayTally(), 0
+    tally = ReplayTally()
+    work = 0
     for harm in replay_with_faults(layout, shots, running):
         bits = {qubit: float(chances.sum()) for qubit, chances in harm.bits.items()}
         tally.add(harm.wrong, harm.infidelity, harm.wrong * harm.lost, bits)
@@ -96,7 +102,8 @@ def add_true_states(
         tally.lost_replays += harm.lost
         if progress is not None:
             progress(f"d = {distance}, p = {p:g}: replaying", tally.replays, goal)
-        if replays is None and (work := work + harm.work) > _WORK_OF_DEFAULT_REPLAYS.of(layout):
+        work += harm.work
+        if replays is None and work > _WORK_OF_DEFAULT_REPLAYS.of(layout):
             break
     fields = tally.fields(tally.replays, source.chance, layout.circuit.qubit_names())
     return PatchTrueStateResult(**vars(result), **fields)
@@ -114,9 +121,12 @@ def sample_true_states(
     random = _generator(options, point)
     branches = list(_decoded_branches(part, point, random, progress))
     errors = options.errors or (None if options.shots else DEFAULT_GOAL.errors)
-    most = options.shots or (errors * _SHOTS_PER_ERROR if options.errors and errors else 0)
-    most = -(-(most or DEFAULT_GOAL.shots) // len(branches))
-    done, failed = 0, list[tuple[dict[int, bool], list[Fault]]]()
+    shots = options.shots or DEFAULT_GOAL.shots
+    if options.errors and not options.shots:
+        shots = options.errors * _SHOTS_PER_ERROR
+    most = math.ceil(shots / len(branches))
+    done = 0
+    failed: list[tuple[dict[int, bool], list[Fault]]] = []
     while done < most and (errors is None or len(failed) < errors):
         more = min(most - done, max(_FIRST_SHOTS, done // 2))
         for values, branch in branches:
@@ -145,7 +155,8 @@ def _decoded_branches(
             f"branch of at most {MAX_CONDITIONS}; {advice}"
         )
     whole = Lowering(layout, distance, noise, chosen, options.round_kind())
-    if (detectors := whole.size.detectors << conditions) > _MAX_DETECTORS:
+    detectors = whole.size.detectors << conditions
+    if detectors > _MAX_DETECTORS:
         raise InputError(
             f"the {1 << conditions} branches of {layout.circuit.name} have {detectors:,} detectors "
             f"at d = {distance}, above the {_MAX_DETECTORS:,} that true states decode; {advice}"
@@ -170,9 +181,12 @@ def _replay_in_branches(
     random: np.random.Generator,
     progress: Progress | None,
 ) -> ReplayTally:
-    tally, repeats = ReplayTally(), branches * _MATCHES_PER_SHOT
+    """Replay each failed shot, and tally those replays that fall into the shot's own branch."""
+    tally = ReplayTally()
+    repeats = branches * _MATCHES_PER_SHOT
     wanted = {bit: np.array([values[bit] for values, _ in failed]) for bit in conditions_of(layout)}
-    sums, bits = np.zeros((3, len(failed))), np.zeros(layout.circuit.qubits)
+    sums = np.zeros((3, len(failed)))
+    bits = np.zeros(layout.circuit.qubits)
     shots = chain.from_iterable(repeat(faults, repeats) for _, faults in failed)
     for harm in replay_with_faults(layout, shots, random):
         owners = np.arange(tally.replays, tally.replays + len(harm.wrong)) // repeats
