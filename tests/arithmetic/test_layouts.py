@@ -63,7 +63,7 @@ def test_every_operation_verifies_on_both_adders(spec, adder):
 @pytest.mark.parametrize(
     ("spec", "change"),
     [
-        ("mod-add:n=3,modulus=5", {"modulus": "0x6"}),
+        ("mod-add:n=3,modulus=5", {"modulus": "0x4"}),
         ("mod-add:n=3,modulus=5", {"subtract": True}),
         ("mod-mul:n=3,modulus=5,constant=2", {"constant": "0x3"}),
         ("lookup:address=2,n=2,table=[1 2 0 2]", {"table": ("0x1", "0x2", "0x0", "0x3")}),
