@@ -1,5 +1,7 @@
 """The errors that ftcompile raises on purpose."""
 
+from typing import Any
+
 
 class InputError(Exception):
     """The request cannot be served. The message is one line: what, where and how to mend it."""
@@ -30,3 +32,14 @@ class UnknownKeyword(InputError, TypeError):
 
 class BadValue(InputError, ValueError):
     """A stored class refuses a field. Being a ValueError, msgspec adds its place in a file."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """A search was stopped. `best` is its result so far, which says that it is partial."""
+
+    def __init__(self, best: Any) -> None:
+        super().__init__()
+        self.best = best
+
+    def __str__(self) -> str:
+        return f"the best so far is this exception's `best`:\n{self.best!r}"

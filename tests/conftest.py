@@ -4,6 +4,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+from ftcompile.api.search.layouts import KEPT
 from ftcompile.cli.app import run
 
 settings.register_profile(
@@ -26,6 +27,13 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.name in SLOW_EXAMPLES:
             item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(autouse=True, scope="module")
+def searches_share_layouts():
+    """Many tests price the same few circuits. test_search.py checks that this changes no result."""
+    with KEPT.shared():
+        yield
 
 
 class Result(NamedTuple):

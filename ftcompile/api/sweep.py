@@ -9,11 +9,15 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from ftcompile.api.estimate import estimate_loaded, load_within
 from ftcompile.api.load import Source
-from ftcompile.api.search.evaluating import floorplan_in_memory
-from ftcompile.circuits.circuit import Circuit
-from ftcompile.errors import InputError
+from ftcompile.api.options.machine import check_not_fixed, checked_max_tiles, fixed_options
+from ftcompile.api.search.answers import answer, answer_for_layout
+from ftcompile.api.search.candidates import Candidate
+from ftcompile.api.search.designs import Request
+from ftcompile.api.search.layouts import KEPT
+from ftcompile.api.search.ranges import with_each
+from ftcompile.api.search.rotations import LoadedSource
+from ftcompile.errors import InputError, Interrupted
 from ftcompile.importers.zero import Qubits
 from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.model import Layout
@@ -22,39 +26,47 @@ from ftcompile.resources import defaults
 from ftcompile.resources.error_models.catalog import ErrorModelSource, load_error_model
 from ftcompile.resources.hardware.machine import Hardware, load_hardware
 from ftcompile.resources.pricing.assumptions import Assumptions
-from ftcompile.resources.results.choice import Goal
 from ftcompile.resources.results.frontier_plot import check_plot
-from ftcompile.resources.results.sweep import SweepRow, plot_sweep, save_csv
+from ftcompile.resources.results.sweep import SweepRow, plot_sweep, save_csv, save_latex
+from ftcompile.resources.search.goal import Goal
 from ftcompile.resources.supplies.table_file import FactorySource, load_factories
-from ftcompile.support.arguments import argument, check_progress, given, listed
+from ftcompile.support.arguments import argument, check_progress, listed
 from ftcompile.support.files import check_writable
 from ftcompile.support.overwriting import guarding_inputs
 from ftcompile.support.progress import Progress
 from ftcompile.support.tables import Results
-from ftcompile.support.workers import open_workers
+from ftcompile.support.workers import Workers, open_workers
 
 MAX_POINTS = 100_000
 
 
-class _Job(NamedTuple):
-    """The source is packed, because pickle is slow on it and a worker may not see its file."""
+class _Point(NamedTuple):
+    """One estimate: of the `candidates`, or else of a saved layout, which is `packed_layout`."""
 
     number: int
     row: SweepRow
-    packed: bytes
-    is_layout: bool
-    notes: list[str]
-    assumptions: Assumptions
-    goal: Goal
-    fixed: dict[str, Any]
+    request: Request
+    candidates: list[Candidate]
+    packed_layout: bytes
+
+    @property
+    def contents(self) -> bytes:
+        return self.packed_layout or self.candidates[0].packed
+
+    @property
+    def name(self) -> str:
+        return self.row.source
 
 
 @guarding_inputs()
 def sweep(
     sources: Source | Iterable[Source],
     *,
+    n: int | Iterable[int] | None = None,
+    r: int | Iterable[int] | None = None,
     hardware: str | Path | Hardware | Iterable[str | Path | Hardware] = defaults.HARDWARE,
     p: float | Iterable[float] | None = None,
+    reaction_time: str | Iterable[str] | None = None,
     budget: float | Iterable[float] = defaults.BUDGET,
     error_model: ErrorModelSource | Iterable[ErrorModelSource] = defaults.ERROR_MODEL,
     protocols: FactorySource | None = None,
@@ -69,6 +81,7 @@ def sweep(
     rotation_error: float | None = None,
     zero: Qubits | None = None,
     csv: str | Path | None = None,
+    latex: str | Path | None = None,
     plot: str | Path | None = None,
     workers: int | None = None,
     cluster: str | None = None,
@@ -78,10 +91,12 @@ def sweep(
 
     Args:
         sources, hardware, budget, error_model: One or several of what `estimate` takes.
-        p: Physical error rates to put in place of each machine's own.
+        n, r: Widths and radices, for each spec that takes one and has none.
+        p, reaction_time: Values to put in place of each machine's own. A time has its unit.
         protocols, magic, floorplan, max_tiles, max_qubits, max_runtime, repeat, effort, seed,
             rotation_error, zero: As in `estimate`.
         csv: Write the rows to this file. If the sweep is stopped, it gets those that are done.
+        latex: Write the main figures to this file, as a LaTeX `tabular`.
         plot: Draw them to this PNG, SVG or PDF file.
         workers, cluster: The processes, by default one per core, or a Dask scheduler's address.
         progress: Called with a text, the points done, and their total.
@@ -91,53 +106,68 @@ def sweep(
     [True, False]
     """
     check_progress(progress)
-    goal, table = Goal.of("volume", max_qubits, max_runtime), load_factories(protocols)
-    machines = [load_hardware(machine) for machine in _several(hardware, "hardware")]
-    machines = _told_apart(machines)
-    if p is not None:
-        machines = [replace(m, p=value) for m, value in product(machines, _several(p, "p"))]
+    goal = Goal.checked(
+        max_qubits=max_qubits, max_runtime=max_runtime, max_tiles=checked_max_tiles(max_tiles)
+    )
+    machines = _machines(hardware, p, reaction_time)
     models = [load_error_model(model) for model in _several(error_model, "error_model")]
     names = _numbered([model.name for model in models], [model.law for model in models])
     models = [replace(model, name=name) for model, name in zip(models, names, strict=True)]
-    circuits, budgets = _several(sources, "sources"), _several(budget, "budget")
-    if (points := len(circuits) * len(machines) * len(models) * len(budgets)) > MAX_POINTS:
-        raise InputError(f"the sweep has {points:,} points; the limit is {MAX_POINTS:,}")
+    circuits = with_each(_several(sources, "sources"), n=n, r=r)
+    budgets = _several(budget, "budget")
+    total = len(circuits) * len(machines) * len(models) * len(budgets)
+    if total > MAX_POINTS:
+        raise InputError(f"the sweep has {total:,} points; the limit is {MAX_POINTS:,}")
     runs = 1 if repeat is None else repeat
+    table = load_factories(protocols)
     cases = [
         Assumptions(machine, model, allowed, magic, None, seed, runs, table)
         for machine, model, allowed in product(machines, models, budgets)
     ]
-    plan = None if floorplan is None else floorplan_in_memory(floorplan)
-    fixed = given(floorplan=plan, max_tiles=max_tiles, effort=effort, repeat=repeat)
+    options = fixed_options(
+        floorplan=floorplan, effort=effort, seed=cases[0].seed, closed=repeat is not None
+    )
+    requests = [Request(case, options, goal) for case in cases]
     check_plot(plot)
-    if csv is not None:
-        check_writable(csv)
-    groups = [
-        _jobs(source, cases, goal, fixed, rotation_error, zero, first=index * len(cases))
-        for index, source in enumerate(circuits)
-    ]
-    names = _numbered([jobs[0].row.source for jobs in groups], [jobs[0].packed for jobs in groups])
-    jobs = [
-        job._replace(row=replace(job.row, source=name))
-        for name, group in zip(names, groups, strict=True)
-        for job in group
-    ]
+    for path in (csv, latex):
+        if path is not None:
+            check_writable(path)
+
+    groups: list[list[_Point]] = []
+    for source in circuits:
+        loaded = LoadedSource(source, rotation_error, zero)
+        if loaded.layout is not None:
+            check_not_fixed(floorplan=floorplan, max_tiles=max_tiles, effort=effort)
+        groups.append(_points(loaded, requests, first=len(groups) * len(requests)))
     done: dict[int, SweepRow] = {}
     try:
-        with open_workers(workers, cluster) as pool:
-            for job, row in pool.run(_work, jobs):
-                done[job.number] = row
+        with open_workers(workers, cluster) as pool, KEPT.shared():
+            for point, row in pool.run(_estimate, _named_apart(groups)):
+                done[point.number] = row
                 if progress is not None:
-                    progress(f"{len(done)} of {points} estimates", len(done), points)
+                    progress(f"{len(done)} of {total} estimates", len(done), total)
     finally:
         rows = Results(done[number] for number in sorted(done))
         if csv is not None and rows:
             save_csv(rows, csv)
+        if latex is not None and rows:
+            save_latex(rows, latex)
     if all(row.refused for row in rows):
         raise InputError(f"every point of the sweep was refused; the first: {rows[0].refused}")
     if plot is not None:
         plot_sweep(rows, plot)
     return rows
+
+
+def _machines(hardware: Any, p: Any, reaction_time: Any) -> list[Hardware]:
+    machines = [load_hardware(machine) for machine in _several(hardware, "hardware")]
+    if reaction_time is not None:
+        times = _several(reaction_time, "reaction_time")
+        machines = [load_hardware(m, reaction_time=time) for m, time in product(machines, times)]
+    machines = _told_apart(machines)
+    if p is not None:
+        machines = [replace(m, p=value) for m, value in product(machines, _several(p, "p"))]
+    return machines
 
 
 def _several(values: Any, name: str) -> list[Any]:
@@ -167,37 +197,46 @@ def _numbered(names: list[str], things: Sequence[object]) -> list[str]:
     return [f"{name} #{place}" if name in shared else name for place, name in enumerate(names, 1)]
 
 
-def _jobs(
-    source: Source,
-    cases: list[Assumptions],
-    goal: Goal,
-    fixed: dict[str, Any],
-    rotation_error: float | None,
-    zero: Qubits | None,
-    first: int,
-) -> list[_Job]:
-    """A source is read once, or once for each budget if its rotations take their error from it."""
-    loads: dict[float, tuple[str, bytes, bool, list[str]]] = {}
-    jobs = []
-    for number, case in enumerate(cases, first):
-        if case.budget not in loads:
-            if loads and not (same := next(iter(loads.values())))[-1]:
-                loads[case.budget] = same
-            else:
-                loaded, notes = load_within(source, case, rotation_error, zero)
-                is_layout = isinstance(loaded, Layout)
-                name = (loaded.circuit if isinstance(loaded, Layout) else loaded).name
-                loads[case.budget] = name, msgspec.msgpack.encode(loaded), is_layout, notes
-        name = loads[case.budget][0]
-        row = SweepRow(name, case.hardware.name, case.model.name, case.hardware.p, case.budget)
-        jobs.append(_Job(number, row, *loads[case.budget][1:], case, goal, fixed))
-    return jobs
+def _points(loaded: LoadedSource, requests: list[Request], first: int) -> list[_Point]:
+    packed_layout = b"" if loaded.layout is None else msgspec.msgpack.encode(loaded.layout)
+    points = []
+    for number, request in enumerate(requests, first):
+        case = request.assumptions
+        candidates = loaded.candidates(case) if loaded.layout is None else []
+        row = SweepRow(
+            source=candidates[0].name if loaded.layout is None else loaded.layout.circuit.name,
+            hardware=case.hardware.name,
+            error_model=case.model.name,
+            p=case.hardware.p,
+            budget=case.budget,
+            reaction_time_s=case.hardware.reaction_time_s,
+        )
+        points.append(_Point(number, row, request, candidates, packed_layout))
+    return points
 
 
-def _work(job: _Job) -> SweepRow:
-    loaded: Any = msgspec.msgpack.decode(job.packed, type=Layout if job.is_layout else Circuit)
+def _named_apart(groups: list[list[_Point]]) -> list[_Point]:
+    """Each group has the points of one source."""
+    firsts = [group[0] for group in groups]
+    names = _numbered([point.name for point in firsts], [point.contents for point in firsts])
+    return [
+        point._replace(row=replace(point.row, source=name))
+        for name, group in zip(names, groups, strict=True)
+        for point in group
+    ]
+
+
+def _estimate(point: _Point) -> SweepRow:
+    """The points are spread over the workers, so each searches in its own process."""
+    request = point.request
     try:
-        result = estimate_loaded(loaded, job.assumptions, job.goal, job.fixed)
+        if point.packed_layout:
+            layout = msgspec.msgpack.decode(point.packed_layout, type=Layout)
+            result = answer_for_layout(layout, request.assumptions, request.goal)
+        else:
+            result = answer(request, point.candidates, Workers()).best
     except InputError as error:
-        return replace(job.row, refused=str(error))
-    return job.row.filled(result.with_notes(job.notes))
+        return replace(point.row, refused=str(error))
+    except Interrupted:  # A row is whole or absent.
+        raise KeyboardInterrupt from None
+    return point.row.filled(result)

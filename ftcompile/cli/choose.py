@@ -57,7 +57,7 @@ def run(
     from ftcompile.resources.hardware.machine import load_hardware
 
     words: dict[str, Any] = {"minimize": minimize, "magic": magic}
-    with progress_bar() as progress:
+    with common.showing_partial_result(as_json), progress_bar() as progress:
         choice = choose(
             n,
             **words,
@@ -80,9 +80,6 @@ def run(
             cluster=cluster,
             progress=progress,
         )
-    if as_json:
-        common.print_json(choice.as_dict())
-    else:
-        print(choice)
+    common.print_result(choice, as_json)
     if output is not None:
         save_layout(choice.best.layout, output)

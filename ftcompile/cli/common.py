@@ -2,9 +2,10 @@
 
 import json
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,7 +15,7 @@ from ftcompile.api.options import compile as compile_keywords
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.placement.families import FAMILIES
-from ftcompile.errors import InputError
+from ftcompile.errors import InputError, Interrupted
 from ftcompile.importers.registry import TEXT_FORMATS
 from ftcompile.layout.model import Layout
 from ftcompile.layout.supply import SUPPLIES
@@ -22,6 +23,10 @@ from ftcompile.support.arguments import given
 from ftcompile.support.files import DASH, check_writable, dash_as_standard_output, output_path
 from ftcompile.support.tables import as_text, cell
 from ftcompile.support.text import alternatives, printable, wrap
+
+if TYPE_CHECKING:
+    from ftcompile.resources.results.choice import Choice
+    from ftcompile.resources.results.estimate import Estimate
 
 SourceArgument = Annotated[
     str,
@@ -118,17 +123,17 @@ def _check_suffix(command: str | None, path: Path, wanted: str) -> None:
         )
 
 
-def output_option(help: str, *, suffix: str | None = None) -> Any:
+def output_option(help: str, *, suffix: str | None = None, also: str | None = None) -> Any:
     """`-o FILE`, checked before the command starts.
 
     A command with one format gives its `suffix`. Then a name like `x.html` is refused, though one
-    that implies no format is not.
+    that implies no format is not. `also` is the suffix of a second format.
 
     With `-o -`, files.py writes the file to standard output and all printing goes to errors.
     """
 
     def check(context: typer.Context, path: Path | None) -> Path | None:
-        if path is not None and suffix is not None:
+        if path is not None and suffix is not None and path.suffix.lower() != also:
             _check_suffix(context.info_name, path, suffix)
         return _output(context, path)
 
@@ -145,6 +150,23 @@ def output_option(help: str, *, suffix: str | None = None) -> Any:
 JsonFlag = Annotated[
     bool, typer.Option("--json", help="Print the result as JSON.", callback=_json_flag)
 ]
+
+
+def print_result(result: "Estimate | Choice", as_json: bool) -> None:
+    if as_json:
+        print_json(result.as_dict())
+    else:
+        print(result)
+
+
+@contextmanager
+def showing_partial_result(as_json: bool) -> Iterator[None]:
+    """If a search is interrupted, print its best so far before the command ends."""
+    try:
+        yield
+    except Interrupted as stopped:
+        print_result(stopped.best, as_json)
+        raise
 
 
 def tell(message: str) -> None:

@@ -1,14 +1,13 @@
 """`ftcompile compare`."""
 
 import json
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ftcompile.cli import common
+from ftcompile.cli import common, ranges
 from ftcompile.cli.progress import progress_bar
 from ftcompile.errors import InputError
 from ftcompile.support.files import DASH, write_text
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
 
 _TABLES = ("text", "csv", "json", "latex")
 _FORMAT_OF_SUFFIX = {"txt": "text", "tex": "latex"}
-_NUMBER_OR_RANGE = re.compile(r"([0-9]{1,5})(?:(?:-|\.\.)([0-9]{1,5}))?")
 
 _LATEX_HEADINGS = {
     "adder": "Adder",
@@ -96,8 +94,8 @@ def run(
     with progress_bar() as progress:
         costs = compare(
             adders or ADDERS,
-            n=_numbers("-n", widths),
-            r=_numbers("-r", radices),
+            n=ranges.whole_numbers("-n", widths),
+            r=ranges.whole_numbers("-r", radices),
             best=best,
             limits=limits,
             on_miss=common.note,
@@ -136,28 +134,6 @@ def _format(kind: str | None, output: Path | None, as_json: bool) -> str:
     if as_json and output is None and kind != "json":
         raise InputError(f"--json and --format {kind} both print the table; drop one, or add -o")
     return kind
-
-
-def _numbers(flag: str, text: str | None) -> list[int]:
-    """A list such as `4,8,16` or `1-9`, whose ranges include both ends."""
-    if text is None:
-        return []
-    numbers: list[int] = []
-    for item in text.split(","):
-        span = _span(item)
-        if not span:
-            raise InputError(f"{flag}: cannot read {item!r}; give numbers as in 4,8,16 or 1-9")
-        numbers += span
-    return numbers
-
-
-def _span(item: str) -> range | None:
-    match = _NUMBER_OR_RANGE.fullmatch(item.strip())
-    if match is None:
-        return None
-    first = int(match[1])
-    last = int(match[2] or first)
-    return range(first, last + 1)
 
 
 def _deliver(

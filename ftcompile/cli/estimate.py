@@ -54,7 +54,7 @@ def run(
     from ftcompile.resources.hardware.machine import load_hardware
 
     device = load_hardware(hardware, p=p, round_time=round_time, reaction_time=reaction_time)
-    with progress_bar() as progress:
+    with common.showing_partial_result(as_json), progress_bar() as progress:
         result = estimate(
             source,
             hardware=device,
@@ -82,7 +82,4 @@ def run(
     common.warn_of_garbage(result.layout.circuit)
     if output is not None:
         save_layout(result.layout, output)
-    if as_json:
-        common.print_json(result.as_dict())
-    else:
-        print(result)
+    common.print_result(result, as_json)

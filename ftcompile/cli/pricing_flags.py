@@ -29,7 +29,7 @@ Repeat = Annotated[
 ]
 RotationError = Annotated[
     float | None,
-    typer.Option(help="Total error of approximated rotations; by default a third of the budget."),
+    typer.Option(help="Total error of approximated rotations; by default it is searched."),
 ]
 Plot = Annotated[Path | None, file_option("Draw the result to a .png, .svg or .pdf file.")]
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
-from ftcompile.cli import common, machine
+from ftcompile.cli import common, machine, ranges
 from ftcompile.cli import pricing_flags as flags
 from ftcompile.cli.progress import progress_bar
 from ftcompile.errors import InputError
@@ -25,6 +25,12 @@ def run(
     sources: Annotated[
         list[str], typer.Argument(metavar="SOURCE...", help="Specs, circuit files or layouts.")
     ],
+    widths: Annotated[
+        str | None, typer.Option("-n", metavar="LIST", help="Widths, such as 8,16 or 4-9.")
+    ] = None,
+    radices: Annotated[
+        str | None, typer.Option("-r", metavar="LIST", help="Radices, for specs that have one.")
+    ] = None,
     hardware: Annotated[
         list[str] | None, typer.Option(metavar="LIST", help="Presets or TOML files.")
     ] = None,
@@ -32,7 +38,9 @@ def run(
         list[str] | None, machine.p_option("Physical error rates, such as 1e-4,5e-4.", "LIST")
     ] = None,
     round_time: machine.RoundTime = None,
-    reaction_time: machine.ReactionTime = None,
+    reaction_time: Annotated[
+        list[str] | None, typer.Option(metavar="LIST", help="Reaction times, such as 1us,10us.")
+    ] = None,
     budget: Annotated[
         list[str] | None, typer.Option(metavar="LIST", help="Budgets, such as 1e-3,1e-9.")
     ] = None,
@@ -53,23 +61,32 @@ def run(
     workers: common.WorkersOption = None,
     cluster: common.ClusterOption = None,
     output: Annotated[
-        Path | None, common.output_option("Save the rows as CSV.", suffix=".csv")
+        Path | None,
+        common.output_option(
+            "Save the rows as CSV, or as a LaTeX table if the name ends in .tex.",
+            suffix=".csv",
+            also=".tex",
+        ),
     ] = None,
     plot: flags.Plot = None,
     as_json: common.JsonFlag = False,
 ) -> None:
-    """Estimate over lists of p, budgets, hardware and error models."""
+    """Estimate over lists of widths, radices, machines, budgets and error models."""
     from ftcompile.api.sweep import sweep
     from ftcompile.resources.hardware.machine import load_hardware
 
     machines = [
-        load_hardware(name, round_time=round_time, reaction_time=reaction_time)
+        load_hardware(name, round_time=round_time)
         for name in _words(hardware) or [defaults.HARDWARE]
     ]
+    wants_latex = output is not None and output.suffix.lower() == ".tex"
     with progress_bar() as progress:
         rows = sweep(
             sources,
+            n=ranges.whole_numbers("-n", widths) or None,
+            r=ranges.whole_numbers("-r", radices) or None,
             hardware=machines,
+            reaction_time=_words(reaction_time) or None,
             p=_numbers(p, "-p") or None,
             budget=_numbers(budget, "--budget") or defaults.BUDGET,
             error_model=_words(error_model) or defaults.ERROR_MODEL,
@@ -84,7 +101,8 @@ def run(
             seed=seed,
             rotation_error=rotation_error,
             zero=zero or None,
-            csv=output,
+            csv=None if wants_latex else output,
+            latex=output if wants_latex else None,
             plot=plot,
             workers=workers,
             cluster=cluster,
@@ -98,8 +116,11 @@ def run(
 
 def _words(values: list[str] | None) -> list[str]:
     """A list is written with commas, or by repeating its flag. A file's name may hold a comma."""
-    split = ([text] if "." in text and _is_file(text) else text.split(",") for text in values or ())
-    return [word.strip() for words in split for word in words]
+    words = []
+    for text in values or ():
+        is_one_file = "." in text and _is_file(text)
+        words += [text] if is_one_file else text.split(",")
+    return [word.strip() for word in words]
 
 
 def _is_file(text: str) -> bool:
@@ -133,7 +154,9 @@ def _report(rows: Sequence["SweepRow"]) -> str:
         footer.append("~ marks a supply whose figures are interpolated.")
     if any(row.notes for row in rows):
         footer.append("-o and --json also give each row's notes, such as what is extrapolated.")
-    return "\n\n".join(parts + ["\n".join(footer)] * bool(footer))
+    if footer:
+        parts.append("\n".join(footer))
+    return "\n\n".join(parts)
 
 
 def _cells(row: "SweepRow") -> tuple[str, ...]:
@@ -143,6 +166,7 @@ def _cells(row: "SweepRow") -> tuple[str, ...]:
     if row.runtime_s is None:
         return "refused", *inputs, *"----"
     supply = f"{row.magic} x {row.factories}" if row.factories else str(row.magic)
-    supply += " ~" if row.interpolated else ""
+    if row.interpolated:
+        supply += " ~"
     figures = f"{row.physical_qubits:,}", format_time(row.runtime_s), f"{row.qubit_rounds:.2e}"
     return supply, *inputs, str(row.distance), *figures

@@ -5,8 +5,7 @@ from msgspec.structs import replace
 
 import ftcompile
 from ftcompile import choose, estimate
-from ftcompile.api.search import candidates
-from ftcompile.circuits.counts import Counts
+from ftcompile.api.search import adders
 from ftcompile.errors import InputError
 
 ESTIMATE = {"error_model": "fowler-gidney", "effort": 0}
@@ -87,16 +86,13 @@ def test_a_users_adder_must_do_the_task(n, text, message):
 
 def test_only_an_adder_beaten_on_every_count_is_dropped():
     sizes = {
-        name: candidates.Size(Counts(*counts), 10)
-        for name, counts in {
-            "gidney:n=4": (9, 9, 9, 9),
-            "narrow": (1, 8, 8, 8),
-            "shallow": (8, 8, 1, 1),
-            "beaten": (8, 8, 2, 1),
-            "twin": (1, 8, 8, 8),
-        }.items()
+        "gidney:n=4": (9, 9, 9, 9),
+        "narrow": (1, 8, 8, 8),
+        "shallow": (8, 8, 1, 1),
+        "beaten": (8, 8, 2, 1),
+        "twin": (1, 8, 8, 8),
     }
-    assert candidates.undominated(sizes, sizes) == ["gidney:n=4", "narrow", "shallow"]
+    assert adders.undominated(sizes, sizes) == ["gidney:n=4", "narrow", "shallow"]
 
 
 @pytest.mark.parametrize(

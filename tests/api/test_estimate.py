@@ -9,7 +9,6 @@ from msgspec.structs import replace
 
 import ftcompile
 from ftcompile import estimate, load_hardware
-from ftcompile.api.search import evaluating
 from ftcompile.checks.rules.violations import first_violation
 from ftcompile.circuits.circuit import Circuit, Gate, Register
 from ftcompile.compiler.options import CompileOptions
@@ -86,20 +85,23 @@ def test_the_error_is_within_budget_and_a_smaller_distance_would_not_be(request_
 
 @settings(max_examples=10)
 @given(requests)
-def test_the_layout_priced_is_the_one_this_hardware_needs(request_):
+def test_the_layout_priced_suits_this_hardware_or_stalls(request_):
     result = estimate(**request_)
     layout, d, hardware = result.layout, result.distance, request_["hardware"]
     tile, step_s = 2 * (d + 1) ** 2, d * hardware.round_time_s
     assert first_violation(layout) is None
     assert layout.summary().items() <= result.as_dict().items()
     assert result.physical_qubits == layout.tiles * tile == sum(result.qubit_split.values())
-    assert -1e-9 <= layout.reaction_steps - hardware.reaction_time_s / step_s < 1
+    assert -1e-9 <= result.reaction_steps - hardware.reaction_time_s / step_s < 1
+    if layout.reaction_steps < result.reaction_steps:
+        assert "so it may stall" in " ".join(result.notes)
     assert result.scheduled_rounds <= result.rounds <= result.rounds_p99
     assert result.runtime_s == pytest.approx(result.rounds * hardware.round_time_s)
     if result.supply.factories:
         room = min(map(len, layout.floorplan.factories()))
         assert room >= result.supply.tiles and room * tile >= QUBITS.get(result.supply.protocol, 0)
-        assert -0.01 <= layout.supply.period_steps - result.supply.mean_rounds / d < 1
+        if layout.supply.period_steps < result.supply.mean_rounds / d - 0.01:
+            assert "so it may stall" in " ".join(result.notes)
     elif result.supply.reserved_steps:
         assert tile >= 463 and layout.supply.cultivation_steps == result.supply.reserved_steps
 
@@ -178,21 +180,11 @@ def test_no_count_of_factories_is_much_cheaper_than_the_one_chosen():
     assert estimate("draper:n=8", **options).qubit_rounds < 1.15 * least
 
 
-def test_more_factories_rescue_a_distance_that_narrowly_misses_the_budget():
+def test_a_design_that_narrowly_misses_the_budget_does_not_cost_a_distance():
     machine = {"hardware": load_hardware(p=2e-4), "magic": "factory", "effort": 0}
     cheapest = estimate("gidney:n=8", distance=7, budget=0.1, **machine)
     result = estimate("gidney:n=8", budget=0.99 * cheapest.error, **machine)
     assert result.within_budget and result.distance == 7
-    assert result.supply.factories > cheapest.supply.factories
-
-
-def test_more_effort_rescues_a_distance_that_narrowly_misses_the_budget():
-    row = {"name": "mine", "qubits": 810, "p": 2e-4, "error": 1e-9, "rounds": 18.2}
-    table = {"protocol": [row], "built_in": False}
-    fixed = {"hardware": load_hardware(p=2e-4), "factories": 3, "protocols": table}
-    draft = estimate("gidney:n=8", distance=7, budget=0.1, effort=0, **fixed)
-    result = estimate("gidney:n=8", budget=0.96 * draft.error, **fixed)
-    assert result.within_budget and result.qubit_rounds < draft.qubit_rounds
 
 
 def test_a_users_protocol_with_no_figures_at_this_p_is_said_to_be_left_out():
@@ -262,16 +254,19 @@ def test_a_very_slow_decoder_sets_the_runtime_in_proportion():
     assert slower.steps < 2000 and slower.limited_by == "reaction"
 
 
-def test_rotations_take_a_third_of_the_budget_unless_told():
+def test_rotations_take_their_error_from_a_ladder_unless_told():
     pytest.importorskip("pygridsynth")
-    source, options = "qreg q[1]; rz(0.3) q[0];", {"budget": 0.03, "magic": "border", **QUICK}
+    source = "qreg q[1]; rz(0.3) q[0];"
+    options = {"budget": 0.02, "magic": "border", **QUICK}
     result = estimate(source, **options)
-    assert 0 < result.rotation_error <= 0.01 and "within 0.01, a third" in result.notes[-1]
+    assert 0 < result.rotation_error <= 0.003
+    assert "within 0.003 a run" in result.notes[-1]
+    assert estimate(source, **{**options, "budget": 0.025}).layout.circuit == result.layout.circuit
     told = estimate(source, rotation_error=1e-3, **options)
-    assert told.rotation_error <= 1e-3 and "a third" not in repr(told)
-    assert estimate(source, repeat=10, **options).rotation_error <= 0.01
-    finest = estimate(source, **{**options, "budget": 2e-15})
-    assert "within 1e-15" in finest.notes[-1] and "a third" not in finest.notes[-1]
+    assert told.rotation_error <= 1e-3
+    assert "were approximated" not in repr(told)
+    assert estimate(source, repeat=10, **options).rotation_error <= 0.003
+    assert "within 1e-15" in estimate(source, **{**options, "budget": 2e-15}).notes[-1]
 
 
 def test_cultivation_holds_the_distance_at_15_and_says_whose_figures_it_uses():
@@ -331,22 +326,6 @@ def test_a_given_floorplans_factories_must_be_large_enough():
     assert 6 * 2 * (result.distance + 1) ** 2 >= QUBITS[result.supply.protocol]
     assert 6 * 2 * (result.distance - 1) ** 2 < min(QUBITS.values())
     assert result.distance_set_by == "supply"
-
-
-def test_few_compilations_and_only_the_last_at_full_effort(monkeypatch):
-    efforts = []
-
-    def counted(circuit, options, **_):
-        efforts.append(options.effort)
-        return ftcompile.compile(circuit, options)
-
-    monkeypatch.setattr(evaluating, "compile_circuit", counted)
-    estimate("gidney:n=3", error_model="fowler-gidney")
-    assert len(efforts) <= 10 and 1 <= sum(efforts) <= 2
-    monkeypatch.setattr(evaluating, "HUGE_GATES", 0)
-    efforts.clear()
-    assert estimate("gidney:n=3", error_model="fowler-gidney").within_budget
-    assert len(efforts) <= 2
 
 
 def refusal(source="gidney:n=3", **options):

@@ -56,10 +56,11 @@ def test_the_limit_named_is_no_more_than_an_unlimited_estimate_takes():
 
 def test_a_distance_that_no_supply_fits_is_held_to_the_limit_too():
     options = {"distance": 5, "magic": "cultivation", **QUICK}
-    found = nearest(r"at distance 5 fits in 100 qubits.*=(\d+)", max_qubits=100, **options)
-    result = estimate(ADDER, max_qubits=int(found), **options)
+    source = "gidney:n=8"
+    found = nearest(r"at distance 5 fits in 100 qubits.*=(\d+)", source, max_qubits=100, **options)
+    result = estimate(source, max_qubits=int(found), **options)
     assert not result.supply.fits
-    assert result.physical_qubits <= int(found) < estimate(ADDER, **options).physical_qubits
+    assert result.physical_qubits <= int(found) < estimate(source, **options).physical_qubits
 
 
 def test_too_short_a_runtime_is_refused_with_a_limit_that_works(unlimited):

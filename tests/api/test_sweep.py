@@ -87,3 +87,30 @@ def test_processes_and_a_dask_cluster_give_the_same_rows(rows):
     size = {"n_workers": 1, "threads_per_worker": 1}
     with distributed.LocalCluster(host="127.0.0.1", dashboard_address=None, **size) as cluster:
         assert sweep("gidney:n=2", cluster=cluster.scheduler_address, **GRID, **QUICK) == rows
+
+
+def test_widths_radices_and_reaction_times_are_swept(cli, tmp_path):
+    lists = ["-n", "2-3", "-r", "1,2", "--reaction-time", "1us,100us"]
+    fixed = ["--magic", "border", "--floorplan", "paired", "--effort", 0, "--workers", 1]
+    table = tmp_path / "rows.tex"
+    result = cli("sweep", "gidney", "higher-radix:n=5", *lists, *fixed, "-o", table, "--json")
+    rows = json.loads(result.out)
+    sources = ["gidney:n=2", "gidney:n=3", "higher-radix:n=5,r=1", "higher-radix:n=5,r=2"]
+    assert [(row["source"], row["reaction_time_s"]) for row in rows] == [
+        (source, pytest.approx(time)) for source in sources for time in (1e-6, 1e-4)
+    ]
+    assert rows[0]["runtime_s"] < rows[1]["runtime_s"]
+    lines = table.read_text().splitlines()
+    assert lines[0].startswith(r"\begin{tabular}")
+    for row, line in zip(rows, lines[4:-2], strict=True):
+        assert line.startswith(row["source"])
+        assert f"& {row['physical_qubits']:,} &" in line
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"r": [2]}, "r has no effect"), ({"n": 4}, "n has no effect"), ({"n": []}, "n is empty")],
+)
+def test_a_list_that_fills_in_nothing_is_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        sweep("gidney:n=2", workers=1, **options)

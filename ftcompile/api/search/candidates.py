@@ -1,133 +1,72 @@
-"""The adders that `choose` considers, and the cheap counts that rule some of them out."""
+"""A circuit as the search holds it: packed for the workers, with a first guess at what it needs."""
 
-from collections.abc import Iterable, Mapping
+from collections import Counter
 from typing import NamedTuple
 
-from msgspec.structs import asdict
+import msgspec
 
-from ftcompile.adders.catalog import ADDERS, ARITHMETIC
-from ftcompile.adders.options import Value
-from ftcompile.adders.own import as_adder
-from ftcompile.adders.prefix import NETWORKS
-from ftcompile.adders.spec import Spec, build_adder
-from ftcompile.api.load import Source, circuit_of
-from ftcompile.api.verify import verify
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.counts import Counts, count
-from ftcompile.errors import InputError
-from ftcompile.support.arguments import argument, listed
-
-RADICES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
-WIDE = 256
-"""Above this width a layout takes many seconds, so the search tries fewer."""
-
-_LOOKAHEADS = ("higher-radix", "block-lookahead")
-_MAIN = ("gidney", "higher-radix")
-_TASK_OPTIONS = (*ARITHMETIC, "out_of_place")
+from ftcompile.layout.supply import Magic, Supply, SupplyKind
+from ftcompile.resources.search.forecast import Profile
+from ftcompile.resources.search.menu import thoroughness_for
+from ftcompile.resources.supplies.catalog import SEARCHED
+from ftcompile.synthesis.recognition import variants
 
 
-class Size(NamedTuple):
-    """What can be known of an adder without laying it out."""
+class Candidate(NamedTuple):
+    """`counts`, `gates` and `toffolis` are those of the form that the compiler tries first.
 
+    The circuit is `packed`, because pickle is slow on it and a worker may not see its file.
+    """
+
+    name: str
+    packed: bytes
     counts: Counts
+    inputs: int
     gates: int
+    toffolis: int
+    loose_t_gates: int
+    forms_differ: bool
+    rotation_error: float
+    notes: tuple[str, ...] = ()
 
-    def beats(self, other: "Size") -> bool:
-        """Whether this is no larger than the other in any count, nor the same in all."""
-        mine, theirs = ((*s.counts.summary().values(), s.gates) for s in (self, other))
-        return mine != theirs and all(a <= b for a, b in zip(mine, theirs, strict=True))
+    @classmethod
+    def of(cls, circuit: Circuit) -> "Candidate":
+        forms = [circuit]
+        if thoroughness_for(len(circuit.gates)).probed:  # Else this would take many seconds.
+            forms = [variant.circuit for variant in variants(circuit)]
+        form = forms[0]
+        counts = [count(form) for form in forms]
+        names = Counter(gate.name for gate in form.gates)
+        return cls(
+            name=circuit.name,
+            packed=msgspec.msgpack.encode(circuit),
+            counts=counts[0],
+            inputs=sum(r.size for r in circuit.registers if r.role == "input"),
+            gates=len(form.gates),
+            toffolis=names["and"] + names["ccx"],
+            loose_t_gates=names["t"] + names["tdg"],
+            forms_differ=len({(each.qubits, each.t_count) for each in counts}) > 1,
+            rotation_error=circuit.rotation_error,
+        )
 
+    def profiles(self, magic: SupplyKind | None) -> dict[SupplyKind, Profile]:
+        """A guess from the counts, for the kind of supply given or for each that is of any use."""
+        kinds = [magic] if magic else [kind for kind in SEARCHED if self._can_use(kind)]
+        return {
+            kind: Profile.from_counts(
+                self.counts, self.gates, self._states(kind), self.rotation_error
+            )
+            for kind in kinds or SEARCHED[:1]
+        }
 
-def measure(spec: str) -> Size:
-    return size_of(build_adder(spec))
+    def _can_use(self, kind: SupplyKind) -> bool:
+        main_magic = next(iter(Supply(kind).sources))
+        return main_magic in self._states(kind)
 
-
-def size_of(circuit: Circuit) -> Size:
-    return Size(count(circuit), len(circuit.gates))
-
-
-def radices(n: int) -> list[int]:
-    """The radices worth trying. From n/2 up the adder is a ripple, and past 2√n nearly so."""
-    return [r for r in RADICES if r < n / 2 and r * r <= 4 * n]
-
-
-def adders(n: int, task: str) -> list[str]:
-    """Every clean adder that does the task, and the lookaheads at each radix.
-
-    >>> [spec for spec in adders(6, "subtract=true") if spec.startswith("higher")]
-    ['higher-radix:n=6,r=1,subtract=true', 'higher-radix:n=6,r=2,subtract=true']
-    """
-    wanted = Spec.parse(f"higher-radix:n={n}{',' if task else ''}{task}").given
-    if others := [key for key in wanted if key not in ("n", *_TASK_OPTIONS)]:
-        takes = f"{argument('task')} takes {', '.join(_TASK_OPTIONS)}"
-        raise InputError(f"choose sets {others[0]} itself; {takes}")
-    specs = [Spec("gidney", wanted).canonical()]
-    ladder = [r for r in radices(n) if n <= WIDE or (r >= 4 and r.bit_count() == 1)]
-    specs += _valid(Spec(name, {**wanted, "r": r}) for name in _LOOKAHEADS for r in ladder)
-    # The published adder leaves garbage. A baseline needs the fewest T states with Logical-And,
-    # and the fewest qubits without it.
-    for name in (name for name in ADDERS if name not in (*_MAIN, *_LOOKAHEADS, "published")):
-        if set(wanted) <= set(ADDERS[name].options):
-            best: dict[str, Value] = {"logical_and": True, "toffoli": "measured"}
-            given = {key: value for key, value in best.items() if key in ADDERS[name].options}
-            specs += _valid([Spec(name, {**wanted, **given}), Spec(name, wanted)])
-    return list(dict.fromkeys(specs))
-
-
-def own_adders(sources: Source | Iterable[Source], like: str) -> list[Circuit]:
-    """The user's adders, once each is seen to do what the spec `like` does, and to do it right."""
-    found: dict[str, Circuit] = {}
-    for source in listed(sources):
-        circuit, task = circuit_of(source), build_adder(like).addition
-        assert task is not None
-        adder = as_adder(circuit, subtract=task.subtract)
-        for key, value in asdict(task).items():
-            if (theirs := getattr(adder.addition, key)) != value:
-                raise InputError(f"{adder.name} has {key} = {theirs}, but the task has {value}")
-        if adder.garbage:
-            raise InputError(f"{adder.name} leaves garbage in register {adder.garbage[0].name}")
-        report = verify(adder, effort=0)
-        if report.failures:
-            raise InputError(f"{adder.name} does not do the task: {report.failures[0].detail}")
-        if reasons := [skipped.reason for skipped in report.not_run if skipped.name == "addition"]:
-            raise InputError(f"{adder.name} cannot be checked to do the task: {reasons[0]}")
-        if found.setdefault(adder.name, adder) != adder:
-            raise InputError(f"two different adders are named {adder.name}; rename one")
-    return list(found.values())
-
-
-def variants(spec: str) -> list[str]:
-    """A `higher-radix` adder with one of its parts exchanged, or at a neighbouring radix."""
-    base = Spec.parse(spec)
-    design = base.design()
-    ladder = radices(design.n)
-    at = ladder.index(design.r)
-    changes = [("carry", name) for name in NETWORKS] + [("erase", "ripple"), ("sum", "select")]
-    changes += [("r", str(r)) for r in ladder[max(at - 1, 0) : at + 2]]
-    return [other for other in _valid(base.with_option(*c) for c in changes) if other != spec]
-
-
-def _valid(specs: Iterable[Spec]) -> list[str]:
-    names = []
-    for spec in specs:
-        try:
-            names.append(spec.canonical())
-        except InputError:
-            continue  # These options do not go together.
-    return names
-
-
-def undominated(specs: Iterable[str], sizes: Mapping[str, Size]) -> list[str]:
-    """The specs that none in `sizes` beats on every count. Of equals, the earliest stays.
-
-    A baseline has every other adder as its rival. The two main adders have only their own kind, so
-    that the ripple and some radices are always laid out.
-    """
-    kept = []
-    for spec in specs:
-        name = spec.partition(":")[0]
-        rivals = [other for other in sizes if name not in _MAIN or other.startswith(f"{name}:")]
-        first = next(other for other in rivals if sizes[other] == sizes[spec])
-        if first == spec and not any(sizes[other].beats(sizes[spec]) for other in rivals):
-            kept.append(spec)
-    return kept
+    def _states(self, kind: SupplyKind) -> dict[Magic, int]:
+        states: dict[Magic, int] = {"t": self.counts.t_count}
+        if "ccz" in Supply(kind).sources:
+            states = {"ccz": self.toffolis, "t": self.loose_t_gates}
+        return {magic: number for magic, number in states.items() if number}

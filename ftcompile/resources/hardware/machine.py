@@ -58,7 +58,7 @@ class Hardware:
         shown = {name: format_time(seconds) for name, seconds in times.items()}
         return figures_html({"hardware": self.name, "p": self.p, **shown})
 
-    def seconds(self, rounds: int) -> float:
+    def seconds(self, rounds: float) -> float:
         """The time that so many rounds take."""
         return _without_float_noise(rounds * self.round_time_s)
 

@@ -31,6 +31,9 @@ class Assumptions:
     seed: int = 0
     repeat: int = 1
     table: FactoryTable = field(default_factory=FactoryTable)
+    _unit_errors: dict[int, Exposure] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
 
     def __post_init__(self) -> None:
         if not (isinstance(self.budget, Real) and 0 < self.budget < 1):
@@ -64,12 +67,20 @@ class Assumptions:
 
     def unit_errors(self, distance: int) -> Exposure:
         """The error of one of each feature, at this distance on this machine."""
-        return self.model.law.unit_errors(distance, self.hardware.p)
+        if distance not in self._unit_errors:
+            self._unit_errors[distance] = self.model.law.unit_errors(distance, self.hardware.p)
+        return self._unit_errors[distance]
 
     def protocols(self, kind: SupplyKind, magic: Magic) -> list[Protocol]:
         """The ways in which a supply can make one kind of state here, from the least error up."""
         conditions = Conditions(self.hardware.p, self.hardware.reaction_rounds, self.table)
         return protocols(kind, conditions).get(magic, [])
+
+    def purest_first(self, protocols: list[Protocol], distance: int) -> list[Protocol]:
+        """In order of all that a state is charged at this distance."""
+        return sorted(
+            protocols, key=lambda way: way.least_error_per_state(distance, self.unit_errors)
+        )
 
 
 def _whole(value: object, allowed: range) -> bool:

@@ -21,7 +21,7 @@ class SupplyUsed(msgspec.Struct, frozen=True):
     protocol: str
     state_error: float = 0.0
     tiles: int = 1
-    steps: float = 0
+    steps: int | float = 0
     batch: int = 1
     factories: int = 0
     mean_rounds: float = 0.0
@@ -96,3 +96,4 @@ class Figures(msgspec.Struct, frozen=True, kw_only=True):
     notes: tuple[str, ...]
     options: Options
     correlated: Repriced | None = None
+    partial: bool = False

@@ -1,9 +1,7 @@
-"""The rows of a sweep, and their CSV file and plot."""
+"""The rows of a sweep, and their CSV file, LaTeX table and plot."""
 
-import csv
-import io
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from itertools import cycle
 from pathlib import Path
 from typing import Any
@@ -13,7 +11,7 @@ from ftcompile.resources.results.estimate import Estimate
 from ftcompile.resources.results.frontier_plot import plain
 from ftcompile.support.files import write_text
 from ftcompile.support.plots import saved_figure
-from ftcompile.support.text import printable
+from ftcompile.support.tables import as_csv, as_latex
 
 INPUTS = ("source", "hardware", "error_model", "p", "budget")
 _PLOTTED = {
@@ -46,17 +44,22 @@ class SweepRow:
     interpolated: bool | None = None
     notes: str | None = None
     refused: str | None = None
+    reaction_time_s: float | None = None
 
-    def filled(self, e: Estimate) -> "SweepRow":
-        names = ("distance", *_PLOTTED, "rounds", "error", "tiles", "steps")
-        supplies = [e.supply, *([e.t_supply] if e.t_supply else [])]
-        remarks = [*e.notes, *([f"Extrapolated: {e.extrapolation}."] if e.extrapolation else [])]
-        return SweepRow(
-            **{name: getattr(self, name) for name in INPUTS},
-            **{name: getattr(e, name) for name in names},
-            magic=e.supply.kind,
+    def filled(self, estimate: Estimate) -> "SweepRow":
+        supplies = [estimate.supply]
+        if estimate.t_supply is not None:
+            supplies.append(estimate.t_supply)
+        remarks = list(estimate.notes)
+        if estimate.extrapolation:
+            remarks.append(f"Extrapolated: {estimate.extrapolation}.")
+        same_names = ("distance", *_PLOTTED, "rounds", "error", "tiles", "steps")
+        return replace(
+            self,
+            **{name: getattr(estimate, name) for name in same_names},
+            magic=estimate.supply.kind,
             protocol=" and ".join(supply.protocol for supply in supplies),
-            factories=e.supply.factories,
+            factories=estimate.supply.factories,
             interpolated=any(supply.interpolated for supply in supplies),
             notes=" ".join(remarks),
         )
@@ -66,18 +69,24 @@ class SweepRow:
 
 
 def save_csv(rows: Sequence[SweepRow], path: str | Path) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(field.name for field in fields(SweepRow))
-    writer.writerows(map(_as_text, row.summary().values()) for row in rows)
-    write_text(path, text.getvalue())
+    headings = [field.name for field in fields(SweepRow)]
+    write_text(path, as_csv(headings, (row.summary().values() for row in rows)))
 
 
-def _as_text(value: object) -> object:
-    """A spreadsheet would run a name that starts like a formula."""
-    if not isinstance(value, str):
-        return value
-    return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+def save_latex(rows: Sequence[SweepRow], path: str | Path) -> None:
+    """The source, the inputs that vary, and the main figures. A refused point has none."""
+    inputs = dict.fromkeys(["source", *varied(rows)])
+    headings = [name.replace("_", " ") for name in inputs]
+    headings += ["supply", "distance", "physical qubits", "runtime", "qubit-rounds"]
+    lines = []
+    for row in rows:
+        figures: list[object] = ["refused", None, None, None, None]
+        if row.runtime_s is not None and row.qubit_rounds is not None:
+            runtime = format_time(row.runtime_s)
+            cost = float(f"{row.qubit_rounds:.3g}")
+            figures = [row.magic, row.distance, row.physical_qubits, runtime, cost]
+        lines.append([getattr(row, name) for name in inputs] + figures)
+    write_text(path, as_latex(headings, lines))
 
 
 def varied(rows: Sequence[SweepRow]) -> list[str]:

@@ -1,8 +1,13 @@
-"""The distance and protocols for a layout as it stands. Where they are too slow, it stalls."""
+"""The distance and protocols for a layout as it stands. Where they are too slow, it stalls.
 
+The search prices every layout that it makes in this way, so a saved layout keeps its price.
+"""
+
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
+from operator import le
 from pathlib import Path
 
 from ftcompile.errors import InputError
@@ -15,30 +20,50 @@ from ftcompile.resources.pricing.assumptions import DISTANCES, MAX_DISTANCE, Ass
 from ftcompile.resources.pricing.measurements import Measurements
 from ftcompile.resources.pricing.price import Price, fits, on_time
 from ftcompile.resources.search.feasibility import check_p, no_protocol, unhosted, unreachable
-from ftcompile.resources.search.forecast import Sketch
-from ftcompile.resources.supplies.protocol import Protocol, Protocols, tile_qubits
+from ftcompile.resources.search.forecast import Profile
+from ftcompile.resources.search.goal import Goal, Shortlist, Size
+from ftcompile.resources.supplies.protocol import Protocol, Protocols
 
-NEAR_LEAST = 1.1
+_NEAR_LEAST_ERROR = 1.1
 """Where a fixed distance misses the budget, this much more error is accepted for a quicker run."""
 
-_TIMED_PER_DISTANCE = 3
-"""A slower protocol is purer but adds waiting, so it seldom succeeds where three quicker failed."""
+
+def size_of(price: Price) -> Size:
+    tiles = price.measured.layout.tiles
+    return Size.of(tiles, price.rounds, price.distance, price.assumptions.hardware)
+
+
+def best_prices(
+    measured: Measurements, assumptions: Assumptions, rivals: Shortlist[None], *, lenient: bool
+) -> list[Price]:
+    """The prices within the budget that would get onto the list of `rivals`.
+
+    If it is `lenient`, a fixed distance is priced even if that misses the budget or fits no supply.
+    """
+    if lenient:
+        prices = [price_layout(measured, assumptions)]
+        return [price for price in prices if rivals.wants(size_of(price))]
+    found: Shortlist[Price] = Shortlist(rivals.goal)
+    for distance in [assumptions.distance] if assumptions.distance else DISTANCES:
+        rounds = assumptions.repeat * measured.rounds(distance)
+        unstalled = Size.of(measured.layout.tiles, rounds, distance, assumptions.hardware)
+        if not (found.wants(unstalled) and rivals.wants(unstalled)):
+            break  # Every figure of this bound grows with the distance.
+        for price in _within_budget(measured, distance, assumptions):
+            found = found.adding(size_of(price), (price.error,), price)
+    return [entry.item for entry in found.entries if rivals.wants(entry.size)]
 
 
 def price_layout(measured: Measurements, assumptions: Assumptions) -> Price:
-    """The least cost within the budget. A fixed distance is priced even if nothing fits it."""
-    kind, distance = measured.layout.supply.kind, assumptions.distance
-    ways = {
-        magic: [p for p in assumptions.protocols(kind, magic) if p.in_block == bool(source.blocks)]
-        for magic, source in measured.sources.items()
-        if magic in measured.states
-    }
+    """The least cost within the budget. A fixed distance is priced even if nothing meets that."""
+    ways = _ways(measured, assumptions)
     if all(ways.values()) and assumptions.hardware.p < assumptions.model.law.threshold:
-        if distance is not None:
-            return _at_fixed_distance(measured, ways, distance, assumptions)
-        if price := _cheapest(measured, ways, assumptions):
-            return price
-    raise _explanation(measured, ways, assumptions)
+        prices = best_prices(measured, assumptions, Shortlist(Goal()), lenient=False)
+        if prices:
+            return prices[0]
+        if assumptions.distance is not None:
+            return _nearest_miss(measured, assumptions.distance, assumptions)
+    raise _explanation(measured, assumptions)
 
 
 def protocols_for(
@@ -60,80 +85,78 @@ def protocols_for(
     return {}
 
 
-def _cheapest(
-    measured: Measurements, ways: dict[Magic, list[Protocol]], assumptions: Assumptions
-) -> Price | None:
-    best: Price | None = None
-    in_use = measured.exposure(DISTANCES[0])
-    for distance in DISTANCES:
-        least_cost = assumptions.repeat * measured.layout.volume * tile_qubits(distance) * distance
-        if best is not None and least_cost >= best.cost:
-            break
-        if in_use.idle * assumptions.unit_errors(distance).idle > assumptions.allowance:
+def _ways(measured: Measurements, assumptions: Assumptions) -> dict[Magic, list[Protocol]]:
+    """For each kind of state, the protocols that make it where the layout does, purest first."""
+    ways = {}
+    for magic, source in measured.sources.items():
+        if magic in measured.states:
+            protocols = assumptions.protocols(measured.layout.supply.kind, magic)
+            ways[magic] = [way for way in protocols if way.in_block == bool(source.blocks)]
+    return ways
+
+
+def _within_budget(
+    measured: Measurements, distance: int, assumptions: Assumptions
+) -> Iterator[Price]:
+    """Timing is dear, so protocols are not timed once some that are no slower met the budget."""
+    idle_error = measured.exposure(DISTANCES[0]).idle * assumptions.unit_errors(distance).idle
+    if idle_error > assumptions.allowance:
+        return
+    sufficient: list[list[float]] = []
+    for price in _quickest_first(measured, distance, assumptions):
+        lateness = [_lateness(measured, m, way, distance) for m, way in price.protocols.items()]
+        if any(all(map(le, quicker, lateness)) for quicker in sufficient):
             continue
-        if price := _first_within_budget(_quickest_first(measured, ways, distance, assumptions)):
-            best = min(best or price, price, key=lambda option: option.rank)
-    return best
+        if price.least_error <= assumptions.budget and price.within_budget:
+            sufficient.append(lateness)
+            yield price
 
 
-def _at_fixed_distance(
-    measured: Measurements,
-    ways: dict[Magic, list[Protocol]],
-    distance: int,
-    assumptions: Assumptions,
-) -> Price:
-    prices = _quickest_first(measured, ways, distance, assumptions)
+def _nearest_miss(measured: Measurements, distance: int, assumptions: Assumptions) -> Price:
+    prices = _quickest_first(measured, distance, assumptions)
     if not prices:
         # Nothing fits, so the states' error is that of the protocols at a distance where some do.
-        free = _cheapest(measured, ways, replace(assumptions, distance=None))
-        protocols = free.protocols if free else {magic: found[0] for magic, found in ways.items()}
+        any_distance = replace(assumptions, distance=None)
+        elsewhere = best_prices(measured, any_distance, Shortlist(Goal()), lenient=False)
+        purest = {magic: ways[0] for magic, ways in _ways(measured, assumptions).items()}
+        protocols = elsewhere[0].protocols if elsewhere else purest
         return Price(measured, protocols, distance, assumptions)
-    if price := _first_within_budget(prices):
-        return price
     prices = [price for price in prices if price.floor < assumptions.budget] or prices
     least = min(price.least_error for price in prices)
-    return next(price for price in prices if price.least_error <= NEAR_LEAST * least)
+    return next(price for price in prices if price.least_error <= _NEAR_LEAST_ERROR * least)
 
 
-def _first_within_budget(prices: list[Price]) -> Price | None:
-    possible = [price for price in prices if price.least_error <= price.assumptions.budget]
-    return next((price for price in possible[:_TIMED_PER_DISTANCE] if price.within_budget), None)
-
-
-def _quickest_first(
-    measured: Measurements,
-    ways: dict[Magic, list[Protocol]],
-    distance: int,
-    assumptions: Assumptions,
-) -> list[Price]:
+def _quickest_first(measured: Measurements, distance: int, assumptions: Assumptions) -> list[Price]:
     """A price, not yet timed, for each choice of protocols that fit and are not outdone."""
-
-    def lateness(magic: Magic, protocol: Protocol) -> float:
-        if on_time(measured, magic, protocol, distance):
-            return 0
-        steps = protocol.steps(distance) if protocol.in_block else protocol.mean_steps(distance)
-        return steps / protocol.batch
-
+    ways = _ways(measured, assumptions)
     choices = []
     for magic, protocols in ways.items():
-        kept: list[Protocol] = []
-        for protocol in (p for p in protocols if fits(p, distance, measured.room(magic))):
-            if not kept or lateness(magic, protocol) < lateness(magic, kept[-1]):
-                kept.append(protocol)
-        choices.append(kept)
+        kept: list[tuple[float, Protocol]] = []
+        fitting = [way for way in protocols if fits(way, distance, measured.room(magic))]
+        for protocol in assumptions.purest_first(fitting, distance):
+            lateness = _lateness(measured, magic, protocol, distance)
+            if not kept or lateness < kept[-1][0]:
+                kept.append((lateness, protocol))
+        choices.append([protocol for _, protocol in reversed(kept)])
     picks = [dict(zip(ways, pick, strict=True)) for pick in product(*choices)]
-    picks.sort(key=lambda pick: sum(measured.states[m] * lateness(m, p) for m, p in pick.items()))
     return [Price(measured, pick, distance, assumptions) for pick in picks]
 
 
-def _explanation(
-    measured: Measurements, ways: dict[Magic, list[Protocol]], assumptions: Assumptions
-) -> InputError:
+def _lateness(measured: Measurements, magic: Magic, protocol: Protocol, distance: int) -> float:
+    """The steps for each state, or 0 if the layout never has to wait for one."""
+    if on_time(measured, magic, protocol, distance):
+        return 0
+    steps = protocol.steps(distance) if protocol.in_block else protocol.mean_steps(distance)
+    return steps / protocol.batch
+
+
+def _explanation(measured: Measurements, assumptions: Assumptions) -> InputError:
     kind = measured.layout.supply.kind
-    sketches = {kind: Sketch.from_survey(measured, MAX_DISTANCE)}
-    check_p(sketches, assumptions)
+    profiles = {kind: Profile.from_layout(measured, MAX_DISTANCE)}
+    check_p(profiles, assumptions)
+    ways = _ways(measured, assumptions)
     if not all(ways.values()):
-        return no_protocol(sketches, assumptions)
+        return no_protocol(profiles, assumptions)
     usable = {}
     for magic, protocols in ways.items():
         room = measured.room(magic)
@@ -141,4 +164,4 @@ def _explanation(
         if not hosted:
             return InputError(unhosted(protocols[-1], MAX_DISTANCE, room))
         usable[magic] = hosted[0]
-    return unreachable(sketches, assumptions, {kind: usable})
+    return unreachable(profiles, assumptions, {kind: usable})

@@ -1,8 +1,11 @@
-"""Rough forecasts that tell the search what to lay out next. No reported figure comes from here."""
+"""Rough forecasts that tell the search what to lay out. No reported figure comes from here.
+
+The constants were fitted to the circuits that `examples/benchmarks/search.py` marks as tuned on.
+"""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ftcompile.circuits.counts import Counts
@@ -10,45 +13,65 @@ from ftcompile.layout.exposure import Exposure
 from ftcompile.layout.supply import Magic
 from ftcompile.resources.pricing.assumptions import Assumptions
 from ftcompile.resources.pricing.measurements import Measurements
-from ftcompile.resources.pricing.price import Price
-from ftcompile.resources.supplies.protocol import Protocol, Protocols, tile_qubits
+from ftcompile.resources.search.design import Design, Provision
 
-RESERVE = 2.0
-"""The mean times for which a cultivating tile is reserved, until a layout shows better."""
+ROOMIER_FAMILIES = {"paired": (1.35, 0.78), "sparse": (1.9, 0.7)}
+"""The factors on tiles and on steps, against the floorplan that the compiler begins with."""
 
-_MOST_SQUEEZED = 3
-"""A limit on tiles is taken to lengthen a run in proportion, up to this factor."""
-_LONGEST_TAIL = 0.8
-_WAITED = 1.2
-"""A layout that is this much longer than the circuit needs was held up by its factories."""
+ROOMY_SHARE = 0.75
+"""A chip can shrink to about this share of its usual size before its volume starts to grow."""
 
-# First guesses. Being three times off moves the distance by about 1.
-_TILES_PER_QUBIT, _LIVE_SHARE, _ROUTE_PER_GATE = 2.8, 0.8, 4
-_STEPS_PER_REACTION, _LEAST_STEPS, _TAIL = 0.5, 10, 0.35
+_CULTIVATION_VOLUME = 12.0
+"""The tile-steps that a cultivated state adds for each step of its mean time. They pay for its
+reserve, the lanes round its tile, and the stalls when it is late."""
+
+_CULTIVATION_IN_TILES = 0.25
+"""The exponent of that growth in volume which goes to tiles. The rest goes to steps."""
+
+_SQUEEZE_POWER = 1.1
+"""Down to `ROOMY_SHARE`, the steps grow as this power of the factor by which the chip shrinks."""
+
+_STEPS_PER_MERGE = 0.7
+"""Until the smallest chip is laid out, it is hoped to be this quick. It takes 1 to 2."""
+
+# From counts alone. Being three times off moves the distance by about 1.
+_TILES_PER_QUBIT = 2.6
+_LIVE_SHARE = 0.8
+_ROUTE_TILES_PER_GATE = 4
+_STEPS_PER_REACTION = 0.5
+_LEAST_STEPS = 10
 
 
 class Forecast(NamedTuple):
-    """Physical qubits × rounds, the logical error, and the error that no distance removes."""
+    """One run. `state_error` is that of its magic states and rotations, which is known exactly."""
 
-    cost: float
-    logical_error: float
-    floor: float
+    tiles: float
+    steps: float
+    tile_error: float
+    state_error: float
 
+    @property
+    def error(self) -> float:
+        return self.tile_error + self.state_error
 
-def footprint(block_tiles: int) -> float:
-    """The tiles that one more factory adds to a floorplan, with its share of corridor."""
-    return (math.sqrt(block_tiles) + 1) ** 2
+    @property
+    def volume(self) -> float:
+        return self.tiles * self.steps
 
 
 @dataclass(frozen=True)
-class Sketch:
-    """One run of a circuit, apart from its supply.
+class Profile:
+    """What one run of a circuit needs under one kind of supply, apart from that supply.
 
-    It takes `tiles` for `steps`, and `reactions` more for each step of reaction time. In each step
-    `live` patches idle, and `work` is all else that it exposes to noise. `factories` has the counts
-    that are fixed, and `blocks_given` says that they cost the same at any size. A run that waits
-    for its factories lasts as long as they work, and then the share `tail` of its own steps. The
-    scales make the forecast agree with the layout that it was drawn from.
+    Attributes:
+        tiles: The chip that the compiler chooses, less its supply.
+        steps: The run on that chip, if states and outcomes were never waited for.
+        reactions: The steps that each step of reaction time adds.
+        live: The patches that idle in a mean step.
+        work: All else that the run exposes to noise.
+        least_tiles, slowest_steps: The smallest chip less its factories, and the run on it.
+        own_floorplan: The user gave the chip, so no supply changes its tiles.
+        tile_scale, step_scale, error_scale: What makes the forecast agree with a real layout.
     """
 
     states: Mapping[Magic, int]
@@ -58,139 +81,161 @@ class Sketch:
     reactions: float
     live: float
     work: Exposure
-    factories: Mapping[Magic, int] = field(default_factory=dict)
-    blocks_given: bool = False
-    tail: float = _TAIL
-    cost_scale: float = 1.0
+    least_tiles: float
+    slowest_steps: float
+    own_floorplan: bool = False
+    tile_scale: float = 1.0
+    step_scale: float = 1.0
     error_scale: float = 1.0
 
     @classmethod
-    def from_counts(cls, counts: Counts, gates: int, rotation_error: float) -> "Sketch":
+    def from_counts(
+        cls, counts: Counts, gates: int, states: Mapping[Magic, int], rotation_error: float
+    ) -> "Profile":
         """A guess before any layout exists."""
-        depth, qubits = counts.reaction_depth, max(counts.qubits, 1)
+        qubits = max(counts.qubits, 1)
+        depth_steps = _STEPS_PER_REACTION * counts.reaction_depth + _LEAST_STEPS
         return cls(
-            states={"t": counts.t_count} if counts.t_count else {},
+            states=states,
             rotation_error=rotation_error,
             tiles=_TILES_PER_QUBIT * qubits,
-            steps=max(_STEPS_PER_REACTION * depth + _LEAST_STEPS, gates / qubits),
-            reactions=depth,
+            steps=max(depth_steps, gates / qubits),
+            reactions=counts.reaction_depth,
             live=_LIVE_SHARE * qubits,
-            work=Exposure(route=_ROUTE_PER_GATE * gates),
+            work=Exposure(route=_ROUTE_TILES_PER_GATE * gates),
+            least_tiles=qubits,
+            slowest_steps=gates,
         )
 
     @classmethod
-    def from_survey(cls, measured: Measurements, distance: int) -> "Sketch":
-        """A layout without its factories, or the steps that it waited for its supply."""
-        layout, causes, exposure = measured.layout, measured.causes(), measured.exposure(distance)
+    def from_layout(cls, measured: Measurements, distance: int) -> "Profile":
+        """A layout without its supply, or the steps that it waited for that supply."""
+        layout = measured.layout
+        causes = measured.causes()
+        exposure = measured.exposure(distance)
         steps = max(layout.steps, 1)
-        cultivating = sum(n * measured.sources[m].lead_in_steps for m, n in measured.states.items())
-        supply = sum(map(footprint, measured.block_tiles)) + cultivating / steps
-        given = {m: measured.factories(m) for m in measured.states if measured.sources[m].blocks}
+        tiles: float = layout.tiles
+        if not measured.fixed:
+            tiles -= sum(map(footprint, measured.block_tiles))
+        inputs = sum(r.size for r in layout.circuit.registers if r.role == "input")
         return cls(
             states=measured.states,
             rotation_error=layout.circuit.rotation_error,
-            tiles=layout.tiles if measured.fixed else max(layout.tiles - supply, layout.tiles / 8),
+            tiles=max(tiles, inputs, 1),
             steps=max(causes["depth"] + causes["routing"], 1),
             reactions=causes["reaction"] / max(layout.reaction_steps, 1),
             live=exposure.idle / steps,
             work=exposure._replace(idle=0),
-            factories=given if measured.fixed else {},
-            blocks_given=measured.fixed,
+            least_tiles=max(inputs, exposure.idle / steps, 1),
+            slowest_steps=_STEPS_PER_MERGE * sum(1 for _ in layout.merges()),
+            own_floorplan=measured.fixed,
         )
 
-    def fitted(self, price: Price, max_tiles: float) -> "Sketch":
-        """The sketch, scaled so that it forecasts this price exactly, given its factories."""
-        assumptions, distance, measured = price.assumptions, price.distance, price.measured
-        counts = {m: measured.factories(m) for m, way in price.protocols.items() if way.in_block}
-        tail = self.tail
-        if counts:
-            supplied = max(
-                way.steps(distance) + self._busy(m, way, distance) / counts[m]
-                for m, way in price.protocols.items()
-                if m in counts
-            )
-            bare = self._bare_steps(distance, assumptions)
-            most = min(max((measured.layout.steps - supplied) / bare, 0), _LONGEST_TAIL)
-            waited = measured.layout.steps > _WAITED * bare
-            tail = most if waited else min(tail, most)
-        as_built = replace(self, factories=counts, tail=tail)
-        cost, error, _ = as_built.forecast(price.protocols, distance, assumptions, max_tiles)
-        error_scale = price.logical_error / assumptions.repeat / error if error else 1
-        cost_scale = price.cost / assumptions.repeat / cost
-        return replace(self, tail=tail, cost_scale=cost_scale, error_scale=error_scale)
+    def fitted(self, design: Design, real: Forecast, assumptions: Assumptions) -> "Profile":
+        """The profile, scaled so that it forecasts what this design really took."""
+        unscaled = self.forecast(design, assumptions)
+        sized = replace(
+            self, tile_scale=real.tiles / unscaled.tiles, step_scale=real.steps / unscaled.steps
+        )
+        tile_error = sized.forecast(design, assumptions).tile_error
+        if not tile_error:
+            return sized
+        return replace(sized, error_scale=real.tile_error / tile_error)
 
-    def floor(self, protocols: Protocols) -> float:
-        return sum(n * protocols[m].error for m, n in self.states.items()) + self.rotation_error
+    def with_smallest(self, design: Design, real: Forecast) -> "Profile":
+        """The profile, knowing what this design took on the smallest chip."""
+        supplied = self._supplied_steps(design)
+        own_steps = math.sqrt(max(real.steps**2 - supplied**2, 0))
+        least_tiles = max(real.tiles - factory_footprint(design), self.least_tiles)
+        return replace(self, least_tiles=least_tiles, slowest_steps=own_steps)
 
-    def forecast(
-        self,
-        protocols: Protocols,
-        distance: int,
-        assumptions: Assumptions,
-        max_tiles: float = math.inf,
-    ) -> Forecast:
-        """One run with these protocols. With none, a bound that every supply adds to."""
-        bare = self._bare_steps(distance, assumptions)
-        tiles, steps, working = self.tiles, bare, 0.0
-        for magic, protocol in protocols.items():
-            more_tiles, needed_steps, volume = self._load(magic, protocol, distance, bare)
-            tiles, steps, working = tiles + more_tiles, max(steps, needed_steps), working + volume
-        cost = self.cost_scale * tiles * steps * tile_qubits(distance) * distance
-        steps *= min(max(tiles / max(max_tiles, 1), 1), _MOST_SQUEEZED)
+    def forecast(self, design: Design, assumptions: Assumptions) -> Forecast:
+        """One run of a design. With no provisions, this is a bound that every supply adds to."""
+        tiles, steps = self._without_factories(design, assumptions)
+        factory_tiles = 0.0 if self.own_floorplan else factory_footprint(design)
+        if design.max_tiles is not None:
+            room = max(design.max_tiles - factory_tiles, self.least_tiles)
+            steps = self._squeezed_steps(tiles, steps, room)
+            tiles = room
+        # A run waits partly for its factories and partly for itself.
+        steps = math.hypot(steps, self._supplied_steps(design))
+        steps += max((_first_wait(p, design.distance) for p in design.provisions), default=0)
+        state_error = self.rotation_error
+        for magic, protocol, _ in design.provisions:
+            graft_error = protocol.graft_error(design.distance, assumptions.unit_errors)
+            state_error += self.states[magic] * (protocol.error + graft_error)
+        tile_error = self._tile_error(design, steps, assumptions)
+        return Forecast(tiles + factory_tiles, steps, tile_error, state_error)
+
+    def _without_factories(self, design: Design, assumptions: Assumptions) -> tuple[float, float]:
+        """The tiles and steps on a chip of the usual size, if factories were never waited for."""
+        tiles = self.tiles
+        steps = self.steps + self.reactions * assumptions.hardware.reaction_steps(design.distance)
+        cultivating = sum(
+            self.states[magic] * protocol.mean_steps(design.distance)
+            for magic, protocol, _ in design.provisions
+            if not protocol.in_block
+        )
+        growth = 1 + _CULTIVATION_VOLUME * cultivating / (tiles * steps)
+        in_tiles = 1.0 if self.own_floorplan else growth**_CULTIVATION_IN_TILES
+        more_tiles, fewer_steps = ROOMIER_FAMILIES.get(design.family or "", (1, 1))
+        tiles *= self.tile_scale * in_tiles * more_tiles
+        steps *= self.step_scale * growth / in_tiles * fewer_steps
+        return tiles, steps
+
+    def _squeezed_steps(self, tiles: float, steps: float, room: float) -> float:
+        """The steps in less room: by one power law at first, then another to the smallest chip."""
+        knee = ROOMY_SHARE * tiles
+        if room >= knee:
+            return float(steps * max(tiles / room, 1) ** _SQUEEZE_POWER)
+        at_knee = steps / ROOMY_SHARE**_SQUEEZE_POWER
+        at_least = max(self.slowest_steps, steps)
+        way_down = math.log(knee / room) / math.log(knee / self.least_tiles)
+        return float(at_knee * (at_least / at_knee) ** way_down)
+
+    def _supplied_steps(self, design: Design) -> float:
+        """How long the factories take to make every state."""
+        return max(
+            (
+                self._factory_steps(provision, design.distance) / provision.amount
+                for provision in design.provisions
+                if provision.protocol.in_block
+            ),
+            default=0,
+        )
+
+    def _factory_steps(self, provision: Provision, distance: int) -> int:
+        """How long one factory would take to make every state."""
+        batches = math.ceil(self.states[provision.magic] / provision.protocol.batch)
+        return batches * provision.protocol.steps(distance)
+
+    def _tile_error(self, design: Design, steps: float, assumptions: Assumptions) -> float:
+        distance = design.distance
+        idle = self.live * steps
+        for provision in design.provisions:
+            protocol = provision.protocol
+            if protocol.in_block:
+                idle += self._factory_steps(provision, distance) * protocol.tiles(distance)
+            else:
+                idle += self.states[provision.magic] * provision.amount
         units = assumptions.unit_errors(distance)
-        error = sum(count * unit for count, unit in zip(self.work, units, strict=True))
-        error += (self.live * steps + working) * units.idle
-        for magic, protocol in protocols.items():
-            error += self.states[magic] * protocol.graft_error(distance, assumptions.unit_errors)
-        floor = self.floor(protocols) if protocols else self.rotation_error
-        return Forecast(cost, self.error_scale * error, floor)
+        working = sum(count * unit for count, unit in zip(self.work, units, strict=True))
+        return self.error_scale * (working + idle * units.idle)
 
-    def likely_factories(
-        self, magic: Magic, protocol: Protocol, distance: int, assumptions: Assumptions
-    ) -> int:
-        """The count of least forecast cost."""
-        return self._count(magic, protocol, distance, self._bare_steps(distance, assumptions))
 
-    def _bare_steps(self, distance: int, assumptions: Assumptions) -> float:
-        return self.steps + self.reactions * assumptions.hardware.reaction_steps(distance)
+def footprint(block_tiles: int) -> float:
+    """The tiles that one more factory adds to a floorplan, with its share of corridor."""
+    return (math.sqrt(block_tiles) + 1) ** 2
 
-    def _load(
-        self, magic: Magic, protocol: Protocol, distance: int, steps: float
-    ) -> tuple[float, float, float]:
-        """The tiles that a protocol adds, the steps of a run with it, and its active volume."""
-        states = self.states[magic]
-        if not protocol.in_block:
-            reserve = RESERVE * protocol.mean_steps(distance)
-            return states * reserve / (steps + reserve), steps + reserve, states * reserve
-        count = self._count(magic, protocol, distance, steps)
-        size = self._with_factories(magic, protocol, distance, steps, count)
-        return *size, self._busy(magic, protocol, distance) * protocol.tiles(distance)
 
-    def _busy(self, magic: Magic, protocol: Protocol, distance: int) -> int:
-        """The steps that one factory would take to make every state."""
-        return -(-self.states[magic] // protocol.batch) * protocol.steps(distance)
+def factory_footprint(design: Design) -> float:
+    return sum(
+        amount * footprint(protocol.tiles(design.distance))
+        for _, protocol, amount in design.provisions
+        if protocol.in_block
+    )
 
-    def _with_factories(
-        self, magic: Magic, protocol: Protocol, distance: int, steps: float, count: int
-    ) -> tuple[float, float]:
-        """The tiles that so many factories add, and the steps of a run with them."""
-        tiles = 0 if self.blocks_given else count * footprint(protocol.tiles(distance))
-        supplied = self._busy(magic, protocol, distance) / count + self.tail * steps
-        return tiles, protocol.steps(distance) + max(steps, supplied)
 
-    def _count(self, magic: Magic, protocol: Protocol, distance: int, steps: float) -> int:
-        """More factories pay until the run stops waiting, or their tiles outweigh the gain."""
-        if magic in self.factories:
-            return self.factories[magic]
-
-        def volume(count: int) -> float:
-            tiles, run = self._with_factories(magic, protocol, distance, steps, count)
-            return (self.tiles + tiles) * run
-
-        busy, each = self._busy(magic, protocol, distance), footprint(protocol.tiles(distance))
-        enough = busy / (steps * (1 - self.tail))
-        balanced = math.sqrt(
-            busy * self.tiles / each / (protocol.steps(distance) + self.tail * steps)
-        )
-        fewer = max(int(min(enough, balanced)), 1)
-        return min(fewer, fewer + 1, key=volume)
+def _first_wait(provision: Provision, distance: int) -> float:
+    """The steps before the first state is ready."""
+    return provision.protocol.mean_steps(distance)

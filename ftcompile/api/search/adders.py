@@ -1,0 +1,159 @@
+"""The adders that `choose` considers, and the cheap counts that rule some of them out."""
+
+from collections.abc import Iterable, Mapping
+from operator import le
+
+from msgspec.structs import asdict
+
+from ftcompile.adders.catalog import ADDERS, ARITHMETIC
+from ftcompile.adders.options import Value
+from ftcompile.adders.own import as_adder
+from ftcompile.adders.prefix import NETWORKS
+from ftcompile.adders.spec import Spec, build_adder
+from ftcompile.api.load import Source, circuit_of
+from ftcompile.api.search.candidates import Candidate
+from ftcompile.api.search.designs import Search
+from ftcompile.api.verify import verify
+from ftcompile.circuits.circuit import Circuit
+from ftcompile.errors import InputError
+from ftcompile.support.arguments import argument, listed
+from ftcompile.support.workers import Workers
+
+RADICES = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
+WIDE = 256
+"""Above this width a layout takes many seconds, so the search tries fewer."""
+
+_LOOKAHEADS = ("higher-radix", "block-lookahead")
+_MAIN = ("gidney", "higher-radix")
+_TASK_OPTIONS = (*ARITHMETIC, "out_of_place")
+
+
+class AdderCandidates:
+    """Builds and counts adders on a pool, and drops those that another beats outright."""
+
+    def __init__(self, pool: Workers) -> None:
+        self._pool = pool
+        self._counted: dict[str, Candidate] = {}
+
+    def unbeaten(self, specs: list[str]) -> list[Candidate]:
+        """The candidates for those specs that are new, and that none so far beats."""
+        new = [spec for spec in specs if spec not in self._counted]
+        built = dict(self._pool.run(_candidate, new))
+        self._counted.update((spec, built[spec]) for spec in new)
+        counts = {spec: _counts(candidate) for spec, candidate in self._counted.items()}
+        return [self._counted[spec] for spec in undominated(new, counts)]
+
+    def variants_of_leader(self, search: Search) -> list[Candidate]:
+        """The variants of the `higher-radix` adder whose probe, or else count of gates, is least.
+
+        No probe depends on the budget or the limits, so neither does this choice.
+        """
+        lines = [
+            line
+            for line in search.lines
+            if line.candidate.name.startswith("higher-radix:")
+            and line.candidate.name in self._counted
+            and line.failure is None
+        ]
+        if not lines:
+            return []
+        leader = min(lines, key=lambda line: (line.probe_volume, line.candidate.gates))
+        return self.unbeaten(variants(leader.candidate.name))
+
+
+def _candidate(spec: str) -> Candidate:
+    return Candidate.of(build_adder(spec))
+
+
+def _counts(candidate: Candidate) -> tuple[int, ...]:
+    return *candidate.counts.summary().values(), candidate.gates
+
+
+def radices(n: int) -> list[int]:
+    """The radices worth trying. From n/2 up the adder is a ripple, and past 2√n nearly so."""
+    return [r for r in RADICES if r < n / 2 and r * r <= 4 * n]
+
+
+def adder_specs(n: int, task: str) -> list[str]:
+    """Every clean adder that does the task, and the lookaheads at each radix.
+
+    >>> [spec for spec in adder_specs(6, "subtract=true") if spec.startswith("higher")]
+    ['higher-radix:n=6,r=1,subtract=true', 'higher-radix:n=6,r=2,subtract=true']
+    """
+    wanted = Spec.parse(f"higher-radix:n={n}{',' if task else ''}{task}").given
+    if others := [key for key in wanted if key not in ("n", *_TASK_OPTIONS)]:
+        takes = f"{argument('task')} takes {', '.join(_TASK_OPTIONS)}"
+        raise InputError(f"choose sets {others[0]} itself; {takes}")
+    specs = [Spec("gidney", wanted).canonical()]
+    ladder = [r for r in radices(n) if n <= WIDE or (r >= 4 and r.bit_count() == 1)]
+    specs += _valid(Spec(name, {**wanted, "r": r}) for name in _LOOKAHEADS for r in ladder)
+    # The published adder leaves garbage. A baseline needs the fewest T states with Logical-And,
+    # and the fewest qubits without it.
+    for name in (name for name in ADDERS if name not in (*_MAIN, *_LOOKAHEADS, "published")):
+        if set(wanted) <= set(ADDERS[name].options):
+            best: dict[str, Value] = {"logical_and": True, "toffoli": "measured"}
+            given = {key: value for key, value in best.items() if key in ADDERS[name].options}
+            specs += _valid([Spec(name, {**wanted, **given}), Spec(name, wanted)])
+    return list(dict.fromkeys(specs))
+
+
+def own_adders(sources: Source | Iterable[Source], like: str) -> list[Candidate]:
+    """The user's adders, once each is seen to do what the spec `like` does, and to do it right."""
+    found: dict[str, Circuit] = {}
+    for source in listed(sources):
+        circuit, task = circuit_of(source), build_adder(like).addition
+        assert task is not None
+        adder = as_adder(circuit, subtract=task.subtract)
+        for key, value in asdict(task).items():
+            if (theirs := getattr(adder.addition, key)) != value:
+                raise InputError(f"{adder.name} has {key} = {theirs}, but the task has {value}")
+        if adder.garbage:
+            raise InputError(f"{adder.name} leaves garbage in register {adder.garbage[0].name}")
+        report = verify(adder, effort=0)
+        if report.failures:
+            raise InputError(f"{adder.name} does not do the task: {report.failures[0].detail}")
+        if reasons := [skipped.reason for skipped in report.not_run if skipped.name == "addition"]:
+            raise InputError(f"{adder.name} cannot be checked to do the task: {reasons[0]}")
+        if found.setdefault(adder.name, adder) != adder:
+            raise InputError(f"two different adders are named {adder.name}; rename one")
+    return [Candidate.of(adder) for adder in found.values()]
+
+
+def variants(spec: str) -> list[str]:
+    """A `higher-radix` adder with one of its parts exchanged, or at a neighbouring radix."""
+    base = Spec.parse(spec)
+    design = base.design()
+    ladder = radices(design.n)
+    at = ladder.index(design.r)
+    changes = [("carry", name) for name in NETWORKS] + [("erase", "ripple"), ("sum", "select")]
+    changes += [("r", str(r)) for r in ladder[max(at - 1, 0) : at + 2]]
+    return [other for other in _valid(base.with_option(*c) for c in changes) if other != spec]
+
+
+def _valid(specs: Iterable[Spec]) -> list[str]:
+    names = []
+    for spec in specs:
+        try:
+            names.append(spec.canonical())
+        except InputError:
+            continue  # These options do not go together.
+    return names
+
+
+def undominated(specs: Iterable[str], counts: Mapping[str, tuple[int, ...]]) -> list[str]:
+    """The specs that none in `counts` beats on every count. Of equals, the earliest stays.
+
+    A baseline has every other adder as its rival. The two main adders have only their own kind, so
+    that the ripple and some radices are always laid out.
+    """
+    kept = []
+    for spec in specs:
+        name = spec.partition(":")[0]
+        rivals = list(counts)
+        if name in _MAIN:
+            rivals = [rival for rival in rivals if rival.startswith(f"{name}:")]
+        no_worse = [rival for rival in rivals if all(map(le, counts[rival], counts[spec]))]
+        only_equals = all(counts[rival] == counts[spec] for rival in no_worse)
+        if only_equals and no_worse[0] == spec:
+            kept.append(spec)
+    return kept

@@ -1,0 +1,219 @@
+"""Go through the menus, and lay out every design that may beat the best so far."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from ftcompile.api.search.candidates import Candidate
+from ftcompile.api.search.findings import Findings
+from ftcompile.api.search.laying_out import Order, Outcome, lay_out
+from ftcompile.api.search.lines import Line
+from ftcompile.compiler.options import CompileOptions
+from ftcompile.layout.floorplan import Floorplan
+from ftcompile.resources.hardware.units import format_time
+from ftcompile.resources.pricing.assumptions import Assumptions
+from ftcompile.resources.search.bounds import Entry, Queue
+from ftcompile.resources.search.design import Design
+from ftcompile.resources.search.feasibility import check_p
+from ftcompile.resources.search.goal import Goal, Size
+from ftcompile.resources.search.menu import Menu, thoroughness_for
+from ftcompile.support.progress import Progress
+from ftcompile.support.workers import Workers
+from ftcompile.support.workers.ordered import in_order
+
+# Both were tuned on the circuits that examples/benchmarks/search.py marks so.
+_EFFORT_SLACK = 0.86
+"""More effort is taken to leave at least this share of a draft's cost."""
+
+_SQUEEZE_SLACK = 0.8
+"""A smaller chip is taken to need at least this share of the steps that a larger one took."""
+
+
+class Request(NamedTuple):
+    """All that a search depends on, but for the circuits. `options` are those the user fixed."""
+
+    assumptions: Assumptions
+    options: CompileOptions
+    goal: Goal
+    lenient: bool = False
+    """Whether a fixed distance may miss the budget."""
+
+
+class Search:
+    """Its findings depend on neither the number of workers nor the order in which they finish.
+
+    Every design is first laid out as a *draft*, at effort 0.
+    """
+
+    def __init__(self, request: Request, pool: Workers, progress: Progress | None) -> None:
+        self.request = request
+        self.lines: list[Line] = []
+        self.findings = Findings(request.goal)
+        self.failures: list[str] = []
+        self._pool = pool
+        self._progress = progress
+        self._refinements: list[Entry] = []
+        self._options_of: dict[Design, CompileOptions] = {}
+        self._layouts = 0
+
+    def add(self, candidates: Iterable[Candidate]) -> None:
+        """Open a line for each candidate and kind of supply, and lay out its first probe."""
+        lines = [line for candidate in candidates for line in self._lines_of(candidate)]
+        self.lines += lines
+        for line, outcome in self._probe([(line, line.probe) for line in lines]):
+            line.calibrate(outcome)
+
+    def run(self) -> None:
+        """Roomy chips go first. Tight ones and greater efforts are slow, and few stay wanted."""
+        open_lines = [number for number, line in enumerate(self.lines) if line.failure is None]
+        passed_over = self._go_through({n: self.lines[n].menu for n in open_lines}, tight=False)
+
+        hopeful = sorted({entry.menu for entry in passed_over if self._is_wanted(entry)})
+        probes = [(self.lines[n], self.lines[n].smallest_probe()) for n in hopeful]
+        for line, outcome in self._probe(probes):
+            line.calibrate_tight(outcome)
+        self._go_through({n: self.lines[n].tight_menu for n in hopeful}, tight=True)
+
+        entries = sorted(self._refinements, key=lambda entry: self.request.goal.rank(entry.bound))
+        self._lay_out(entries, lambda: sum(map(self._needs_layout, entries)))
+
+    def _lines_of(self, candidate: Candidate) -> Iterator[Line]:
+        assumptions = self.request.assumptions
+        options = self.request.options
+        floorplan = options.floorplan
+        profiles = candidate.profiles(assumptions.magic)
+        check_p(profiles, assumptions)
+        for kind, profile in profiles.items():
+            menu = Menu(
+                kind=kind,
+                profile=profile,
+                assumptions=assumptions,
+                thoroughness=thoroughness_for(candidate.gates),
+                floorplan=floorplan if isinstance(floorplan, Floorplan) else str(floorplan),
+                factories=options.factories,
+                effort=options.effort,
+            )
+            yield Line(candidate, menu)
+
+    def _probe(self, probes: list[tuple[Line, Design]]) -> Iterator[tuple[Line, Outcome]]:
+        def order_for(probe: tuple[Line, Design]) -> Order:
+            line, design = probe
+            return self._order(line, design)._replace(probe=design)
+
+        probes = [(line, design) for line, design in probes if line.menu.thoroughness.probed]
+        self._report(len(probes))
+        outcomes = in_order(self._pool, lay_out, probes, order_for)
+        for done, ((line, design), outcome) in enumerate(outcomes, 1):
+            assert outcome is not None
+            self._remember(line, design, outcome)
+            if not self.request.lenient:  # Then only the designs of least error may be offered.
+                self.findings.add(outcome.offers, None)
+            yield line, outcome
+            self._report(len(probes) - done)
+
+    def _go_through(self, menus: dict[int, Menu], *, tight: bool) -> list[Entry]:
+        """Lay out the wanted designs on tight chips, or those on roomy ones. Return the rest."""
+        queue = Queue(menus, self.request.goal, self.findings.may_win, lenient=self.request.lenient)
+        passed_over = []
+
+        def entries() -> Iterator[Entry]:
+            for entry in queue:
+                if menus[entry.menu].is_tight(entry.design) == tight:
+                    yield entry
+                else:
+                    passed_over.append(entry)
+
+        self._lay_out(entries(), queue.remaining)
+        return passed_over
+
+    def _lay_out(self, entries: Iterable[Entry], remaining: Callable[[], int]) -> None:
+        """Designs for different distances and protocols often share a layout."""
+
+        def order_for(entry: Entry) -> Order | None:
+            return None if self._known(entry) else self._order(self.lines[entry.menu], entry.design)
+
+        def layout_key(entry: Entry) -> object:
+            return entry.menu, self._options(entry.design)
+
+        outcomes = in_order(self._pool, lay_out, entries, order_for, self._is_wanted, layout_key)
+        for entry, fresh in outcomes:
+            known = self._known(entry)
+            if known is not None:
+                self._consider(entry, known)
+                continue
+            assert fresh is not None
+            self._remember(self.lines[entry.menu], entry.design, fresh)
+            self._consider(entry, fresh)
+            self._report(remaining)
+
+    def _consider(self, entry: Entry, outcome: Outcome) -> None:
+        line = self.lines[entry.menu]
+        if line.menu.thoroughness.probed:
+            self.findings.add(outcome.offers, entry.bound)
+        else:
+            self.findings.add_unprobed(outcome.offers, entry.bound)
+        if outcome.least_cost is not None and not entry.design.effort:
+            cost = max(entry.bound.qubit_rounds, _EFFORT_SLACK * outcome.least_cost)
+            # The compiler may trade space for time, so either alone can fall further.
+            bound = Size(*(_EFFORT_SLACK * figure for figure in entry.bound))
+            bound = bound._replace(qubit_rounds=cost)
+            designs = _refinements(line, entry.design)
+            self._refinements += [Entry(entry.menu, design, bound) for design in designs]
+
+    def _is_wanted(self, entry: Entry) -> bool:
+        if not self.findings.may_win(entry.bound):
+            return False
+        if self._known(entry):
+            return True
+        assumptions = self.request.assumptions
+        distance = entry.design.distance
+        steps = self.lines[entry.menu].steps_on_larger_chips(self._options(entry.design))
+        rounds = assumptions.repeat * _SQUEEZE_SLACK * steps * distance
+        squeezed = Size.of(entry.bound.tiles, rounds, distance, assumptions.hardware)
+        return self.findings.may_win(squeezed)
+
+    def _needs_layout(self, entry: Entry) -> bool:
+        return self._is_wanted(entry) and not self._known(entry)
+
+    def _known(self, entry: Entry) -> Outcome | None:
+        return self.lines[entry.menu].known(self._options(entry.design))
+
+    def _options(self, design: Design) -> CompileOptions:
+        if design not in self._options_of:
+            fixed = self.request.options
+            own_floorplan = isinstance(fixed.floorplan, Floorplan)
+            hardware = self.request.assumptions.hardware
+            fields = design.compile_options(hardware, own_floorplan=own_floorplan)
+            self._options_of[design] = replace(fixed, **fields)
+        return self._options_of[design]
+
+    def _order(self, line: Line, design: Design) -> Order:
+        return Order(
+            candidate=line.candidate,
+            options=self._options(design),
+            assumptions=self.request.assumptions,
+            rivals=self.findings.rivals,
+            lenient=self.request.lenient,
+            may_be_refined=not design.effort and bool(_refinements(line, design)),
+        )
+
+    def _remember(self, line: Line, design: Design, outcome: Outcome) -> None:
+        self._layouts += 1
+        line.remember(self._options(design), outcome)
+        if outcome.failure is not None:
+            self.failures.append(f"{line.candidate.name} with {line.menu.kind}: {outcome.failure}")
+
+    def _report(self, remaining: int | Callable[[], int]) -> None:
+        if self._progress is None:
+            return
+        left = remaining if isinstance(remaining, int) else remaining()
+        text = f"{self._layouts} laid out, about {left} to go"
+        shortlist = self.findings.shortlist
+        if shortlist:
+            best = shortlist.best.size
+            text += f"; best so far {best.physical_qubits:,} qubits, {format_time(best.runtime_s)}"
+        self._progress(text, self._layouts, (self._layouts + left) or None)
+
+
+def _refinements(line: Line, draft: Design) -> list[Design]:
+    return line.menu.refinements(draft, forms_differ=line.candidate.forms_differ)

@@ -1,0 +1,61 @@
+"""What a search has found so far.
+
+Searches under two budgets lay out different designs, as each passes over those whose bounds cannot
+win. They agree all the same, because a price that is below its design's bound is set aside: the
+other search may never have seen it. So the answer is the best of a set that no request changes.
+"""
+
+from ftcompile.api.search.laying_out import Offer
+from ftcompile.resources.results.choice import PricedDesign
+from ftcompile.resources.search.goal import Goal, Shortlist, Size
+
+_TOO_GOOD_TO_LOSE = 0.75
+"""A price that was set aside is taken after all if it is below this share of the best other one.
+Then a forecast was badly wrong, and the saving matters more than agreement."""
+
+
+class Findings:
+    """The items of its lists are packed estimates."""
+
+    def __init__(self, goal: Goal) -> None:
+        self._goal = goal
+        self._kept: Shortlist[bytes] = Shortlist(goal)
+        self._set_aside: Shortlist[bytes] = Shortlist(goal)
+        self._to_beat: Shortlist[None] = Shortlist(goal)
+        self.designs: dict[PricedDesign, None] = {}
+        """Every price that was kept or was beaten, in order."""
+
+    @property
+    def shortlist(self) -> Shortlist[bytes]:
+        if not self._kept:
+            return self._set_aside
+        if self._goal.frontier or not self._set_aside:
+            return self._kept
+        kept = self._goal.rank(self._kept.best.size)[0]
+        set_aside = self._goal.rank(self._set_aside.best.size)[0]
+        return self._set_aside if set_aside < _TOO_GOOD_TO_LOSE * kept else self._kept
+
+    @property
+    def rivals(self) -> Shortlist[None]:
+        """What a price must beat to be of any use."""
+        return self._kept.sizes_only()
+
+    def may_win(self, bound: Size) -> bool:
+        return self._to_beat.wants(bound)
+
+    def add(self, offers: tuple[Offer, ...], bound: Size | None) -> None:
+        """A layout that every search makes needs no bound."""
+        for size, tie_break, design, estimate in offers:
+            if bound is None or size.is_nowhere_below(bound):
+                self.designs[design] = None
+                self._kept = self._kept.adding(size, tie_break, estimate)
+                self._to_beat = self._to_beat.adding(size, tie_break, None)
+            elif self._kept.wants(size):
+                self._set_aside = self._set_aside.adding(size, tie_break, estimate)
+
+    def add_unprobed(self, offers: tuple[Offer, ...], forecast: Size) -> None:
+        """A forecast from counts says little about a real cost, but it ranks other forecasts."""
+        if any(self._kept.wants(offer.size) for offer in offers):
+            just_better = Size(*(figure * (1 - 1e-9) for figure in forecast))
+            self._to_beat = self._to_beat.adding(just_better, (), None)
+        self.add(offers, None)

@@ -1,0 +1,127 @@
+"""Lay one design out, and price the layout. This is the part that runs on the workers."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import msgspec
+
+from ftcompile.api.search.candidates import Candidate
+from ftcompile.api.search.layouts import KEPT
+from ftcompile.compiler.options import CompileOptions
+from ftcompile.errors import InputError
+from ftcompile.resources.pricing.assumptions import Assumptions
+from ftcompile.resources.pricing.measurements import Measurements
+from ftcompile.resources.pricing.price import Price
+from ftcompile.resources.results.choice import PricedDesign
+from ftcompile.resources.results.summary import summarise
+from ftcompile.resources.search.design import Design
+from ftcompile.resources.search.fixed_layout import best_prices, size_of
+from ftcompile.resources.search.forecast import Forecast, Profile
+from ftcompile.resources.search.goal import Goal, Shortlist, Size
+
+
+class Order(NamedTuple):
+    """A layout to make, and how to price it.
+
+    Only prices that would get onto the list of `rivals` are written out in full. `probe` is the
+    design, if the layout is to calibrate forecasts.
+    """
+
+    candidate: Candidate
+    options: CompileOptions
+    assumptions: Assumptions
+    rivals: Shortlist[None]
+    lenient: bool
+    may_be_refined: bool
+    probe: Design | None = None
+
+
+class Offer(NamedTuple):
+    """One price of a layout. Its `Estimate` is packed, and is empty if a rival was better."""
+
+    size: Size
+    tie_break: tuple[float, ...]
+    design: PricedDesign
+    estimate: bytes
+
+
+class Calibration(NamedTuple):
+    """What a probe shows: the circuit's profile, and what the design really took."""
+
+    profile: Profile
+    design: Design
+    real: Forecast
+
+
+class Outcome(NamedTuple):
+    """The layout's size and prices, or else the `failure` to make it.
+
+    If the layout may be refined, `least_cost` is its cost within the budget and under no limits.
+    """
+
+    tiles: int = 0
+    steps: int = 0
+    offers: tuple[Offer, ...] = ()
+    least_cost: int | None = None
+    calibration: Calibration | None = None
+    failure: str | None = None
+
+
+def lay_out(order: Order) -> Outcome:
+    """The outcome depends on the order alone, whatever this process has done before."""
+    assumptions = order.assumptions
+    rivals = order.rivals
+    if rivals.goal.frontier:  # It lists every design that was laid out, and not only the best.
+        rivals = Shortlist(rivals.goal)
+    try:
+        measured = KEPT.get(order.candidate.packed, order.options)
+        prices = best_prices(measured, assumptions, rivals, lenient=order.lenient)
+    except InputError as error:
+        return Outcome(failure=str(error))
+    least_cost = None
+    if order.may_be_refined:
+        cheapest = best_prices(measured, assumptions, Shortlist(Goal()), lenient=order.lenient)
+        least_cost = cheapest[0].cost if cheapest else None
+    calibration = None
+    if order.probe is not None:
+        calibration = _calibration(measured, order.probe, assumptions)
+    offers = tuple(_offer(price, order) for price in prices)
+    return Outcome(measured.layout.tiles, measured.layout.steps, offers, least_cost, calibration)
+
+
+def _offer(price: Price, order: Order) -> Offer:
+    layout = price.measured.layout
+    size = size_of(price)
+    design = PricedDesign(
+        source=layout.circuit.name,
+        floorplan=layout.floorplan.name,
+        magic=layout.supply.kind,
+        distance=price.distance,
+        physical_qubits=price.physical_qubits,
+        runtime_s=size.runtime_s,
+        qubit_rounds=price.cost,
+    )
+    packed = b""
+    if order.rivals.wants(size):
+        # JSON, unlike MessagePack, holds the costs of over 64 bits that many runs have.
+        packed = msgspec.json.encode(summarise(price, {}, list(order.candidate.notes)))
+    made_for_another_distance = layout.reaction_steps != price.reaction_steps
+    return Offer(size, (price.error, made_for_another_distance), design, packed)
+
+
+def _calibration(measured: Measurements, design: Design, assumptions: Assumptions) -> Calibration:
+    """The design at its own distance and with its own protocols, whatever the budget."""
+    profile = Profile.from_layout(measured, design.distance)
+    used = tuple(provision for provision in design.provisions if provision.magic in measured.states)
+    design = design._replace(provisions=used)
+    protocols = {provision.magic: provision.protocol for provision in used}
+    if protocols.keys() != measured.states.keys():  # No protocol fits, so there is no price.
+        steps = max(measured.rounds(design.distance) / design.distance, 1)
+        unpriced = profile.forecast(design, assumptions)
+        real = unpriced._replace(tiles=measured.layout.tiles, steps=steps)
+        return Calibration(profile, design, real)
+    price = Price(measured, protocols, design.distance, replace(assumptions, repeat=1))
+    steps = max(price.rounds / design.distance, 1)
+    tile_error = price.logical_error - price.errors["graft"]
+    real = Forecast(measured.layout.tiles, steps, tile_error, price.error - tile_error)
+    return Calibration(profile, design, real)

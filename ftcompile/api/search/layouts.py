@@ -1,0 +1,69 @@
+"""The layouts that a process has made lately, which other searches often want again."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import msgspec
+
+from ftcompile.circuits.circuit import Circuit
+from ftcompile.compiler.attempts import Memo
+from ftcompile.compiler.options import CompileOptions
+from ftcompile.compiler.search import compile_circuit
+from ftcompile.errors import TooFewTiles
+from ftcompile.layout.floorplan import Floorplan
+from ftcompile.resources.pricing.measurements import Measurements
+
+_GATES_KEPT = 50_000
+"""Once the circuits of the layouts kept have so many gates in all, everything is forgotten."""
+
+
+class KeptLayouts:
+    """A cache, which changes no result."""
+
+    def __init__(self) -> None:
+        self._circuits: dict[bytes, tuple[Circuit, Memo]] = {}
+        self._layouts: dict[tuple[bytes, CompileOptions], Measurements] = {}
+        self._gates = 0
+        self._users = 0
+
+    def get(self, packed: bytes, options: CompileOptions) -> Measurements:
+        """The layout of a packed circuit. A limit on tiles is raised to the least that works."""
+        if (packed, options) not in self._layouts:
+            if self._gates > _GATES_KEPT:
+                self._forget()
+            self._layouts[packed, options] = self._make(packed, options)
+        return self._layouts[packed, options]
+
+    @contextmanager
+    def shared(self) -> Iterator[None]:
+        """Searches within the block share layouts, which are forgotten when the last block ends."""
+        self._users += 1
+        try:
+            yield
+        finally:
+            self._users -= 1
+            if not self._users:
+                self._forget()
+
+    def _make(self, packed: bytes, options: CompileOptions) -> Measurements:
+        if packed not in self._circuits:
+            circuit = msgspec.msgpack.decode(packed, type=Circuit)
+            self._circuits[packed] = circuit, Memo(circuit)
+        circuit, memo = self._circuits[packed]
+        try:
+            layout = compile_circuit(circuit, options, memo=memo)
+        except TooFewTiles as error:
+            if error.least <= (options.max_tiles or 0):
+                raise
+            return self.get(packed, replace(options, max_tiles=error.least))
+        self._gates += len(circuit.gates) + 1
+        return Measurements(layout, fixed=isinstance(options.floorplan, Floorplan))
+
+    def _forget(self) -> None:
+        self._circuits = {}
+        self._layouts = {}
+        self._gates = 0
+
+
+KEPT = KeptLayouts()

@@ -1,0 +1,64 @@
+"""A source as candidates: one circuit, or one for each error that its rotations may be given."""
+
+from ftcompile.api.load import Source, load
+from ftcompile.api.search.candidates import Candidate
+from ftcompile.circuits.circuit import Circuit
+from ftcompile.errors import NeedsRotationError
+from ftcompile.importers.zero import Qubits
+from ftcompile.layout.model import Layout
+from ftcompile.resources.pricing.assumptions import Assumptions
+from ftcompile.resources.search.menu import thoroughness_for
+from ftcompile.support.arguments import argument
+
+ROTATION_ERRORS = (*(float(f"3e-{power}") for power in range(1, 16)), 1e-15)
+"""The ladder of total errors for the rotations of one run. A rung adds ten T gates to each."""
+
+
+class LoadedSource:
+    """It reads its source at most once for each rung of the ladder."""
+
+    def __init__(self, source: Source, rotation_error: float | None, zero: Qubits | None) -> None:
+        self._source = source
+        self._zero = zero
+        self._exact: Candidate | None = None
+        self._approximated: dict[float, Candidate] = {}
+        self.layout: Layout | None = None
+        """The source, if it is a saved layout."""
+        try:
+            loaded = load(source, rotation_error=rotation_error, zero=zero)
+        except NeedsRotationError:
+            if rotation_error is not None:
+                raise
+            return
+        if isinstance(loaded, Layout):
+            self.layout = loaded
+        else:
+            self._exact = Candidate.of(loaded)
+
+    def candidates(self, assumptions: Assumptions) -> list[Candidate]:
+        """The coarsest rungs within the budget. Finer ones only add T gates.
+
+        One more is taken while the rotations leave the rest under half of the budget.
+        """
+        if self._exact is not None:
+            return [self._exact]
+        rungs = [error for error in ROTATION_ERRORS if error < assumptions.allowance]
+        found = []
+        for rung in rungs or ROTATION_ERRORS[-1:]:
+            candidate = self._at(rung)
+            found.append(candidate)
+            enough = len(found) >= thoroughness_for(found[0].gates).rotation_rungs
+            if enough and candidate.rotation_error < assumptions.allowance / 2:
+                break
+        return found
+
+    def _at(self, error: float) -> Candidate:
+        if error not in self._approximated:
+            circuit = load(self._source, rotation_error=error, zero=self._zero)
+            assert isinstance(circuit, Circuit)
+            note = (
+                f"Rotations were approximated within {error:g} a run; "
+                f"{argument('rotation_error')} sets another error."
+            )
+            self._approximated[error] = Candidate.of(circuit)._replace(notes=(note,))
+        return self._approximated[error]

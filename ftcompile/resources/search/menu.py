@@ -1,0 +1,273 @@
+"""The designs that a search may lay out, for one circuit and one kind of supply.
+
+The menu depends on the circuit, the machine and the effort. It never depends on the budget or on a
+limit, which only filter it, and more effort only adds to it. It is a tree, so that the search can
+pass over whole branches: distances, then supplies at a distance, then chips for a supply.
+"""
+
+import math
+from dataclasses import dataclass, field
+from itertools import count, product
+from typing import NamedTuple
+
+from ftcompile.layout.floorplan import Floorplan
+from ftcompile.layout.floorplan_file import MAX_TILES
+from ftcompile.layout.supply import Magic, SupplyKind
+from ftcompile.resources.pricing.assumptions import DISTANCES, MAX_DISTANCE, Assumptions
+from ftcompile.resources.pricing.price import fits
+from ftcompile.resources.search.design import SMALLEST, Design, Provision
+from ftcompile.resources.search.feasibility import unhosted
+from ftcompile.resources.search.forecast import (
+    ROOMIER_FAMILIES,
+    ROOMY_SHARE,
+    Forecast,
+    Profile,
+    factory_footprint,
+)
+from ftcompile.resources.supplies.protocol import Protocol
+
+
+class Thoroughness(NamedTuple):
+    """How closely circuits of up to `gates` are searched. Larger ones cost more to lay out.
+
+    Attributes:
+        slack: A layout is taken to cost at least this share of its forecast.
+        amount_ratio, tile_ratio: From one rung to the next, on the ladders of amounts and of chips.
+        protocol_gain: A protocol is listed if it is cheaper or smaller by this factor than every
+            purer one.
+        rotation_rungs: How many errors of rotations are tried.
+        least_useful_effort: Below this the compiler makes too few attempts to gain anything.
+        probed: Whether forecasts rest on a first layout, or else on counts alone.
+    """
+
+    gates: float
+    slack: float
+    amount_ratio: float
+    tile_ratio: float
+    protocol_gain: float
+    rotation_rungs: int
+    least_useful_effort: int
+    probed: bool = True
+
+
+# Tuned on the circuits that examples/benchmarks/search.py marks so.
+THOROUGHNESS = (
+    Thoroughness(60, 0.78, 1.3, 1.045, 1.05, 3, 1),
+    Thoroughness(150, 0.82, 1.3, 1.045, 1.05, 3, 1),
+    Thoroughness(1_400, 0.87, 1.3, 1.06, 1.05, 2, 1),
+    Thoroughness(100_000, 0.95, 1.3, 1.09, 1.08, 1, 2),
+    Thoroughness(math.inf, 1.0, 1.3, 1.09, 1.08, 1, 2, probed=False),
+)
+
+_RESERVE = 1.8
+"""A cultivating tile is best reserved for about so many mean times. 1.3 to 2.5 differ by 5%."""
+
+_WORTHWHILE_SPEED_UP = 1.03
+"""The ladder of factories ends where one more rung is forecast to gain less time than this."""
+
+
+def thoroughness_for(gates: int) -> Thoroughness:
+    return next(row for row in THOROUGHNESS if gates <= row.gates)
+
+
+@dataclass(frozen=True)
+class Menu:
+    """`floorplan`, `factories` and `effort` are as the user gave them."""
+
+    kind: SupplyKind
+    profile: Profile
+    assumptions: Assumptions
+    thoroughness: Thoroughness
+    floorplan: str | Floorplan = "auto"
+    factories: int | None = None
+    effort: int = 0
+    _forecasts: dict[Design, Forecast] = field(default_factory=dict, init=False, repr=False)
+
+    def forecast(self, design: Design) -> Forecast:
+        if design not in self._forecasts:
+            self._forecasts[design] = self.profile.forecast(design, self.assumptions)
+        return self._forecasts[design]
+
+    def distances(self) -> list[Design]:
+        """A design with no supply yet, for each distance."""
+        fixed = self.assumptions.distance
+        return [Design(self.kind, distance) for distance in ([fixed] if fixed else DISTANCES)]
+
+    def pairings(self, distance: int, most_error: float = math.inf) -> list[Design]:
+        """Each choice of protocols that is worth trying at a distance, in its likeliest amounts.
+
+        Protocols whose states alone would exceed `most_error` in one run are left out.
+        """
+        choices = [self._provisions(magic, distance, most_error) for magic in self.profile.states]
+        return [Design(self.kind, distance, provisions) for provisions in product(*choices)]
+
+    def amounts(self, pairing: Design, *, every_rung: bool) -> list[Design]:
+        """The pairing, then with less of its supply, then with more, by one rung or by two."""
+        stride = 1 if every_rung else 2
+        designs = [pairing]
+        for direction in (-1, 1):
+            previous = pairing
+            for rungs in count(stride, stride):
+                design = self._shifted(pairing, direction * rungs)
+                if design == previous:
+                    break
+                more_factories = factory_footprint(design) > factory_footprint(previous)
+                if more_factories and rungs > 2 and not self._pays(pairing, rungs):
+                    break
+                designs.append(design)
+                previous = design
+        return designs
+
+    def chips(self, supplied: Design, pairing: Design) -> list[Design]:
+        """The design on each chip that suits its amounts, against the likeliest of `pairing`.
+
+        More factories than those are for speed, so they get roomier chips, and fewer get smaller
+        ones. Another reserve for cultivation changes too little to get either.
+        """
+        extra_tiles = factory_footprint(supplied) - factory_footprint(pairing)
+        chips = [supplied]
+        if self.floorplan == "auto" and (supplied == pairing or extra_tiles > 0):
+            chips += [supplied._replace(family=family) for family in ROOMIER_FAMILIES]
+        if supplied == pairing or extra_tiles < 0:
+            chips += [supplied._replace(max_tiles=limit) for limit in self._tile_limits(supplied)]
+        return chips
+
+    def refinements(self, draft: Design, *, forms_differ: bool) -> list[Design]:
+        """The design at greater efforts. Only the usual chip gets the full effort.
+
+        Any effort is of use if the compiler has forms of the circuit of different sizes to compare.
+        """
+        least = 1 if forms_differ else self.thoroughness.least_useful_effort
+        usual_chip = draft.family is None and draft.max_tiles is None
+        most = self.effort if usual_chip else self.effort - 1
+        return [draft._replace(effort=effort) for effort in range(least, most + 1)]
+
+    def is_tight(self, design: Design) -> bool:
+        """Whether the chip is so small that its forecast rests on the smallest one."""
+        if design.max_tiles is None:
+            return False
+        factory_tiles = factory_footprint(design)
+        usual = self.forecast(design._replace(max_tiles=None)).tiles - factory_tiles
+        return design.max_tiles - factory_tiles < ROOMY_SHARE * usual
+
+    def hosted(self, magic: Magic, distance: int) -> list[Protocol]:
+        """The protocols that fit the tiles and any floorplan of the user's, the purest first."""
+        protocols = self.assumptions.protocols(self.kind, magic)
+        fitting = [way for way in protocols if fits(way, distance, self.room(magic, way))]
+        return self.assumptions.purest_first(fitting, distance)
+
+    def why_unhosted(self) -> str | None:
+        """If there are protocols for some state, and the floorplan has room for none of them."""
+        for magic in self.profile.states:
+            protocols = self.assumptions.protocols(self.kind, magic)
+            if protocols and not self.hosted(magic, MAX_DISTANCE):
+                room = self.room(magic, protocols[-1])
+                return unhosted(protocols[-1], MAX_DISTANCE, int(room))
+        return None
+
+    def room(self, magic: Magic, protocol: Protocol) -> float:
+        """The tiles that the floorplan has for one of the protocol's factories."""
+        if protocol.in_block and isinstance(self.floorplan, Floorplan):
+            return min(self._own_blocks(self.floorplan, magic, protocol), default=0)
+        return math.inf
+
+    def _own_blocks(self, floorplan: Floorplan, magic: Magic, protocol: Protocol) -> list[int]:
+        design = Design(self.kind, MAX_DISTANCE, (Provision(magic, protocol),))
+        characters = design.supply(self.assumptions.hardware).sources[magic].blocks
+        blocks = floorplan.factories()
+        return [len(block) for block in blocks if floorplan.kind(block[0]) in characters]
+
+    def _provisions(self, magic: Magic, distance: int, most_error: float) -> list[Provision]:
+        provisions = []
+        for protocol in self.hosted(magic, distance):
+            each = protocol.least_error_per_state(distance, self.assumptions.unit_errors)
+            if self.profile.states[magic] * each > most_error:
+                break
+            provisions.append(self._likeliest(magic, protocol, distance))
+        return self._distinct(provisions, distance, self.thoroughness.protocol_gain)
+
+    def _distinct(self, provisions: list[Provision], distance: int, gain: float) -> list[Provision]:
+        """From the purest on, those that are cheaper or smaller than all before, by this factor."""
+        least_volume = least_tiles = math.inf
+        kept = []
+        for provision in provisions:
+            volume = self._volume(provision, distance)
+            tiles = self.profile.least_tiles
+            if provision.protocol.in_block:
+                tiles += provision.protocol.tiles(distance)
+            if gain * volume < least_volume or gain * tiles < least_tiles:
+                kept.append(provision)
+                least_volume = min(volume, least_volume)
+                least_tiles = min(tiles, least_tiles)
+        return kept
+
+    def _likeliest(self, magic: Magic, protocol: Protocol, distance: int) -> Provision:
+        """The protocol in the amount of least forecast volume."""
+        if not protocol.in_block:
+            reserve = self._nearest_rung(_RESERVE * protocol.mean_steps(distance))
+            return Provision(magic, protocol, reserve)
+        if fixed := self._fixed_factories(magic, protocol):
+            return Provision(magic, protocol, fixed)
+        best = Provision(magic, protocol, 1)
+        while True:
+            more = best._replace(amount=self._next_rung(best.amount))
+            if self._volume(more, distance) >= self._volume(best, distance):
+                return best
+            best = more
+
+    def _volume(self, provision: Provision, distance: int) -> float:
+        return self.forecast(Design(self.kind, distance, (provision,))).volume
+
+    def _fixed_factories(self, magic: Magic, protocol: Protocol) -> int | None:
+        if isinstance(self.floorplan, Floorplan):
+            return len(self._own_blocks(self.floorplan, magic, protocol))
+        main_magic = "ccz" if self.kind == "ccz" else "t"
+        return self.factories if magic == main_magic else None
+
+    def _shifted(self, pairing: Design, rungs: int) -> Design:
+        """Each amount moved along its ladder. A reserve matters less, so it moves less far."""
+        provisions = []
+        for magic, protocol, amount in pairing.provisions:
+            moves = abs(rungs)
+            if not protocol.in_block:
+                moves = min(moves, self.effort) if protocol.on_tile else 0
+            elif self._fixed_factories(magic, protocol):
+                moves = 0
+            for _ in range(moves):
+                amount = self._next_rung(amount) if rungs > 0 else self._previous_rung(amount)
+            provisions.append(Provision(magic, protocol, amount))
+        return pairing._replace(provisions=tuple(provisions))
+
+    def _pays(self, pairing: Design, rungs: int) -> bool:
+        """Whether the last of so many rungs more of factories still shortens the run."""
+        before = self.forecast(self._shifted(pairing, rungs - 1))
+        after = self.forecast(self._shifted(pairing, rungs))
+        return before.steps >= _WORTHWHILE_SPEED_UP * after.steps
+
+    def _next_rung(self, amount: int) -> int:
+        """The ladder of amounts is the same for every design, so that designs share layouts."""
+        return max(round(amount * self.thoroughness.amount_ratio), amount + 1)
+
+    def _previous_rung(self, amount: int) -> int:
+        rung = 1
+        while self._next_rung(rung) < amount:
+            rung = self._next_rung(rung)
+        return rung
+
+    def _nearest_rung(self, amount: float) -> int:
+        rung = 1
+        while math.sqrt(rung * self._next_rung(rung)) < amount:
+            rung = self._next_rung(rung)
+        return rung
+
+    def _tile_limits(self, supplied: Design) -> list[int]:
+        """The rungs of a fixed ladder, from the usual chip down to the smallest."""
+        if isinstance(self.floorplan, Floorplan):
+            return []
+        ratio = self.thoroughness.tile_ratio
+        usual = min(self.forecast(supplied).tiles, MAX_TILES)
+        least = self.profile.least_tiles + factory_footprint(supplied)
+        top = math.floor(math.log(usual, ratio))
+        bottom = math.floor(math.log(least, ratio))
+        limits = [math.floor(ratio**rung) for rung in range(top, bottom, -1)]
+        return list(dict.fromkeys([*limits, SMALLEST]))
