@@ -2,7 +2,8 @@
 
     python examples/benchmarks/predictions.py [-d 5] [-p 1e-3] [--fit NAME] [--csv FILE] [NAME ...]
 
-It prints predicted over sampled, and exits with status 1 if any is off by more than 1.3 times.
+It prints predicted over sampled, and exits with status 1 if any is outside 0.85 to 1.15 by more
+than two standard errors of its sampling.
 """
 
 import argparse
@@ -26,6 +27,8 @@ CIRCUITS = {
         "if(b==1) x q[2]; if(a==1) z q[2]; h q[2]; t q[2]; measure q[2] -> c;",
         {},
     ),
+    "Fredkin": ("qreg q[3]; cswap q[0],q[1],q[2];", {}),
+    "CZ ring": ("qreg q[4]; h q; cz q[0],q[1]; cz q[1],q[2]; cz q[2],q[3]; cz q[3],q[0]; t q;", {}),
 }
 
 
@@ -35,7 +38,7 @@ def main():
     parser.add_argument("-d", type=int, default=5)
     parser.add_argument("-p", type=float, default=1e-3)
     parser.add_argument("--fit", action="append", choices=SHIPPED)
-    parser.add_argument("--errors", type=int, default=200)
+    parser.add_argument("--errors", type=int, default=1000)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--csv")
     flags = parser.parse_args()
@@ -52,7 +55,8 @@ def main():
             row.append(result.predicted_rate / result.rate)
         print(f"| {name} | " + " | ".join(f"{ratio:.2f}" for ratio in row) + " |", flush=True)
         ratios += row
-    return not all(1 / 1.3 <= ratio <= 1.3 for ratio in ratios)
+    slack = 2 * flags.errors**-0.5
+    return not all(0.85 - slack <= ratio <= 1.15 + slack for ratio in ratios)
 
 
 if __name__ == "__main__":
