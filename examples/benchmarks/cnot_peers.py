@@ -20,7 +20,7 @@ import tqec
 from rounds import hand_laid_cnot
 from tqec.gallery import cnot
 
-from ftcompile.physical.circuit import build_circuit
+from ftcompile.physical.circuit import Lowering
 from ftcompile.physical.noise import NoiseModel
 from ftcompile.physical.sampling.collecting import collect
 from ftcompile.physical.sampling.ledger import Ledger
@@ -34,7 +34,7 @@ CASES = (("z", 3), ("z", 5), ("x", 3), ("x", 5))
 
 
 def with_ftcompile(basis, distance):
-    return build_circuit(hand_laid_cnot(basis), distance, NoiseModel())
+    return Lowering(hand_laid_cnot(basis), distance, NoiseModel()).labelled_circuit()
 
 
 def with_tqec(basis, distance, database):

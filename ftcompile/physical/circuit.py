@@ -83,27 +83,28 @@ class Lowering:
         rounds = step_rounds(self.layout, self.distance)
         return schedule(self.skeleton, self.distance, self.kind, rounds)
 
-    def circuit(self) -> stim.Circuit:
+    def circuit(self, whole_ticks: bool = False) -> stim.Circuit:
         check_buildable(self.layout, self.size)
         circuit = stim.Circuit()
-        for text in self.texts():
+        for text in self.texts(whole_ticks):
             circuit.append_from_stim_program_text(text)
         return circuit
 
     def labelled_circuit(self) -> stim.Circuit:
-        """The circuit, followed by an empty instruction for each observable, tagged with its flow.
+        """The circuit for other tools, with an empty instruction that labels each observable.
 
-        Sampled circuits go without, since the tags would change the strong id of saved shots.
+        Its loops hold whole ticks, as tools that add noise take the edge of a loop for a tick.
+        Sampled circuits go without both, which would change the strong id of saved shots.
         """
-        circuit = self.circuit()
+        circuit = self.circuit(whole_ticks=True)
         for index, label in enumerate(flow_labels(self.layout, self.skeleton, self.flows)):
             circuit.append("OBSERVABLE_INCLUDE", [], index, tag=label)
         return circuit
 
-    def texts(self) -> Iterator[str]:
+    def texts(self, whole_ticks: bool = False) -> Iterator[str]:
         """The circuit's text, step by step. A step looks back only at the records of the last."""
         terms, negated = observable_terms(self.skeleton, self.flows, self.distance, self.kind)
-        writer = Writer(self.grid)
+        writer = Writer(self.grid, whole_ticks)
         ports = Ports(self.skeleton, self.flows, self.distance, writer)
         lines = [self.grid.coordinates(), ports.coordinates()]
         held_back = None

@@ -47,7 +47,9 @@ class _Detectors(NamedTuple):
 class Writer:
     """Keeps track of the latest measurement of every qubit, and the latest gadget on every tile."""
 
-    def __init__(self, grid: QubitGrid) -> None:
+    def __init__(self, grid: QubitGrid, whole_ticks: bool = False) -> None:
+        """With `whole_ticks`, a loop never begins or ends within a tick that two rounds share."""
+        self._whole_ticks = whole_ticks
         self.grid = grid
         self.measurements = 0
         self._latest = np.zeros(grid.qubits, dtype=np.int64)
@@ -66,6 +68,9 @@ class Writer:
         self.measurements += (count - 2) * len(measured)
         self._latest[measured] += (count - 2) * len(measured)
         first, again = written
+        if self._whole_ticks and layers.kind.overlap:
+            start, tick, rest = again.partition("TICK\n")
+            return f"{first}{start}{tick}REPEAT {count - 2} {{\n{rest}{start}{tick}}}\n{rest}"
         return f"{first}REPEAT {count - 1} {{\n{again}}}\n"
 
     def record(self, gadgets: Mapping[Tile, Gadget], measured: Ints) -> str:

@@ -126,6 +126,16 @@ def test_an_export_with_many_observables_is_one_that_stim_decomposes(tmp_path):
     assert "stim cannot decompose" in second
 
 
+def test_the_loops_of_an_export_hold_whole_ticks():
+    exported = ftcompile.to_stim(cnot(), 7)
+    loops = [k for k, each in enumerate(exported) if each.name == "REPEAT"]
+    assert loops
+    for k in loops:
+        assert exported[k - 1].name == exported[k].body_copy()[-1].name == "TICK"
+    sampled = Lowering(cnot(), 7, NoiseModel.uniform(1e-3)).circuit()
+    assert exported[: -exported.num_observables].flattened() == sampled.flattened()
+
+
 def test_exported_observables_are_labelled_with_the_qubits_of_the_source(tmp_path):
     ftcompile.export("qreg q[2]; cx q[0],q[1]; h q[1];", tmp_path / "cx.stim")
     circuit = stim.Circuit.from_file(tmp_path / "cx.stim")
