@@ -6,5 +6,6 @@ One of the `attempts` takes a form of the circuit from `synthesis.recognition` t
 2. `placement` puts the inputs on the sites of a floorplan, which `sizing` chooses if none is given.
 3. `scheduling` gives every task its steps and routes.
 
-The `search` varies the choices of an attempt, and `assembly` makes a `Layout` of the best.
+The `search` varies the choices of an attempt, and schedules the best again with `feedback`. Then
+`assembly` makes a `Layout` of the schedule with the least volume.
 """

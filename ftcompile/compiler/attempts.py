@@ -13,7 +13,7 @@ from ftcompile.compiler.lowering.rewriting import rewrite
 from ftcompile.compiler.lowering.style import Style
 from ftcompile.compiler.lowering.surgery import Surgery
 from ftcompile.compiler.options import CompileOptions
-from ftcompile.compiler.placement.annealing import place
+from ftcompile.compiler.placement.annealing import Placement, place
 from ftcompile.compiler.placement.chip import MIN_WORK_SITES, Chip
 from ftcompile.compiler.placement.families import FAMILIES
 from ftcompile.compiler.placement.interactions import Interactions
@@ -83,12 +83,22 @@ class Attempt:
         return replace(self, max_weight=1, lead_steps=8, detour_tiles=20, harvest=False)
 
 
+class Setup(NamedTuple):
+    """What it takes to schedule an attempt's surgery again."""
+
+    task_graph: TaskGraph
+    placement: Placement
+    platform: Platform
+    tactics: Tactics
+
+
 class Scheduled(NamedTuple):
     """An attempt that ran to its end."""
 
     attempt: Attempt
     variant: Variant
     surgery: Surgery
+    setup: Setup
     schedule: Schedule
     volume: int
 
@@ -108,7 +118,7 @@ class Memo:
         """By variant, style and reaction steps."""
         self.plans: dict[tuple[int, Style, int, float | None], Plan] = {}
         """By the same, and earliness."""
-        self.first_schedules: dict[tuple[CompileOptions, Attempt, Floorplan], Schedule] = {}
+        self.first_schedules: dict[tuple[CompileOptions, Attempt, Floorplan], Scheduled] = {}
         """The first schedule under some options, with which every effort begins."""
 
 
@@ -217,22 +227,24 @@ class AttemptRunner:
         # Of a limit on tiles, only the floorplan that it leads to matters.
         unlimited = replace(options, effort=0, max_tiles=None)
         memo_key = (unlimited, replace(attempt, max_tiles=None), chip.floorplan)
-        found = self._memo.first_schedules.get(memo_key)
-        if found is None:
-            if capacity:
-                placement = stack(interactions, chip, capacity)
-            else:
-                placement = place(interactions, chip, attempt.sweeps, attempt.seed)
-            platform = Platform(chip, options.supply, options.reaction_steps)
-            found = schedule(surgery, plan, placement, platform, tactics, go_on)
-        if found is None:
+        first = self._memo.first_schedules.get(memo_key)
+        if first:
+            return first._replace(attempt=attempt) if first.volume < volume_to_beat else None
+
+        if capacity:
+            placement = stack(interactions, chip, capacity)
+        else:
+            placement = place(interactions, chip, attempt.sweeps, attempt.seed)
+        platform = Platform(chip, options.supply, options.reaction_steps)
+        routed = schedule(surgery, plan, placement, platform, tactics, go_on)
+        if routed is None or routed.steps * tiles >= volume_to_beat:
             return None
+        setup = Setup(task_graph, placement, platform, tactics)
+        variant = self.variants[attempt.variant]
+        found = Scheduled(attempt, variant, surgery, setup, routed, routed.steps * tiles)
         if self._memo_is_shared and volume_to_beat == math.inf:
             self._memo.first_schedules[memo_key] = found
-        volume = found.steps * tiles
-        if volume >= volume_to_beat:
-            return None
-        return Scheduled(attempt, self.variants[attempt.variant], surgery, found, volume)
+        return found
 
     def _style(self, attempt: Attempt) -> Style:
         sources = self.options.supply.sources

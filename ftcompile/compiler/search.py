@@ -10,12 +10,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from itertools import count
+from itertools import count, islice
 from typing import Any, NamedTuple
 
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.compiler.assembly import assemble
 from ftcompile.compiler.attempts import Attempt, AttemptRunner, Memo, Scheduled
+from ftcompile.compiler.feedback import fed_back
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.placement.chip import MIN_WORK_SITES
 from ftcompile.compiler.sizing import TILES_PER_SITE
@@ -31,13 +32,15 @@ class _Effort(NamedTuple):
     most_attempts: int
     work: int
     """Tasks, patches and magic states, summed over the attempts."""
+    feedback_rounds: int = 0
+    """At most. A large circuit gets one for every two attempts."""
 
 
 _EFFORTS = (
     _Effort(1, 1, 0),
     _Effort(1, 24, 20_000),
-    _Effort(4, 80, 150_000),
-    _Effort(16, 300, 800_000),
+    _Effort(4, 80, 150_000, feedback_rounds=8),
+    _Effort(16, 300, 800_000, feedback_rounds=8),
 )
 """By effort. Between its two bounds, a search makes as many attempts as its work allows."""
 _MAX_LAPS = 60
@@ -107,26 +110,49 @@ class _Search:
         self._seeds = count(runner.options.seed + 1)
 
     def best(self, most_attempts: int | None) -> Scheduled:
-        """Find a first layout, then try each change in turn on the best so far."""
+        """The least volume in the sequence of attempts, or in so many from its start."""
         best = self._first()
-        last_run = self._runner.runs + self._attempts_allowed(most_attempts) - 1
+        more = most_attempts - 1 if most_attempts else None
+        for found in islice(self._after(best), more):
+            if found.volume < best.volume:
+                best = found
+        return best
+
+    def _after(self, first: Scheduled) -> Iterator[Scheduled]:
+        """One result for each further attempt.
+
+        Each effort in turn goes on with the changes, and then feeds back the waits of their best.
+        """
+        efforts = _EFFORTS[1 : self._options.effort + 1]
+        allowances = [self._attempts_allowed(effort) for effort in efforts]
+        changed = self._changed(first)
+        best = first
+        made = 1
+        for effort, allowed in zip(efforts, allowances, strict=True):
+            for found in islice(changed, allowed - made):
+                best = found
+                yield best
+            made = allowed
+            rounds = min(effort.feedback_rounds, allowed // 2)
+            yield from islice(fed_back(best, self._report), rounds)
+
+    def _changed(self, best: Scheduled) -> Iterator[Scheduled]:
+        """Try each change in turn on the best so far, and give the best after every attempt."""
         for lap in range(_MAX_LAPS):
             for change in self._changes(lap):
                 while True:  # A change that helps is made again.
-                    if self._runner.runs >= last_run:
-                        return best
+                    runs = self._runner.runs
                     better = self._beat(best, change)
+                    best = better or best
+                    if self._runner.runs > runs:
+                        yield best
                     if better is None:
                         break
-                    best = better
-        return best
 
-    def _attempts_allowed(self, most_attempts: int | None) -> int:
+    def _attempts_allowed(self, effort: _Effort) -> int:
         """Counting the first one that succeeded, and judging by the work of those so far."""
-        effort = _EFFORTS[self._options.effort]
         affordable = effort.work * self._runner.runs // self._runner.work
-        attempts = min(max(affordable, effort.fewest_attempts), effort.most_attempts)
-        return min(attempts, most_attempts or attempts)
+        return min(max(affordable, effort.fewest_attempts), effort.most_attempts)
 
     def _beat(self, best: Scheduled, change: _Change) -> Scheduled | None:
         try:

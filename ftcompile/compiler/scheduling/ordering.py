@@ -1,7 +1,7 @@
 """The order in which tasks get their tiles, from the dependencies between them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -47,8 +47,10 @@ class TaskGraph:
     Merges that show a patch the same Pauli commute, so only a change of Pauli orders them.
     """
 
-    def __init__(self, surgery: Surgery, reaction_steps: int) -> None:
+    def __init__(self, surgery: Surgery, reaction_steps: int, waits: Sequence[int] = ()) -> None:
+        """`waits` has, by task, the steps that it is expected to lose to congestion."""
         self.surgery = surgery
+        self._waits = waits
         self._reaction_steps = reaction_steps
         self._before: list[list[tuple[int, int]]] = []
         """By node: each predecessor, and the steps from its start to this node's."""
@@ -124,6 +126,9 @@ class TaskGraph:
             earlier_wide = {last_wide[patch] for patch in wide if patch in last_wide}
             before += [(node, 1) for node in sorted(earlier_wide)]
 
+            if self._waits:
+                wait = self._waits[len(self._nodes)]
+                before = [(other, lag + wait) for other, lag in before]
             node = self._node(before)
             self._nodes.append(node)
             last_wide.update(dict.fromkeys(wide, node))
@@ -145,6 +150,24 @@ class TaskGraph:
 
     def _discards_an_input(self, task: Task) -> bool:
         return isinstance(task, Release) and task.patch in self.surgery.discarded_inputs
+
+    def measured_waits(self, usable: Callable[[int], int]) -> list[int]:
+        """By task: how much later it ran in a schedule than its predecessors there allowed.
+
+        `usable` gives the step from which a bit was usable in that schedule.
+        """
+        tasks = dict(zip(self._nodes, self.surgery.tasks, strict=True))
+        starts: list[int] = []
+        waits = []
+        for node, before in enumerate(self._before):
+            allowed = max([0, *[starts[other] + lag for other, lag in before]])
+            start = allowed
+            if node in tasks:
+                done = max(map(usable, produced_bits(tasks[node])))
+                start = done - _timing(tasks[node], self._reaction_steps).gives_bits
+                waits.append(max(start - allowed, 0))
+            starts.append(start)
+        return waits
 
     def urgent(self, slack: float) -> frozenset[int]:
         """The bits that could not come more than `slack` steps later without delaying the end."""
