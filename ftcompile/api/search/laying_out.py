@@ -19,6 +19,9 @@ from ftcompile.resources.search.fixed_layout import best_prices, size_of
 from ftcompile.resources.search.forecast import Forecast, Profile
 from ftcompile.resources.search.goal import Goal, Shortlist, Size
 
+_ERROR_LEFT = 0.94
+"""More effort often takes a layout's error down to this share, which can save a distance."""
+
 
 class Order(NamedTuple):
     """A layout to make, and how to price it.
@@ -56,7 +59,7 @@ class Calibration(NamedTuple):
 class Outcome(NamedTuple):
     """The layout's size and prices, or else the `failure` to make it.
 
-    If the layout may be refined, `least_cost` is its cost within the budget and under no limits.
+    If it may be refined, `least_cost` is its cost nearly within the budget, under no limits.
     """
 
     tiles: int = 0
@@ -80,7 +83,8 @@ def lay_out(order: Order) -> Outcome:
         return Outcome(failure=str(error))
     least_cost = None
     if order.may_be_refined:
-        cheapest = best_prices(measured, assumptions, Shortlist(Goal()), lenient=order.lenient)
+        hopeful = replace(assumptions, budget=min(assumptions.budget / _ERROR_LEFT, 0.99))
+        cheapest = best_prices(measured, hopeful, Shortlist(Goal()), lenient=order.lenient)
         least_cost = cheapest[0].cost if cheapest else None
     calibration = None
     if order.probe is not None:

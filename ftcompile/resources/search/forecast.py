@@ -28,8 +28,14 @@ reserve, the lanes round its tile, and the stalls when it is late."""
 _CULTIVATION_IN_TILES = 0.25
 """The exponent of that growth in volume which goes to tiles. The rest goes to steps."""
 
-_SQUEEZE_POWER = 1.1
+_SQUEEZE_POWER, _SQUEEZE_POWER_IF_SMALL = 1.35, 1.1
 """Down to `ROOMY_SHARE`, the steps grow as this power of the factor by which the chip shrinks."""
+
+_SMALL_TILES = 200
+"""A smaller chip has few shapes to choose from, so the usual one is often too large."""
+
+_OVERLAP = 1.5
+"""A run's own steps and those of its factories add up in this norm. 1 would be no overlap."""
 
 _STEPS_PER_MERGE = 0.7
 """Until the smallest chip is laid out, it is hoped to be this quick. It takes 1 to 2."""
@@ -133,9 +139,12 @@ class Profile:
 
     def fitted(self, design: Design, real: Forecast, assumptions: Assumptions) -> "Profile":
         """The profile, scaled so that it forecasts what this design really took."""
-        unscaled = self.forecast(design, assumptions)
+        tiles, steps = self._without_factories(design, assumptions)
+        own_tiles = real.tiles - self._factory_tiles(design)
         sized = replace(
-            self, tile_scale=real.tiles / unscaled.tiles, step_scale=real.steps / unscaled.steps
+            self,
+            tile_scale=max(own_tiles, self.least_tiles) / tiles,
+            step_scale=self._own_steps(design, real.steps) / steps,
         )
         tile_error = sized.forecast(design, assumptions).tile_error
         if not tile_error:
@@ -144,28 +153,37 @@ class Profile:
 
     def with_smallest(self, design: Design, real: Forecast) -> "Profile":
         """The profile, knowing what this design took on the smallest chip."""
-        supplied = self._supplied_steps(design)
-        own_steps = math.sqrt(max(real.steps**2 - supplied**2, 0))
         least_tiles = max(real.tiles - factory_footprint(design), self.least_tiles)
-        return replace(self, least_tiles=least_tiles, slowest_steps=own_steps)
+        return replace(
+            self, least_tiles=least_tiles, slowest_steps=self._own_steps(design, real.steps)
+        )
 
     def forecast(self, design: Design, assumptions: Assumptions) -> Forecast:
         """One run of a design. With no provisions, this is a bound that every supply adds to."""
         tiles, steps = self._without_factories(design, assumptions)
-        factory_tiles = 0.0 if self.own_floorplan else factory_footprint(design)
+        factory_tiles = self._factory_tiles(design)
         if design.max_tiles is not None:
             room = max(design.max_tiles - factory_tiles, self.least_tiles)
             steps = self._squeezed_steps(tiles, steps, room)
             tiles = room
-        # A run waits partly for its factories and partly for itself.
-        steps = math.hypot(steps, self._supplied_steps(design))
-        steps += max((_first_wait(p, design.distance) for p in design.provisions), default=0)
+        supplied = self._supplied_steps(design)
+        steps = _first_wait(design) + (steps**_OVERLAP + supplied**_OVERLAP) ** (1 / _OVERLAP)
         state_error = self.rotation_error
         for magic, protocol, _ in design.provisions:
             graft_error = protocol.graft_error(design.distance, assumptions.unit_errors)
             state_error += self.states[magic] * (protocol.error + graft_error)
         tile_error = self._tile_error(design, steps, assumptions)
         return Forecast(tiles + factory_tiles, steps, tile_error, state_error)
+
+    def _factory_tiles(self, design: Design) -> float:
+        return 0 if self.own_floorplan else factory_footprint(design)
+
+    def _own_steps(self, design: Design, steps: float) -> float:
+        """How long a run of so many steps would be if it never waited for its factories."""
+        running = max(steps - _first_wait(design), 1)
+        supplied = self._supplied_steps(design)
+        unexplained = max(running**_OVERLAP - supplied**_OVERLAP, 0) ** (1 / _OVERLAP)
+        return float(max(unexplained, min(self.steps, running)))
 
     def _without_factories(self, design: Design, assumptions: Assumptions) -> tuple[float, float]:
         """The tiles and steps on a chip of the usual size, if factories were never waited for."""
@@ -186,9 +204,10 @@ class Profile:
     def _squeezed_steps(self, tiles: float, steps: float, room: float) -> float:
         """The steps in less room: by one power law at first, then another to the smallest chip."""
         knee = ROOMY_SHARE * tiles
+        power = _SQUEEZE_POWER_IF_SMALL if tiles < _SMALL_TILES else _SQUEEZE_POWER
         if room >= knee:
-            return float(steps * max(tiles / room, 1) ** _SQUEEZE_POWER)
-        at_knee = steps / ROOMY_SHARE**_SQUEEZE_POWER
+            return float(steps * max(tiles / room, 1) ** power)
+        at_knee = steps / ROOMY_SHARE**power
         at_least = max(self.slowest_steps, steps)
         way_down = math.log(knee / room) / math.log(knee / self.least_tiles)
         return float(at_knee * (at_least / at_knee) ** way_down)
@@ -236,6 +255,7 @@ def factory_footprint(design: Design) -> float:
     )
 
 
-def _first_wait(provision: Provision, distance: int) -> float:
-    """The steps before the first state is ready."""
-    return provision.protocol.mean_steps(distance)
+def _first_wait(design: Design) -> float:
+    """The steps before a state of every kind is ready."""
+    waits = (protocol.mean_steps(design.distance) for _, protocol, _ in design.provisions)
+    return max(waits, default=0)

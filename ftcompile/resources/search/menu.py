@@ -55,7 +55,8 @@ THOROUGHNESS = (
     Thoroughness(60, 0.78, 1.3, 1.045, 1.05, 3, 1),
     Thoroughness(150, 0.82, 1.3, 1.045, 1.05, 3, 1),
     Thoroughness(1_400, 0.87, 1.3, 1.06, 1.05, 2, 1),
-    Thoroughness(100_000, 0.95, 1.3, 1.09, 1.08, 1, 2),
+    Thoroughness(10_000, 0.94, 1.4, 1.09, 1.1, 1, 2),
+    Thoroughness(100_000, 0.96, 1.7, 1.12, 1.2, 1, 2),
     Thoroughness(math.inf, 1.0, 1.3, 1.09, 1.08, 1, 2, probed=False),
 )
 
