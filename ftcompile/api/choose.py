@@ -7,6 +7,7 @@ from ftcompile.api.load import Source
 from ftcompile.api.options.machine import checked_max_tiles, fixed_options
 from ftcompile.api.search.adders import AdderCandidates, adder_specs, own_adders
 from ftcompile.api.search.answers import answer
+from ftcompile.api.search.candidates import Candidate
 from ftcompile.api.search.designs import Request
 from ftcompile.api.search.layouts import KEPT
 from ftcompile.layout.floorplan import Floorplan
@@ -42,6 +43,7 @@ def choose(
     magic: SupplyKind | None = None,
     floorplan: str | Path | Floorplan | None = None,
     effort: int | None = None,
+    as_written: bool = False,
     seed: int = 0,
     plot: str | Path | None = None,
     workers: int | None = None,
@@ -59,7 +61,7 @@ def choose(
         adders: Your own, as files or circuits, to try beside the built-in ones. Each is verified.
         hardware, budget, error_model, protocols, seed: As in `estimate`.
         magic, floorplan: Fix what is otherwise searched.
-        effort: As in `estimate`.
+        effort, as_written: As in `estimate`.
         plot: Draw every design and the frontier to this PNG, SVG or PDF file.
         workers, cluster: The processes, by default one per core, or a Dask scheduler's address.
         progress: Called with a text, the work done, and the total.
@@ -84,13 +86,16 @@ def choose(
         seed=seed,
         table=load_factories(protocols),
     )
-    options = fixed_options(floorplan=floorplan, effort=effort, seed=assumptions.seed)
+    options = fixed_options(
+        floorplan=floorplan, as_written=as_written, effort=effort, seed=assumptions.seed
+    )
     check_plot(plot)
     specs = adder_specs(n, task)
     own = own_adders(adders, like=specs[0])
     with open_workers(workers, cluster) as pool, KEPT.shared():
-        built_in = AdderCandidates(pool)
-        candidates = built_in.unbeaten(specs) + own
+        built_in = AdderCandidates(pool, as_written=as_written)
+        candidates = built_in.unbeaten(specs)
+        candidates += [Candidate.of(adder, as_written=as_written) for adder in own]
         request = Request(assumptions, options, goal)
         choice = answer(request, candidates, pool, progress, built_in.variants_of_leader)
     if plot is not None:

@@ -39,6 +39,7 @@ def compile(
             Without these or `t_period_steps`, those states are cultivated.
         max_tiles: The most tiles that the floorplan may have.
         closed: Make a layout that ends as it began, so that it can follow itself.
+        as_written: Do not look for Toffolis in Clifford+T gates, nor make any of them cheaper.
         repeat: Compile it closed, and join this many copies into one layout.
         reaction_steps: Whole steps between an outcome and its use; by default 1.
         effort: From 0, one attempt, to 3; by default 1.

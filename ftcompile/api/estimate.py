@@ -59,6 +59,7 @@ def estimate(
     plot: str | Path | None = None,
     repeat: int | None = None,
     effort: int | None = None,
+    as_written: bool = False,
     seed: int = 0,
     rotation_error: float | None = None,
     zero: Qubits | None = None,
@@ -84,7 +85,7 @@ def estimate(
         frontier: Also find the designs that no other beats on both qubits and runtime.
         plot: Find the frontier, and draw it to this PNG, SVG or PDF file.
         repeat: Lay the circuit out so that it can follow itself, and price so many runs.
-        effort, seed: As in `compile`. The seed also draws the cultivation times.
+        effort, as_written, seed: As in `compile`. The seed also draws the cultivation times.
         rotation_error, zero: As in `load`, but by default the search picks the rotations' error.
         workers, cluster: The processes, or the Dask scheduler, on which designs are laid out.
         progress: Called with a text, the work done, and the total or None.
@@ -114,10 +115,11 @@ def estimate(
         table=load_factories(protocols),
     )
     check_plot(plot)
-    loaded = LoadedSource(source, rotation_error, zero)
+    loaded = LoadedSource(source, rotation_error, zero, as_written=as_written)
     if loaded.layout is not None:
         check_not_fixed(
             floorplan=floorplan,
+            as_written=as_written or None,
             factories=factories,
             max_tiles=max_tiles,
             effort=effort,
@@ -128,6 +130,7 @@ def estimate(
     assumptions = replace(assumptions, magic=supply_with(factories, magic))
     options = fixed_options(
         floorplan=floorplan,
+        as_written=as_written,
         effort=effort,
         seed=assumptions.seed,
         factories=factories,

@@ -11,7 +11,6 @@ from ftcompile.api.to_tqec import block_graph_json, diagram_of
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.errors import InputError
 from ftcompile.formats.slices import to_slices
-from ftcompile.formats.svg import to_svg
 from ftcompile.layout.model import Layout
 from ftcompile.layout.storage import encode_layout
 from ftcompile.support.arguments import check_progress
@@ -19,7 +18,7 @@ from ftcompile.support.progress import Progress
 
 _STIM_LINES = 1000
 """The instructions of a stim circuit that are turned into text at a time."""
-_CHOSEN_BY_ESTIMATE = {"floorplan", "magic", "effort", "max_tiles"}
+_CHOSEN_BY_ESTIMATE = {"floorplan", "magic", "effort", "max_tiles", "as_written"}
 """The compiler's keywords that `estimate` takes too."""
 
 
@@ -84,6 +83,12 @@ def _stim(request: ExportRequest, **settings: Any) -> Rendering:
     starts = range(0, len(circuit), _STIM_LINES)
     pieces = (f"{circuit[start : start + _STIM_LINES]}\n".encode() for start in starts)
     return Rendering(layout, pieces, (note,) if warning is None else (note, warning))
+
+
+def _svg(layout: Layout, step: int | None = None) -> str:
+    from ftcompile.formats.svg import to_svg
+
+    return to_svg(layout, step)
 
 
 def _gltf(request: ExportRequest, **settings: Any) -> Rendering:
@@ -160,7 +165,7 @@ FORMATS = {
     "tqec": Format(of_layout(block_graph_json), (".tqec.json",), _BRANCH),
     "slices": Format(of_layout(to_slices), (".slices.json",), ("steps",)),
     "gltf": Format(_gltf, (".gltf", ".glb"), _BRANCH),
-    "svg": Format(of_layout(to_svg), (".svg",), ("step",)),
+    "svg": Format(of_layout(_svg), (".svg",), ("step",)),
     "html": Format(_html, (".html", ".htm"), ("step", *_MACHINE, "budget", "error_model")),
     "json": Format(of_layout(encode_layout), (), ()),
 }

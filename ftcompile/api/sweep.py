@@ -77,6 +77,7 @@ def sweep(
     max_runtime: str | None = None,
     repeat: int | None = None,
     effort: int | None = None,
+    as_written: bool = False,
     seed: int = 0,
     rotation_error: float | None = None,
     zero: Qubits | None = None,
@@ -94,7 +95,7 @@ def sweep(
         n, r: Widths and radices, for each spec that takes one and has none.
         p, reaction_time: Values to put in place of each machine's own. A time has its unit.
         protocols, magic, floorplan, max_tiles, max_qubits, max_runtime, repeat, effort, seed,
-            rotation_error, zero: As in `estimate`.
+            as_written, rotation_error, zero: As in `estimate`.
         csv: Write the rows to this file. If the sweep is stopped, it gets those that are done.
         latex: Write the main figures to this file, as a LaTeX `tabular`.
         plot: Draw them to this PNG, SVG or PDF file.
@@ -125,7 +126,11 @@ def sweep(
         for machine, model, allowed in product(machines, models, budgets)
     ]
     options = fixed_options(
-        floorplan=floorplan, effort=effort, seed=cases[0].seed, closed=repeat is not None
+        floorplan=floorplan,
+        as_written=as_written,
+        effort=effort,
+        seed=cases[0].seed,
+        closed=repeat is not None,
     )
     requests = [Request(case, options, goal) for case in cases]
     check_plot(plot)
@@ -135,9 +140,14 @@ def sweep(
 
     groups: list[list[_Point]] = []
     for source in circuits:
-        loaded = LoadedSource(source, rotation_error, zero)
+        loaded = LoadedSource(source, rotation_error, zero, as_written=as_written)
         if loaded.layout is not None:
-            check_not_fixed(floorplan=floorplan, max_tiles=max_tiles, effort=effort)
+            check_not_fixed(
+                floorplan=floorplan,
+                as_written=as_written or None,
+                max_tiles=max_tiles,
+                effort=effort,
+            )
         groups.append(_points(loaded, requests, first=len(groups) * len(requests)))
     done: dict[int, SweepRow] = {}
     try:

@@ -42,6 +42,7 @@ def run(
         str | None, typer.Option(metavar="NAME_OR_FILE", help="Try only this floorplan.")
     ] = None,
     effort: common.EffortOption = None,
+    as_written: common.AsWrittenFlag = False,
     max_tiles: common.MaxTilesOption = None,
     seed: machine.Seed = 0,
     workers: common.WorkersOption = None,
@@ -73,6 +74,7 @@ def run(
             protocols=protocols,
             floorplan=floorplan,
             effort=effort,
+            as_written=as_written,
             max_tiles=max_tiles,
             seed=seed,
             plot=plot,

@@ -62,6 +62,9 @@ MagicOption = Annotated[
 EffortOption = Annotated[
     int | None, typer.Option(help="Trade compile time for volume: 0 to 3, by default 1.")
 ]
+AsWrittenFlag = Annotated[
+    bool, typer.Option("--as-written", help="Do not rewrite the circuit's Toffolis more cheaply.")
+]
 MaxTilesOption = Annotated[
     int | None, typer.Option(metavar="N", help="The most tiles that the floorplan may have.")
 ]

@@ -7,6 +7,7 @@ from ftcompile.api.compile import compile
 from ftcompile.cli import common
 from ftcompile.cli.common import option
 from ftcompile.cli.progress import progress_bar
+from ftcompile.layout.rewriting import rewriting_note
 from ftcompile.layout.storage import save_layout
 
 
@@ -16,6 +17,7 @@ def run(
     floorplan: common.FloorplanOption = None,
     magic: common.MagicOption = None,
     effort: common.EffortOption = None,
+    as_written: common.AsWrittenFlag = False,
     max_tiles: common.MaxTilesOption = None,
     repeat: Annotated[
         int | None, option("K", "Make the layout end as it began, and join K copies of it.")
@@ -60,6 +62,7 @@ def run(
         "floorplan": floorplan,
         "magic": magic,
         "effort": effort,
+        "as_written": as_written or None,
         "max_tiles": max_tiles,
         "repeat": repeat,
         "reaction_steps": reaction_steps,
@@ -77,6 +80,9 @@ def run(
         progress("reading", 0, None)
         loaded = common.load_source(source, rotation_error, zero)
         layout = compile(loaded, progress=progress, **keywords)
+    rewriting = rewriting_note(layout)
+    if rewriting is not None:
+        common.note(rewriting)
     if output is not None:
         save_layout(layout, output)
     common.print_figures({"source": layout.circuit.name, **layout.summary()}, as_json)

@@ -60,6 +60,7 @@ def run(
     floorplan: common.FloorplanOption = None,
     magic: common.MagicOption = None,
     effort: common.EffortOption = None,
+    as_written: common.AsWrittenFlag = False,
     max_tiles: common.MaxTilesOption = None,
     rotation_error: common.RotationError = None,
     zero: common.ZeroOption = None,
@@ -84,6 +85,7 @@ def run(
         "floorplan": floorplan,
         "magic": magic,
         "effort": effort,
+        "as_written": as_written or None,
         "max_tiles": max_tiles,
     }
     # One command line with -d and -p can then serve every format.

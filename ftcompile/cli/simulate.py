@@ -98,6 +98,7 @@ def run(
     floorplan: common.FloorplanOption = None,
     magic: common.MagicOption = None,
     effort: common.EffortOption = None,
+    as_written: common.AsWrittenFlag = False,
     max_tiles: common.MaxTilesOption = None,
     rotation_error: common.RotationError = None,
     zero: common.ZeroOption = None,
@@ -137,9 +138,14 @@ def run(
     if plot is not None:
         figure_format(plot)
         common.check_output(plot, csv)
-    keywords: dict[str, Any] = {"floorplan": floorplan, "magic": magic, "effort": effort}
-    keywords["max_tiles"] = max_tiles
-    keywords["true_states"] = true_states
+    keywords: dict[str, Any] = {
+        "floorplan": floorplan,
+        "magic": magic,
+        "effort": effort,
+        "as_written": as_written or None,
+        "max_tiles": max_tiles,
+        "true_states": true_states,
+    }
     if replays is not None and not patch_level:
         raise InputError("--replays has no effect without --patch-level")
     results: Sequence[SimulationResult]

@@ -54,6 +54,7 @@ def run(
     max_runtime: flags.MaxRuntime = None,
     repeat: flags.Repeat = None,
     effort: common.EffortOption = None,
+    as_written: common.AsWrittenFlag = False,
     max_tiles: common.MaxTilesOption = None,
     seed: machine.Seed = 0,
     rotation_error: flags.RotationError = None,
@@ -97,6 +98,7 @@ def run(
             max_runtime=max_runtime,
             repeat=flags.whole_number(repeat, "--repeat"),
             effort=effort,
+            as_written=as_written,
             max_tiles=max_tiles,
             seed=seed,
             rotation_error=rotation_error,
@@ -145,6 +147,8 @@ def _report(rows: Sequence["SweepRow"]) -> str:
         groups.setdefault(f"{row.source} on {row.hardware}, {row.error_model}", []).append(row)
     parts = []
     for title, group in groups.items():
+        if any(row.rewritten for row in group):
+            title += "; the compiler rewrote it (see --as-written)"
         lines = [wrap(title), as_columns([_COLUMNS, *map(_cells, group)], left=1)]
         for row in (row for row in group if row.refused):
             lines.append(wrap(f"p = {row.p:g}, budget {row.budget:g}: {row.refused}", "", "  "))

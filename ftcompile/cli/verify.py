@@ -22,6 +22,7 @@ def run(
     floorplan: common.FloorplanOption = None,
     magic: common.MagicOption = None,
     effort: common.EffortOption = None,
+    as_written: common.AsWrittenFlag = False,
     max_tiles: common.MaxTilesOption = None,
     rotation_error: common.RotationError = None,
     zero: common.ZeroOption = None,
@@ -32,7 +33,11 @@ def run(
     from ftcompile.cli.progress import progress_bar
 
     options = common.compile_options(
-        floorplan=floorplan, magic=magic, effort=effort, max_tiles=max_tiles
+        floorplan=floorplan,
+        magic=magic,
+        effort=effort,
+        as_written=as_written or None,
+        max_tiles=max_tiles,
     )
     loaded = common.load_source(source, rotation_error)
     with progress_bar() as progress:

@@ -133,7 +133,7 @@ class AttemptRunner:
         """The user's own floorplan, if there is one."""
         self._memo = memo or Memo(circuit)
         self._memo_is_shared = memo is not None
-        self.variants = _usable_variants(self._memo.variants, options)
+        self.variants = _usable_variants(self._memo.variants, circuit, options)
         self.work = 0
         """The tasks, patches and magic states that the attempts have placed."""
         self._tried: set[object] = set()
@@ -253,12 +253,13 @@ class AttemptRunner:
             ccz_states="ccz" in sources,
             t_anywhere=sources["t"].anywhere,
             closed=self.options.closed,
+            as_written=self.options.as_written,
         )
 
     def _lowered(self, variant: int, style: Style) -> _Lowered:
         key = (variant, style, self.options.reaction_steps)
         if key not in self._memo.lowered:
-            products = fold(rewrite(self.variants[variant].circuit, style))
+            products = fold(rewrite(self.variants[variant].circuit, style), style)
             surgery = to_surgery(products, style)
             task_graph = TaskGraph(surgery, self.options.reaction_steps)
             self._memo.lowered[key] = _Lowered(surgery, task_graph, Interactions(surgery))
@@ -319,8 +320,12 @@ def _tiles(floorplan: Floorplan) -> int:
     return floorplan.width * floorplan.height
 
 
-def _usable_variants(found: list[Variant], options: CompileOptions) -> list[Variant]:
+def _usable_variants(
+    found: list[Variant], circuit: Circuit, options: CompileOptions
+) -> list[Variant]:
     """With CCZ states, only those in which no Toffoli that was found is left as T gates."""
+    if options.as_written:
+        return [variant for variant in found if variant.circuit.gates == circuit.gates]
     if "ccz" not in options.supply.sources:
         return found
     t_gates = [sum(gate.name in ("t", "tdg") for gate in v.circuit.gates) for v in found]

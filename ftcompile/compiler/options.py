@@ -47,6 +47,7 @@ class CompileOptions:
         t_factory_tiles: The least tiles in each of those.
         max_tiles: A limit on the floorplan, met by dense storage if need be.
         closed: Make a layout that can follow itself.
+        as_written: Do not look for Toffolis in Clifford+T gates, nor make any of them cheaper.
         effort: How long to search, from 0, one attempt, to 3.
         seed: The seed of the placement.
 
@@ -63,6 +64,7 @@ class CompileOptions:
     t_factory_tiles: int = FACTORY_TILES["t"]
     max_tiles: int | None = None
     closed: bool = False
+    as_written: bool = False
     effort: int = 1
     seed: int = 0
 
@@ -76,8 +78,9 @@ class CompileOptions:
             )
         if not isinstance(self.floorplan, str | PathLike | Floorplan) or not self.floorplan:
             raise InputError(f"floorplan is {self.floorplan!r}; give a name, a path or a Floorplan")
-        if self.closed not in (True, False):
-            raise InputError(f"closed is {self.closed!r}; it must be True or False")
+        for name in ("closed", "as_written"):
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} is {getattr(self, name)!r}; it must be True or False")
         if self.factory_tiles is _BY_SUPPLY:
             object.__setattr__(self, "factory_tiles", FACTORY_TILES[main_magic(self.supply)])
         supply = replace(self.supply, **_counts(self.supply, _SUPPLY_RANGES))

@@ -31,7 +31,7 @@ def circuit(qubits, gates, bits=0):
 
 
 def lowered(source, **style):
-    return fold(rewrite(source, Style(**style)))
+    return fold(rewrite(source, Style(**style)), Style(**style))
 
 
 def couplings(source):

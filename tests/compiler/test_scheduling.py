@@ -30,7 +30,7 @@ SUPPLY = Supply()
 
 
 def surgery_of(circuit):
-    return to_surgery(fold(rewrite(circuit, Style())), Style())
+    return to_surgery(fold(rewrite(circuit, Style()), Style()), Style())
 
 
 def scheduled(circuit, *, urgent, chip=ROOMY, supply=SUPPLY, reaction_steps=1, **tactics):

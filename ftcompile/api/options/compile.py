@@ -46,6 +46,7 @@ class LayoutKeywords(ReadKeywords, _Counts, total=False):
     magic: SupplyKind | Supply | None
     supply: SupplyKind | Supply | None
     closed: bool | None
+    as_written: bool | None
 
 
 class CompileKeywords(LayoutKeywords, total=False):

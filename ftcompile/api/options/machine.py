@@ -20,12 +20,15 @@ def fixed_options(
     floorplan: str | Path | Floorplan | None,
     effort: int | None,
     seed: int,
+    as_written: bool,
     factories: int | None = None,
     closed: bool = False,
 ) -> CompileOptions:
     """What the user has fixed about every layout. Each design adds its supply and its chip."""
     chosen = given(factories=factories, effort=effort)
-    return CompileOptions(floorplan=_in_memory(floorplan), seed=seed, closed=closed, **chosen)
+    return CompileOptions(
+        floorplan=_in_memory(floorplan), seed=seed, as_written=as_written, closed=closed, **chosen
+    )
 
 
 def check_not_fixed(**arguments: object) -> None:

@@ -1,6 +1,7 @@
 """The adders that `choose` considers, and the cheap counts that rule some of them out."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from operator import le
 
 from msgspec.structs import asdict
@@ -31,14 +32,15 @@ _TASK_OPTIONS = (*ARITHMETIC, "out_of_place")
 class AdderCandidates:
     """Builds and counts adders on a pool, and drops those that another beats outright."""
 
-    def __init__(self, pool: Workers) -> None:
+    def __init__(self, pool: Workers, *, as_written: bool) -> None:
+        self._as_written = as_written
         self._pool = pool
         self._counted: dict[str, Candidate] = {}
 
     def unbeaten(self, specs: list[str]) -> list[Candidate]:
         """The candidates for those specs that are new, and that none so far beats."""
         new = [spec for spec in specs if spec not in self._counted]
-        built = dict(self._pool.run(_candidate, new))
+        built = dict(self._pool.run(partial(_candidate, as_written=self._as_written), new))
         self._counted.update((spec, built[spec]) for spec in new)
         counts = {spec: _counts(candidate) for spec, candidate in self._counted.items()}
         return [self._counted[spec] for spec in undominated(new, counts)]
@@ -61,8 +63,8 @@ class AdderCandidates:
         return self.unbeaten(variants(leader.candidate.name))
 
 
-def _candidate(spec: str) -> Candidate:
-    return Candidate.of(build_adder(spec))
+def _candidate(spec: str, *, as_written: bool) -> Candidate:
+    return Candidate.of(build_adder(spec), as_written=as_written)
 
 
 def _counts(candidate: Candidate) -> tuple[int, ...]:
@@ -97,7 +99,7 @@ def adder_specs(n: int, task: str) -> list[str]:
     return list(dict.fromkeys(specs))
 
 
-def own_adders(sources: Source | Iterable[Source], like: str) -> list[Candidate]:
+def own_adders(sources: Source | Iterable[Source], like: str) -> list[Circuit]:
     """The user's adders, once each is seen to do what the spec `like` does, and to do it right."""
     found: dict[str, Circuit] = {}
     for source in listed(sources):
@@ -116,7 +118,7 @@ def own_adders(sources: Source | Iterable[Source], like: str) -> list[Candidate]
             raise InputError(f"{adder.name} cannot be checked to do the task: {reasons[0]}")
         if found.setdefault(adder.name, adder) != adder:
             raise InputError(f"two different adders are named {adder.name}; rename one")
-    return [Candidate.of(adder) for adder in found.values()]
+    return list(found.values())
 
 
 def variants(spec: str) -> list[str]:

@@ -211,6 +211,7 @@ def options_of(request: Request, goal: Goal) -> Options:
         "effort": fixed.effort,
         **given(max_tiles=goal.max_tiles, max_qubits=goal.max_qubits, max_runtime=max_runtime),
         **given(repeat=assumptions.repeat if fixed.closed else None),
+        **given(as_written=fixed.as_written or None),
         "magic": assumptions.magic,
         "distance": assumptions.distance,
         "seed": assumptions.seed,

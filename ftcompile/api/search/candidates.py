@@ -32,9 +32,10 @@ class Candidate(NamedTuple):
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, circuit: Circuit) -> "Candidate":
+    def of(cls, circuit: Circuit, *, as_written: bool) -> "Candidate":
         forms = [circuit]
-        if thoroughness_for(len(circuit.gates)).probed:  # Else this would take many seconds.
+        # Rewriting a circuit that is too large to probe would take many seconds.
+        if not as_written and thoroughness_for(len(circuit.gates)).probed:
             forms = [variant.circuit for variant in variants(circuit)]
         form = forms[0]
         counts = [count(form) for form in forms]

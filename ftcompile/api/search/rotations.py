@@ -17,7 +17,10 @@ ROTATION_ERRORS = (*(float(f"3e-{power}") for power in range(1, 16)), 1e-15)
 class LoadedSource:
     """It reads its source at most once for each rung of the ladder."""
 
-    def __init__(self, source: Source, rotation_error: float | None, zero: Qubits | None) -> None:
+    def __init__(
+        self, source: Source, rotation_error: float | None, zero: Qubits | None, *, as_written: bool
+    ) -> None:
+        self._as_written = as_written
         self._source = source
         self._zero = zero
         self._exact: Candidate | None = None
@@ -33,7 +36,7 @@ class LoadedSource:
         if isinstance(loaded, Layout):
             self.layout = loaded
         else:
-            self._exact = Candidate.of(loaded)
+            self._exact = Candidate.of(loaded, as_written=as_written)
 
     def candidates(self, assumptions: Assumptions) -> list[Candidate]:
         """The coarsest rungs within the budget. Finer ones only add T gates.
@@ -60,5 +63,6 @@ class LoadedSource:
                 f"Rotations were approximated within {error:g} a run; "
                 f"{argument('rotation_error')} sets another error."
             )
-            self._approximated[error] = Candidate.of(circuit)._replace(notes=(note,))
+            candidate = Candidate.of(circuit, as_written=self._as_written)
+            self._approximated[error] = candidate._replace(notes=(note,))
         return self._approximated[error]

@@ -16,11 +16,12 @@ from ftcompile.compiler.lowering.products import (
     conjugate,
     conjugates,
 )
+from ftcompile.compiler.lowering.style import Style
 
 
-def fold(circuit: ProductCircuit) -> ProductCircuit:
+def fold(circuit: ProductCircuit, style: Style) -> ProductCircuit:
     """Join each operation with an earlier one like it, if all in between commutes with it."""
-    folder = _Folder()
+    folder = _Folder(keep_t_gates=style.as_written)
     for operation in circuit.operations:
         folder.add(operation)
     return replace(circuit, operations=[op for op in folder.operations if _does_something(op)])
@@ -35,7 +36,8 @@ def _does_something(op: Operation) -> bool:
 
 
 class _Folder:
-    def __init__(self) -> None:
+    def __init__(self, *, keep_t_gates: bool) -> None:
+        self.keep_t_gates = keep_t_gates
         self.operations: list[Operation] = []
         self.last_use: dict[int, int] = defaultdict(lambda: -1)
         """By factor: the last operation that has it, fixed Paulis aside."""
@@ -71,6 +73,8 @@ class _Folder:
         if found is None:
             return False
         position, earlier, sign = found
+        if self.keep_t_gates and earlier.eighths % 2 and op.eighths % 2:
+            return False
         eighths = (earlier.eighths + sign * op.eighths) % 8
         self.operations[position] = earlier._replace(eighths=eighths)
         return True

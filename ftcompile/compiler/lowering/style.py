@@ -16,3 +16,5 @@ class Style(NamedTuple):
     """Whether a patch on any site may start as a T state."""
     closed: bool = False
     """Whether the inputs arrive in an unknown frame, and only they have a patch at the end."""
+    as_written: bool = False
+    """Whether every T gate and Toffoli stays, even where two could be joined."""

@@ -97,3 +97,4 @@ class Figures(msgspec.Struct, frozen=True, kw_only=True):
     options: Options
     correlated: Repriced | None = None
     partial: bool = False
+    rewritten: bool = False

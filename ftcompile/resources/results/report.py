@@ -155,7 +155,7 @@ def _frontier_rows(frontier: Sequence[Figures], best: Figures) -> list[tuple[str
     return [
         (
             "*" if e.physical_qubits == best.physical_qubits else "",
-            e.source,
+            f"{e.source} (rewritten)" if e.rewritten else e.source,
             e.floorplan,
             e.supply.kind + (f" x {e.supply.factories}" if e.supply.factories else ""),
             f"{e.width}x{e.height}",

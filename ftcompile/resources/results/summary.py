@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from ftcompile.layout.rewriting import rewriting_note
 from ftcompile.layout.supply import Magic
 from ftcompile.resources.pricing.assumptions import DISTANCES
 from ftcompile.resources.pricing.price import Price, fits
@@ -22,6 +23,9 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
     layout = price.measured.layout
     causes = price.measured.causes(price.reaction_steps, price.stalls.mean_steps)
     supply, t_supply = _supplies_used(price)
+    rewriting = rewriting_note(layout)
+    if rewriting is not None:
+        notes = [rewriting, *notes]
     figures: dict[str, Any] = layout.summary()
     return Estimate(
         source=layout.circuit.name,
@@ -64,6 +68,7 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
             "seed": assumptions.seed,
         },
         correlated=with_correlated_matching(price),
+        rewritten=rewriting is not None,
         layout=layout,
     )
 

@@ -45,6 +45,7 @@ class SweepRow:
     notes: str | None = None
     refused: str | None = None
     reaction_time_s: float | None = None
+    rewritten: bool | None = None
 
     def filled(self, estimate: Estimate) -> "SweepRow":
         supplies = [estimate.supply]
@@ -53,7 +54,7 @@ class SweepRow:
         remarks = list(estimate.notes)
         if estimate.extrapolation:
             remarks.append(f"Extrapolated: {estimate.extrapolation}.")
-        same_names = ("distance", *_PLOTTED, "rounds", "error", "tiles", "steps")
+        same_names = ("distance", *_PLOTTED, "rounds", "error", "tiles", "steps", "rewritten")
         return replace(
             self,
             **{name: getattr(estimate, name) for name in same_names},
@@ -85,7 +86,10 @@ def save_latex(rows: Sequence[SweepRow], path: str | Path) -> None:
             runtime = format_time(row.runtime_s)
             cost = float(f"{row.qubit_rounds:.3g}")
             figures = [row.magic, row.distance, row.physical_qubits, runtime, cost]
-        lines.append([getattr(row, name) for name in inputs] + figures)
+        cells = [getattr(row, name) for name in inputs]
+        if row.rewritten:
+            cells[0] += " (rewritten)"
+        lines.append(cells + figures)
     write_text(path, as_latex(headings, lines))
 
 
