@@ -55,6 +55,7 @@ TINY = {
     ),
     "rounds": Tiny("--errors 5 --planted 1024", may_miss=True),
     "scaling": Tiny("--appends 2 --toffolis 40"),
+    "search": Tiny(TUNED_ON=[(ADDER, {"effort": 0})], HELD_OUT=[]),
     "shor": Tiny(),  # From the stored rows.
     "stim_build": Tiny("--decoders", DECODERS=[("gidney:n=1", 3)]),
     "stim_distance": Tiny("gidney:n=1"),
