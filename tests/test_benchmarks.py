@@ -40,6 +40,7 @@ TINY = {
     "export_formats": Tiny(ADDER, FRAMES=2),
     "extrapolation": Tiny(),
     "large_simulation": Tiny("gidney:n=1 3 1e-3 64"),
+    "long_planting": Tiny("--runs 1 --fit uniform-correlated", DISTANCES=(3,)),
     "oversized_inputs": Tiny(MILLION=10),
     "predictions": Tiny("GHZ -d 3 --errors 20 --workers 1", may_miss=True),
     "read_qasm": Tiny("100"),
