@@ -49,6 +49,7 @@ class Blocks:
         if not runs:
             self._skip_block()
             return
+        self._skip_annotations()
         with scanner.nested(), self.scopes.block():
             if not scanner.accept("{"):
                 self.statement()
@@ -57,6 +58,16 @@ class Blocks:
                 if scanner.kind == "end":
                     scanner.fail("'}'")
                 self.statement()
+
+    def _skip_annotations(self) -> None:
+        """Go to where a block begins. An annotation is part of the statement after it."""
+        scanner = self._scanner
+        while scanner.token == "@":
+            scanner.seek(scanner.end_of_line(scanner.start))
+        is_pragma = scanner.token == "#" or (scanner.token == "pragma" and self.has_else)
+        if is_pragma:
+            scanner.mark = scanner.start
+            raise InputError("a pragma cannot be a block by itself; put braces around the block")
 
     def _conditional_block(self) -> int:
         """Read a block that may not run, and return the index of its first gate."""
@@ -156,6 +167,7 @@ class Blocks:
 
     def _skip_block(self) -> None:
         scanner = self._scanner
+        self._skip_annotations()
         with scanner.nested():
             if scanner.accept("if"):
                 scanner.skip_brackets("(", ")")

@@ -33,7 +33,7 @@ class Pragmas:
         start = _START.match(scanner.text, scanner.start)
         if start is None:
             scanner.fail("an OpenQASM statement (comments begin with //)")
-        end = self._end_of_line(start.end())
+        end = scanner.end_of_line(start.end())
         if start["pragma"]:
             braket = _BRAKET.match(scanner.text, start.end())
             if braket and braket[1] == "unitary":
@@ -45,10 +45,6 @@ class Pragmas:
             if not braket or braket[1] not in _BRAKET_ADVICE:
                 self._refuse_qubits(scanner.text[start.end() : end])
         scanner.seek(end)
-
-    def _end_of_line(self, position: int) -> int:
-        end = self.scanner.text.find("\n", position)
-        return len(self.scanner.text) if end < 0 else end
 
     def _refuse_qubits(self, content: str) -> None:
         for word in _OPERAND.findall(_COMMENT_OR_STRING.sub("", content)):
@@ -66,7 +62,7 @@ class Pragmas:
 
         scanner = self.scanner
         rows = self._matrix()
-        end = self._end_of_line(scanner.previous_end)
+        end = scanner.end_of_line(scanner.previous_end)
         if scanner.start >= end:
             raise InputError("the unitary needs its qubits after it, on the same line")
         qubits = list(as_sequence(self.operands.qubit()))

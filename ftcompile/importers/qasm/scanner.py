@@ -102,6 +102,11 @@ class Scanner:
             names.append(self.name())
         return names
 
+    def end_of_line(self, position: int) -> int:
+        """The offset at which the line that holds `position` ends."""
+        end = self.text.find("\n", position)
+        return len(self.text) if end < 0 else end
+
     def skip_to(self, closing: str) -> None:
         """Take every token of this statement up to and including `closing`."""
         while not self.accept(closing):

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from ftcompile.errors import InputError
 from ftcompile.importers.qasm.calls import Calls
 from ftcompile.importers.qasm.definitions import check_operands
 from ftcompile.synthesis.decomposition.actions import (
@@ -45,7 +46,11 @@ class Spellings:
         """Take the statements if they have rotations but an exact form. Otherwise leave them."""
         scanner = self.calls.scanner
         place_of: dict[int, int] = {}
-        actions = self._read(spelling, place_of)
+        try:
+            actions = self._read(spelling, place_of)
+        except InputError:
+            # `s = measure q;` only begins like a gate. A true mistake is met again by the reader.
+            actions = None
         template = None
         if actions is not None and len(place_of) >= _FEWEST_QUBITS:
             if actions not in self._exact:

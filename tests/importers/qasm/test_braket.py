@@ -141,3 +141,18 @@ def test_advice_changes_nothing():
 def test_a_pragma_that_acts_is_never_dropped(line, message):
     with pytest.raises(InputError, match=f"^a:3: .*{re.escape(message)}"):
         read(f"{line}\nh q[0];")
+
+
+@pytest.mark.parametrize(
+    "head", ["if (c)", "if (false)", "if (c) x q[0]; else", "for int k in [0:2]"]
+)
+def test_an_annotation_is_not_the_body_of_a_block(head):
+    start = f"bit c = measure q[0];\n{head}\n"
+    annotated = read(start + "@note a; b\n@more\nh q[1];\nt q[1];")
+    assert annotated.gates == read(start + "h q[1];\nt q[1];").gates
+
+
+@pytest.mark.parametrize("head", ["if (c)", "if (false)"])
+def test_a_pragma_is_not_the_body_of_a_block(head):
+    with pytest.raises(InputError, match="put braces around the block"):
+        read(f"bit c = measure q[0];\n{head}\n{pragma(X, 'q[1]')}h q[1];")

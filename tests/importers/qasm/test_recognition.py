@@ -111,3 +111,11 @@ def test_cirqs_comment_is_only_a_hint():
     assert_same(parse_qasm(exact, "a"), load(exact))
     with pytest.raises(InputError, match=r"^a:9: rz\(0\.3\) is not Clifford"):
         parse_qasm(text.format(angle="0.3"), "a")
+
+
+def test_cirqs_comment_may_stand_before_what_is_no_gate():
+    start = "OPENQASM 3.0;\nqubit q;\nbit s;\n// Gate: readout\n"
+    circuit = parse_qasm(start + "s = measure q;\n", "t.qasm")
+    assert [gate.name for gate in circuit.gates] == ["measure"]
+    with pytest.raises(InputError, match=r"t\.qasm:6: .*'r'"):
+        parse_qasm(start + "h q;\nh r;\n", "t.qasm")
