@@ -1,7 +1,7 @@
 """Reads `.qc`, the format of QCViewer, T-par and Feynman, and Maslov's `.tfc`, which it extends."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from ftcompile.circuits.circuit import Circuit
@@ -39,9 +39,10 @@ _REFUSED = {
 }
 
 _HEADERS = (".v", ".i", ".o", ".c", ".ov", ".ol", ".il")
-_BEGIN = re.compile(r"(?im)^[^\S\n]*+BEGIN[^\S\n]++([^\s(),;#]++)")
+_BEGIN = re.compile(r"(?im)^[^\S\n]*+BEGIN(?:[^\S\n]|[,(])++([^\s(),;#]++)")
 _HEAD = re.compile(r"[\s,]*+([^\s,(^]*+)\s*+(\([^)]*+\))?\s*+(?:\^\s*+([0-9]{1,12})\b)?")
 """A gate's name, then any angle in brackets, and then any count of repeats."""
+_REPEATED = re.compile(r"(.+)\^([0-9]{1,12})")
 _NAME = re.compile(r'"[^"]*+"\'?|[^\s,"]++')
 _SIZED = re.compile(r"(t|f|p|pi|v|v\+)([0-9]{1,9})")
 _ONE_WIRE = re.compile(r"\s*+([^\s:]++)\s*+:\s*+([A-Za-z*]++)\s*+")
@@ -82,12 +83,21 @@ def _names(text: str) -> list[str]:
     return [] if names == [","] else names
 
 
-def _statements(text: str, added: list[str]) -> Iterator[_Statement]:
+def _statements(text: str, added: list[str], wires: Container[str]) -> Iterator[_Statement]:
     """The text's statement, or one for each letter of a word of gates, under `added` controls."""
     one_wire = _ONE_WIRE.fullmatch(text)
     if one_wire:
         for letter in re.findall(r".\*?", one_wire[2]):
             yield _Statement(letter, 1, added, [one_wire[1]])
+        return
+    word, *names = words(text)
+    if names and all(name in wires for name in names):
+        # A declared name is only a name, even with a bar, a bracket or a caret in it.
+        repeated = _REPEATED.fullmatch(word)
+        if repeated:
+            yield _Statement(repeated[1], int(repeated[2]), added, names)
+        else:
+            yield _Statement(word, 1, added, names)
         return
     head = _HEAD.match(text)
     assert head, "every part of the pattern may be empty"
@@ -188,7 +198,8 @@ class _Reader:
                         if line.partition(text)[2].strip("; \t"):
                             raise InputError("END must be the last statement on its line")
                         return body
-                    known[text] = [self._call(body, each) for each in _statements(text, controls)]
+                    statements = _statements(text, controls, body.wires)
+                    known[text] = [self._call(body, statement) for statement in statements]
                 for call in known[text]:
                     body.add(call, self._lines.offset)
         raise InputError("the file ends before END")

@@ -74,11 +74,15 @@ def _multiple_of_pi(match: re.Match[str]) -> float:
 
 def _check_unit(word: str, name: str, number: float, is_mixed: bool) -> None:
     """Refuse a plain number that could be in radians or in multiples of π."""
+    if number == 0:
+        return
+    if not name.isupper() and _looks_like_radians(number):
+        return
     if is_mixed:
         doubt = "the file has both spellings"
     elif not name.startswith("R"):
         doubt = "this is neither spelling"
-    elif name.isupper() and _looks_like_radians(number):
+    elif _looks_like_radians(number):
         doubt = "this number looks like radians"
     else:
         return

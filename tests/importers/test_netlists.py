@@ -315,3 +315,21 @@ def test_damaged_files_give_a_circuit_or_one_line(sample, edits):
     except InputError as error:
         problem = None if re.fullmatch(r"<text>(:\d+)?: .{5,300}", str(error)) else str(error)
     assert problem is None
+
+
+@pytest.mark.parametrize("name", ["a|0", "(a)", "^1"])
+def test_a_wire_may_have_signs_in_its_name(name):
+    assert listing(ftcompile.load(f".v {name} b\nBEGIN\ntof {name} b\nEND")) == "cx01"
+
+
+@pytest.mark.parametrize("begin", ["BEGIN U^-1(x)", "BEGIN,U^-1,x"])
+def test_a_subcircuit_may_have_signs_in_its_name(begin):
+    text = f".v a\n{begin}\nT* x\nEND\nBEGIN\nU^-1^2 a\nEND"
+    assert listing(ftcompile.load(text)) == "tdg0 tdg0"
+
+
+@pytest.mark.parametrize(
+    "body", [f"rz({math.pi / 4}) a\nrz(0) a", f"RZ(0) a\nRz({math.pi / 4}) a"], ids=range(2)
+)
+def test_an_angle_with_one_likely_unit_is_read(body):
+    assert listing(ftcompile.load(f".v a\nBEGIN\n{body}\nEND")) == "t0"
