@@ -5,6 +5,7 @@ import random
 import re
 import unicodedata
 from decimal import Decimal
+from itertools import pairwise
 from typing import NamedTuple
 
 from ftcompile.adders.options import Number
@@ -15,7 +16,8 @@ from ftcompile.support.files import read_text
 MAX_BYTES = 1 << 26
 
 _INTEGER = Number("an entry")
-_COMMENT = re.compile(r"(#(?!N/A|[A-Z/0]+[!?])|//|```).*")
+_ERROR_CELL = r"N/A|NAME\?|(?:DIV/0|REF|VALUE|NUM|NULL|SPILL|CALC|ERROR)!"
+_COMMENT = re.compile(rf"(#(?!{_ERROR_CELL})|//|```).*")
 """A spreadsheet's `#N/A` or `#DIV/0!` is a cell, and no comment."""
 _SEPARATORS = re.compile(r"""[\s,;"'\[\]\x1a\u200b\ufeff]+""")
 _NUMERIC = re.compile(r"[-+]?\.?\d")
@@ -121,6 +123,8 @@ def _rows(text: str, name: str, size: int) -> tuple[_Row | None, list[_Row]]:
 def _is_spoilt_row(heading: _Row, rows: list[_Row], size: int) -> bool:
     if not 0 < len(rows) < size or len(rows[-1].words) != 2:
         return False
+    if len(rows) == 1 and size == 2:  # Both entries are on one line.
+        return False
     return any(_NUMERIC.match(word) for word in heading.words)
 
 
@@ -170,11 +174,18 @@ def _rows_at_their_address(rows: list[_Row], column: int) -> int:
 
 
 def _are_addresses(heading: _Row, rows: list[_Row]) -> bool:
-    """Whether a lone column is headed as addresses, or counts up and is not headed as entries."""
+    """Whether a lone column rises evenly under `address`, or counts up under no `value`."""
     if _ADDRESS_TITLE.fullmatch(heading.text):
-        return True
+        return _rises_evenly(rows)
     counts_up = _rows_at_their_address(rows, 0) == len(rows)
     return counts_up and not _ENTRY_TITLE.search(heading.text)
+
+
+def _rises_evenly(rows: list[_Row]) -> bool:
+    """Addresses do. The entries of a permutation, which may be headed `index` too, do not."""
+    numbers = [_integer(row.words[0]) or 0 for row in rows]
+    strides = {later - earlier for earlier, later in pairwise(numbers)}
+    return len(strides) == 1 and min(strides) > 0
 
 
 def _integer(word: str) -> int | None:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from ftcompile import InputError, load
 from ftcompile.arithmetic.catalog import OPERATIONS, OPTIONS
+from ftcompile.arithmetic.tables import read_table
 
 
 def table_of(spec):
@@ -168,3 +169,17 @@ def test_the_operations_are_listed(cli):
     listing = json.loads(cli("adders", "--json").out)
     assert listing["arithmetic"]["mod-mul"]["options"]["window"] == 4
     assert set(OPTIONS) <= set(listing["options"])
+
+
+@pytest.mark.parametrize(
+    ("text", "entries"),
+    [
+        ("3 #OK?\n#TODO! check\n4\n", (3, 4)),
+        ("Table 1\n3 4\n", (3, 4)),
+        ("index\n2\n0\n3\n1\n", (2, 0, 3, 1)),
+    ],
+)
+def test_a_table_that_only_looks_spoilt_is_read(tmp_path, text, entries):
+    path = tmp_path / "t.txt"
+    path.write_text(text)
+    assert read_table(str(path), address=len(entries) // 2, n=4) == entries
