@@ -183,3 +183,9 @@ def test_an_interrupted_command_prints_its_best_so_far(cli, command, monkeypatch
     printed = json.loads(result.out)
     assert result.status == 130
     assert printed.get("best", printed)["partial"]
+
+
+def test_the_report_names_a_site_that_was_left_out():
+    chip = ftcompile.Floorplan("mine", ["QrQXQ"])
+    result = estimate("qreg q[2]; x q[0];", floorplan=chip, **QUICK)
+    assert "left unused" in result.notes[-1]

@@ -8,6 +8,7 @@ import msgspec
 from ftcompile.api.compile import layout_of
 from ftcompile.api.search.candidates import Candidate
 from ftcompile.api.search.designs import Request, Search
+from ftcompile.compiler.placement.chip import floorplan_notes
 from ftcompile.errors import InputError, Interrupted
 from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.model import Layout
@@ -185,6 +186,9 @@ def _choice(search: Search, goal: Goal, *, partial: bool = False) -> Choice:
     for line in search.lines:
         if line.failure is not None and not goal.frontier:
             notes.append(f"No layout with {line.menu.kind} was found: {line.failure}")
+    floorplan = search.request.options.floorplan
+    if isinstance(floorplan, Floorplan):
+        notes += floorplan_notes(floorplan)
     estimates = []
     for entry in search.findings.shortlist.entries:
         estimate = msgspec.json.decode(entry.item, type=Estimate)

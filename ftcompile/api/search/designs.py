@@ -21,12 +21,9 @@ from ftcompile.support.progress import Progress
 from ftcompile.support.workers import Workers
 from ftcompile.support.workers.ordered import in_order
 
-# Both were tuned on the circuits that examples/benchmarks/search.py marks so.
-_EFFORT_SLACK = 0.86
-"""More effort is taken to leave at least this share of a draft's cost."""
-
 _SQUEEZE_SLACK = 0.8
-"""A smaller chip is taken to need at least this share of the steps that a larger one took."""
+"""A smaller chip is taken to need at least this share of the steps that a larger one took.
+Tuned on the circuits that examples/benchmarks/search.py marks so."""
 
 
 class Request(NamedTuple):
@@ -153,9 +150,10 @@ class Search:
         else:
             self.findings.add_unprobed(outcome.offers, entry.bound)
         if outcome.least_cost is not None and not entry.design.effort:
-            cost = max(entry.bound.qubit_rounds, _EFFORT_SLACK * outcome.least_cost)
+            slack = line.menu.thoroughness.effort_slack
+            cost = max(entry.bound.qubit_rounds, slack * outcome.least_cost)
             # The compiler may trade space for time, so either alone can fall further.
-            bound = Size(*(_EFFORT_SLACK * figure for figure in entry.bound))
+            bound = Size(*(slack * figure for figure in entry.bound))
             bound = bound._replace(qubit_rounds=cost)
             designs = _refinements(line, entry.design)
             self._refinements += [Entry(entry.menu, design, bound) for design in designs]

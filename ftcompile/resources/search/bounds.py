@@ -19,6 +19,9 @@ from ftcompile.resources.search.menu import Menu
 _ERROR_SLACK = 0.9
 """The tiles' error is taken to be at least this share of its forecast. Most are within 10%."""
 
+_TIGHT_SLACK = 0.85
+"""The further slack on tight chips, where one more row of tiles can halve the steps."""
+
 _NEAR_LEAST_ERROR = 2
 """Where a fixed distance misses the budget, this much more error is accepted for a cheaper run."""
 
@@ -140,7 +143,8 @@ class Queue:
 
     def _may_meet_budget(self, menu: Menu, design: Design) -> bool:
         forecast = menu.forecast(design)
-        least_error = forecast.state_error + _ERROR_SLACK * forecast.tile_error
+        slack = _ERROR_SLACK * _TIGHT_SLACK if menu.is_tight(design) else _ERROR_SLACK
+        least_error = forecast.state_error + slack * forecast.tile_error
         return self._lenient or least_error <= menu.assumptions.allowance
 
 
@@ -154,6 +158,8 @@ def bound_of(menu: Menu, design: Design) -> Size:
     """The least that a design may take, in all its runs."""
     forecast = menu.forecast(design)
     slack = menu.thoroughness.slack
+    if menu.is_tight(design):
+        slack *= _TIGHT_SLACK
     assumptions = menu.assumptions
     rounds = assumptions.repeat * forecast.steps * design.distance
     expected = Size.of(forecast.tiles, rounds, design.distance, assumptions.hardware)

@@ -32,32 +32,37 @@ class Thoroughness(NamedTuple):
 
     Attributes:
         slack: A layout is taken to cost at least this share of its forecast.
+        effort_slack: More effort is taken to leave at least this share of a layout's cost.
         amount_ratio, tile_ratio: From one rung to the next, on the ladders of amounts and of chips.
         protocol_gain: A protocol is listed if it is cheaper or smaller by this factor than every
             purer one.
         rotation_rungs: How many errors of rotations are tried.
         least_useful_effort: Below this the compiler makes too few attempts to gain anything.
+        refines_every_chip: Whether the full effort goes to every chip, or only to the usual one.
         probed: Whether forecasts rest on a first layout, or else on counts alone.
     """
 
     gates: float
     slack: float
+    effort_slack: float
     amount_ratio: float
     tile_ratio: float
     protocol_gain: float
-    rotation_rungs: int
-    least_useful_effort: int
+    rotation_rungs: int = 1
+    least_useful_effort: int = 1
+    refines_every_chip: bool = False
     probed: bool = True
 
 
-# Tuned on the circuits that examples/benchmarks/search.py marks so.
+# Tuned on the circuits that examples/benchmarks/search.py marks so. The columns are gates, slack,
+# effort_slack, amount_ratio, tile_ratio and protocol_gain.
 THOROUGHNESS = (
-    Thoroughness(60, 0.78, 1.3, 1.045, 1.05, 3, 1),
-    Thoroughness(150, 0.82, 1.3, 1.045, 1.05, 3, 1),
-    Thoroughness(1_400, 0.87, 1.3, 1.06, 1.05, 2, 1),
-    Thoroughness(10_000, 0.94, 1.4, 1.09, 1.1, 1, 2),
-    Thoroughness(100_000, 0.96, 1.7, 1.12, 1.2, 1, 2),
-    Thoroughness(math.inf, 1.0, 1.3, 1.09, 1.08, 1, 2, probed=False),
+    Thoroughness(150, 0.78, 0.88, 1.3, 1.045, 1.05, rotation_rungs=3, refines_every_chip=True),
+    Thoroughness(400, 0.82, 0.88, 1.3, 1.06, 1.05, rotation_rungs=2, refines_every_chip=True),
+    Thoroughness(1_400, 0.87, 0.93, 1.3, 1.06, 1.05, rotation_rungs=2),
+    Thoroughness(10_000, 0.93, 0.9, 1.4, 1.09, 1.1, least_useful_effort=2),
+    Thoroughness(100_000, 0.96, 0.9, 1.7, 1.12, 1.2, least_useful_effort=2),
+    Thoroughness(math.inf, 1.0, 0.9, 1.3, 1.09, 1.08, least_useful_effort=2, probed=False),
 )
 
 _RESERVE = 1.8
@@ -134,13 +139,15 @@ class Menu:
         return chips
 
     def refinements(self, draft: Design, *, forms_differ: bool) -> list[Design]:
-        """The design at greater efforts. Only the usual chip gets the full effort.
+        """The design at greater efforts. Some chips get one less than the full effort.
 
         Any effort is of use if the compiler has forms of the circuit of different sizes to compare.
         """
         least = 1 if forms_differ else self.thoroughness.least_useful_effort
         usual_chip = draft.family is None and draft.max_tiles is None
-        most = self.effort if usual_chip else self.effort - 1
+        most = (
+            self.effort if usual_chip or self.thoroughness.refines_every_chip else self.effort - 1
+        )
         return [draft._replace(effort=effort) for effort in range(least, most + 1)]
 
     def is_tight(self, design: Design) -> bool:
