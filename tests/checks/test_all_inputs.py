@@ -18,7 +18,7 @@ from ftcompile.checks.boolean.tables import TruthTables
 from ftcompile.checks.replay.arithmetic import expected_registers
 from ftcompile.checks.replay.inputs import every_input, input_qubits
 from ftcompile.checks.symbolic.paths import ONE
-from ftcompile.circuits.circuit import Gate
+from ftcompile.circuits.circuit import Condition, Gate
 from tests.checks import mutations, rare
 from tests.checks.samples import append, random_circuit
 
@@ -142,6 +142,42 @@ def test_a_layout_that_measures_on_one_input_what_the_circuit_does_not_fails():
     wrong = flagging(0x35C6, measured="flag")
     layout = rare.passed_off(wrong, replace(wrong, gates=wrong.gates[:-1]))
     assert "replay" in faults(replace(layout, records=()))
+
+
+def test_the_record_of_a_gate_that_did_not_run_excuses_no_measurement():
+    wrong = flagging(0x35C6, measured="flag")
+    *gates, measure = wrong.gates
+    # The bit is 0 until it is written, so this measurement never runs.
+    never = replace(measure, condition=Condition((measure.bit,), (1,)))
+    assert "replay" in faults(rare.passed_off(wrong, replace(wrong, gates=(*gates, never))))
+
+
+def tossing(*, spies):
+    """Tosses a coin and reads it. If it `spies`, it first measures a key's match into the coin."""
+    builder = ftcompile.Builder()
+    qubits = builder.register("q", 16)
+    (coin,) = builder.register("coin", 1, zero=True)
+    builder.h(coin)
+    if spies:
+        builder.measure(coin)
+    seen = []
+
+    def look(match):
+        if spies:
+            seen.append(builder.measure(match))
+
+    rare.mark(builder, qubits, 0x35C6, look)
+    if spies:
+        with builder.when(*seen):
+            builder.x(coin)
+    builder.measure(coin)
+    return builder.finish()
+
+
+def test_a_random_record_excuses_no_measurement_that_is_xored_onto_it():
+    assert_covered(tossing(spies=True), effort=0)
+    layout = rare.passed_off(tossing(spies=True), tossing(spies=False))
+    assert "replay" in faults(replace(layout, records=layout.records[-1:]))
 
 
 def test_functions_that_outgrow_their_limit_are_reported_as_sampled(monkeypatch):

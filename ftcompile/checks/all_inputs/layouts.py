@@ -2,8 +2,8 @@
 
 On a branch, the layout takes the input x to a state L(x), and the circuit, with the same records,
 to C(x). They must be equal up to one factor that is the same for all x, or at least for all x that
-give the same records. An outcome that the input forces is not drawn but kept as a function of it,
-so a measurement leaves no input out.
+the circuit's measurements do not tell apart. An outcome that the input forces is not drawn but kept
+as a function of it, so a measurement leaves no input out.
 """
 
 import math
@@ -19,7 +19,7 @@ from ftcompile.checks.symbolic.branches import Branch, Tracer
 from ftcompile.checks.symbolic.operators import Operator, gates_run, trace_circuit
 from ftcompile.checks.symbolic.overlaps import join
 from ftcompile.checks.symbolic.parts import parts, size_of
-from ftcompile.checks.symbolic.paths import no_garbage_collection
+from ftcompile.checks.symbolic.paths import ONE, Parity, no_garbage_collection
 from ftcompile.checks.symbolic.proof import same_size
 from ftcompile.checks.symbolic.trials import ENOUGH_TRIALS
 from ftcompile.checks.symbolic.ways import PERIOD, Ways
@@ -111,8 +111,8 @@ class _Comparison:
         ours = branch.operator
         theirs = self._unitary or trace_circuit(circuit, branch.records, self._new_sum())
         overlap, size = self._overlap(theirs, ours)
-        # An outcome that tells more than the records do has measured the data.
-        recorded = _echelon(branch.records)
+        # An outcome that tells more than the circuit's results do has measured the data.
+        recorded = _echelon(self._forced_results(branch.records))
         for bit in (*branch.forced, *overlap.phase.take_parts(overlap.lanes_agree)):
             self._require_recorded(bit, recorded)
         _, our_size = self._overlap(ours, ours)
@@ -123,6 +123,24 @@ class _Comparison:
         if not (is_parallel and is_as_likely):
             raise LeftoverError
         return overlap.lanes_agree
+
+    def _forced_results(self, records: Sequence[int]) -> list[int]:
+        """What the circuit learns of its input, with the random results that the input 0 had.
+
+        The layout's records cannot say. It might have measured the data, and hidden that in the
+        record of a gate that did not run, or xored it onto a random one.
+        """
+        forced: list[int] = []
+
+        def choose(place: int, measured: Parity) -> int:
+            if measured.variables:
+                return records[place] & ONE
+            forced.append(measured.constant)
+            return measured.constant
+
+        if any(map(varying, records)):
+            trace_circuit(self._layout.circuit, choose, self._new_sum())
+        return forced
 
     def _overlap(self, first: Operator, second: Operator) -> tuple[InputSum, float]:
         """⟨first|second⟩, and the base-2 logarithm of its square, which no input may change."""

@@ -12,7 +12,7 @@ from ftcompile.checks.boolean.functions import Functions
 from ftcompile.checks.boolean.tables import TruthTables
 from ftcompile.checks.replay.inputs import input_qubits
 from ftcompile.checks.symbolic.operators import trace_circuit
-from ftcompile.checks.symbolic.paths import ONE, no_garbage_collection
+from ftcompile.checks.symbolic.paths import ONE, Parity, no_garbage_collection
 from ftcompile.checks.symbolic.trials import ENOUGH_TRIALS
 from ftcompile.checks.work import TooEntangledError
 from ftcompile.circuits.circuit import Circuit, FunctionTable
@@ -84,7 +84,14 @@ def _compare(
 ) -> None:
     """Run the gates once, with drawn results. Raise `LeftoverError` unless they are right."""
     paths = InputSum(bits, (), WORK_OF_A_SUM.of_gates(circuit))
-    legs = trace_circuit(circuit, random, paths).legs
+
+    def draw(_place: int, measured: Parity) -> int:
+        """A result that is the same in all lanes. It must tell nothing of the input."""
+        if measured.variables:
+            return random.choice((0, ONE))
+        return paths.lanes(measured.constant)
+
+    legs = trace_circuit(circuit, draw, paths).legs
     wires = legs[len(legs) - circuit.qubits :]
     if paths.edges:
         raise bits.leftover(paths.constants_of(paths.edges))

@@ -1,10 +1,9 @@
 """Write a circuit, with given results of its measurements, as a sum over paths."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from operator import xor
-from random import Random
 from typing import NamedTuple
 
 from ftcompile.checks.replay.inputs import input_qubits
@@ -19,13 +18,17 @@ class Operator(NamedTuple):
     legs: list[int]
 
 
+ResultChooser = Callable[[int, Parity], int]
+"""Gives the result of a gate that runs, from its place in the records and the parity it reads."""
+
+
 def trace_circuit(
     circuit: Circuit,
-    records: Sequence[int] | Random,
+    records: Sequence[int] | ResultChooser,
     paths: PathSum,
     fixed_up: set[int] | None = None,
 ) -> Operator:
-    """Write the circuit into an empty sum, with its results forced to be `records`, or drawn.
+    """Write the circuit into an empty sum, with its results forced to be `records`, or chosen.
 
     Paths that break a promise of `and`, `unand` or an ancilla are dropped, so the operator falls
     short if there are any. Given `fixed_up`, the promises are taken on trust, and each `unand` is a
@@ -45,10 +48,14 @@ def trace_circuit(
         if gate.name in ("x", "y", "z"):
             _apply_pauli(paths, wire, gate.name, where)
         elif gate.name in ("measure", "reset"):
-            result = _drawn(paths, wire, records) if isinstance(records, Random) else records[place]
+            runs = paths.uniform(where)
+            if callable(records):
+                result = records(place, paths.parity(wire)) if runs else 0
+            else:
+                result = records[place]
             place += 1
             _write_bit(gate, bits, result, where, paths)
-            if paths.uniform(where):
+            if runs:
                 paths.constrain(paths.parity(wire).plus(result))
                 if gate.name == "reset":
                     paths.constants[wire] ^= result
@@ -98,13 +105,6 @@ def _write_bit(gate: Gate, bits: dict[int, int], result: int, where: int, paths:
         bits[gate.bit] = result
     else:
         bits[gate.bit] ^= paths.both(where, bits[gate.bit] ^ result)
-
-
-def _drawn(paths: PathSum, wire: int, random: Random) -> int:
-    """A result for measuring the wire, the same in all lanes. It must tell nothing of the input."""
-    if paths.rows[wire]:
-        return random.choice((0, ONE))
-    return paths.lanes(paths.constants[wire])
 
 
 def _apply_pauli(paths: PathSum, wire: int, name: str, where: int) -> None:
