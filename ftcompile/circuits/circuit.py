@@ -195,10 +195,13 @@ class Circuit(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tru
 
 
 def origin_of(circuit: Circuit, copies: int = 1) -> Origin | None:
-    """The `origin` for copies of the circuit, or for the circuit with some inputs at 0."""
+    """The `origin` for copies of the circuit, or for the circuit with some inputs at 0.
+
+    Approximated rotations keep no promise exactly, so such a circuit has none to pass on.
+    """
     if circuit.origin is not None:
         return replace(circuit.origin, copies=circuit.origin.copies * copies)
-    if circuit.promise is None:
+    if circuit.promise is None or circuit.rotation_error:
         return None
     return Origin(replace(circuit, gates=(), bit_registers=()), copies)
 

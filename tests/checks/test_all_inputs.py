@@ -266,6 +266,11 @@ def test_a_layout_saved_with_zeros_or_repeats_is_still_compared_with_integers(op
         assert bool(report) == (circuit is adder)
 
 
+def test_approximated_rotations_leave_a_layout_with_zeros_decided():
+    circuit = replace(ftcompile.load("gidney:n=2"), rotation_error=1e-3)
+    assert ftcompile.verify(ftcompile.compile(circuit, effort=0, zero="a"))
+
+
 def test_copies_that_differ_do_not_inherit_the_promise():
     twice = ftcompile.compile("gidney:n=3", effort=0, repeat=2).circuit
     gates = (*twice.gates[:-1], Gate("x", (0,)))
