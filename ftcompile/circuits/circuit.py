@@ -134,7 +134,7 @@ class FunctionTable(Struct, frozen=True, omit_defaults=True, forbid_unknown_fiel
         return not self.inputs
 
 
-class Origin(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+class PromiseOrigin(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """The promised circuit that another repeats `copies` times, or runs with some inputs at 0.
 
     `circuit` has that one's registers, bounds and promise, but no gates: they are the first copy's.
@@ -161,7 +161,7 @@ class Circuit(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tru
     arithmetic: Arithmetic | None = None
     below: tuple[tuple[str, str], ...] = ()
     function: FunctionTable | None = None
-    origin: Origin | None = None
+    origin: PromiseOrigin | None = None
 
     @property
     def promise(self) -> Addition | Arithmetic | FunctionTable | None:
@@ -194,7 +194,7 @@ class Circuit(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tru
         return figures_html({"circuit": self.name, "registers": registers, **sizes})
 
 
-def origin_of(circuit: Circuit, copies: int = 1) -> Origin | None:
+def origin_of(circuit: Circuit, copies: int = 1) -> PromiseOrigin | None:
     """The `origin` for copies of the circuit, or for the circuit with some inputs at 0.
 
     Approximated rotations keep no promise exactly, so such a circuit has none to pass on.
@@ -203,7 +203,7 @@ def origin_of(circuit: Circuit, copies: int = 1) -> Origin | None:
         return replace(circuit.origin, copies=circuit.origin.copies * copies)
     if circuit.promise is None or circuit.rotation_error:
         return None
-    return Origin(replace(circuit, gates=(), bit_registers=()), copies)
+    return PromiseOrigin(replace(circuit, gates=(), bit_registers=()), copies)
 
 
 def promised_circuit(circuit: Circuit) -> Circuit | None:
