@@ -86,6 +86,14 @@ def test_shots_that_name_no_round_are_extended_and_never_pooled(tmp_path):
     assert rounds_in(path) == [None, "six-tick"]
 
 
+def test_a_program_that_loaded_the_shipped_fit_still_resumes_its_shots(tmp_path):
+    path = shutil.copy(STORED / "shots-2.csv", tmp_path)
+    given = {"layout": STORED / "layout.json", "seed": 5, "csv": path}
+    resumed = run(calibration=ftcompile.load_calibration("uniform"), **given)
+    assert resumed.round == "seven-tick"
+    assert resumed == run(calibration="uniform-seven-tick", **given)
+
+
 def test_a_run_that_resumes_nothing_takes_the_usual_round(tmp_path):
     path = tmp_path / "shots.csv"
     run(round="seven-tick", csv=path)

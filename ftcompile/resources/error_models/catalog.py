@@ -34,11 +34,15 @@ MODELS: dict[str, Callable[[str], ErrorModel]] = {
 
 
 def follows_round(source: ErrorModelSource | None) -> bool:
-    """Whether this is a name that stands for the shipped fit of whichever round is sampled.
+    """Whether this stands for the shipped fit of whichever round is sampled.
+
+    A name with no round in it does, and so does what `load_calibration` returns for such a name.
 
     >>> follows_round("calibrated"), follows_round("calibrated-uniform-seven-tick")
     (True, False)
     """
+    if isinstance(source, Calibration):
+        return any(source is load_calibration(name) for name in SHIPPED if follows_round(name))
     if not isinstance(source, str) or source.endswith("-tick"):
         return False
     return source in MODELS or source in SHIPPED
