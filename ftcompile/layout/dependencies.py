@@ -6,10 +6,8 @@ timing that keeps every edge obeys the rules of the grid, as every patch and eve
 order of its uses.
 """
 
-from bisect import bisect_right
 from collections import defaultdict
 from enum import IntEnum
-from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -34,6 +32,14 @@ class Link(IntEnum):
     """A state waits for its factory, or a factory for an earlier state to be taken."""
     TILE = 4
     """A route or any other patch waits for a tile."""
+
+
+# An edge holds its link as a plain int, which is much quicker to look up and to copy into numpy.
+_LOGIC = Link.LOGIC.value
+_REACTION = Link.REACTION.value
+_MAGIC_TILE = Link.MAGIC_TILE.value
+_FACTORY = Link.FACTORY.value
+_TILE = Link.TILE.value
 
 
 class MagicState(NamedTuple):
@@ -96,16 +102,16 @@ class EventGraph:
 
     def _link_patches(self) -> list[Moment | None]:
         """Keep each patch's operations in order, and return when each leaves its tile."""
-        merges: list[list[tuple[int, int]]] = [[] for _ in self.births]
+        merges: list[dict[int, list[int]]] = [{} for _ in self.births]
         readouts: dict[int, tuple[int, Readout]] = {}
         for event, op in enumerate(self._layout.operations):
             if isinstance(op, Merge):
                 for operand in op.operands:
-                    merges[operand.patch].append((op.step, event))
+                    merges[operand.patch].setdefault(op.step, []).append(event)
             else:
                 readouts[op.patch] = event, op
         return [
-            self._link_patch(self.births[index], patch, sorted(merges[index]), readouts.get(index))
+            self._link_patch(self.births[index], patch, merges[index], readouts.get(index))
             for index, patch in enumerate(self._layout.patches)
         ]
 
@@ -113,26 +119,26 @@ class EventGraph:
         self,
         birth: int,
         patch: Patch,
-        merges: list[tuple[int, int]],
+        merges: dict[int, list[int]],
         readout: tuple[int, Readout] | None,
     ) -> Moment | None:
-        """`merges` holds steps and events, in order. `readout` comes with its event."""
+        """`merges` holds the events of each step. `readout` comes with its event."""
         opening = birth
         before = [birth]
         lag = 1 if patch.state == "y" else 0
-        for _, same_step in groupby(merges, key=itemgetter(0)):
-            events = [event for _, event in same_step]
+        for step in sorted(merges):
+            events = merges[step]
             if before[0] == birth and len(events) == 1 and patch.state in ("x", "y", "z"):
                 opening = events[0]  # A stabilizer state is prepared only when it is wanted.
             for earlier in before:
                 for event in events:
-                    self.edges += earlier, event, lag, Link.LOGIC
+                    self.edges += earlier, event, lag, _LOGIC
             before = events
             lag = 1
         if not merges:
             end = readout[1].step if readout else patch.end
             lag = min(1, end - patch.start)
-        elif bisect_right(patch.hadamards, merges[-1][0]) < len(patch.hadamards):
+        elif patch.hadamards and patch.hadamards[-1] > max(merges):
             lag += 1  # A transversal H opens the step of the next merge, or needs one of its own.
         if readout is None:
             self.last += [(earlier, lag) for earlier in before]
@@ -140,28 +146,33 @@ class EventGraph:
             return None
         event, op = readout
         for earlier in before:
-            self.edges += earlier, event, lag, Link.LOGIC
+            self.edges += earlier, event, lag, _LOGIC
         self.lives.append((opening, event))
         return event, _steps(op)
 
     def _link_tiles(self, departures: list[Moment | None], magic_births: set[int]) -> None:
         """Make each route and patch wait for whatever used its tiles before."""
         layout = self._layout
-        uses: list[tuple[int, tuple[Tile, ...], Moment | None]] = [
-            (event, op.route, (event, 1))
+        # A use is its step, its event, its tiles, and the moment when it leaves them.
+        uses: list[tuple[int, int, tuple[Tile, ...], Moment | None]] = [
+            (op.step, event, op.route, (event, 1))
             for event, op in enumerate(layout.operations)
-            if isinstance(op, Merge)
+            if isinstance(op, Merge) and op.route
         ]
         for birth, patch, departure in zip(self.births, layout.patches, departures, strict=True):
-            uses.append((birth, (patch.tile,), departure))
-        uses.sort(key=lambda use: self.scheduled[use[0]])
+            uses.append((self.scheduled[birth], birth, (patch.tile,), departure))
+        uses.sort(key=itemgetter(0))
         free_after: dict[Tile, Moment | None] = {}
-        for event, tiles, departure in uses:
-            link = Link.MAGIC_TILE if event in magic_births else Link.TILE
-            awaited = set(map(free_after.get, tiles))
-            for earlier, lag in sorted(filter(None, awaited)):
+        for _, event, tiles, departure in uses:
+            link = _MAGIC_TILE if event in magic_births else _TILE
+            awaited = set()
+            for tile in tiles:
+                moment = free_after.get(tile)
+                if moment:
+                    awaited.add(moment)
+                free_after[tile] = departure
+            for earlier, lag in sorted(awaited):
                 self.edges += earlier, event, lag, link
-            free_after.update(dict.fromkeys(tiles, departure))
         self.last += sorted(filter(None, set(free_after.values())))
 
     def _link_bits(self) -> None:
@@ -183,11 +194,11 @@ class EventGraph:
                 event = self._add_event(scheduled=0)
                 known_at[signal.bit] = event, 0
                 for earlier, lag in inputs:
-                    self.edges += earlier, event, lag, Link.LOGIC
+                    self.edges += earlier, event, lag, _LOGIC
         for event, op in enumerate(operations):
             if op.condition is not None and op.condition in known_at:
                 earlier, lag = known_at[op.condition]
-                self.edges += earlier, event, lag, Link.REACTION
+                self.edges += earlier, event, lag, _REACTION
 
     def _link_factories(self, births: list[int], batch_size: int) -> list[MagicState]:
         """A factory holds one batch, so it starts on a state once an earlier one is taken."""
@@ -196,16 +207,16 @@ class EventGraph:
         for birth in sorted(births, key=self.scheduled.__getitem__):
             by_factory[self._layout.patches[birth - first_patch].factory].append(birth)
         states = [
-            MagicState(ready=birth, birth=birth, batch=number)
+            MagicState(birth, birth, number)
             for number, birth in enumerate(by_factory.pop(None, []))
         ]
         for in_order in by_factory.values():
             first_batch = states[-1].batch + 1 if states else 0
             for number, birth in enumerate(in_order):
                 ready = self._add_event(self.scheduled[birth])
-                self.edges += ready, birth, 0, Link.FACTORY
+                self.edges += ready, birth, 0, _FACTORY
                 if number >= batch_size:
-                    self.edges += in_order[number - batch_size], ready, 0, Link.FACTORY
+                    self.edges += in_order[number - batch_size], ready, 0, _FACTORY
                 states.append(MagicState(ready, birth, first_batch + number // batch_size))
         return states
 

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from ftcompile.layout.floorplan import Tile
 from ftcompile.layout.model import Layout, Merge, Patch, Readout
 from ftcompile.layout.rounds import step_rounds
+from ftcompile.support.garbage import collector_paused
 
 Feature = Literal["idle", "merged", "route", "junction", "y", "hadamard", "padding"]
 
@@ -51,7 +52,8 @@ class Charge(NamedTuple):
 
 def exposure(layout: Layout, distance: int = 15) -> Exposure:
     """The whole layout at its worst. It depends on `distance` only through the padding."""
-    return total(charges(layout, distance=distance))
+    with collector_paused():
+        return total(charges(layout, distance=distance))
 
 
 def total(parts: Iterable[Charge]) -> Exposure:

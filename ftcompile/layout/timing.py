@@ -4,7 +4,8 @@ This is the one place where a layout is timed. It answers two questions: how ear
 be if there were no schedule, and how late a run ends if nothing starts ahead of schedule.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from ftcompile.layout.dependencies import EventGraph, Link
 from ftcompile.layout.longest_paths import Indices, LongestPaths
 from ftcompile.layout.model import Layout
 from ftcompile.layout.supply import PATCHES_PER_STATE, Magic
+from ftcompile.support.garbage import collector_paused
 
 
 class Scenario(NamedTuple):
@@ -62,16 +64,20 @@ class Timing:
     """
 
     def __init__(self, layout: Layout, t_batch: int) -> None:
-        graph = EventGraph(layout, t_batch)
         self.layout = layout
+        with collector_paused():
+            self._read(EventGraph(layout, t_batch))
+
+    def _read(self, graph: EventGraph) -> None:
+        """Keep the graph as arrays, so that its many small objects can be freed."""
         self.sources, self.targets, self._lags, self.links = _columns(graph.edges, 4)
-        self.last_events, self.last_lags = _columns(graph.last, 2)
+        self.last_events, self.last_lags = _columns(chain.from_iterable(graph.last), 2)
         self._scheduled = np.array(graph.scheduled, np.int64)
 
         self._states: dict[Magic, _States] = {}
         all_ready: list[int] = []
         for magic, states in graph.magic.items():
-            ready, birth, batch = _columns(states, 3)
+            ready, birth, batch = _columns(chain.from_iterable(states), 3)
             place = slice(len(all_ready), len(all_ready) + len(states))
             self._states[magic] = _States(ready, birth, batch, place)
             all_ready += ready.tolist()
@@ -165,9 +171,9 @@ class Timing:
         return Overruns(late, float(held))
 
 
-def _columns(rows: list[Any], width: int) -> list[Indices]:
-    """The columns of a table of whole numbers, which may be flattened or empty."""
-    return list(np.array(rows, np.intp).reshape(-1, width).T)
+def _columns(cells: Iterable[int], width: int) -> list[Indices]:
+    """The columns of a table of whole numbers, given row after row. It may be empty."""
+    return list(np.fromiter(cells, np.intp).reshape(-1, width).T)
 
 
 def _narrowest(latest: int) -> type[np.number[Any]]:
