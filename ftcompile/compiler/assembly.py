@@ -1,5 +1,7 @@
 """A finished schedule as a Layout."""
 
+from functools import cache
+
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.compiler.attempts import Scheduled
 from ftcompile.compiler.lowering.logic import Parity, SignalWriter
@@ -7,6 +9,7 @@ from ftcompile.compiler.lowering.products import X, Z
 from ftcompile.compiler.lowering.surgery import FinalQubit
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.scheduling.board import PlacedMerge, PlacedPatch, PlacedReadout
+from ftcompile.layout.floorplan import Tile
 from ftcompile.layout.model import Layout, Merge, Output, Patch, Readout
 from ftcompile.support.masks import members
 
@@ -20,13 +23,18 @@ def assemble(circuit: Circuit, found: Scheduled, options: CompileOptions) -> Lay
     tiles = {index: board.chip.tile(index) for index in board.chip.graph}
     placed = [op for log in schedule.logs for op in log]
     writer = SignalWriter(board.logic, (op.outcome for op in placed))
+    origin = found.variant.origin
 
     def source(gate: int | None) -> int | None:
         """The gate of the given circuit that a gate of its variant came from."""
-        origin = found.variant.origin
         if gate is None or gate >= len(origin):
             return None
         return origin[gate]
+
+    @cache
+    def route(offset: int, mask: int) -> tuple[Tile, ...]:
+        """The tiles of a shifted mask. Merges that take the same route share one tuple."""
+        return tuple([tiles[offset + tile] for tile in members(mask)])
 
     def operation(op: PlacedMerge | PlacedReadout) -> Merge | Readout:
         outcome = writer.number(op.outcome)
@@ -34,8 +42,7 @@ def assemble(circuit: Circuit, found: Scheduled, options: CompileOptions) -> Lay
         condition = None if op.condition is None else writer.number(op.condition)
         if isinstance(op, PlacedReadout):
             return Readout(op.step, op.patch, op.basis, outcome, condition, op.basis_if_set, gate)
-        route = tuple([tiles[op.offset + tile] for tile in members(op.route)])
-        return Merge(op.step, op.operands, route, outcome, condition, gate)
+        return Merge(op.step, op.operands, route(op.offset, op.route), outcome, condition, gate)
 
     def bit(value: Parity) -> int:
         return writer.number(board.logic.bit_of(value))

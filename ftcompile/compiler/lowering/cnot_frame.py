@@ -64,12 +64,15 @@ class CnotFrame:
 
     def isolate(self, wire: int) -> int:
         """Leave the wire alone on one patch, and return that patch."""
-        self.narrow(wire, X)
+        if len(self.support[X][wire]) > 1:
+            self.narrow(wire, X)
         return self.narrow(wire, Z)
 
     def narrow(self, wire: int, pauli: int) -> int:
         """Do the CNOTs that bring one Pauli of the wire onto a single patch, and return it."""
         support = self.support[pauli][wire]
+        if len(support) == 1:
+            return min(support)
         if pauli == X and len(support) == 2:
             # One other wire reads this one. Finishing that wire costs the same single CNOT.
             readers = self._users[Z][self._pivot(wire)] - {wire}

@@ -66,16 +66,18 @@ class Logic:
 
     def unfold(self, root: int, done: Container[int]) -> Iterator[int]:
         """The bits behind `root` that are not yet done, inputs first. The caller does each one."""
+        definitions = self.definitions
         stack = [root]
         while stack:
             bit = stack[-1]
             if bit in done:
                 stack.pop()
                 continue
-            waiting = [other for other in self.inputs(bit) if other not in done]
-            if waiting:
-                stack.extend(waiting)
-            else:
+            if bit in definitions:
+                for other in definitions[bit][1]:
+                    if other not in done:
+                        stack.append(other)
+            if stack[-1] == bit:  # It waits for none of its inputs.
                 yield stack.pop()
 
 
@@ -91,21 +93,24 @@ class SignalWriter:
     def number(self, root: int) -> int:
         """The layout's number for a bit. Any signals that it needs are written first."""
         numbers = self._numbers
-        for bit in self._logic.unfold(root, numbers):
-            numbers[bit] = self._write(bit)
+        if root not in numbers:
+            for bit in self._logic.unfold(root, numbers):
+                numbers[bit] = self._write(bit)
         return numbers[root]
 
     def _write(self, bit: int) -> int:
+        """Number a bit whose inputs have numbers. A plain copy of another bit needs no signal."""
         number = self._first_signal + len(self.signals)
         if bit == CONSTANT:
             self.signals.append(Signal(number, "xnor", ()))
             return number
         function, inputs = self._logic.definitions[bit]
         if function == "xor" and CONSTANT in inputs:
-            rest = tuple(self._numbers[b] for b in inputs if b != CONSTANT)
+            rest = tuple([self._numbers[other] for other in inputs if other != CONSTANT])
             self.signals.append(Signal(number, "xnor", rest))
         elif function == "xor" and len(inputs) == 1:
             return self._numbers[inputs[0]]
         else:
-            self.signals.append(Signal(number, function, tuple(self._numbers[b] for b in inputs)))
+            numbered = tuple(map(self._numbers.__getitem__, inputs))
+            self.signals.append(Signal(number, function, numbered))
         return number

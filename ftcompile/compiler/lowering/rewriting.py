@@ -159,9 +159,12 @@ class _Rewriter:
     def _operands(self, *operators: tuple[int, int]) -> list[Product]:
         """The products that are the given Paulis of the given wires, narrowed if they are wide."""
         for wire, pauli in operators:
-            if len(self.frame.support[pauli][wire]) > self.style.max_weight:
-                self.frame.narrow(wire, pauli)
+            self._narrow_if_wide(wire, pauli)
         return [self.frame.use((wire,), pauli) for wire, pauli in operators]
+
+    def _narrow_if_wide(self, wire: int, pauli: int) -> None:
+        if len(self.frame.support[pauli][wire]) > self.style.max_weight:
+            self.frame.narrow(wire, pauli)
 
     def _pauli(self, wire: int, pauli: int, when: Parity) -> None:
         if wire not in self.frame and pauli == X:
@@ -170,7 +173,8 @@ class _Rewriter:
             self.out.rotate(self.frame.use((wire,), pauli), PAULI_EIGHTHS, when, self.index)
 
     def _rotate(self, wire: int, pauli: int, eighths: int, when: Parity) -> None:
-        self.out.rotate(self._operands((wire, pauli))[0], eighths, when, self.index)
+        self._narrow_if_wide(wire, pauli)
+        self.out.rotate(self.frame.use((wire,), pauli), eighths, when, self.index)
 
     def _hadamard(self, wire: int, when: Parity) -> None:
         if when == ONE:

@@ -4,7 +4,7 @@ An injected patch is read in X or in Y, and Y takes a step. Merging its X with t
 beforehand applies √X, so that the choice is between X and Z, which take none.
 """
 
-from typing import NamedTuple
+from msgspec import Struct
 
 from ftcompile.compiler.lowering.logic import ONE, Parity
 from ftcompile.compiler.lowering.products import X
@@ -18,7 +18,7 @@ _REACH = 4
 _STEPS_TRIED = 3
 
 
-class Correction(NamedTuple):
+class Correction(Struct, frozen=True, gc=False):
     """The step of the merge with the Y patch, and where that patch is."""
 
     step: int
@@ -47,9 +47,11 @@ def find_correction(
 
 
 def reserve_correction(board: Board, correction: Correction) -> None:
-    step, box, partner = correction
+    """Take the Y patch's tile, from the step in which it is prepared, and the merge's route."""
+    step = correction.step
+    partner = correction.partner
     board.occupancy.take(1 << partner.tile, step - 1, step + 1)
-    board.occupancy.take(partner.route << box.offset, step, step + 1)
+    board.occupancy.take(partner.route << correction.box.offset, step, step + 1)
 
 
 def read_corrected(
@@ -57,8 +59,11 @@ def read_corrected(
 ) -> Parity:
     """Do a correction that has been reserved, and end the patch at `read_step`."""
     assert part.choice is not None
-    step, box, found = correction
+    step = correction.step
+    box = correction.box
+    found = correction.partner
     partner = board.add(found.tile, axis_showing(found.axis, X), "y", step - 1, part.gate)
+    # The route was reserved, and `merge` will take it again.
     board.occupancy.give_back(found.route << box.offset, step, step + 1)
     merged = board.merge(box, found.route, [(patch, X), (partner, X)], step, None, part.gate)
     sign = merged ^ board.read(partner, step + 1, "z", part.gate) ^ ONE

@@ -1,7 +1,8 @@
 """The layout under construction: what has been placed, and when each bit is known."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from ftcompile.compiler.lowering.logic import ZERO, Logic, Parity
 from ftcompile.compiler.placement.chip import Chip
@@ -62,13 +63,17 @@ Terminal = tuple[PlacedPatch, int]
 
 def ready(terminals: list[Terminal]) -> int:
     """The first step in which to look for a merge of these patches."""
-    step = max([patch.since if pauli == patch.shown else patch.idle for patch, pauli in terminals])
+    step = 0
+    for patch, pauli in terminals:
+        free_from = patch.since if pauli == patch.shown else patch.idle
+        if free_from > step:
+            step = free_from
     if len(terminals) > WIDE:
         return max(step, *[patch.wide_from for patch, _ in terminals])
     return step
 
 
-class PlacedMerge(NamedTuple):
+class PlacedMerge(Struct, frozen=True, gc=False):
     """`route` is a mask, shifted down by `offset`."""
 
     step: int
@@ -80,7 +85,9 @@ class PlacedMerge(NamedTuple):
     gate: int | None
 
 
-class PlacedReadout(NamedTuple):
+class PlacedReadout(Struct, frozen=True, gc=False):
+    """The fields are those of the layout's `Readout`, with bits as `Logic` numbers them."""
+
     step: int
     patch: int
     basis: Basis
@@ -124,7 +131,11 @@ class Board:
         usable = self._usable
         if root not in usable:
             for bit in self.logic.unfold(root, usable):
-                usable[bit] = max([0, *[usable[other] for other in self.logic.inputs(bit)]])
+                latest = 0
+                for other in self.logic.inputs(bit):
+                    if usable[other] > latest:
+                        latest = usable[other]
+                usable[bit] = latest
         return usable[root]
 
     def ports(self, box: Box, terminals: list[Terminal]) -> list[int]:
@@ -156,13 +167,12 @@ class Board:
         else:
             touched = box.bit(terminals[0][0].tile) | box.bit(terminals[1][0].tile)
         operands = []
+        sides = self.chip.sides
         flip = ZERO
         end = step + 1
         for (patch, pauli), pair in zip(terminals, ports, strict=True):
             port = box.tile(pair & touched)
-            operands.append(
-                Operand(patch.number, PAULIS[pauli], self.chip.sides[port - patch.tile])
-            )
+            operands.append(Operand(patch.number, PAULIS[pauli], sides[port - patch.tile]))
             if patch.shown != pauli:
                 patch.shown = pauli
                 patch.since = patch.idle

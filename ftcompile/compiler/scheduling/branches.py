@@ -1,7 +1,8 @@
 """Finding a tile for a short-lived patch, beside the route of the merge that needs it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from ftcompile.compiler.placement.chip import HORIZONTAL, VERTICAL
 from ftcompile.compiler.scheduling.board import Terminal
@@ -9,7 +10,7 @@ from ftcompile.compiler.scheduling.routing import Box, Router
 from ftcompile.support.masks import members
 
 
-class Branch(NamedTuple):
+class Branch(Struct, frozen=True, gc=False):
     """A route that joins some patches, and reaches a new one's tile along `axis`."""
 
     route: int
@@ -17,7 +18,7 @@ class Branch(NamedTuple):
     axis: int
 
 
-class Trunk(NamedTuple):
+class Trunk(Struct, frozen=True, gc=False):
     """The part of a route that joins the existing patches. For one patch it is empty."""
 
     box: Box

@@ -72,7 +72,7 @@ class Deliveries:
         times = self._times[factory]
         bisect.insort(times, step)
         for other in range(max(step - period + 1, self.first_open), step + period):
-            if not self._has_room(times, other):
+            if self._source.batch == 1 or not self._has_room(times, other):
                 self._closed.setdefault(other, set()).add(factory)
                 self._open[other] = self.open(other) & ~self.docks[factory]
         while len(self._closed.get(self.first_open, ())) == len(self.docks):

@@ -2,7 +2,8 @@
 
 import heapq
 from dataclasses import dataclass
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from ftcompile.compiler.lowering.products import Product, Z
 from ftcompile.compiler.lowering.surgery import Injection, Injections
@@ -33,7 +34,7 @@ _SPREAD = 2
 _WAYS_TRIED = 5
 
 
-class _Way(NamedTuple):
+class _Way(Struct, frozen=True):
     """Patches whose product is the one wanted."""
 
     cost: float
@@ -42,7 +43,7 @@ class _Way(NamedTuple):
     proxies: tuple[Injected, ...]
 
 
-class _Steps(NamedTuple):
+class _Steps(Struct, frozen=True):
     """When one injection happens."""
 
     merge: int
@@ -78,11 +79,22 @@ class Injector:
         done: list[Injected] = []
         for part in parts:
             floor = max(soonest, self._floor(part))
-            direct = self._way(part.product, (), floor, handed_on)
-            others = [self._way(*way, floor, handed_on) for way in stand_ins(part.product, done)]
-            others.sort(key=lambda way: way.cost)
-            done.append(self._inject(part, [direct, *others[:_WAYS_TRIED]]))
+            ways = [self._way(part.product, (), floor, handed_on)]
+            if done:
+                ways += self._ways_by_proxy(part, done, floor, handed_on)
+            done.append(self._inject(part, ways))
         self._read(done)
+
+    def _ways_by_proxy(
+        self, part: Injection, done: list[Injected], floor: int, handed_on: Product
+    ) -> list[_Way]:
+        """The cheapest few ways that use the patches of the parts that are `done`."""
+        ways = [
+            self._way(rest, proxies, floor, handed_on)
+            for rest, proxies in stand_ins(part.product, done)
+        ]
+        ways.sort(key=lambda way: way.cost)
+        return ways[:_WAYS_TRIED]
 
     def _floor(self, part: Injection) -> int:
         """The first step in which a merge is of use, whatever its patches are doing."""
@@ -111,7 +123,8 @@ class Injector:
             earliest = max(earliest, proxy.first_use(self.board.occupancy))
             terminals.append((proxy.patch, Z))
         cost = _PATCH_COST * len(terminals) + _HOLD_UP_COST * len(product & handed_on)
-        cost += self.board.chip.span([patch.tile for patch, _ in terminals])
+        if len(terminals) > 1:
+            cost += self.board.chip.span([patch.tile for patch, _ in terminals])
         return _Way(cost + _STEP_COST * earliest, earliest, terminals, proxies)
 
     def _inject(self, part: Injection, ways: list[_Way]) -> Injected:
@@ -142,12 +155,12 @@ class Injector:
             if k not in areas:
                 areas[k] = SearchArea(board, way.terminals, quiet, detour - 1)
             area = areas[k]
-            if deliveries and deliveries.open(step):
-                area.cover(deliveries.open(step))
-            read_step = max(last_merge + steps_to_read, awaited)
-            found = self._find(part, way, area, step, read_step)
-            if found:
-                return self._commit(part, way, area.box, found, _Steps(step, last_merge, read_step))
+            if deliveries is None or area.cover(deliveries.open(step)):
+                read_step = max(last_merge + steps_to_read, awaited)
+                found = self._find(part, way, area, step, read_step)
+                if found:
+                    steps = _Steps(step, last_merge, read_step)
+                    return self._commit(part, way, area.box, found, steps)
             area.wait(step, None if way.proxies else "a merge with a new patch")
             heapq.heappush(queue, (cost + _STEP_COST, k, step + 1))
 
@@ -207,7 +220,8 @@ class Injector:
     ) -> Injected:
         """Record the patch and its merge. It is read once the whole group has been merged."""
         board = self.board
-        step, last_merge, read_step = steps
+        step = steps.merge
+        read_step = steps.read
         lead_in = self._lead_in(part)
         for proxy in way.proxies:
             proxy.stay(board.occupancy, step)
@@ -224,7 +238,7 @@ class Injector:
         board.logic.define(part.outcome, outcome)
         cultivated = part.state == "t" and not self.deliveries
         item = Injected(
-            part, patch, outcome, last_merge, read_step, lead_in if cultivated else None
+            part, patch, outcome, steps.last_merge, read_step, lead_in if cultivated else None
         )
         board.occupancy.take(1 << found.tile, step - lead_in, item.end)
         if read_step > step + 2 and self._is_urgent(part):
@@ -248,10 +262,11 @@ class Injector:
         """Read the patches out. The last urgent ones are auto-corrected, while all of them can."""
         board = self.board
         urgent = [item for item in done if self._is_urgent(item.part)]
-        last = max([item.end for item in urgent], default=0)
-        for item in sorted(urgent, key=lambda item: (not item.correction, -item.patch.idle)):
-            if item.end != last:
-                continue
+        if len(urgent) > 1:
+            end = max([item.end for item in urgent])
+            urgent = [item for item in urgent if item.end == end]
+            urgent.sort(key=lambda item: (not item.correction, -item.patch.idle))
+        for item in urgent:
             # One that ends last in spite of its correction, or can have none, sets the pace.
             if item.correction or not self._correct(item, item.patch.idle):
                 break

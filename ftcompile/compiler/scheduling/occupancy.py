@@ -1,5 +1,8 @@
 """Which tiles are free in each step, as one bit mask per step."""
 
+from functools import reduce
+from operator import and_
+
 from ftcompile.compiler.placement.chip import Chip
 
 
@@ -8,23 +11,21 @@ class Occupancy:
 
     def __init__(self, chip: Chip) -> None:
         self._free: list[int] = []
+        """By step: the free tiles."""
+        self.horizon = 0
+        """The first step for which nothing has been scheduled yet, nor for any later one."""
         self.lasting = chip.usable_mask
         """The tiles that are free in every step past the horizon."""
 
-    @property
-    def horizon(self) -> int:
-        return len(self._free)
-
     def free(self, step: int) -> int:
-        return self._free[step] if step < len(self._free) else self.lasting
+        return self._free[step] if step < self.horizon else self.lasting
 
     def free_during(self, start: int, end: int, offset: int, mask: int) -> int:
         """Those tiles of a shifted mask that are free from time `start` to time `end`."""
-        for free in self._free[start:end]:
-            mask &= free >> offset
-        if end > len(self._free):
-            mask &= self.lasting >> offset
-        return mask
+        tiles = reduce(and_, self._free[start:end], mask << offset)
+        if end > self.horizon:
+            tiles &= self.lasting
+        return tiles >> offset
 
     def is_free(self, tile: int, step: int) -> bool:
         return bool(self.free(step) >> tile & 1)
@@ -39,7 +40,7 @@ class Occupancy:
 
     def last_taken(self, tile: int, floor: int) -> int:
         """The time, not before `floor`, from which a tile that is not held stays free."""
-        time = len(self._free)
+        time = self.horizon
         while time > floor and self._free[time - 1] >> tile & 1:
             time -= 1
         return max(time, floor)
@@ -61,10 +62,13 @@ class Occupancy:
         self._toggle_from(tile, end)
 
     def _toggle_from(self, tile: int, step: int) -> None:
-        self._toggle(1 << tile, step, max(step, len(self._free)))
+        self._toggle(1 << tile, step, max(step, self.horizon))
         self.lasting ^= 1 << tile
 
     def _toggle(self, mask: int, start: int, end: int) -> None:
-        self._free.extend([self.lasting] * (end - len(self._free)))
+        free = self._free
+        if end > self.horizon:
+            free += [self.lasting] * (end - self.horizon)
+            self.horizon = end
         for step in range(start, end):
-            self._free[step] ^= mask
+            free[step] ^= mask

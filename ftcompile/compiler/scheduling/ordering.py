@@ -81,7 +81,11 @@ class TaskGraph:
         """Add a node after some others, each with its lag."""
         earliest = self._earliest
         self._before.append(before)
-        earliest.append(max([0, *[earliest[other] + lag for other, lag in before]]))
+        start = 0
+        for other, lag in before:
+            if earliest[other] + lag > start:
+                start = earliest[other] + lag
+        earliest.append(start)
         return len(earliest) - 1
 
     def _bit(self, root: int) -> int:

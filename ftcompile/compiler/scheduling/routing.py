@@ -8,9 +8,10 @@ first tile of a mask, and `m << 1 | m >> 1 | m << stride | m >> stride` is its t
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import networkx as nx
+from msgspec import Struct
 
 from ftcompile.compiler.placement.chip import Chip
 from ftcompile.support.masks import first_member, members
@@ -18,10 +19,12 @@ from ftcompile.support.masks import first_member, members
 WIDE = 16
 """A merge of more patches is routed in one sweep, and not one path at a time."""
 _TILE_COST = 4
-"""A parking tile costs one more."""
+"""What a tile adds to the cost of a path. A parking tile costs one more."""
+_BOXES_KEPT = 1024
+"""Bounds the memory that the boxes around single tiles take on a large chip."""
 
 
-class Box(NamedTuple):
+class Box(Struct, frozen=True, gc=False):
     """A rectangle of the chip. Its masks are shifted down by `offset`, which keeps them small."""
 
     offset: int
@@ -41,7 +44,10 @@ class Box(NamedTuple):
 
 def all_reachable(ports: Sequence[int], free: int) -> bool:
     """Whether each patch has a free port: the quick test that most blocked merges fail."""
-    return all(map(free.__and__, ports))
+    for pair in ports:  # noqa: SIM110 (`all` is slower, and this is the inner loop)
+        if not pair & free:
+            return False
+    return True
 
 
 class Router:
@@ -50,6 +56,9 @@ class Router:
     def __init__(self, chip: Chip) -> None:
         self.chip = chip
         self._paths: dict[tuple[int, ...], int] = {}
+        """By the shape of a lane: the path that `_search` found through it."""
+        self._boxes: dict[tuple[int, int], Box] = {}
+        """By a single tile and a margin. A chain of T gates asks for the same few again."""
         self._columns = [0]
         """By height: the mask of the first column's tiles, down to that height."""
         for row in range(chip.floorplan.height):
@@ -57,6 +66,16 @@ class Router:
 
     def box(self, tiles: Sequence[int], margin: int) -> Box:
         """The box around some tiles, with a margin on every side."""
+        if len(tiles) > 1:
+            return self._box(tiles, margin)
+        key = (tiles[0], margin)
+        if key not in self._boxes:
+            if len(self._boxes) == _BOXES_KEPT:
+                self._boxes.clear()
+            self._boxes[key] = self._box(tiles, margin)
+        return self._boxes[key]
+
+    def _box(self, tiles: Sequence[int], margin: int) -> Box:
         stride = self.chip.stride
         height = len(self._columns) - 1
         columns = [tile % stride for tile in tiles]

@@ -31,10 +31,13 @@ class SearchArea:
             self.box = self._board.router.box(self._tiles, self._margin)
             self.ports = self._board.ports(self.box, self._terminals)
 
-    def cover(self, tiles: int) -> None:
-        """Widen the area until it holds one of the chip's tiles in a mask."""
+    def cover(self, tiles: int) -> bool:
+        """Widen the area until it holds one of the chip's tiles in a mask. False if it is empty."""
+        if not tiles:
+            return False
         while not self.box.whole and not (tiles >> self.box.offset) & self.box.mask:
             self.widen()
+        return True
 
     def is_last_chance(self, step: int) -> bool:
         """Whether neither a later step nor a wider area could offer more room."""
