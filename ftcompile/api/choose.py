@@ -97,7 +97,7 @@ def choose(
         candidates = built_in.unbeaten(specs)
         candidates += [Candidate.of(adder, as_written=as_written) for adder in own]
         request = Request(assumptions, options, goal)
-        choice = answer(request, candidates, pool, progress, built_in.variants_of_leader)
+        choice = answer(request, candidates, pool, progress, built_in.neighbours_of_leader)
     if plot is not None:
         plot_frontier(choice, plot)
     return choice

@@ -13,8 +13,7 @@ from ftcompile.layout.model import Layout
 from ftcompile.support.arguments import argument, check_keywords, check_progress, given
 from ftcompile.support.progress import Progress
 
-MAX_STEPS = 10_000_000
-"""The longest layout that is exported."""
+MAX_EXPORTED_STEPS = 10_000_000
 
 
 def compile(
@@ -98,10 +97,14 @@ def _split(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]
     """The keywords that are given for reading, and those for compiling."""
     check_keywords(keywords, CompileKeywords.__annotations__)
     rest = given(**keywords)
-    return {name: rest.pop(name) for name in ReadKeywords.__annotations__ if name in rest}, rest
+    reading = {name: rest.pop(name) for name in ReadKeywords.__annotations__ if name in rest}
+    return reading, rest
 
 
 def drawable(layout: Layout) -> Layout:
-    if layout.steps > MAX_STEPS:
-        raise InputError(f"the layout has {layout.steps:,} steps; export takes {MAX_STEPS:,}")
+    """The layout, unless it is too long to export."""
+    if layout.steps > MAX_EXPORTED_STEPS:
+        raise InputError(
+            f"the layout has {layout.steps:,} steps; export takes {MAX_EXPORTED_STEPS:,}"
+        )
     return layout

@@ -24,10 +24,11 @@ def count(source: Source, **keywords: Unpack[ReadKeywords]) -> Counts:
 
 
 def count_steps(spec: str) -> dict[str, Counts]:
-    """What each step of an adder adds to the counts of the steps before it."""
+    """What each stage of an adder's construction adds to the counts of those before it."""
     from ftcompile.adders.spec import Spec
 
-    steps, before = {}, (0, 0, 0, 0)
+    steps = {}
+    before = (0, 0, 0, 0)
     for prefix in Spec.parse(spec).prefixes():
         after = astuple(counts.count(prefix))
         steps[prefix.name] = Counts(*map(sub, after, before))

@@ -40,7 +40,7 @@ from ftcompile.support.workers import Workers, open_workers
 MAX_POINTS = 100_000
 
 
-class _Point(NamedTuple):
+class _SweepPoint(NamedTuple):
     """One estimate: of the `candidates`, or else of a saved layout, which is `packed_layout`."""
 
     number: int
@@ -51,6 +51,7 @@ class _Point(NamedTuple):
 
     @property
     def contents(self) -> bytes:
+        """What tells two sources of one name apart."""
         return self.packed_layout or self.candidates[0].packed
 
     @property
@@ -138,7 +139,7 @@ def sweep(
         if path is not None:
             check_writable(path)
 
-    groups: list[list[_Point]] = []
+    groups: list[list[_SweepPoint]] = []
     for source in circuits:
         loaded = LoadedSource(source, rotation_error, zero, as_written=as_written)
         if loaded.layout is not None:
@@ -181,7 +182,8 @@ def _machines(hardware: Any, p: Any, reaction_time: Any) -> list[Hardware]:
 
 
 def _several(values: Any, name: str) -> list[Any]:
-    if not (found := listed(values)):
+    found = listed(values)
+    if not found:
         raise InputError(f"{argument(name)} is empty; give at least one")
     return found
 
@@ -202,12 +204,13 @@ def _numbered(names: list[str], things: Sequence[object]) -> list[str]:
     >>> _numbered(["a", "b", "a", "b"], [1, 2, 3, 2])
     ['a #1', 'b', 'a #3', 'b']
     """
-    some = dict(zip(names, things, strict=True))
-    shared = {name for name, thing in zip(names, things, strict=True) if thing != some[name]}
+    last_of_name = dict(zip(names, things, strict=True))
+    pairs = zip(names, things, strict=True)
+    shared = {name for name, thing in pairs if thing != last_of_name[name]}
     return [f"{name} #{place}" if name in shared else name for place, name in enumerate(names, 1)]
 
 
-def _points(loaded: LoadedSource, requests: list[Request], first: int) -> list[_Point]:
+def _points(loaded: LoadedSource, requests: list[Request], first: int) -> list[_SweepPoint]:
     packed_layout = b"" if loaded.layout is None else msgspec.msgpack.encode(loaded.layout)
     points = []
     for number, request in enumerate(requests, first):
@@ -221,12 +224,12 @@ def _points(loaded: LoadedSource, requests: list[Request], first: int) -> list[_
             budget=case.budget,
             reaction_time_s=case.hardware.reaction_time_s,
         )
-        points.append(_Point(number, row, request, candidates, packed_layout))
+        points.append(_SweepPoint(number, row, request, candidates, packed_layout))
     return points
 
 
-def _named_apart(groups: list[list[_Point]]) -> list[_Point]:
-    """Each group has the points of one source."""
+def _named_apart(groups: list[list[_SweepPoint]]) -> list[_SweepPoint]:
+    """The points of all groups, one group to a source, with sources of one name numbered."""
     firsts = [group[0] for group in groups]
     names = _numbered([point.name for point in firsts], [point.contents for point in firsts])
     return [
@@ -236,7 +239,7 @@ def _named_apart(groups: list[list[_Point]]) -> list[_Point]:
     ]
 
 
-def _estimate(point: _Point) -> SweepRow:
+def _estimate(point: _SweepPoint) -> SweepRow:
     """The points are spread over the workers, so each searches in its own process."""
     request = point.request
     try:

@@ -71,15 +71,15 @@ def test_the_bounds_hold_and_no_figure_depends_on_the_budget(magic):
     ((state, count),) = measured.states.items()
     ways = assumptions.protocols(magic, state)
     prices = [Price(measured, {state: way}, 21, assumptions) for way in ways]
-    running = [price for price in prices if price.running]
-    assert len(running) >= 5
-    for price in running:
+    fitting = [price for price in prices if price.fitting]
+    assert len(fitting) >= 5
+    for price in fitting:
         per_state = price.protocols[state].least_error_per_state(21, assumptions.unit_errors)
         assert price.floor <= count * per_state <= price.least_error <= price.error
         assert price.scheduled_rounds <= price.rounds <= price.rounds_p99
     tighter = replace(assumptions, budget=1e-12)
-    afresh = Price(Measurements(layout), running[-1].protocols, 21, tighter)
-    assert (afresh.cost, afresh.error) == (running[-1].cost, running[-1].error)
+    afresh = Price(Measurements(layout), fitting[-1].protocols, 21, tighter)
+    assert (afresh.cost, afresh.error) == (fitting[-1].cost, fitting[-1].error)
 
 
 def test_correlated_matching_is_reported_as_an_estimate_under_that_model_would_be():

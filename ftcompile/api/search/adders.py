@@ -28,6 +28,12 @@ _LOOKAHEADS = ("higher-radix", "block-lookahead")
 _MAIN = ("gidney", "higher-radix")
 _TASK_OPTIONS = (*ARITHMETIC, "out_of_place")
 
+_BASELINES = tuple(name for name in ADDERS if name not in (*_MAIN, *_LOOKAHEADS, "published"))
+"""The other adders of the literature. `published` is left out, because it leaves garbage."""
+
+_FEWEST_T: dict[str, Value] = {"logical_and": True, "toffoli": "measured"}
+"""A baseline is tried with these for the fewest T states, and without for the fewest qubits."""
+
 
 class AdderCandidates:
     """Builds and counts adders on a pool, and drops those that another beats outright."""
@@ -45,8 +51,8 @@ class AdderCandidates:
         counts = {spec: _counts(candidate) for spec, candidate in self._counted.items()}
         return [self._counted[spec] for spec in undominated(new, counts)]
 
-    def variants_of_leader(self, search: Search) -> list[Candidate]:
-        """The variants of the `higher-radix` adder whose probe, or else count of gates, is least.
+    def neighbours_of_leader(self, search: Search) -> list[Candidate]:
+        """The neighbours of the `higher-radix` adder of least probe volume, or else fewest gates.
 
         No probe depends on the budget or the limits, so neither does this choice.
         """
@@ -60,7 +66,7 @@ class AdderCandidates:
         if not lines:
             return []
         leader = min(lines, key=lambda line: (line.probe_volume, line.candidate.gates))
-        return self.unbeaten(variants(leader.candidate.name))
+        return self.unbeaten(neighbours(leader.candidate.name))
 
 
 def _candidate(spec: str, *, as_written: bool) -> Candidate:
@@ -83,19 +89,20 @@ def adder_specs(n: int, task: str) -> list[str]:
     ['higher-radix:n=6,r=1,subtract=true', 'higher-radix:n=6,r=2,subtract=true']
     """
     wanted = Spec.parse(f"higher-radix:n={n}{',' if task else ''}{task}").given
-    if others := [key for key in wanted if key not in ("n", *_TASK_OPTIONS)]:
+    others = [key for key in wanted if key not in ("n", *_TASK_OPTIONS)]
+    if others:
         takes = f"{argument('task')} takes {', '.join(_TASK_OPTIONS)}"
         raise InputError(f"choose sets {others[0]} itself; {takes}")
     specs = [Spec("gidney", wanted).canonical()]
-    ladder = [r for r in radices(n) if n <= WIDE or (r >= 4 and r.bit_count() == 1)]
+    ladder = radices(n)
+    if n > WIDE:
+        ladder = [r for r in ladder if r >= 4 and r.bit_count() == 1]  # Powers of two.
     specs += _valid(Spec(name, {**wanted, "r": r}) for name in _LOOKAHEADS for r in ladder)
-    # The published adder leaves garbage. A baseline needs the fewest T states with Logical-And,
-    # and the fewest qubits without it.
-    for name in (name for name in ADDERS if name not in (*_MAIN, *_LOOKAHEADS, "published")):
-        if set(wanted) <= set(ADDERS[name].options):
-            best: dict[str, Value] = {"logical_and": True, "toffoli": "measured"}
-            given = {key: value for key, value in best.items() if key in ADDERS[name].options}
-            specs += _valid([Spec(name, {**wanted, **given}), Spec(name, wanted)])
+    for name in _BASELINES:
+        takes_options = ADDERS[name].options
+        if set(wanted) <= set(takes_options):
+            thrifty = {key: value for key, value in _FEWEST_T.items() if key in takes_options}
+            specs += _valid([Spec(name, {**wanted, **thrifty}), Spec(name, wanted)])
     return list(dict.fromkeys(specs))
 
 
@@ -103,25 +110,28 @@ def own_adders(sources: Source | Iterable[Source], like: str) -> list[Circuit]:
     """The user's adders, once each is seen to do what the spec `like` does, and to do it right."""
     found: dict[str, Circuit] = {}
     for source in listed(sources):
-        circuit, task = circuit_of(source), build_adder(like).addition
+        circuit = circuit_of(source)
+        task = build_adder(like).addition
         assert task is not None
         adder = as_adder(circuit, subtract=task.subtract)
         for key, value in asdict(task).items():
-            if (theirs := getattr(adder.addition, key)) != value:
+            theirs = getattr(adder.addition, key)
+            if theirs != value:
                 raise InputError(f"{adder.name} has {key} = {theirs}, but the task has {value}")
         if adder.garbage:
             raise InputError(f"{adder.name} leaves garbage in register {adder.garbage[0].name}")
         report = verify(adder, effort=0)
         if report.failures:
             raise InputError(f"{adder.name} does not do the task: {report.failures[0].detail}")
-        if reasons := [skipped.reason for skipped in report.not_run if skipped.name == "addition"]:
+        reasons = [skipped.reason for skipped in report.not_run if skipped.name == "addition"]
+        if reasons:
             raise InputError(f"{adder.name} cannot be checked to do the task: {reasons[0]}")
         if found.setdefault(adder.name, adder) != adder:
             raise InputError(f"two different adders are named {adder.name}; rename one")
     return list(found.values())
 
 
-def variants(spec: str) -> list[str]:
+def neighbours(spec: str) -> list[str]:
     """A `higher-radix` adder with one of its parts exchanged, or at a neighbouring radix."""
     base = Spec.parse(spec)
     design = base.design()
@@ -133,6 +143,7 @@ def variants(spec: str) -> list[str]:
 
 
 def _valid(specs: Iterable[Spec]) -> list[str]:
+    """The canonical text of each spec that can be built."""
     names = []
     for spec in specs:
         try:

@@ -7,6 +7,7 @@ import msgspec
 
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.counts import Counts, count
+from ftcompile.compiler.options import main_magic
 from ftcompile.layout.supply import Magic, Supply, SupplyKind
 from ftcompile.resources.search.forecast import Profile
 from ftcompile.resources.search.menu import thoroughness_for
@@ -15,9 +16,17 @@ from ftcompile.synthesis.recognition import variants
 
 
 class Candidate(NamedTuple):
-    """`counts`, `gates` and `toffolis` are those of the form that the compiler tries first.
+    """A circuit that may do the job.
 
-    The circuit is `packed`, because pickle is slow on it and a worker may not see its file.
+    The compiler may rewrite a circuit's Toffolis, and each result is a *form* of the circuit. The
+    counts here are those of the form that it tries first.
+
+    Attributes:
+        packed: The circuit as MessagePack. Pickle is slow on it, and a worker may not see its file.
+        inputs: The qubits of its input registers, each of which holds a tile from the start.
+        loose_t_gates: The T gates that are no part of a Toffoli or an And.
+        forms_differ: Whether its forms differ in qubits or in T count.
+        notes: For the report of any estimate of it.
     """
 
     name: str
@@ -37,15 +46,14 @@ class Candidate(NamedTuple):
         # Rewriting a circuit that is too large to probe would take many seconds.
         if not as_written and thoroughness_for(len(circuit.gates)).probed:
             forms = [variant.circuit for variant in variants(circuit)]
-        form = forms[0]
         counts = [count(form) for form in forms]
-        names = Counter(gate.name for gate in form.gates)
+        names = Counter(gate.name for gate in forms[0].gates)
         return cls(
             name=circuit.name,
             packed=msgspec.msgpack.encode(circuit),
             counts=counts[0],
             inputs=sum(r.size for r in circuit.registers if r.role == "input"),
-            gates=len(form.gates),
+            gates=len(forms[0].gates),
             toffolis=names["and"] + names["ccx"],
             loose_t_gates=names["t"] + names["tdg"],
             forms_differ=len({(each.qubits, each.t_count) for each in counts}) > 1,
@@ -55,16 +63,17 @@ class Candidate(NamedTuple):
     def profiles(self, magic: SupplyKind | None) -> dict[SupplyKind, Profile]:
         """A guess from the counts, for the kind of supply given or for each that is of any use."""
         kinds = [magic] if magic else [kind for kind in SEARCHED if self._can_use(kind)]
+        if not kinds:  # The circuit needs no states, so any one kind will do.
+            kinds = [SEARCHED[0]]
         return {
             kind: Profile.from_counts(
                 self.counts, self.gates, self._states(kind), self.rotation_error
             )
-            for kind in kinds or SEARCHED[:1]
+            for kind in kinds
         }
 
     def _can_use(self, kind: SupplyKind) -> bool:
-        main_magic = next(iter(Supply(kind).sources))
-        return main_magic in self._states(kind)
+        return main_magic(Supply(kind)) in self._states(kind)
 
     def _states(self, kind: SupplyKind) -> dict[Magic, int]:
         states: dict[Magic, int] = {"t": self.counts.t_count}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ftcompile.api.search.candidates import Candidate
 from ftcompile.api.search.findings import Findings
-from ftcompile.api.search.laying_out import Order, Outcome, lay_out
+from ftcompile.api.search.laying_out import LayoutJob, Outcome, lay_out
 from ftcompile.api.search.lines import Line
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.layout.floorplan import Floorplan
@@ -39,7 +39,7 @@ class Request(NamedTuple):
 class Search:
     """Its findings depend on neither the number of workers nor the order in which they finish.
 
-    Every design is first laid out as a *draft*, at effort 0.
+    Call `add` with the candidates, then `run`. An entry's `menu_number` is its index in `lines`.
     """
 
     def __init__(self, request: Request, pool: Workers, progress: Progress | None) -> None:
@@ -51,7 +51,7 @@ class Search:
         self._progress = progress
         self._refinements: list[Entry] = []
         self._options_of: dict[Design, CompileOptions] = {}
-        self._layouts = 0
+        self._layouts_made = 0
 
     def add(self, candidates: Iterable[Candidate]) -> None:
         """Open a line for each candidate and kind of supply, and lay out its first probe."""
@@ -61,15 +61,20 @@ class Search:
             line.calibrate(outcome)
 
     def run(self) -> None:
-        """Roomy chips go first. Tight ones and greater efforts are slow, and few stay wanted."""
-        open_lines = [number for number, line in enumerate(self.lines) if line.failure is None]
-        passed_over = self._go_through({n: self.lines[n].menu for n in open_lines}, tight=False)
+        """Lay out roomy chips, then tight ones, then refinements.
 
-        hopeful = sorted({entry.menu for entry in passed_over if self._is_wanted(entry)})
-        probes = [(self.lines[n], self.lines[n].smallest_probe()) for n in hopeful]
+        The last two are slow, and few of them are still wanted once a good design is known.
+        """
+        open_lines = [number for number, line in enumerate(self.lines) if line.failure is None]
+        menus = {number: self.lines[number].menu for number in open_lines}
+        tight_entries = self._go_through(menus, tight=False)
+
+        still_wanted = filter(self._is_wanted, tight_entries)
+        tight_lines = sorted({entry.menu_number for entry in still_wanted})
+        probes = [(self.lines[n], self.lines[n].smallest_probe()) for n in tight_lines]
         for line, outcome in self._probe(probes):
             line.calibrate_tight(outcome)
-        self._go_through({n: self.lines[n].tight_menu for n in hopeful}, tight=True)
+        self._go_through({n: self.lines[n].tight_menu for n in tight_lines}, tight=True)
 
         entries = sorted(self._refinements, key=lambda entry: self.request.goal.rank(entry.bound))
         self._lay_out(entries, lambda: sum(map(self._needs_layout, entries)))
@@ -93,20 +98,28 @@ class Search:
             yield Line(candidate, menu)
 
     def _probe(self, probes: list[tuple[Line, Design]]) -> Iterator[tuple[Line, Outcome]]:
-        def order_for(probe: tuple[Line, Design]) -> Order:
+        """Lay out each line's design, unless its circuit is too large to probe."""
+
+        def job_for(probe: tuple[Line, Design]) -> LayoutJob:
             line, design = probe
-            return self._order(line, design)._replace(probe=design)
+            return self._job(line, design)._replace(probe=design)
 
         probes = [(line, design) for line, design in probes if line.menu.thoroughness.probed]
-        self._report(len(probes))
-        outcomes = in_order(self._pool, lay_out, probes, order_for)
-        for done, ((line, design), outcome) in enumerate(outcomes, 1):
+        layouts_after = self._layouts_made + len(probes)
+
+        def remaining() -> int:
+            return layouts_after - self._layouts_made
+
+        self._report(remaining)
+        outcomes = in_order(self._pool, lay_out, probes, job_for)
+        for (line, design), outcome in outcomes:
             assert outcome is not None
             self._remember(line, design, outcome)
-            if not self.request.lenient:  # Then only the designs of least error may be offered.
+            # A lenient search takes only the designs of least error, which a probe need not be.
+            if not self.request.lenient:
                 self.findings.add(outcome.offers, None)
             yield line, outcome
-            self._report(len(probes) - done)
+            self._report(remaining)
 
     def _go_through(self, menus: dict[int, Menu], *, tight: bool) -> list[Entry]:
         """Lay out the wanted designs on tight chips, or those on roomy ones. Return the rest."""
@@ -115,7 +128,7 @@ class Search:
 
         def entries() -> Iterator[Entry]:
             for entry in queue:
-                if menus[entry.menu].is_tight(entry.design) == tight:
+                if menus[entry.menu_number].is_tight(entry.design) == tight:
                     yield entry
                 else:
                     passed_over.append(entry)
@@ -124,27 +137,33 @@ class Search:
         return passed_over
 
     def _lay_out(self, entries: Iterable[Entry], remaining: Callable[[], int]) -> None:
-        """Designs for different distances and protocols often share a layout."""
+        """Consider each entry that is wanted when its turn comes. `remaining` is for the progress.
 
-        def order_for(entry: Entry) -> Order | None:
-            return None if self._known(entry) else self._order(self.lines[entry.menu], entry.design)
+        Designs for different distances and protocols often share a layout, which is made once.
+        """
+
+        def job_for(entry: Entry) -> LayoutJob | None:
+            if self._known(entry):
+                return None
+            return self._job(self.lines[entry.menu_number], entry.design)
 
         def layout_key(entry: Entry) -> object:
-            return entry.menu, self._options(entry.design)
+            return entry.menu_number, self._options(entry.design)
 
-        outcomes = in_order(self._pool, lay_out, entries, order_for, self._is_wanted, layout_key)
+        outcomes = in_order(self._pool, lay_out, entries, job_for, self._is_wanted, layout_key)
         for entry, fresh in outcomes:
             known = self._known(entry)
             if known is not None:
                 self._consider(entry, known)
                 continue
             assert fresh is not None
-            self._remember(self.lines[entry.menu], entry.design, fresh)
+            self._remember(self.lines[entry.menu_number], entry.design, fresh)
             self._consider(entry, fresh)
             self._report(remaining)
 
     def _consider(self, entry: Entry, outcome: Outcome) -> None:
-        line = self.lines[entry.menu]
+        """Add a layout's offers to the findings. If it is a draft, list its refinements."""
+        line = self.lines[entry.menu_number]
         if line.menu.thoroughness.probed:
             self.findings.add(outcome.offers, entry.bound)
         else:
@@ -156,16 +175,17 @@ class Search:
             bound = Size(*(slack * figure for figure in entry.bound))
             bound = bound._replace(qubit_rounds=cost)
             designs = _refinements(line, entry.design)
-            self._refinements += [Entry(entry.menu, design, bound) for design in designs]
+            self._refinements += [Entry(entry.menu_number, design, bound) for design in designs]
 
     def _is_wanted(self, entry: Entry) -> bool:
+        """Whether it may win, by its bound and by the steps that it took on larger chips."""
         if not self.findings.may_win(entry.bound):
             return False
         if self._known(entry):
             return True
         assumptions = self.request.assumptions
         distance = entry.design.distance
-        steps = self.lines[entry.menu].steps_on_larger_chips(self._options(entry.design))
+        steps = self.lines[entry.menu_number].steps_on_larger_chips(self._options(entry.design))
         rounds = assumptions.repeat * _SQUEEZE_SLACK * steps * distance
         squeezed = Size.of(entry.bound.tiles, rounds, distance, assumptions.hardware)
         return self.findings.may_win(squeezed)
@@ -174,9 +194,11 @@ class Search:
         return self._is_wanted(entry) and not self._known(entry)
 
     def _known(self, entry: Entry) -> Outcome | None:
-        return self.lines[entry.menu].known(self._options(entry.design))
+        """The outcome of its layout, if that has been made."""
+        return self.lines[entry.menu_number].known(self._options(entry.design))
 
     def _options(self, design: Design) -> CompileOptions:
+        """The options that the user fixed, with those that the design sets."""
         if design not in self._options_of:
             fixed = self.request.options
             own_floorplan = isinstance(fixed.floorplan, Floorplan)
@@ -185,8 +207,8 @@ class Search:
             self._options_of[design] = replace(fixed, **fields)
         return self._options_of[design]
 
-    def _order(self, line: Line, design: Design) -> Order:
-        return Order(
+    def _job(self, line: Line, design: Design) -> LayoutJob:
+        return LayoutJob(
             candidate=line.candidate,
             options=self._options(design),
             assumptions=self.request.assumptions,
@@ -196,21 +218,22 @@ class Search:
         )
 
     def _remember(self, line: Line, design: Design, outcome: Outcome) -> None:
-        self._layouts += 1
+        self._layouts_made += 1
         line.remember(self._options(design), outcome)
         if outcome.failure is not None:
             self.failures.append(f"{line.candidate.name} with {line.menu.kind}: {outcome.failure}")
 
-    def _report(self, remaining: int | Callable[[], int]) -> None:
+    def _report(self, remaining: Callable[[], int]) -> None:
+        """Counting what remains is dear, so it is done only if the progress is shown."""
         if self._progress is None:
             return
-        left = remaining if isinstance(remaining, int) else remaining()
-        text = f"{self._layouts} laid out, about {left} to go"
+        left = remaining()
+        text = f"{self._layouts_made} laid out, about {left} to go"
         shortlist = self.findings.shortlist
         if shortlist:
             best = shortlist.best.size
             text += f"; best so far {best.physical_qubits:,} qubits, {format_time(best.runtime_s)}"
-        self._progress(text, self._layouts, (self._layouts + left) or None)
+        self._progress(text, self._layouts_made, (self._layouts_made + left) or None)
 
 
 def _refinements(line: Line, draft: Design) -> list[Design]:

@@ -15,18 +15,23 @@ Then a forecast was badly wrong, and the saving matters more than agreement."""
 
 
 class Findings:
-    """The items of its lists are packed estimates."""
+    """The best offers so far, each as the JSON of its `Estimate`.
+
+    Those that are nowhere below their design's bound are kept, and the others are set aside.
+    """
 
     def __init__(self, goal: Goal) -> None:
         self._goal = goal
         self._kept: Shortlist[bytes] = Shortlist(goal)
         self._set_aside: Shortlist[bytes] = Shortlist(goal)
         self._to_beat: Shortlist[None] = Shortlist(goal)
+        """What a bound must beat: the kept sizes, and the forecasts of unprobed ones."""
         self.designs: dict[PricedDesign, None] = {}
         """Every price that was kept or was beaten, in order."""
 
     @property
     def shortlist(self) -> Shortlist[bytes]:
+        """The answer so far: the kept offers, unless there are none or another is far better."""
         if not self._kept:
             return self._set_aside
         if self._goal.frontier or not self._set_aside:
@@ -41,10 +46,11 @@ class Findings:
         return self._kept.sizes_only()
 
     def may_win(self, bound: Size) -> bool:
+        """Whether a design with this bound is worth laying out."""
         return self._to_beat.wants(bound)
 
     def add(self, offers: tuple[Offer, ...], bound: Size | None) -> None:
-        """A layout that every search makes needs no bound."""
+        """Keep or set aside each offer. A probe has no `bound`, as every search makes it."""
         for size, tie_break, design, estimate in offers:
             if bound is None or size.is_nowhere_below(bound):
                 self.designs[design] = None
@@ -54,7 +60,11 @@ class Findings:
                 self._set_aside = self._set_aside.adding(size, tie_break, estimate)
 
     def add_unprobed(self, offers: tuple[Offer, ...], forecast: Size) -> None:
-        """A forecast from counts says little about a real cost, but it ranks other forecasts."""
+        """Keep the offers of a circuit that is too large to probe.
+
+        Its forecasts rest on counts alone, so they say little about a real cost, but they can be
+        compared. Once a design gives a good offer, only those with a better forecast are laid out.
+        """
         if any(self._kept.wants(offer.size) for offer in offers):
             just_better = Size(*(figure * (1 - 1e-9) for figure in forecast))
             self._to_beat = self._to_beat.adding(just_better, (), None)

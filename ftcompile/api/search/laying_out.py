@@ -23,11 +23,11 @@ _ERROR_LEFT = 0.94
 """More effort often takes a layout's error down to this share, which can save a distance."""
 
 
-class Order(NamedTuple):
+class LayoutJob(NamedTuple):
     """A layout to make, and how to price it.
 
     Only prices that would get onto the list of `rivals` are written out in full. `probe` is the
-    design, if the layout is to calibrate forecasts.
+    design, if the layout is to calibrate forecasts. A draft `may_be_refined` at a greater effort.
     """
 
     candidate: Candidate
@@ -40,7 +40,10 @@ class Order(NamedTuple):
 
 
 class Offer(NamedTuple):
-    """One price of a layout. Its `Estimate` is packed, and is empty if a rival was better."""
+    """One price of a layout. `estimate` is an `Estimate` as JSON, or empty if a rival was better.
+
+    Of two offers of one size, that with the lesser `tie_break` wins.
+    """
 
     size: Size
     tie_break: tuple[float, ...]
@@ -48,8 +51,8 @@ class Offer(NamedTuple):
     estimate: bytes
 
 
-class Calibration(NamedTuple):
-    """What a probe shows: the circuit's profile, and what the design really took."""
+class ProbeResult(NamedTuple):
+    """What a probe shows: the circuit's profile, and the `real` figures that its design took."""
 
     profile: Profile
     design: Design
@@ -59,41 +62,42 @@ class Calibration(NamedTuple):
 class Outcome(NamedTuple):
     """The layout's size and prices, or else the `failure` to make it.
 
-    If it may be refined, `least_cost` is its cost nearly within the budget, under no limits.
+    `least_cost` is set for a draft that may be refined: its least qubit-rounds with no limits, if
+    its error were to fall to `_ERROR_LEFT`. `probe_result` is set for a probe.
     """
 
     tiles: int = 0
     steps: int = 0
     offers: tuple[Offer, ...] = ()
     least_cost: int | None = None
-    calibration: Calibration | None = None
+    probe_result: ProbeResult | None = None
     failure: str | None = None
 
 
-def lay_out(order: Order) -> Outcome:
-    """The outcome depends on the order alone, whatever this process has done before."""
-    assumptions = order.assumptions
-    rivals = order.rivals
+def lay_out(job: LayoutJob) -> Outcome:
+    """The outcome depends on the job alone, whatever this process has done before."""
+    assumptions = job.assumptions
+    rivals = job.rivals
     if rivals.goal.frontier:  # It lists every design that was laid out, and not only the best.
         rivals = Shortlist(rivals.goal)
     try:
-        measured = KEPT.get(order.candidate.packed, order.options)
-        prices = best_prices(measured, assumptions, rivals, lenient=order.lenient)
+        measured = KEPT.get(job.candidate.packed, job.options)
+        prices = best_prices(measured, assumptions, rivals, lenient=job.lenient)
     except InputError as error:
         return Outcome(failure=str(error))
     least_cost = None
-    if order.may_be_refined:
-        hopeful = replace(assumptions, budget=min(assumptions.budget / _ERROR_LEFT, 0.99))
-        cheapest = best_prices(measured, hopeful, Shortlist(Goal()), lenient=order.lenient)
+    if job.may_be_refined:
+        looser = replace(assumptions, budget=min(assumptions.budget / _ERROR_LEFT, 0.99))
+        cheapest = best_prices(measured, looser, Shortlist(Goal()), lenient=job.lenient)
         least_cost = cheapest[0].cost if cheapest else None
-    calibration = None
-    if order.probe is not None:
-        calibration = _calibration(measured, order.probe, assumptions)
-    offers = tuple(_offer(price, order) for price in prices)
-    return Outcome(measured.layout.tiles, measured.layout.steps, offers, least_cost, calibration)
+    probe_result = None
+    if job.probe is not None:
+        probe_result = _probe_result(measured, job.probe, assumptions)
+    offers = tuple(_offer(price, job) for price in prices)
+    return Outcome(measured.layout.tiles, measured.layout.steps, offers, least_cost, probe_result)
 
 
-def _offer(price: Price, order: Order) -> Offer:
+def _offer(price: Price, job: LayoutJob) -> Offer:
     layout = price.measured.layout
     size = size_of(price)
     design = PricedDesign(
@@ -106,16 +110,16 @@ def _offer(price: Price, order: Order) -> Offer:
         qubit_rounds=price.cost,
     )
     packed = b""
-    if order.rivals.wants(size):
+    if job.rivals.wants(size):
         # JSON, unlike MessagePack, holds the costs of over 64 bits that many runs have.
-        packed = msgspec.json.encode(summarise(price, {}, list(order.candidate.notes)))
+        packed = msgspec.json.encode(summarise(price, {}, list(job.candidate.notes)))
     made_for_another_distance = layout.reaction_steps != price.reaction_steps
     return Offer(size, (price.error, made_for_another_distance), design, packed)
 
 
-def _calibration(measured: Measurements, design: Design, assumptions: Assumptions) -> Calibration:
+def _probe_result(measured: Measurements, design: Design, assumptions: Assumptions) -> ProbeResult:
     """The design at its own distance and with its own protocols, whatever the budget."""
-    profile = Profile.from_layout(measured, design.distance)
+    profile = Profile.from_layout(measured)
     used = tuple(provision for provision in design.provisions if provision.magic in measured.states)
     design = design._replace(provisions=used)
     protocols = {provision.magic: provision.protocol for provision in used}
@@ -123,9 +127,9 @@ def _calibration(measured: Measurements, design: Design, assumptions: Assumption
         steps = max(measured.rounds(design.distance) / design.distance, 1)
         unpriced = profile.forecast(design, assumptions)
         real = unpriced._replace(tiles=measured.layout.tiles, steps=steps)
-        return Calibration(profile, design, real)
+        return ProbeResult(profile, design, real)
     price = Price(measured, protocols, design.distance, replace(assumptions, repeat=1))
     steps = max(price.rounds / design.distance, 1)
     tile_error = price.logical_error - price.errors["graft"]
     real = Forecast(measured.layout.tiles, steps, tile_error, price.error - tile_error)
-    return Calibration(profile, design, real)
+    return ProbeResult(profile, design, real)

@@ -19,13 +19,13 @@ _GATES_KEPT = 50_000
 
 
 class KeptLayouts:
-    """A cache, which changes no result."""
+    """Layouts by circuit and options. It is only a cache, and changes no result."""
 
     def __init__(self) -> None:
         self._circuits: dict[bytes, tuple[Circuit, Memo]] = {}
         self._layouts: dict[tuple[bytes, CompileOptions], Measurements] = {}
         self._gates = 0
-        self._users = 0
+        self._open_blocks = 0
 
     def get(self, packed: bytes, options: CompileOptions) -> Measurements:
         """The layout of a packed circuit. A limit on tiles is raised to the least that works."""
@@ -38,12 +38,12 @@ class KeptLayouts:
     @contextmanager
     def shared(self) -> Iterator[None]:
         """Searches within the block share layouts, which are forgotten when the last block ends."""
-        self._users += 1
+        self._open_blocks += 1
         try:
             yield
         finally:
-            self._users -= 1
-            if not self._users:
+            self._open_blocks -= 1
+            if not self._open_blocks:
                 self._forget()
 
     def _make(self, packed: bytes, options: CompileOptions) -> Measurements:

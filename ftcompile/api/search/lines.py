@@ -1,4 +1,4 @@
-"""One candidate under one kind of supply: its menu, its probes, and the layouts made of it."""
+"""A line of search: one candidate under one kind of supply, with its menu and its layouts."""
 
 from dataclasses import replace
 
@@ -14,9 +14,10 @@ _DISTANCES_BEYOND = 10
 
 
 class Line:
-    """A *probe* is a layout that calibrates the forecasts. It is the same under every request.
+    """A candidate's menu under one kind of supply, its probes, and the outcomes of its layouts.
 
-    The first is on the usual chip, and calibrates `menu`. One on the smallest chip is made only if
+    A probe is a layout that calibrates the forecasts, and is the same under every request. The
+    first is on the usual chip, and calibrates `menu`. One on the smallest chip is made only if
     tight chips are wanted, and calibrates `tight_menu`.
     """
 
@@ -26,6 +27,7 @@ class Line:
         self.tight_menu = menu
         self.probe = _likeliest_design(menu)
         self.probe_volume = 0.0
+        """The tiles × steps that the first probe took, or 0 if there is none."""
         self.failure: str | None = None
         """Why the first probe could not be laid out. The line is then closed."""
         self._outcomes: dict[CompileOptions, Outcome] = {}
@@ -33,23 +35,24 @@ class Line:
         """For options with no limit on tiles, each limit that was tried and its outcome."""
 
     def smallest_probe(self) -> Design:
+        """The first probe's design with the fewest factories, on the smallest chip."""
         amounts = self.menu.amounts(self.probe, every_rung=True)
         fewest_factories = min(amounts, key=lambda design: self.menu.forecast(design).tiles)
         return fewest_factories._replace(max_tiles=SMALLEST)
 
     def calibrate(self, outcome: Outcome) -> None:
-        if outcome.calibration is None:
+        if outcome.probe_result is None:
             self.failure = outcome.failure
             return
-        profile, design, real = outcome.calibration
+        profile, design, real = outcome.probe_result
         fitted = profile.fitted(design, real, self.menu.assumptions)
         self.menu = self.tight_menu = replace(self.menu, profile=fitted)
         self.probe = design
         self.probe_volume = real.volume
 
     def calibrate_tight(self, outcome: Outcome) -> None:
-        if outcome.calibration is not None:
-            _, design, real = outcome.calibration
+        if outcome.probe_result is not None:
+            _, design, real = outcome.probe_result
             profile = self.menu.profile.with_smallest(design, real)
             self.tight_menu = replace(self.menu, profile=profile)
 
@@ -66,8 +69,8 @@ class Line:
         """
         if options in self._outcomes or options.max_tiles is None:
             return self._outcomes.get(options)
-        for limit, outcome in self._others(options):
-            was_raised = outcome.tiles > limit
+        for limit, outcome in self._under_other_limits(options):
+            was_raised = outcome.tiles > limit  # No chip fitted, so it took the smallest.
             if was_raised and options.max_tiles <= outcome.tiles:
                 return outcome
             if outcome.tiles <= options.max_tiles <= limit:
@@ -78,10 +81,10 @@ class Line:
         """The most steps that the same design took under a looser limit on tiles, or 0."""
         if options.max_tiles is None:
             return 0
-        outcomes = [outcome for _, outcome in self._others(options)]
+        outcomes = [outcome for _, outcome in self._under_other_limits(options)]
         return max((each.steps for each in outcomes if each.tiles > options.max_tiles), default=0)
 
-    def _others(self, options: CompileOptions) -> list[tuple[int, Outcome]]:
+    def _under_other_limits(self, options: CompileOptions) -> list[tuple[int, Outcome]]:
         return self._limited.get(replace(options, max_tiles=None), [])
 
 
@@ -92,16 +95,20 @@ def _likeliest_design(menu: Menu) -> Design:
     """
     allowance = defaults.BUDGET / menu.assumptions.repeat + menu.profile.rotation_error
     purest = None
-    for bare in menu.distances():
-        if menu.forecast(bare).error > allowance and bare.distance != menu.assumptions.distance:
+    for unsupplied in menu.distances():
+        distance = unsupplied.distance
+        if menu.forecast(unsupplied).error > allowance and distance != menu.assumptions.distance:
             continue
-        pairings = menu.pairings(bare.distance)
+        pairings = menu.pairings(distance)
         sound = [pairing for pairing in pairings if menu.forecast(pairing).error <= allowance]
         if sound:
             return min(sound, key=lambda pairing: menu.forecast(pairing).volume)
         if pairings and purest is None:
             purest = pairings[0]
-        if purest is not None and bare.distance >= purest.distance + _DISTANCES_BEYOND:
+        if purest is not None and distance >= purest.distance + _DISTANCES_BEYOND:
             break
+    if purest is not None:
+        return purest
     last = menu.distances()[-1]
-    return purest or next(iter(menu.pairings(last.distance)), last)
+    pairings = menu.pairings(last.distance)
+    return pairings[0] if pairings else last

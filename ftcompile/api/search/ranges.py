@@ -1,4 +1,4 @@
-"""Specs with their widths and radices filled in from lists."""
+"""The sources of a sweep: specs with their widths and radices filled in from lists."""
 
 import re
 from collections.abc import Iterable
@@ -40,6 +40,7 @@ def with_each(sources: list[Source], **values: int | Iterable[int] | None) -> li
 
 
 def _is_open(spec: str, key: str) -> bool:
+    """Whether the spec takes this option, and does not set it."""
     name = spec.partition(":")[0].strip()
     options = dict(re.findall(r"[:,]\s*(\w+)\s*=\s*([^,\s]*)", spec))
     if key in options:

@@ -15,7 +15,10 @@ ROTATION_ERRORS = (*(float(f"3e-{power}") for power in range(1, 16)), 1e-15)
 
 
 class LoadedSource:
-    """It reads its source at most once for each rung of the ladder."""
+    """A source as a saved `layout`, or else as `candidates`.
+
+    One with rotations is read again for each of `ROTATION_ERRORS` that is asked for, but only once.
+    """
 
     def __init__(
         self, source: Source, rotation_error: float | None, zero: Qubits | None, *, as_written: bool
@@ -41,13 +44,15 @@ class LoadedSource:
     def candidates(self, assumptions: Assumptions) -> list[Candidate]:
         """The coarsest rungs within the budget. Finer ones only add T gates.
 
-        One more is taken while the rotations leave the rest under half of the budget.
+        A finer one is added for as long as the rotations take half of the budget or more.
         """
         if self._exact is not None:
             return [self._exact]
         rungs = [error for error in ROTATION_ERRORS if error < assumptions.allowance]
+        if not rungs:  # The finest may still come out below its rung.
+            rungs = [ROTATION_ERRORS[-1]]
         found = []
-        for rung in rungs or ROTATION_ERRORS[-1:]:
+        for rung in rungs:
             candidate = self._at(rung)
             found.append(candidate)
             enough = len(found) >= thoroughness_for(found[0].gates).rotation_rungs

@@ -75,12 +75,9 @@ class Measurements:
         """The rounds beyond the d of each step, which are the same at any distance."""
         return sum(step_rounds(self.layout, distance=0))
 
-    def exposure(self, distance: int) -> Exposure:
-        """What one run exposes to noise. It is counted in steps, so no distance changes it."""
-        return self._exposure
-
     @cached_property
-    def _exposure(self) -> Exposure:
+    def exposure(self) -> Exposure:
+        """What one run exposes to noise. It is counted in steps, so no distance changes it."""
         return exposure(self.layout)
 
     def stalls(self, protocols: Protocols, distance: int, reaction_steps: int, seed: int) -> Stalls:

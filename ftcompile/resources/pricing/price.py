@@ -33,7 +33,7 @@ class Price:
     """A layout, run `assumptions.repeat` times at `distance`, with states from `protocols`.
 
     Rounds, costs and errors are those of all the runs. Steps and volumes are those of one. Only
-    `within_budget`, `overshoot` and `rank` depend on the budget.
+    `within_budget` depends on the budget.
     """
 
     measured: Measurements
@@ -47,7 +47,7 @@ class Price:
         return self.assumptions.hardware.reaction_steps(self.distance)
 
     @cached_property
-    def running(self) -> Protocols:
+    def fitting(self) -> Protocols:
         """The protocols that fit. The states of any other are taken to come as scheduled."""
         return {
             magic: protocol
@@ -61,12 +61,12 @@ class Price:
         measured = self.measured
         states_on_time = all(
             on_time(measured, magic, protocol, self.distance)
-            for magic, protocol in self.running.items()
+            for magic, protocol in self.fitting.items()
         )
         if states_on_time and self.reaction_steps <= measured.layout.reaction_steps:
             return Stalls()
         seed = self.assumptions.seed
-        return measured.stalls(self.running, self.distance, self.reaction_steps, seed)
+        return measured.stalls(self.fitting, self.distance, self.reaction_steps, seed)
 
     @cached_property
     def supply_volume(self) -> int:
@@ -84,9 +84,9 @@ class Price:
         """How long one factory works on so many states: as scheduled, or longer if it is slower."""
         source = self.measured.sources[magic]
         scheduled = math.ceil(states / source.batch) * source.period_steps
-        if magic not in self.running:
+        if magic not in self.fitting:
             return scheduled
-        protocol = self.running[magic]
+        protocol = self.fitting[magic]
         needed = math.ceil(states / protocol.batch) * protocol.steps(self.distance)
         return max(scheduled, needed)
 
@@ -144,7 +144,7 @@ class Price:
     def _scheduled_errors(self) -> dict[str, float]:
         measured = self.measured
         units = self.assumptions.unit_errors(self.distance)
-        counts = measured.exposure(self.distance)
+        counts = measured.exposure
         each = Exposure(*(count * unit for count, unit in zip(counts, units, strict=True)))
         in_states = 0.0
         in_grafts = 0.0
@@ -174,16 +174,3 @@ class Price:
     @property
     def within_budget(self) -> bool:
         return self.error <= self.assumptions.budget
-
-    @property
-    def overshoot(self) -> float:
-        """The factor by which the logical error exceeds what the rest leaves of the budget."""
-        left = self.assumptions.budget - self.floor
-        if left <= 0:
-            return math.inf
-        return self.logical_error / left
-
-    @property
-    def rank(self) -> tuple[bool, int, float]:
-        """The better of two prices has the lesser rank."""
-        return not self.within_budget, self.cost, self.error

@@ -48,4 +48,4 @@ def with_correlated_matching(price: Price) -> Repriced | None:
 
 
 def _supply_fits(price: Price) -> bool:
-    return len(price.running) == len(price.protocols)
+    return len(price.fitting) == len(price.protocols)

@@ -78,7 +78,7 @@ def _logical_error_range(price: Price) -> tuple[float, float] | None:
     uncertainty = price.assumptions.model.uncertainty
     if uncertainty is None:
         return None
-    exposure = price.measured.exposure(price.distance)
+    exposure = price.measured.exposure
     factor = uncertainty(exposure, price.distance, price.assumptions.hardware.p)
     return min(price.logical_error / factor, 1.0), min(price.logical_error * factor, 1.0)
 
@@ -112,7 +112,7 @@ def _supply_used(price: Price, magic: Magic) -> SupplyUsed:
         attempts=round(protocol.attempts, 3),
         reserved_steps=measured.sources[magic].lead_in_steps,
         interpolated=protocol.interpolated,
-        fits=magic in price.running,
+        fits=magic in price.fitting,
     )
 
 
@@ -159,7 +159,7 @@ def _distance_set_by(price: Price) -> str:
 def _notes(price: Price) -> Iterator[str]:
     """What a reader must know beside the figures, the gravest first."""
     for magic, protocol in price.protocols.items():
-        if magic not in price.running:
+        if magic not in price.fitting:
             why = unhosted(protocol, price.distance, price.measured.room(magic))
             yield f"The supply does not fit, so its states are taken to be on time: {why}."
     if not price.within_budget:
@@ -189,7 +189,7 @@ def _too_hopeful(price: Price) -> Iterator[str]:
     measured = price.measured
     if measured.layout.reaction_steps < price.reaction_steps:
         yield f"reaction_steps {measured.layout.reaction_steps:,}, not {price.reaction_steps:,}"
-    for magic, protocol in price.running.items():
+    for magic, protocol in price.fitting.items():
         source = measured.sources[magic]
         needed = protocol.steps(price.distance)
         if protocol.in_block and source.period_steps < needed:

@@ -22,14 +22,14 @@ _ERROR_SLACK = 0.9
 _TIGHT_SLACK = 0.85
 """The further slack on tight chips, where one more row of tiles can halve the steps."""
 
-_NEAR_LEAST_ERROR = 2
-"""Where a fixed distance misses the budget, this much more error is accepted for a cheaper run."""
+_NEAR_LEAST_FORECAST_ERROR = 2
+"""Where a fixed distance misses the budget, designs within this factor of the least are tried."""
 
 
 class Entry(NamedTuple):
-    """A design from the menu of this number."""
+    """A design with its bound, and the key of its menu among those of the `Queue`."""
 
-    menu: int
+    menu_number: int
     design: Design
     bound: Size
 
@@ -42,8 +42,9 @@ class _Node(NamedTuple):
 
 
 class Queue:
-    """It opens a branch of a menu only if `wanted` is true of the branch's bound.
+    """Yields the entries of its menus from the least bound up, while `wanted` is true of them.
 
+    A menu is a tree, and a branch is opened only if `wanted` is true of the branch's bound.
     Designs that are forecast to miss the budget are left out. If the queue is `lenient`, as for a
     fixed distance that cannot meet it, it has those that come nearest.
     """
@@ -72,7 +73,7 @@ class Queue:
             if node.open is None:
                 yield node.entry
             else:
-                self._push(_within(child, node.entry.bound) for child in node.open())
+                self._push(_raised_to(child, node.entry.bound) for child in node.open())
 
     def remaining(self) -> int:
         """The designs and unopened branches that are still wanted."""
@@ -112,7 +113,7 @@ class Queue:
         return [
             node
             for (number, pairing), error in zip(pairings, errors, strict=True)
-            if error <= _NEAR_LEAST_ERROR * min(errors)
+            if error <= _NEAR_LEAST_FORECAST_ERROR * min(errors)
             for node in self._amounts(number, pairing)
         ]
 
@@ -148,7 +149,7 @@ class Queue:
         return self._lenient or least_error <= menu.assumptions.allowance
 
 
-def _within(node: _Node, branch_bound: Size) -> _Node:
+def _raised_to(node: _Node, branch_bound: Size) -> _Node:
     """No bound may be below its branch's, or passing over the branch could lose a wanted design."""
     bound = tighter_bound(node.entry.bound, branch_bound)
     return node._replace(entry=node.entry._replace(bound=bound))

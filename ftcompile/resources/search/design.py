@@ -66,6 +66,7 @@ class Design(NamedTuple):
 
     def supply(self, hardware: Hardware) -> Supply:
         """The supply as the compiler schedules it."""
+        # Above 1 only if the reaction is cut to `MAX_REACTION_STEPS`, and every wait with it.
         shrink = max(hardware.reaction_steps(self.distance) / MAX_REACTION_STEPS, 1)
         protocols = {}
         steps = {}

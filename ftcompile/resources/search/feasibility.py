@@ -1,4 +1,4 @@
-"""Why a request cannot be met, and the nearest one that can."""
+"""Why a budget or a physical error rate cannot be met, and the nearest one that can."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -17,9 +17,9 @@ Profiles = Mapping[SupplyKind, Profile]
 """The circuit under each kind of supply that may be used."""
 
 # A forecast may fall short of the real layout, and the value suggested should work all the same.
-_FLOOR_MARGIN = 1.01
-_LOGICAL_MARGIN = 2
-_MARGIN_FOR_P = 10
+_STATE_ERROR_MARGIN = 1.01
+_TILE_ERROR_MARGIN = 2
+_TILE_ERROR_MARGIN_FOR_P = 10
 
 
 def round_up(value: float, figures: int = 2) -> float:
@@ -33,8 +33,10 @@ def round_up(value: float, figures: int = 2) -> float:
 
 def purest(kind: SupplyKind, profile: Profile, assumptions: Assumptions) -> Protocols | None:
     """The protocols of least error, or None if some state has none at this p."""
-    ways = {magic: assumptions.protocols(kind, magic) for magic in profile.states}
-    return {magic: found[0] for magic, found in ways.items()} if all(ways.values()) else None
+    by_state = {magic: assumptions.protocols(kind, magic) for magic in profile.states}
+    if not all(by_state.values()):
+        return None
+    return {magic: protocols[0] for magic, protocols in by_state.items()}
 
 
 def check_p(profiles: Profiles, assumptions: Assumptions) -> None:
@@ -70,7 +72,9 @@ def unreachable(
 
     def least_budget(kind: SupplyKind) -> float:
         best = _forecast(kind, profiles[kind], usable[kind], MAX_DISTANCE, assumptions)
-        return runs * (_FLOOR_MARGIN * best.state_error + _LOGICAL_MARGIN * best.tile_error)
+        return runs * (
+            _STATE_ERROR_MARGIN * best.state_error + _TILE_ERROR_MARGIN * best.tile_error
+        )
 
     kind = min(usable, key=least_budget)
     profile = profiles[kind]
@@ -135,6 +139,6 @@ def _lower_p(profiles: Profiles, assumptions: Assumptions) -> str:
             if (protocols := purest(kind, profile, trial)) is not None:
                 distance = assumptions.distance or MAX_DISTANCE
                 best = _forecast(kind, profile, protocols, distance, trial)
-                if best.state_error + _MARGIN_FOR_P * best.tile_error <= trial.allowance:
+                if best.state_error + _TILE_ERROR_MARGIN_FOR_P * best.tile_error <= trial.allowance:
                     return f"the nearest feasible p is about {p:g}"
     return "no p above 1e-06 meets this budget"

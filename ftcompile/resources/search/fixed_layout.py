@@ -56,8 +56,8 @@ def best_prices(
 
 def price_layout(measured: Measurements, assumptions: Assumptions) -> Price:
     """The least cost within the budget. A fixed distance is priced even if nothing meets that."""
-    ways = _ways(measured, assumptions)
-    if all(ways.values()) and assumptions.hardware.p < assumptions.model.law.threshold:
+    by_state = _protocols_by_state(measured, assumptions)
+    if all(by_state.values()) and assumptions.hardware.p < assumptions.model.law.threshold:
         prices = best_prices(measured, assumptions, Shortlist(Goal()), lenient=False)
         if prices:
             return prices[0]
@@ -85,26 +85,34 @@ def protocols_for(
     return {}
 
 
-def _ways(measured: Measurements, assumptions: Assumptions) -> dict[Magic, list[Protocol]]:
+def _protocols_by_state(
+    measured: Measurements, assumptions: Assumptions
+) -> dict[Magic, list[Protocol]]:
     """For each kind of state, the protocols that make it where the layout does, purest first."""
-    ways = {}
+    by_state = {}
     for magic, source in measured.sources.items():
         if magic in measured.states:
             protocols = assumptions.protocols(measured.layout.supply.kind, magic)
-            ways[magic] = [way for way in protocols if way.in_block == bool(source.blocks)]
-    return ways
+            by_state[magic] = [way for way in protocols if way.in_block == bool(source.blocks)]
+    return by_state
 
 
 def _within_budget(
     measured: Measurements, distance: int, assumptions: Assumptions
 ) -> Iterator[Price]:
-    """Timing is dear, so protocols are not timed once some that are no slower met the budget."""
-    idle_error = measured.exposure(DISTANCES[0]).idle * assumptions.unit_errors(distance).idle
+    """The prices at this distance that meet the budget, from the quickest protocols on.
+
+    Timing is dear, so protocols are not timed once some that are no slower met the budget.
+    """
+    idle_error = measured.exposure.idle * assumptions.unit_errors(distance).idle
     if idle_error > assumptions.allowance:
         return
     sufficient: list[list[float]] = []
     for price in _quickest_first(measured, distance, assumptions):
-        lateness = [_lateness(measured, m, way, distance) for m, way in price.protocols.items()]
+        lateness = [
+            _lateness(measured, magic, protocol, distance)
+            for magic, protocol in price.protocols.items()
+        ]
         if any(all(map(le, quicker, lateness)) for quicker in sufficient):
             continue
         if price.least_error <= assumptions.budget and price.within_budget:
@@ -113,12 +121,14 @@ def _within_budget(
 
 
 def _nearest_miss(measured: Measurements, distance: int, assumptions: Assumptions) -> Price:
+    """For a distance that misses the budget, the quickest price of nearly the least error."""
     prices = _quickest_first(measured, distance, assumptions)
     if not prices:
         # Nothing fits, so the states' error is that of the protocols at a distance where some do.
         any_distance = replace(assumptions, distance=None)
         elsewhere = best_prices(measured, any_distance, Shortlist(Goal()), lenient=False)
-        purest = {magic: ways[0] for magic, ways in _ways(measured, assumptions).items()}
+        by_state = _protocols_by_state(measured, assumptions)
+        purest = {magic: protocols[0] for magic, protocols in by_state.items()}
         protocols = elsewhere[0].protocols if elsewhere else purest
         return Price(measured, protocols, distance, assumptions)
     prices = [price for price in prices if price.floor < assumptions.budget] or prices
@@ -128,9 +138,9 @@ def _nearest_miss(measured: Measurements, distance: int, assumptions: Assumption
 
 def _quickest_first(measured: Measurements, distance: int, assumptions: Assumptions) -> list[Price]:
     """A price, not yet timed, for each choice of protocols that fit and are not outdone."""
-    ways = _ways(measured, assumptions)
+    by_state = _protocols_by_state(measured, assumptions)
     choices = []
-    for magic, protocols in ways.items():
+    for magic, protocols in by_state.items():
         kept: list[tuple[float, Protocol]] = []
         fitting = [way for way in protocols if fits(way, distance, measured.room(magic))]
         for protocol in assumptions.purest_first(fitting, distance):
@@ -138,7 +148,7 @@ def _quickest_first(measured: Measurements, distance: int, assumptions: Assumpti
             if not kept or lateness < kept[-1][0]:
                 kept.append((lateness, protocol))
         choices.append([protocol for _, protocol in reversed(kept)])
-    picks = [dict(zip(ways, pick, strict=True)) for pick in product(*choices)]
+    picks = [dict(zip(by_state, pick, strict=True)) for pick in product(*choices)]
     return [Price(measured, pick, distance, assumptions) for pick in picks]
 
 
@@ -151,14 +161,15 @@ def _lateness(measured: Measurements, magic: Magic, protocol: Protocol, distance
 
 
 def _explanation(measured: Measurements, assumptions: Assumptions) -> InputError:
+    """Why no distance gives this layout a price within the budget."""
     kind = measured.layout.supply.kind
-    profiles = {kind: Profile.from_layout(measured, MAX_DISTANCE)}
+    profiles = {kind: Profile.from_layout(measured)}
     check_p(profiles, assumptions)
-    ways = _ways(measured, assumptions)
-    if not all(ways.values()):
+    by_state = _protocols_by_state(measured, assumptions)
+    if not all(by_state.values()):
         return no_protocol(profiles, assumptions)
     usable = {}
-    for magic, protocols in ways.items():
+    for magic, protocols in by_state.items():
         room = measured.room(magic)
         hosted = [protocol for protocol in protocols if fits(protocol, MAX_DISTANCE, room)]
         if not hosted:

@@ -38,7 +38,7 @@ _OVERLAP = 1.5
 """A run's own steps and those of its factories add up in this norm. 1 would be no overlap."""
 
 _STEPS_PER_MERGE = 0.7
-"""Until the smallest chip is laid out, it is hoped to be this quick. It takes 1 to 2."""
+"""The steps for each merge on the smallest chip, until a probe shows them. They are 1 to 2."""
 
 # From counts alone. Being three times off moves the distance by about 1.
 _TILES_PER_QUBIT = 2.6
@@ -49,7 +49,10 @@ _LEAST_STEPS = 10
 
 
 class Forecast(NamedTuple):
-    """One run. `state_error` is that of its magic states and rotations, which is known exactly."""
+    """The figures of one run, as forecast or as a probe really took them.
+
+    `state_error` is that of its magic states and rotations, which is known exactly.
+    """
 
     tiles: float
     steps: float
@@ -62,6 +65,7 @@ class Forecast(NamedTuple):
 
     @property
     def volume(self) -> float:
+        """In tile-steps, unlike the `volume` that a `Goal` minimises."""
         return self.tiles * self.steps
 
 
@@ -114,11 +118,11 @@ class Profile:
         )
 
     @classmethod
-    def from_layout(cls, measured: Measurements, distance: int) -> "Profile":
+    def from_layout(cls, measured: Measurements) -> "Profile":
         """A layout without its supply, or the steps that it waited for that supply."""
         layout = measured.layout
         causes = measured.causes()
-        exposure = measured.exposure(distance)
+        exposure = measured.exposure
         steps = max(layout.steps, 1)
         tiles: float = layout.tiles
         if not measured.fixed:
@@ -229,6 +233,7 @@ class Profile:
         return batches * provision.protocol.steps(distance)
 
     def _tile_error(self, design: Design, steps: float, assumptions: Assumptions) -> float:
+        """The logical error of one run: its work, its idle patches and its supply's tiles."""
         distance = design.distance
         idle = self.live * steps
         for provision in design.provisions:
@@ -248,6 +253,7 @@ def footprint(block_tiles: int) -> float:
 
 
 def factory_footprint(design: Design) -> float:
+    """The tiles that all of a design's factories add to a floorplan."""
     return sum(
         amount * footprint(protocol.tiles(design.distance))
         for _, protocol, amount in design.provisions

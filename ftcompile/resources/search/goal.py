@@ -42,6 +42,7 @@ def lower_bound(sizes: Iterable[Size]) -> Size:
 
 
 def tighter_bound(one: Size, other: Size) -> Size:
+    """The greater of each figure."""
     return Size(*map(max, one, other))
 
 
@@ -120,6 +121,8 @@ class Goal:
 
 
 class Listed(NamedTuple, Generic[Item]):
+    """An item on a `Shortlist`. Of two of one size, that with the lesser `tie_break` stays."""
+
     size: Size
     tie_break: tuple[float, ...]
     item: Item

@@ -78,7 +78,10 @@ def thoroughness_for(gates: int) -> Thoroughness:
 
 @dataclass(frozen=True)
 class Menu:
-    """`floorplan`, `factories` and `effort` are as the user gave them."""
+    """The tree of designs. Its levels are `distances`, `pairings`, `amounts` and `chips`.
+
+    `floorplan`, `factories` and `effort` are as the user gave them.
+    """
 
     kind: SupplyKind
     profile: Profile
@@ -125,10 +128,10 @@ class Menu:
         return designs
 
     def chips(self, supplied: Design, pairing: Design) -> list[Design]:
-        """The design on each chip that suits its amounts, against the likeliest of `pairing`.
+        """`supplied`, which is one of the `amounts` of `pairing`, on each chip that suits it.
 
-        More factories than those are for speed, so they get roomier chips, and fewer get smaller
-        ones. Another reserve for cultivation changes too little to get either.
+        The pairing itself gets every chip. More factories are for speed, so they get roomier chips,
+        and fewer get smaller ones. Another reserve for cultivation gets only the usual chip.
         """
         extra_tiles = factory_footprint(supplied) - factory_footprint(pairing)
         chips = [supplied]
@@ -180,22 +183,25 @@ class Menu:
         return math.inf
 
     def _own_blocks(self, floorplan: Floorplan, magic: Magic, protocol: Protocol) -> list[int]:
+        """The tiles of each block on the user's floorplan that could run the protocol."""
         design = Design(self.kind, MAX_DISTANCE, (Provision(magic, protocol),))
         characters = design.supply(self.assumptions.hardware).sources[magic].blocks
         blocks = floorplan.factories()
         return [len(block) for block in blocks if floorplan.kind(block[0]) in characters]
 
     def _provisions(self, magic: Magic, distance: int, most_error: float) -> list[Provision]:
+        """The protocols worth trying for one kind of state, each in its likeliest amount."""
         provisions = []
         for protocol in self.hosted(magic, distance):
             each = protocol.least_error_per_state(distance, self.assumptions.unit_errors)
             if self.profile.states[magic] * each > most_error:
                 break
             provisions.append(self._likeliest(magic, protocol, distance))
-        return self._distinct(provisions, distance, self.thoroughness.protocol_gain)
+        return self._not_outdone(provisions, distance)
 
-    def _distinct(self, provisions: list[Provision], distance: int, gain: float) -> list[Provision]:
-        """From the purest on, those that are cheaper or smaller than all before, by this factor."""
+    def _not_outdone(self, provisions: list[Provision], distance: int) -> list[Provision]:
+        """From the purest on, those that are clearly cheaper or smaller than all before."""
+        gain = self.thoroughness.protocol_gain
         least_volume = least_tiles = math.inf
         kept = []
         for provision in provisions:
@@ -214,7 +220,8 @@ class Menu:
         if not protocol.in_block:
             reserve = self._nearest_rung(_RESERVE * protocol.mean_steps(distance))
             return Provision(magic, protocol, reserve)
-        if fixed := self._fixed_factories(magic, protocol):
+        fixed = self._fixed_factories(magic, protocol)
+        if fixed:
             return Provision(magic, protocol, fixed)
         best = Provision(magic, protocol, 1)
         while True:
@@ -227,6 +234,7 @@ class Menu:
         return self.forecast(Design(self.kind, distance, (provision,))).volume
 
     def _fixed_factories(self, magic: Magic, protocol: Protocol) -> int | None:
+        """The number of factories, if the user set it or gave a floorplan."""
         if isinstance(self.floorplan, Floorplan):
             return len(self._own_blocks(self.floorplan, magic, protocol))
         main_magic = "ccz" if self.kind == "ccz" else "t"
