@@ -42,17 +42,24 @@ def answer(
 ) -> Choice:
     """Search the candidates' designs. If it is interrupted, `Interrupted` has the best so far."""
     refuse_hopeless_limits(request, candidates)
-    search = Search(request, pool, progress)
+    begun: list[Search] = []
+
+    def new_search(wanted: Request) -> Search:
+        begun.append(Search(wanted, pool, progress))
+        return begun[-1]
+
+    search = new_search(request)
     try:
         search.add(candidates)
         search.add(widening(search))
         search.run()
-    except KeyboardInterrupt:
         if not search.findings.shortlist:
-            raise
-        raise Interrupted(_choice(search, request.goal, partial=True)) from None
-    if not search.findings.shortlist:
-        search = retry_or_refuse(search, pool, progress)
+            search = retry_or_refuse(search, new_search)
+    except KeyboardInterrupt:
+        for stopped in begun:
+            if stopped.meets(request.goal):
+                raise Interrupted(_choice(stopped, request.goal, partial=True)) from None
+        raise
     return _choice(search, request.goal)
 
 

@@ -79,6 +79,11 @@ class Search:
         entries = sorted(self._refinements, key=lambda entry: self.request.goal.rank(entry.bound))
         self._lay_out(entries, lambda: sum(map(self._needs_layout, entries)))
 
+    def meets(self, goal: Goal) -> bool:
+        """Whether it has a best design, and that is within this goal's limits."""
+        shortlist = self.findings.shortlist
+        return bool(shortlist) and goal.allows(shortlist.best.size)
+
     def _lines_of(self, candidate: Candidate) -> Iterator[Line]:
         assumptions = self.request.assumptions
         options = self.request.options

@@ -29,11 +29,13 @@ class KeptLayouts:
 
     def get(self, packed: bytes, options: CompileOptions) -> Measurements:
         """The layout of a packed circuit. A limit on tiles is raised to the least that works."""
-        if (packed, options) not in self._layouts:
+        measured = self._layouts.get((packed, options))
+        if measured is None:
             if self._gates > _GATES_KEPT:
                 self._forget()
-            self._layouts[packed, options] = self._make(packed, options)
-        return self._layouts[packed, options]
+            measured = self._make(packed, options)
+            self._layouts[packed, options] = measured
+        return measured
 
     @contextmanager
     def shared(self) -> Iterator[None]:

@@ -1,6 +1,6 @@
 """A request that no design meets: why not, and the nearest request that works."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ftcompile.api.search.candidates import Candidate
 from ftcompile.api.search.designs import Request, Search
@@ -8,12 +8,10 @@ from ftcompile.errors import InputError
 from ftcompile.layout.supply import SupplyKind
 from ftcompile.resources.pricing.assumptions import MAX_DISTANCE
 from ftcompile.resources.search import limits
-from ftcompile.resources.search.feasibility import no_protocol, unreachable
-from ftcompile.resources.search.goal import Goal, Size
+from ftcompile.resources.search.feasibility import check_p, no_protocol, unreachable
+from ftcompile.resources.search.goal import Goal, Size, lower_bound
 from ftcompile.resources.supplies.protocol import Protocols
 from ftcompile.support.arguments import argument
-from ftcompile.support.progress import Progress
-from ftcompile.support.workers import Workers
 
 _QUICKLY_SEARCHED_GATES = 1_000
 """Up to here the nearest feasible limit takes a few seconds to find, so it is always named."""
@@ -23,16 +21,18 @@ def refuse_hopeless_limits(request: Request, candidates: Sequence[Candidate]) ->
     """Refuse, before any layout is made, limits that the counts of large circuits rule out."""
     if min(candidate.gates for candidate in candidates) <= _QUICKLY_SEARCHED_GATES:
         return
+    assumptions = request.assumptions
+    check_p(candidates[0].profiles(assumptions.magic), assumptions)  # Then no limit is at fault.
     sizes = []
     for candidate in candidates:
         (profile,) = candidate.profiles("border").values()
-        sizes.append(limits.least_size(profile, candidate.inputs, request.assumptions))
-    if not any(map(request.goal.allows, sizes)):
-        least = min(sizes, key=lambda size: size.qubit_rounds)
+        sizes.append(limits.least_size(profile, candidate.inputs, assumptions))
+    least = lower_bound(sizes)
+    if not request.goal.allows(least):
         raise limits.outright_refusal(request.goal, _name(candidates), least)
 
 
-def retry_or_refuse(empty: Search, pool: Workers, progress: Progress | None) -> Search:
+def retry_or_refuse(empty: Search, new_search: Callable[[Request], Search]) -> Search:
     """After a search that found nothing, return one that meets the request, or raise the reason.
 
     Each limit is lifted in turn, to find its nearest feasible value. If no limit is at fault, a
@@ -43,7 +43,7 @@ def retry_or_refuse(empty: Search, pool: Workers, progress: Progress | None) -> 
     searches = []
 
     def search_for(other: Request) -> Search:
-        search = Search(other, pool, progress)
+        search = new_search(other)
         search.add(candidates)
         search.run()
         searches.append(search)
@@ -57,7 +57,7 @@ def retry_or_refuse(empty: Search, pool: Workers, progress: Progress | None) -> 
     aim = "that meets the budget" if distance is None else f"at distance {distance}"
     error = limits.refusal(request.goal, f"layout of {_name(candidates)} {aim}", best_under)
     for search in searches:  # A layout may have beaten the forecast that ruled it out.
-        if search.findings.shortlist and request.goal.allows(search.findings.shortlist.best.size):
+        if search.meets(request.goal):
             return search
     if error is not None:
         raise error
@@ -71,7 +71,7 @@ def retry_or_refuse(empty: Search, pool: Workers, progress: Progress | None) -> 
     lenient = search_for(request._replace(lenient=True))
     if lenient.findings.shortlist:
         return lenient
-    return retry_or_refuse(lenient, pool, progress)
+    return retry_or_refuse(lenient, new_search)
 
 
 def _why_nothing(empty: Search) -> InputError:

@@ -1,9 +1,12 @@
 """A source as candidates: one circuit, or one for each error that its rotations may be given."""
 
+from os import PathLike
+from pathlib import Path
+
 from ftcompile.api.load import Source, load
 from ftcompile.api.search.candidates import Candidate
 from ftcompile.circuits.circuit import Circuit
-from ftcompile.errors import NeedsRotationError
+from ftcompile.errors import InputError, NeedsRotationError
 from ftcompile.importers.zero import Qubits
 from ftcompile.layout.model import Layout
 from ftcompile.resources.pricing.assumptions import Assumptions
@@ -35,6 +38,11 @@ class LoadedSource:
         except NeedsRotationError:
             if rotation_error is not None:
                 raise
+            if _is_pipe(source):
+                raise InputError(
+                    f"{source} can be read only once, so the error of its rotations cannot be "
+                    f"searched for; give {argument('rotation_error')}, or save it to a file"
+                ) from None
             return
         if isinstance(loaded, Layout):
             self.layout = loaded
@@ -71,3 +79,13 @@ class LoadedSource:
             candidate = Candidate.of(circuit, as_written=self._as_written)
             self._approximated[error] = candidate._replace(notes=(note,))
         return self._approximated[error]
+
+
+def _is_pipe(source: Source) -> bool:
+    """Whether it is the path of something other than a regular file."""
+    if not isinstance(source, str | PathLike):
+        return False
+    try:
+        return Path(source).exists() and not Path(source).is_file()
+    except OSError:  # A circuit's text may be too long for a file name.
+        return False
