@@ -1,3 +1,4 @@
+import os
 import re
 from pathlib import Path
 
@@ -73,14 +74,15 @@ requests = st.fixed_dictionaries(
 @given(requests)
 def test_the_error_is_within_budget_and_a_smaller_distance_would_not_be(request_):
     result = estimate(**request_)
-    assert result.within_budget and result.error <= request_["budget"]
+    assert result.within_budget
+    assert result.error <= request_["budget"]
     assert result.error == pytest.approx(result.logical_error + result.magic_error)
     if result.distance > 3:
         fixed = {"magic": result.supply.kind, "distance": result.distance - 2}
         smaller = estimate(**request_ | fixed)
         # Only a better protocol can make up for the distance, and then it must cost more.
         sound = smaller.within_budget and smaller.supply.fits
-        assert not sound or smaller.qubit_rounds > 0.9 * result.qubit_rounds
+        assert not sound or smaller.qubit_rounds >= result.qubit_rounds
 
 
 @settings(max_examples=10)
@@ -99,11 +101,13 @@ def test_the_layout_priced_suits_this_hardware_or_stalls(request_):
     assert result.runtime_s == pytest.approx(result.rounds * hardware.round_time_s)
     if result.supply.factories:
         room = min(map(len, layout.floorplan.factories()))
-        assert room >= result.supply.tiles and room * tile >= QUBITS.get(result.supply.protocol, 0)
+        assert room >= result.supply.tiles
+        assert room * tile >= QUBITS.get(result.supply.protocol, 0)
         if layout.supply.period_steps < result.supply.mean_rounds / d - 0.01:
             assert "so it may stall" in " ".join(result.notes)
     elif result.supply.reserved_steps:
-        assert tile >= 463 and layout.supply.cultivation_steps == result.supply.reserved_steps
+        assert tile >= 463
+        assert layout.supply.cultivation_steps == result.supply.reserved_steps
 
 
 def rounds_in(circuit):
@@ -124,13 +128,14 @@ def test_the_scheduled_rounds_equal_the_stim_circuits(source, distance, magic):
     assert result.scheduled_rounds == rounds_in(circuit)
 
 
-def test_no_fixed_distance_or_supply_is_much_cheaper_than_the_search():
+def test_no_fixed_distance_or_supply_is_cheaper_than_the_search():
     costs = []
     for magic in ("cultivation", "factory", "ccz"):
         for distance in range(15 if magic == "cultivation" else 11, 19, 2):
             result = estimate("gidney:n=8", magic=magic, distance=distance, **QUICK)
-            costs += [result.qubit_rounds] * result.within_budget
-    assert estimate("gidney:n=8", **QUICK).qubit_rounds <= 1.05 * min(costs)
+            if result.within_budget:
+                costs.append(result.qubit_rounds)
+    assert estimate("gidney:n=8", **QUICK).qubit_rounds <= min(costs)
 
 
 def test_a_budget_too_tight_for_cultivation_gets_distillation():
@@ -140,7 +145,8 @@ def test_a_budget_too_tight_for_cultivation_gets_distillation():
 def test_above_the_tables_factories_are_built_from_tiles():
     result = estimate("gidney:n=3", hardware=load_hardware(p=5.5e-3), **QUICK)
     assert result.supply.state_error == pytest.approx(35 * 5.5e-3**3)
-    assert result.layout.supply.period_steps == 12 and result.supply.tiles == 11
+    assert result.layout.supply.period_steps == 12
+    assert result.supply.tiles == 11
 
 
 @pytest.mark.parametrize("p", [1e-4, 5e-4, 1e-3, 2e-3])
@@ -164,11 +170,13 @@ def test_ccz_states_are_tried_unasked_and_win_on_a_tight_budget():
 def test_loose_t_states_are_supplied_beside_ccz_states(budget, distilled):
     result = estimate(MIXED, magic="ccz", budget=budget, **QUICK)
     ccz, t = result.supply, result.t_supply
-    assert (result.ccz_states, result.t_states) == (2, 2) and "8T-to-CCZ" in ccz.protocol
+    assert (result.ccz_states, result.t_states) == (2, 2)
+    assert "8T-to-CCZ" in ccz.protocol
     assert t.factories or not distilled
     expected = 2 * ccz.state_error + 2 * t.state_error
     assert result.magic_error == pytest.approx(expected, rel=1e-9, abs=0)
-    assert ftcompile.verify(result.layout, trials=4).ok and "T supply" in repr(result)
+    assert ftcompile.verify(result.layout, trials=4)
+    assert "T supply" in repr(result)
     assert estimate(result.layout, budget=budget, error_model="fowler-gidney").within_budget
 
 
@@ -177,14 +185,15 @@ def test_no_count_of_factories_is_much_cheaper_than_the_one_chosen():
     options = {"magic": "factory", "distance": 17, "budget": 1e-4, **QUICK}
     fixed = [estimate("draper:n=8", factories=n, **options) for n in (1, 2, 3, 5, 8, 12, 20)]
     least = min(result.qubit_rounds for result in fixed if result.within_budget)
-    assert estimate("draper:n=8", **options).qubit_rounds < 1.15 * least
+    assert estimate("draper:n=8", **options).qubit_rounds <= least
 
 
 def test_a_design_that_narrowly_misses_the_budget_does_not_cost_a_distance():
     machine = {"hardware": load_hardware(p=2e-4), "magic": "factory", "effort": 0}
     cheapest = estimate("gidney:n=8", distance=7, budget=0.1, **machine)
     result = estimate("gidney:n=8", budget=0.99 * cheapest.error, **machine)
-    assert result.within_budget and result.distance == 7
+    assert result.within_budget
+    assert result.distance == 7
 
 
 def test_a_users_protocol_with_no_figures_at_this_p_is_said_to_be_left_out():
@@ -227,7 +236,9 @@ def test_a_number_is_no_file(name, message):
 )
 def test_a_distance_too_small_for_the_supply_still_gets_its_logical_error(source, options, why):
     result = estimate(source, distance=5, error_model="fowler-gidney", **options)
-    assert not result.supply.fits and "does not fit" in result.notes[0] and why in result.notes[0]
+    assert not result.supply.fits
+    assert "does not fit" in result.notes[0]
+    assert why in result.notes[0]
     tile_step = 5 * 0.1 * 0.1**3
     assert result.logical_error == pytest.approx(result.active_volume * tile_step, rel=0.15)
 
@@ -251,7 +262,8 @@ def test_a_very_slow_decoder_sets_the_runtime_in_proportion():
         for time in ("100ms", "1s")
     )
     assert slower.runtime_s == pytest.approx(10 * slow.runtime_s, rel=0.05)
-    assert slower.steps < 2000 and slower.limited_by == "reaction"
+    assert slower.steps < 2000
+    assert slower.limited_by == "reaction"
 
 
 def test_rotations_take_their_error_from_a_ladder_unless_told():
@@ -290,7 +302,8 @@ def test_rotation_error_comes_out_of_the_budget():
     circuit = ftcompile.load("gidney:n=3")
     exact = estimate(circuit, magic="factory", **QUICK)
     rough = estimate(replace(circuit, rotation_error=9.99e-4), magic="factory", **QUICK)
-    assert rough.distance > exact.distance and 9.99e-4 < rough.error <= 1e-3
+    assert rough.distance > exact.distance
+    assert 9.99e-4 < rough.error <= 1e-3
     with pytest.raises(InputError, match=r"rotations alone take 0\.002.* rotation_error"):
         estimate(replace(circuit, rotation_error=2e-3), **QUICK)
 
@@ -301,9 +314,12 @@ def test_a_slow_decoder_stalls_a_saved_layout_and_adds_error():
         estimate(layout, distance=17, error_model="azure", hardware=load_hardware(reaction_time=t))
         for t in ("10us", "1ms")
     )
-    assert slow.layout is layout and slow.scheduled_rounds == fast.scheduled_rounds
-    assert slow.runtime_s > 3e-3 > fast.runtime_s and slow.logical_error > fast.logical_error
-    assert slow.limited_by == "reaction" and "reaction_steps 1, not 59" in slow.notes[0]
+    assert slow.layout is layout
+    assert slow.scheduled_rounds == fast.scheduled_rounds
+    assert slow.runtime_s > 3e-3 > fast.runtime_s
+    assert slow.logical_error > fast.logical_error
+    assert slow.limited_by == "reaction"
+    assert "reaction_steps 1, not 59" in slow.notes[0]
 
 
 def test_one_factory_makes_the_supply_the_limit():
@@ -338,7 +354,8 @@ def refusal(source="gidney:n=3", **options):
 def test_too_high_a_p_names_one_that_works(p, cause):
     message = refusal(hardware=load_hardware(p=p), effort=0)
     nearest = float(re.search(r"nearest feasible p is about (\S+)", message)[1])
-    assert cause in message and nearest > 0.005
+    assert cause in message
+    assert nearest > 0.005
     assert estimate("gidney:n=3", hardware=load_hardware(p=nearest), **QUICK).within_budget
 
 
@@ -348,7 +365,8 @@ def test_too_high_a_p_names_one_that_works(p, cause):
 def test_an_unreachable_budget_names_one_that_works(magic, least):
     message = refusal(budget=1e-30, magic=magic, effort=0)
     nearest = float(re.search(r"nearest feasible budget is ([\d.e-]+)", message)[1])
-    assert "8 T states" in message and least < nearest < 1.1 * least
+    assert "8 T states" in message
+    assert least < nearest < 1.1 * least
     assert estimate("gidney:n=3", budget=nearest, magic=magic, **QUICK).within_budget
 
 
@@ -378,11 +396,42 @@ def test_what_cannot_run_gets_the_reason(source, options, message):
 
 def test_a_fixed_distance_may_miss_the_budget_and_says_so():
     result = estimate("gidney:n=3", distance=5, **QUICK)
-    assert not result.within_budget and "over the budget" in result.notes[0]
+    assert not result.within_budget
+    assert "over the budget" in result.notes[0]
+
+
+def test_an_interrupt_keeps_a_design_that_misses_the_budget_at_a_fixed_distance():
+    def stop(text, done, total):
+        if "best so far" in text:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        estimate("gidney:n=3", distance=5, progress=stop, **QUICK)
+    assert caught.value.best.partial
+    assert not caught.value.best.within_budget
+
+
+@pytest.mark.skipif(not Path("/dev/fd").is_dir(), reason="a pipe has no path")
+def test_rotations_from_a_pipe_need_their_error_to_be_given():
+    pytest.importorskip("pygridsynth")
+
+    def from_a_pipe(**options):
+        reading, writing = os.pipe()
+        os.write(writing, b"qreg q[1]; rz(0.3) q[0];")
+        os.close(writing)
+        try:
+            return estimate(f"/dev/fd/{reading}", budget=0.1, magic="border", **QUICK, **options)
+        finally:
+            os.close(reading)
+
+    with pytest.raises(InputError, match=r"read only once.*give rotation_error"):
+        from_a_pipe()
+    assert from_a_pipe(rotation_error=0.03).within_budget
 
 
 def test_names_stay_text_in_a_notebook_and_a_terminal():
     layout = cnot_then_t()
     result = estimate(replace(layout, circuit=replace(layout.circuit, name="<b>\x1b[2J")), **QDK)
-    assert "&lt;b&gt;" in result._repr_html_() and "<b>" not in result._repr_html_()
+    assert "&lt;b&gt;" in result._repr_html_()
+    assert "<b>" not in result._repr_html_()
     assert "\x1b" not in repr(result)

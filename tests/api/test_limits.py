@@ -1,5 +1,6 @@
 """Limits on qubits and runtime, the frontier of one circuit, and repeated runs."""
 
+import itertools
 import re
 from pathlib import Path
 
@@ -7,8 +8,11 @@ import pytest
 
 import ftcompile
 from ftcompile import InputError, estimate
+from ftcompile.api.search import refusals
 from ftcompile.layout.rounds import step_rounds
 from ftcompile.layout.splice import splice
+from ftcompile.resources.search import limits
+from ftcompile.resources.search.goal import Size
 
 ADDER = "gidney:n=4"
 FLOORPLAN = Path(__file__).parents[2] / "layouts" / "sparse-16.txt"
@@ -31,10 +35,11 @@ def nearest(pattern, source=ADDER, **options):
 def test_too_few_qubits_are_refused_with_a_limit_that_works(unlimited):
     limit = int(nearest(r"max_qubits=(\d+)", max_qubits=100, **QUICK))
     small = estimate(ADDER, max_qubits=limit, **QUICK)
-    assert small.within_budget and small.physical_qubits <= limit < unlimited.physical_qubits
+    assert small.within_budget
+    assert small.physical_qubits == limit <= unlimited.physical_qubits
     assert small.physical_qubits == small.layout.tiles * 2 * (small.distance + 1) ** 2
     assert ftcompile.verify(small.layout, trials=4)
-    assert nearest(r"max_qubits=(\d+)", max_qubits=int(0.8 * limit), **QUICK)
+    assert int(nearest(r"max_qubits=(\d+)", max_qubits=limit - 1, **QUICK)) == limit
 
 
 @pytest.mark.parametrize(
@@ -44,7 +49,8 @@ def test_too_few_qubits_are_refused_with_a_limit_that_works(unlimited):
 def test_the_limit_named_works_whatever_else_is_fixed(options):
     limit = int(nearest(r"max_qubits=(\d+)", "gidney:n=2", max_qubits=10, **options, **QUICK))
     result = estimate("gidney:n=2", max_qubits=limit, **options, **QUICK)
-    assert result.within_budget and result.physical_qubits <= limit
+    assert result.within_budget
+    assert result.physical_qubits <= limit
 
 
 def test_the_limit_named_is_no_more_than_an_unlimited_estimate_takes():
@@ -67,7 +73,24 @@ def test_too_short_a_runtime_is_refused_with_a_limit_that_works(unlimited):
     options = {"floorplan": "sparse", "workers": 1, **QUICK}
     limit = nearest(r"max_runtime='(\w[\w.]*)'", max_runtime="1us", **options)
     quick = estimate(ADDER, max_runtime=limit, **options)
-    assert quick.within_budget and quick.runtime_s <= unlimited.runtime_s
+    assert quick.within_budget
+    assert quick.runtime_s <= unlimited.runtime_s
+
+
+def test_a_p_above_the_threshold_is_not_blamed_on_a_limit():
+    machine = ftcompile.load_hardware(p=0.02)
+    with pytest.raises(InputError, match="not below the threshold"):
+        estimate("gidney:n=128", hardware=machine, max_qubits=10**6, workers=1, **QUICK)
+
+
+def test_what_the_counts_rule_out_holds_for_every_adder(monkeypatch):
+    # The first is the smaller, and the second has the lesser volume.
+    sizes = [Size(10, 1000, 900, 9e-4, 900_000), Size(20, 2000, 100, 1e-4, 200_000)]
+    turns = itertools.cycle(sizes)
+    monkeypatch.setattr(refusals, "_QUICKLY_SEARCHED_GATES", 0)
+    monkeypatch.setattr(limits, "least_size", lambda *_: next(turns))
+    with pytest.raises(InputError, match="rule out anything below max_qubits=1000;"):
+        ftcompile.choose(4, max_qubits=10, workers=1, **QUICK)
 
 
 def test_limits_that_are_already_met_change_nothing(unlimited):
@@ -84,15 +107,18 @@ def test_a_saved_layout_is_held_to_the_limits(unlimited):
 def test_every_point_of_the_frontier_is_a_layout_that_its_options_give_again(tmp_path, unlimited):
     result = estimate(ADDER, plot=tmp_path / "frontier.svg", workers=1, **QUICK)
     qubits, times = zip(*((e.physical_qubits, e.runtime_s) for e in result.frontier), strict=True)
-    assert list(qubits) == sorted(set(qubits)) and list(times) == sorted(set(times), reverse=True)
-    assert len(qubits) > 2 and qubits[0] < unlimited.physical_qubits
+    assert list(qubits) == sorted(set(qubits))
+    assert list(times) == sorted(set(times), reverse=True)
+    assert len(qubits) > 2
+    assert qubits[0] < unlimited.physical_qubits
     assert result.qubit_rounds == min(e.qubit_rounds for e in result.frontier)
     for point, figures in zip(result.frontier, result.as_dict()["frontier"], strict=True):
         assert point.within_budget
         assert ftcompile.verify(point.layout, trials=2)
         assert estimate(ADDER, **MODEL, **point.options).as_dict() == figures
     assert "physical qubits" in (tmp_path / "frontier.svg").read_text()
-    assert repr(result).count("\n*") == 1 and result._repr_html_().count("<table>") == 2
+    assert repr(result).count("\n*") == 1
+    assert result._repr_html_().count("<table>") == 2
     assert "frontier" not in unlimited.as_dict()
 
 
@@ -113,7 +139,8 @@ def test_repeat_charges_what_the_splice_costs(magic, copies):
 
 def test_one_budget_covers_all_the_runs():
     once, often = (estimate("gidney:n=3", repeat=n, **QUICK) for n in (1, 10**12))
-    assert often.distance > once.distance + 15 and 1e-5 < often.error <= 1e-3
+    assert often.distance > once.distance + 15
+    assert 1e-5 < often.error <= 1e-3
     assert often.rounds >= 10**12 * often.steps * often.distance
     again = estimate(often.layout, repeat=10**12, **MODEL)
     assert (again.distance, again.rounds) == (often.distance, often.rounds)
@@ -127,7 +154,8 @@ def test_the_spread_of_many_runs_narrows():
     )
     assert often.rounds == pytest.approx(10_000 * once.rounds, rel=0.01)
     spread = once.rounds_p99 - once.rounds
-    assert spread > 0 and often.rounds_p99 - often.rounds == pytest.approx(100 * spread, rel=0.05)
+    assert spread > 0
+    assert often.rounds_p99 - often.rounds == pytest.approx(100 * spread, rel=0.05)
 
 
 def test_idle_qubits_hold_tiles_and_are_charged_in_every_step():

@@ -36,7 +36,8 @@ def test_the_command_writes_csv_and_a_plot(cli, tmp_path):
     with (tmp_path / "rows.csv").open() as file:
         saved = [(r["hardware"], int(r["physical_qubits"])) for r in csv.DictReader(file)]
     assert saved == [(r["hardware"], r["physical_qubits"]) for r in json.loads(result.out)]
-    assert len(set(saved)) == 4 and "qubit_gate_ns_e4" in (tmp_path / "rows.svg").read_text()
+    assert len(set(saved)) == 4
+    assert "qubit_gate_ns_e4" in (tmp_path / "rows.svg").read_text()
 
 
 def test_different_inputs_of_one_name_are_told_apart():
