@@ -5,7 +5,7 @@ from typing import Unpack
 
 from ftcompile.api.compile import layout_of
 from ftcompile.api.load import Source
-from ftcompile.api.options.simulate import Request, SimulateKeywords, SimulateOptions
+from ftcompile.api.options.simulate import SimulateKeywords, SimulateOptions, SimulateRequest
 from ftcompile.api.true_states import check_true_states, sample_true_states
 from ftcompile.physical.sampling.layout_tasks import sample_circuits
 from ftcompile.physical.sampling.results import SimulationResult
@@ -56,7 +56,7 @@ def simulate(
     >>> result.shots, 0.5 < result.predicted_rate / result.rate < 2
     (2000, True)
     """
-    request = Request(distances, ps, options, keywords)
+    request = SimulateRequest(distances, ps, options, keywords)
     check_true_states(request.options, true_states, None, decoded=True)
     layout = layout_of(source, progress=progress, **request.compiling)
     part = request.part(layout, cut=True)

@@ -5,7 +5,7 @@ from typing import Unpack
 
 from ftcompile.api.compile import layout_of
 from ftcompile.api.load import Source
-from ftcompile.api.options.simulate import Request, SimulateKeywords, SimulateOptions
+from ftcompile.api.options.simulate import SimulateKeywords, SimulateOptions, SimulateRequest
 from ftcompile.api.true_states import add_true_states, check_true_states
 from ftcompile.physical.patch_level.hotspots import (
     PatchLevelResult,
@@ -44,7 +44,7 @@ def simulate_patches(
     >>> spots.errors >= 500, len(spots.worst_operations)
     (True, 3)
     """
-    request = Request(distances, ps, options, keywords)
+    request = SimulateRequest(distances, ps, options, keywords)
     check_patch_level(request.options, request.law, request.points, top)
     check_true_states(request.options, true_states, replays)
     layout = layout_of(source, progress=progress, **request.compiling)

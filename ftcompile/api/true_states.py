@@ -65,9 +65,10 @@ def check_true_states(
     if options.branch != "random" or options.branch_seed is not None:
         name = argument("branch" if options.branch_seed is None else "branch_seed")
         raise InputError(f"with true states the outcomes choose the branch; drop {name}")
-    if decoded:
-        options.check_one_seed("true states")
-    for name in ("steps", "window", "csv", "cluster", "decode_steps") if decoded else ():
+    if not decoded:
+        return
+    options.check_one_seed("true states")
+    for name in ("steps", "window", "csv", "cluster", "decode_steps"):
         if getattr(options, name) is not None:
             raise InputError(
                 "true states decode the whole circuit of every branch, in one process; "
@@ -80,11 +81,12 @@ def add_true_states(
 ) -> PatchTrueStateResult:
     """Replay shots that hold a fault, and scale by the chance of one. So any distance will do."""
     assert part.law is not None
-    layout, options = part.layout, part.options
+    layout = part.layout
+    options = part.options
     distance, p = result.distance, result.p
     _check_noiseless(layout)
     errors = part.injected_errors(distance, p)
-    source = FaultDrawer(
+    drawer = FaultDrawer(
         layout,
         list(charges(layout, distance=distance, steps=options.steps, window=options.window)),
         part.law.unit_errors(distance, p),
@@ -92,7 +94,7 @@ def add_true_states(
     )
     goal = replays or min(DEFAULT_REPLAYS, options.shots or DEFAULT_REPLAYS)
     drawing, running = _generator(options, (distance, p)).spawn(2)
-    shots = (source.draw(drawing) for _ in range(goal if source.chance else 0))
+    shots = (drawer.draw(drawing) for _ in range(goal if drawer.chance else 0))
     tally = ReplayTally()
     work = 0
     for harm in replay_with_faults(layout, shots, running):
@@ -105,7 +107,7 @@ def add_true_states(
         work += harm.work
         if replays is None and work > _WORK_OF_DEFAULT_REPLAYS.of(layout):
             break
-    fields = tally.fields(tally.replays, source.chance, layout.circuit.qubit_names())
+    fields = tally.fields(tally.replays, drawer.chance, layout.circuit.qubit_names())
     return PatchTrueStateResult(**vars(result), **fields)
 
 
@@ -117,7 +119,9 @@ def sample_true_states(
     What the decoder left holds only in the branch that was sampled. So a shot is replayed many
     times, and only the replays whose own outcomes lead into that branch count.
     """
-    layout, options, (distance, p) = part.layout, part.options, point
+    layout = part.layout
+    options = part.options
+    distance, p = point
     random = _generator(options, point)
     branches = list(_decoded_branches(part, point, random, progress))
     errors = options.errors or (None if options.shots else DEFAULT_GOAL.errors)
@@ -144,8 +148,11 @@ def sample_true_states(
 def _decoded_branches(
     part: Part, point: SamplingPoint, random: np.random.Generator, progress: Progress | None
 ) -> Iterator[tuple[dict[int, bool], DecodedBranch]]:
-    layout, options, (distance, p) = part.layout, part.options, point
-    errors, noise = part.injected_errors(distance, p), options.family().at(p)
+    layout = part.layout
+    options = part.options
+    distance, p = point
+    errors = part.injected_errors(distance, p)
+    noise = options.family().at(p)
     chosen = options.skeleton(errors.get("t", 0.0), errors.get("ccz"))
     conditions = len(conditions_of(layout))
     advice = either(python="use simulate_patches", shell="add --patch-level")
@@ -219,4 +226,5 @@ def _check_noiseless(layout: Layout) -> None:
 
 
 def _generator(options: SamplingOptions, point: SamplingPoint) -> np.random.Generator:
-    return np.random.default_rng([*options.seeds, point[0], *point[1].as_integer_ratio(), 1])
+    distance, p = point
+    return np.random.default_rng([*options.seeds, distance, *p.as_integer_ratio(), 1])

@@ -5,7 +5,7 @@ import sinter
 
 import ftcompile
 from ftcompile import SimulateOptions, simulate, simulate_patches
-from ftcompile.api.options.simulate import Request
+from ftcompile.api.options.simulate import SimulateRequest
 from ftcompile.errors import InputError
 from ftcompile.layout.exposure import exposure
 from ftcompile.layout.model import Patch
@@ -87,7 +87,7 @@ def test_keywords_options_and_objects_give_the_same_result():
 
 def test_a_published_formula_predicts_with_no_interval():
     layout = bare_layout("idle", [Patch((0, 0), 0, 4, "input", "ns")])
-    request = Request(9, 1e-3, None, {"error_model": "azure"})
+    request = SimulateRequest(9, 1e-3, None, {"error_model": "azure"})
     part = request.part(layout, cut=True)
     result = part.result("circuit-level", 9, 1e-3, Count(1, 0))
     assert (result.predicted_rate, result.predicted_low) == (pytest.approx(12e-7, rel=1e-3), None)

@@ -110,7 +110,7 @@ class SimulateKeywords(LayoutKeywords, total=False):
     cluster: str | None
 
 
-class Request:
+class SimulateRequest:
     """A verb's arguments, checked before anything is compiled."""
 
     def __init__(
@@ -125,11 +125,12 @@ class Request:
         own = {
             field.name: self.compiling.pop(field.name, None) for field in fields(SimulateOptions)
         }
-        self.options = options = with_keywords(SimulateOptions, options, own)
+        options = with_keywords(SimulateOptions, options, own)
+        self.options = options
         self._hardware = load_hardware(options.hardware or defaults.HARDWARE)
         self.points: list[SamplingPoint] = grid(distances, self._hardware.p if ps is None else ps)
         for _, p in self.points:
-            options.family().at(p)
+            options.family().at(p)  # It refuses a p that the noise model cannot take.
         model = options._model()
         self.law = None if model is None else model.law
 

@@ -33,7 +33,10 @@ Floats = NDArray[np.float64]
 MAX_RATE = 0.3
 """Above this, faults of a small piece often cancel, and the rate no longer counts them."""
 MIN_ERRORS = 10
-MIN_DISTANCES, MIN_PS, MIN_CELLS = 3, 2, 5
+MIN_DISTANCES = 3
+MIN_PS = 2
+MIN_CELLS = 5
+"""A cell is one (d, p), with the observations of every piece there."""
 _SCATTERS = (0.01, 3.0)
 """The least and the greatest scatter that a fit may have."""
 _START = (*[0.01] * len(FITTED), np.log(0.006), 1.0, 0.0, 0.0, 0.0)
@@ -53,7 +56,8 @@ class _Data:
     """Arrays over the direct observations, followed by the rare ones."""
 
     def __init__(self, direct: Sequence[Observation], rare: Sequence[RareObservation]) -> None:
-        self._direct, self._rare = direct, rare
+        self._direct = direct
+        self._rare = rare
         both: list[Observation | RareObservation] = [*direct, *rare]
         self.cells = [(x.distance, x.p) for x in both]
         self.rounds = np.array([fitted_rounds(x.exposure, x.distance) for x in both])

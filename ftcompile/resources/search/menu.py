@@ -148,9 +148,8 @@ class Menu:
         """
         least = 1 if forms_differ else self.thoroughness.least_useful_effort
         usual_chip = draft.family is None and draft.max_tiles is None
-        most = (
-            self.effort if usual_chip or self.thoroughness.refines_every_chip else self.effort - 1
-        )
+        full_effort = usual_chip or self.thoroughness.refines_every_chip
+        most = self.effort if full_effort else self.effort - 1
         return [draft._replace(effort=effort) for effort in range(least, most + 1)]
 
     def is_tight(self, design: Design) -> bool:
