@@ -8,6 +8,8 @@ from ftcompile.resources.results import report
 from ftcompile.resources.results.estimate import Estimate
 from ftcompile.resources.search.goal import Goal
 
+_BEST = {"volume": "fewest qubit-rounds", "qubits": "fewest qubits", "runtime": "least runtime"}
+
 
 @dataclass(frozen=True)
 class PricedDesign:
@@ -52,7 +54,7 @@ class Choice:
         skipped = f" ({len(self.skipped)} more could not be)" if self.skipped else ""
         return (
             f"The frontier of {len(self.designs)} designs laid out{skipped}; "
-            f"* marks the least {self.goal.minimize}:"
+            f"* marks the {_BEST[self.goal.minimize]}:"
         )
 
     def __repr__(self) -> str:

@@ -10,7 +10,7 @@ from ftcompile.resources.results import report
 from ftcompile.resources.results.figures import Figures
 from ftcompile.support import tables
 
-_HEADING = "The frontier; * marks the least volume:"
+_HEADING = "The frontier; * marks the fewest qubit-rounds:"
 
 
 class Estimate(Figures, frozen=True, kw_only=True):
