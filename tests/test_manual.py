@@ -1,86 +1,33 @@
-"""The manual's commands run as written, and its links lead somewhere.
+"""The manual's commands print what it shows, and its links lead somewhere.
 
-Every `sh` and `python` block of the README, the tutorial, the guide and the API's page is run.
-Each page runs in order in a scratch folder of its own, which starts with `examples/` and
-`layouts/`. Its Python blocks share their variables. A comment `<!-- not run: REASON -->` on the
-line before a block leaves it out. Commands that install or test the project are left to `.ci/run`.
+`tests/manual.py` says how a page is run, and rewrites its output.
 """
 
-import json
-import os
 import re
-import shlex
-import shutil
-import subprocess
-import sys
-from pathlib import Path
-from textwrap import dedent
 
 import pytest
 
-ROOT = Path(__file__).parents[1]
-PAGES = [
-    ROOT / "README.md",
-    ROOT / "docs/tutorial.md",
-    *sorted(ROOT.glob("docs/guide/*.md")),
-    ROOT / "docs/reference/api.md",
-]
+import ftcompile
+from tests.manual import (
+    BLOCK,
+    PAGES,
+    PICTURES,
+    ROOT,
+    CommandFailed,
+    agrees,
+    blocks,
+    excerpt,
+    outdated,
+    rewrite,
+    run_page,
+)
+
 MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-_BLOCK = re.compile(
-    r"^(?P<skip> *<!-- not run: [^\n]+ -->\n+)?(?P<indent> *)```(?P<language>\w*)\n"
-    r"(?P<code>.*?)^(?P=indent)```$",
-    re.DOTALL | re.MULTILINE,
-)
-_INSTALLING = re.compile(
-    r"(?:^|(?<=&& ))(?:python3 -m venv|(?:\.venv/bin/)?(?:pip install|pytest)|\.ci/run|git clone)"
-    r"[^&\n]*",
-    re.MULTILINE,
-)
 _LINK = re.compile(r"\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)")
-_RUNNER = """
-import json, subprocess, sys
-variables = {"__name__": "__main__"}
-for place, language, code in json.loads(sys.argv[1]):
-    print("running", place, file=sys.stderr, flush=True)
-    if language == "sh":
-        subprocess.run(["bash", "-euo", "pipefail", "-c", code], check=True)
-    else:
-        exec(compile(code, place, "exec"), variables)
-"""
-
-
-def blocks(page):
-    text = page.read_text(encoding="utf-8")
-    for match in _BLOCK.finditer(text):
-        language, code = match["language"], dedent(match["code"])
-        if language in ("sh", "python") and not match["skip"]:
-            line = text.count("\n", 0, match.start("code"))
-            shown = _INSTALLING.sub("true ", code) if language == "sh" else code
-            yield f"{page.name}:{line}", language, shown
-
-
-def run_page(page, folder):
-    for name in ("examples", "layouts"):
-        shutil.copytree(ROOT / name, folder / name)
-    (tools := folder / ".venv/bin").mkdir(parents=True)
-    python = shlex.quote(sys.executable)
-    for name, command in {"python": python, "ftcompile": f"{python} -m ftcompile"}.items():
-        (tools / name).write_text(f'#!/bin/sh\nexec {command} "$@"\n')
-        (tools / name).chmod(0o755)
-    (tools / "activate").touch()
-    path = f"{tools}{os.pathsep}{os.environ['PATH']}"
-    return subprocess.run(
-        [sys.executable, "-c", _RUNNER, json.dumps(list(blocks(page)))],
-        cwd=folder,
-        env=os.environ | {"PATH": path, "PYTHONPATH": str(ROOT)},
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-    )
 
 
 def prose(page):
-    return _BLOCK.sub("", page.read_text(encoding="utf-8"))
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
 
 
 def anchors(page):
@@ -130,14 +77,25 @@ def test_the_pages_that_code_names_exist():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
-def test_a_page_runs(page, tmp_path):
-    done = run_page(page, tmp_path)
-    assert done.returncode == 0, done.stderr[-3000:]
+def test_a_page_runs_and_prints_what_it_shows(page, tmp_path):
+    changes = outdated(page, tmp_path)
+    report = "".join(f"{block.place} prints\n" + "\n".join(now) + "\n" for block, now in changes)
+    assert not changes, f"{report}`python -m tests.manual` rewrites the pages"
 
 
-def test_the_readme_and_the_tutorial_have_commands_to_run():
-    for page in PAGES[:2]:
-        assert any("ftcompile " in code for _, _, code in blocks(page))
+@pytest.mark.slow
+@pytest.mark.parametrize("picture", PICTURES, ids=lambda picture: picture.name)
+def test_a_picture_is_up_to_date(picture):
+    is_current = picture.read_text(encoding="utf-8") == ftcompile.to_svg(PICTURES[picture])
+    assert is_current, "`python -m tests.manual` redraws it"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_a_page_shows_output_and_all_of_it_is_checked(page):
+    checked = [block for block in blocks(page) if block.shown]
+    assert checked
+    assert len(checked) == page.read_text(encoding="utf-8").count("```text")
+    assert all(set(block.shown) != {"..."} for block in checked)
 
 
 @pytest.mark.parametrize(
@@ -155,4 +113,51 @@ def test_the_readme_and_the_tutorial_have_commands_to_run():
 def test_a_broken_block_fails_its_page(tmp_path, last, passes):
     page = tmp_path / "page.md"
     page.write_text(f"```sh\nprintf hi > made\n```\n\n```python\nword = 'hi'\n```\n\n{last}\n")
-    assert (run_page(page, tmp_path).returncode == 0) == passes
+    if passes:
+        run_page(page, tmp_path)
+    else:
+        with pytest.raises(CommandFailed):
+            run_page(page, tmp_path)
+
+
+PRINTED = ["source  adder", "qubits  1,200", "runtime 30 us", "error   2e-05"]
+
+
+@pytest.mark.parametrize(
+    ("shown", "exactly", "if_sampled"),
+    [
+        (PRINTED, True, True),
+        (["...", "qubits  1,200", "...", "error   2e-05"], True, True),
+        (["...", "qubits  1,201", "..."], False, True),
+        (["...", "error   2e-04"], False, False),
+        (["...", "runtime 30 ms", "..."], False, False),
+        (["...", "runtime 30 us", "...", "qubits  1,200", "..."], False, False),
+        (["source  adder", "runtime 30 us", "..."], False, False),
+        (PRINTED[1:], False, False),
+        (PRINTED[:-1], False, False),
+        ([*PRINTED, "note"], False, False),
+    ],
+)
+def test_wrong_output_is_found_and_can_be_mended(shown, exactly, if_sampled):
+    assert agrees(shown, PRINTED, sampled=False) == exactly
+    assert agrees(shown, PRINTED, sampled=True) == if_sampled
+    assert agrees(excerpt(shown, PRINTED), PRINTED, sampled=False)
+
+
+def test_an_excerpt_keeps_its_rows_and_their_wrapped_lines():
+    printed = ["3  0.1", "5  0.2", "error  7 of", "   them", "end"]
+    assert excerpt(["3  0.3", "5  0.4", "..."], printed) == [*printed[:2], "..."]
+    assert excerpt(["...", "error  9", "..."], printed) == ["...", *printed[2:4], "..."]
+
+
+def test_rewriting_a_page_changes_only_its_outdated_output(tmp_path):
+    template = (
+        "```sh\nprintf 'source a\\nqubits 12\\nsteps 5\\n'\n```\n\n"
+        "```text\n...\nqubits {}\n...\n```\n\nProse.\n\n"
+        "<!-- sampled -->\n```python\nprint('errors 40')\n```\n\n```text\nerrors 50\n```\n\n"
+        "```python\nprint(6 * 7)\n```\n\n```text\n{}\n```\n"
+    )
+    page = tmp_path / "page.md"
+    page.write_text(template.format("1,000", "41"))
+    assert len(rewrite(page, tmp_path)) == 2
+    assert page.read_text() == template.format("12", "42")
