@@ -7,5 +7,14 @@ One of the `attempts` takes a form of the circuit from `synthesis.recognition` t
 3. `scheduling` gives every task its steps and routes.
 
 The `search` varies the choices of an attempt, and schedules the best again with `feedback`. Then
-`assembly` makes a `Layout` of the schedule with the least volume.
+`assembly` makes a `Layout` of the schedule with the least volume, which is tiles times steps.
+
+Words that all three passes use:
+
+- A *step* is d rounds, the time of one merge. A *tile* has room for one patch.
+- A *merge* measures a product of Paulis of some patches, through a *route* of free tiles.
+- A *site* is a tile on which a patch may stay, and the *corridor* is the tiles kept for routes.
+- A *bit* is the outcome of a merge or a readout, or a function of such outcomes. Nothing may depend
+  on it until the *reaction* steps have passed.
+- The *lead-in* of a T state is the steps for which its tile is held, to cultivate it.
 """

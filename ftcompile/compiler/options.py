@@ -19,6 +19,7 @@ FACTORY_TILES: dict[Magic, int] = {"t": 10, "ccz": 12}
 _BY_SUPPLY: Any = object()
 """Stands for a default that depends on the supply."""
 
+# The least and the greatest value of each count, in the supply and then in the options.
 _SUPPLY_RANGES = dict.fromkeys(
     ("cultivation_steps", "period_steps", "t_period_steps", "batch"), (1, 1000)
 )
@@ -30,6 +31,7 @@ _RANGES = {
     "effort": (0, MAX_EFFORT),
 }
 _OPTIONAL = ("t_period_steps", "factories", "t_factories", "max_tiles")
+"""The counts that may be None."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,6 +6,11 @@
 A *wire* is a qubit of the circuit, and a *patch* is a qubit on the chip. The two differ because the
 `cnot_frame` keeps CNOTs in software.
 
-A wire is a parity of patches until it meets an H or a measurement, or grows too wide. A fan-out is
-one operation. Equal rotations are joined, and equal CZs share the XOR of their conditions.
+So a wire's Z is the product of several patches' Z, and likewise its X. The number of those patches
+is its *weight*. The wire is *narrowed* to one patch, by doing the waiting CNOTs on the chip, when
+it meets an H or a measurement or its weight grows too large.
+
+There are two *frames*, each a set of gates that is tracked and not done. The CNOT frame is known
+while compiling, and is empty by the end of `rewriting`. The Pauli frame depends on outcomes, so it
+is kept as bits (see `logic`), and lasts into the layout.
 """

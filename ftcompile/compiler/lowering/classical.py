@@ -11,6 +11,7 @@ class ClassicalBits:
         self._logic = logic
         self._values: dict[int, Parity] = {}
         self._conjunctions: dict[tuple[Parity, ...], Parity] = {}
+        """By its terms: an AND that a condition has asked for, so that equal ones share a bit."""
 
     def write(self, bit: int, value: Parity, when: Parity) -> None:
         """Give a bit a value, in the runs in which `when` is 1."""
@@ -21,6 +22,7 @@ class ClassicalBits:
         """The parity that is 1 when the condition holds."""
         if condition is None:
             return ONE
+        # Each term is 1 if its bit has the value that the condition asks for.
         terms = tuple(
             self._values.get(bit, ZERO) ^ (ZERO if value else ONE)
             for bit, value in zip(condition.bits, condition.values, strict=True)

@@ -12,6 +12,9 @@ _MIN_FAN_OUT = 4
 class CnotFrame:
     """Maps each wire's Z to a product of patches' Z, and its X to a product of their X.
 
+    Those patches are the wire's *support*, and a wire is a *user* of each. A *ladder* is a chain of
+    CNOTs in which each target is the next control, and each of them is a *rung*.
+
     A logical H needs a wire that is alone on one patch, and then only relabels that patch.
     `apply` is called with the controls and targets of each CNOT that has to be done for real,
     and with the wires whose own CNOTs would better have been done at once.
@@ -53,11 +56,12 @@ class CnotFrame:
         """Take a CNOT into the frame. Controls that are still |0⟩ drop out of it at once."""
         self._toggle(Z, target, self.support[Z][control])
         self._toggle(X, control, self.support[X][target])
-        idle = (self.support[Z][control] & self._zeros) - self.support[X][target]
-        if idle:
-            self._update(idle, set(self.support[X][target]))
+        zero_controls = (self.support[Z][control] & self._zeros) - self.support[X][target]
+        if zero_controls:
+            self._take_out(zero_controls, set(self.support[X][target]))
 
     def hadamard(self, wire: int) -> None:
+        """Do a logical H, by exchanging the names of X and Z on the wire's patch."""
         patch = self.isolate(wire)
         self.relabelled[patch] ^= 1
         self._zeros.discard(patch)
@@ -133,11 +137,11 @@ class CnotFrame:
         return min(self.support[Z][wire] & self.support[X][wire])
 
     def _flush(self, controls: set[int], targets: set[int], wires: Sequence[int]) -> None:
-        """Do a CNOT between patches for real."""
+        """Do a CNOT between patches on the chip. `wires` is handed to `apply`."""
         self._apply(self._factors(controls, Z), self._factors(targets, X), wires)
-        self._update(controls, targets)
+        self._take_out(controls, targets)
 
-    def _update(self, controls: set[int], targets: set[int]) -> None:
+    def _take_out(self, controls: set[int], targets: set[int]) -> None:
         """Take a CNOT between patches out of the frame."""
         for pauli, changed, added in ((Z, targets, controls), (X, controls, targets)):
             wires: set[int] = set()
@@ -147,11 +151,13 @@ class CnotFrame:
                 self._toggle(pauli, wire, added)
 
     def _toggle(self, pauli: int, wire: int, patches: Set[int]) -> None:
+        """Multiply one Pauli of a wire by that Pauli of some patches."""
         self.support[pauli][wire] ^= patches
         for patch in patches:
             self._users[pauli][patch] ^= {wire}
 
     def _factors(self, patches: Set[int], pauli: int) -> Product:
+        """One Pauli of each patch, for an operation. After one with X, a patch is no longer |0⟩."""
         if pauli == X and self._zeros:
             self._zeros -= patches
         return frozenset([factor_of(patch, pauli ^ self.relabelled[patch]) for patch in patches])

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from ftcompile.circuits.circuit import Gate
 
 Graph = dict[int, set[int]]
+"""By wire: the wires with which it has a CZ."""
 _MIN_CLIQUE = 5
 """Complementing a smaller set of wires removes too few CZs to pay for its S gates."""
 
@@ -52,7 +53,7 @@ def take_cliques(graph: Graph) -> list[list[int]]:
             continue
         present = sum(len(graph[wire] & members) for wire in members) // 2
         missing = size * (size - 1) // 2 - present
-        if present - missing > size + 1:
+        if present - missing > size + 1:  # The CZs that it saves, against the S gates it adds.
             cliques.append(sorted(members))
             for wire in members:
                 graph[wire] ^= members - {wire}
@@ -60,7 +61,9 @@ def take_cliques(graph: Graph) -> list[list[int]]:
 
 
 def take_stars(graph: Graph) -> list[tuple[int, list[int]]]:
-    """Cover the graph with stars. No centre is in an earlier star, so it may still be unused.
+    """Cover the graph with stars, each a centre and its neighbours, and leave it without edges.
+
+    No centre is in an earlier star, so its patch may still be |0⟩, which makes its merge cheaper.
 
     >>> take_stars({0: {1}, 1: {0, 2}, 2: {1, 3}, 3: {2}})
     [(2, [3]), (1, [0, 2])]

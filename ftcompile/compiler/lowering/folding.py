@@ -6,6 +6,7 @@ from dataclasses import replace
 from ftcompile.compiler.lowering.logic import ONE, ZERO
 from ftcompile.compiler.lowering.products import (
     PAULI_EIGHTHS,
+    QUARTER_TURNS,
     ControlledPauli,
     Discard,
     DoublyControlled,
@@ -36,6 +37,8 @@ def _does_something(op: Operation) -> bool:
 
 
 class _Folder:
+    """The operations so far. One that is absorbed stays in the list, and is made to do nothing."""
+
     def __init__(self, *, keep_t_gates: bool) -> None:
         self.keep_t_gates = keep_t_gates
         self.operations: list[Operation] = []
@@ -43,12 +46,13 @@ class _Folder:
         """By factor: the last operation that has it, fixed Paulis aside."""
         self.negated: set[int] = set()
         """The factors whose sign the fixed Paulis so far have changed."""
-        self.open: dict[Product, tuple[int, int]] = {}
+        self.rotations: dict[Product, tuple[int, int]] = {}
         """By product: the position of its last rotation, and the product's sign then."""
         self.pairs: dict[frozenset[tuple[Product, int]], int] = {}
         """By its two products with their signs: the position of the last controlled Pauli."""
 
     def add(self, op: Operation) -> None:
+        """Append an operation, unless it can be joined with an earlier one."""
         if isinstance(op, Discard):
             op = self._absorb_quarter_turn(op)
         elif isinstance(op, ControlledPauli):
@@ -63,13 +67,13 @@ class _Folder:
         elif self._join_earlier(op):
             return
         else:
-            self.open[op.product] = (len(self.operations), self._sign(op.product))
+            self.rotations[op.product] = (len(self.operations), self._sign(op.product))
             self._use(op.product)
         self.operations.append(op)
 
     def _join_earlier(self, op: PauliRotation) -> bool:
         """Add a rotation's angle to an earlier one about the same product, if there is one."""
-        found = self._reach(op.product)
+        found = self._joinable(op.product)
         if found is None:
             return False
         position, earlier, sign = found
@@ -93,23 +97,23 @@ class _Folder:
 
     def _absorb_quarter_turn(self, discard: Discard) -> Discard:
         """An S or S† just before a readout only changes its basis to Y."""
-        found = self._reach(frozenset({conjugate(discard.factor)}))
+        found = self._joinable(frozenset({conjugate(discard.factor)}))
         if found is None:
             return discard
         position, earlier, sign = found
-        if earlier.eighths not in (2, 6):
+        if earlier.eighths not in QUARTER_TURNS:
             return discard
         self.operations[position] = earlier._replace(eighths=0)
         return discard._replace(eighths=sign * earlier.eighths % 8)
 
-    def _reach(self, product: Product) -> tuple[int, PauliRotation, int] | None:
+    def _joinable(self, product: Product) -> tuple[int, PauliRotation, int] | None:
         """The earlier rotation about this product that one made now could join.
 
         It comes with its position, and with −1 if the product's sign has changed since, or else 1.
         """
-        if product not in self.open:
+        if product not in self.rotations:
             return None
-        position, sign = self.open[product]
+        position, sign = self.rotations[product]
         earlier = self.operations[position]
         assert isinstance(earlier, PauliRotation)
         if self._blocked(product, position):
@@ -121,8 +125,10 @@ class _Folder:
         return any(self.last_use[conjugate(factor)] > position for factor in product)
 
     def _sign(self, product: Product) -> int:
+        """−1 if the fixed Paulis so far, taken together, anticommute with the product."""
         return -1 if len(product & self.negated) % 2 else 1
 
     def _use(self, factors: Product) -> None:
+        """Note the factors of the operation that is about to be appended."""
         for factor in factors:
             self.last_use[factor] = len(self.operations)

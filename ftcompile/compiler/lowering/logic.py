@@ -14,6 +14,7 @@ ZERO: Parity = frozenset()
 ONE: Parity = frozenset({CONSTANT})
 
 Definition = tuple[Literal["xor", "and"], tuple[int, ...]]
+"""A function, and the bits that it is applied to."""
 
 
 class Logic:
@@ -30,10 +31,12 @@ class Logic:
         return twin
 
     def new_bit(self) -> int:
+        """A bit that has no definition yet."""
         self.count += 1
         return self.count - 1
 
     def define(self, bit: int, value: Iterable[int]) -> None:
+        """Make a bit the XOR of some others."""
         self.definitions[bit] = ("xor", tuple(sorted(value)))
 
     def bit_of(self, value: Parity) -> int:
@@ -50,9 +53,11 @@ class Logic:
 
     def both(self, first: Parity, second: Parity) -> Parity:
         """The AND of two parities."""
-        if not first or second in (ONE, first):
+        if not first or not second:
+            return ZERO
+        if second in (ONE, first):
             return first
-        if not second or first == ONE:
+        if first == ONE:
             return second
         inputs = (self.bit_of(first), self.bit_of(second))
         bit = self.new_bit()
@@ -65,7 +70,10 @@ class Logic:
         return definition[1] if definition else ()
 
     def unfold(self, root: int, done: Container[int]) -> Iterator[int]:
-        """The bits behind `root` that are not yet done, inputs first. The caller does each one."""
+        """`root` and the bits that it is worked out from, inputs first, but for those in `done`.
+
+        The caller must add each bit to `done` before it asks for the next.
+        """
         definitions = self.definitions
         stack = [root]
         while stack:

@@ -5,6 +5,8 @@ from collections import defaultdict
 from ftcompile.compiler.lowering.logic import ONE, ZERO, Parity
 from ftcompile.compiler.lowering.products import (
     PAULI_EIGHTHS,
+    S_DAGGER_EIGHTHS,
+    S_EIGHTHS,
     ControlledPauli,
     Discard,
     DoublyControlled,
@@ -40,6 +42,10 @@ _MAX_UNREAD = 24
 """The same while nothing reads it, when its bits may still cancel."""
 _MAX_RANK = 3
 """Independent products in one group of injections: enough for a Toffoli."""
+
+# Every odd number of eighths is a T or a T†, with or without the Pauli: 3 = 4 − 1 and 5 = 4 + 1.
+_WITH_T_DAGGER = (3, 7)
+_WITH_PAULI = (3, 5)
 
 
 def to_surgery(circuit: ProductCircuit, style: Style) -> Surgery:
@@ -83,7 +89,7 @@ class _Tracker:
         self.flips: dict[int, Parity] = defaultdict(frozenset)
         """By factor: whether the frame changes its sign."""
         self.span: set[Product] = set()
-        """Every product of the last group of injections, if another may still join it."""
+        """All that the last group's products generate. It is empty if no other may join them."""
 
     def enter(self, patch: int) -> tuple[int, int]:
         """Give an input a frame that is not known until the layout runs."""
@@ -94,6 +100,7 @@ class _Tracker:
         return x, z
 
     def final(self, ending: Ending) -> FinalQubit:
+        """The qubit with its frame. A patch that is still |0⟩ is left out, unless it is closed."""
         if ending.patch is None:
             return FinalQubit(None, ending.value, ZERO, False)
         x, z = (self.flips[factor_of(ending.patch, pauli)] for pauli in (Z, X))
@@ -115,24 +122,25 @@ class _Tracker:
         if not product or self._starts_rotated(op):
             return
         flip = self._flip(op.product)
-        outcome, reading = logic.new_bit(), logic.new_bit()
+        outcome = logic.new_bit()
+        reading = logic.new_bit()
         # The new patch's Z equals the product, negated if `sign`.
         sign = flip ^ {outcome}
         read = frozenset({reading})
         state: State
         choice = awaits = condition = None
-        if eighths % 2:
+        if eighths % 2:  # The merge applies T or T†, and a readout in Y mends the wrong one.
             state = "t"
-            awaits = logic.bit_of(flip ^ _constant(eighths in (3, 7)))
+            awaits = logic.bit_of(flip ^ _constant(eighths in _WITH_T_DAGGER))
             choice = logic.bit_of(frozenset({awaits, outcome}))
             condition = None if when == ONE else logic.bit_of(when)
-            byproduct = logic.both(when, read ^ _constant(eighths in (3, 5)))
-        elif when == ONE:
+            byproduct = logic.both(when, read ^ _constant(eighths in _WITH_PAULI))
+        elif when == ONE:  # The merge applies S or S†, which differ only by the Pauli.
             state = "y"
-            byproduct = read ^ sign ^ _constant(eighths == 6)
+            byproduct = read ^ sign ^ _constant(eighths == S_DAGGER_EIGHTHS)
         else:  # A conditional S: the patch is read in Y to apply it, and in X to do nothing.
             state = "x"
-            byproduct = read ^ logic.both(when, sign ^ _constant(eighths == 2))
+            byproduct = read ^ logic.both(when, sign ^ _constant(eighths == S_EIGHTHS))
             choice = awaits = logic.bit_of(when)
         part = Injection(product, state, outcome, reading, choice, awaits, condition, op.gate)
         self._inject(part, alone=when != ONE)
@@ -149,8 +157,8 @@ class _Tracker:
             return False
         # The other rotations of |0⟩ differ from these two states by a Pauli.
         self.states[patch] = "ht" if eighths % 2 else "y"
-        self.flips[factor] = _constant(eighths in (3, 7))
-        self.flips[conjugate(factor)] ^= _constant(eighths in (2, 3, 5))
+        self.flips[factor] = _constant(eighths in _WITH_T_DAGGER)
+        self.flips[conjugate(factor)] ^= _constant(eighths == S_EIGHTHS or eighths in _WITH_PAULI)
         return True
 
     def _inject(self, part: Injection, *, alone: bool) -> None:
@@ -196,6 +204,7 @@ class _Tracker:
     def _add_coupling(
         self, first: Product, second: Product, when: Parity, gate: int | None
     ) -> None:
+        """Add the task for a controlled Pauli: a copy if it can be one, or else a coupling."""
         if when == ONE and (self._copy(first, second, gate) or self._copy(second, first, gate)):
             return
         byproducts = (self.logic.new_bit(), self.logic.new_bit())
@@ -218,10 +227,13 @@ class _Tracker:
         return True
 
     def inject_ccz(self, op: DoublyControlled) -> None:
-        """The state gives the phase (p + s)(q + t)(r + u) for signs s, t, u. CZs undo the signs."""
+        """The state gives the phase (p + s)(q + t)(r + u) for signs s, t, u. CZs undo the signs.
+
+        Here p, q and r are the three products as bits. A sign is its merge's outcome and its frame.
+        """
         logic = self.logic
         products = op.products
-        others = [(products[k - 2], products[k - 1]) for k in range(3)]
+        others = [(products[k - 2], products[k - 1]) for k in range(3)]  # The other two.
         live = tuple(map(self._without_zeros, products))
         if not all(live):  # One operand is known from the frame alone, so this is a CZ.
             k = live.index(frozenset())
@@ -243,6 +255,7 @@ class _Tracker:
             self._add_to_frame(product, logic.both(signs[k - 2], signs[k - 1]) ^ {readings[k]})
 
     def discard(self, op: Discard) -> None:
+        """Read a patch out. The frame alone gives the Z of one that is still |0⟩."""
         patch, pauli = patch_of(op.factor), pauli_of(op.factor)
         value = self.flips[op.factor]
         other = conjugate(op.factor)
@@ -250,7 +263,7 @@ class _Tracker:
         if op.eighths:
             # S then X is −Y, and √X then Z is +Y.
             basis = "y"
-            value ^= self.flips[other] ^ _constant((op.eighths == 2) == (pauli == X))
+            value ^= self.flips[other] ^ _constant((op.eighths == S_EIGHTHS) == (pauli == X))
         if patch in self.states or basis != "z":
             both = frozenset({op.factor, other})
             self._create(both)

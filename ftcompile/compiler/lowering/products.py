@@ -6,8 +6,14 @@ from typing import NamedTuple
 from ftcompile.compiler.lowering.logic import Logic, Parity
 
 Z, X = 0, 1
+
+# The angles of rotations, in eighths of a turn. Half a turn is the Pauli itself.
+T_EIGHTHS = 1
+S_EIGHTHS = 2
 PAULI_EIGHTHS = 4
-"""A rotation by this many eighths of a turn is the Pauli itself."""
+S_DAGGER_EIGHTHS = 6
+T_DAGGER_EIGHTHS = 7
+QUARTER_TURNS = (S_EIGHTHS, S_DAGGER_EIGHTHS)
 
 Product = frozenset[int]
 """Factors, each the X or Z of one patch. No patch appears twice, so there is no Y."""
@@ -46,6 +52,7 @@ def conjugates(product: Product) -> Product:
 
 
 def patches_of(product: Product) -> list[int]:
+    """The patches that the factors are on, in order."""
     return sorted({factor >> 1 for factor in product})
 
 
@@ -75,7 +82,10 @@ class DoublyControlled(NamedTuple):
 
 
 class Discard(NamedTuple):
-    """Measure a factor's patch away into `result`, after turning it about its other axis."""
+    """Measure a factor into the bit `result`, which ends its patch.
+
+    The patch is first rotated by `eighths` about its other Pauli: not at all, or a quarter turn.
+    """
 
     factor: int
     result: int
@@ -96,7 +106,11 @@ class Ending(NamedTuple):
 
 @dataclass(frozen=True)
 class ProductCircuit:
-    """`inputs` maps a patch to the qubit that it starts as. Every other patch starts in |0⟩."""
+    """A whole circuit as operations on products.
+
+    `inputs` maps a patch to the qubit that it starts as. Every other patch starts in |0⟩. `endings`
+    has an entry for each qubit, and `records` has the result of each measurement and reset.
+    """
 
     inputs: dict[int, int]
     operations: list[Operation]

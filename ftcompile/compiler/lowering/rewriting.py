@@ -11,6 +11,10 @@ from ftcompile.compiler.lowering.emitting import Emitter
 from ftcompile.compiler.lowering.logic import ONE, ZERO, Logic, Parity
 from ftcompile.compiler.lowering.products import (
     PAULI_EIGHTHS,
+    S_DAGGER_EIGHTHS,
+    S_EIGHTHS,
+    T_DAGGER_EIGHTHS,
+    T_EIGHTHS,
     ControlledPauli,
     Discard,
     DoublyControlled,
@@ -26,13 +30,14 @@ from ftcompile.compiler.lowering.products import (
 from ftcompile.compiler.lowering.style import Style
 
 _PAULIS = {"x": (X,), "y": (X, Z), "z": (Z,)}
+"""By gate: its Paulis, up to a global phase."""
 _MAX_CONTROLS = 8
 _MAX_TARGETS = 12
 """Past these, CNOTs are done at once: while they wait, they widen every merge of their wires."""
 _MAX_RUNGS = 300
 """A longer ladder of waiting CNOTs is cut, since the frame grows with the square of its length."""
 _SCRATCH = -1
-"""A wire that is not the circuit's."""
+"""A wire that is not the circuit's. It helps with a conditional Toffoli or measurement."""
 
 
 def rewrite(circuit: Circuit, style: Style) -> ProductCircuit:
@@ -49,7 +54,10 @@ def rewrite(circuit: Circuit, style: Style) -> ProductCircuit:
 
 
 class _Rewriter:
-    """One pass over the circuit, which runs as the object is made."""
+    """One pass over the circuit, which runs as the object is made.
+
+    A `when` is the parity that is 1 in the runs in which a gate acts: `ONE` for most gates.
+    """
 
     def __init__(self, circuit: Circuit, style: Style, immediate: set[int]) -> None:
         self.style = style
@@ -89,6 +97,7 @@ class _Rewriter:
         return Ending(patch, bool(self.frame.relabelled[patch]), ZERO)
 
     def _run(self, gates: Sequence[Gate]) -> None:
+        """Take the gates one by one, but a run of CZs, or of CNOTs from one control, as a whole."""
         start = 0
         while start < len(gates):
             self.index = start
@@ -167,6 +176,7 @@ class _Rewriter:
             self.frame.narrow(wire, pauli)
 
     def _pauli(self, wire: int, pauli: int, when: Parity) -> None:
+        """On a wire with no patch, X changes the basis state and Z does nothing."""
         if wire not in self.frame and pauli == X:
             self.values[wire] = self.values.get(wire, ZERO) ^ when
         elif wire in self.frame and when:
@@ -177,13 +187,14 @@ class _Rewriter:
         self.out.rotate(self.frame.use((wire,), pauli), eighths, when, self.index)
 
     def _hadamard(self, wire: int, when: Parity) -> None:
+        """A plain H waits. A conditional one cannot relabel a patch, so it is made of rotations."""
         if when == ONE:
             self.pending_h ^= {wire}
         elif when:
             self._settle((wire,))
             self.frame.isolate(wire)
             for pauli in (Z, X, Z):  # H = S · √X · S
-                self._rotate(wire, pauli, 2, when)
+                self._rotate(wire, pauli, S_EIGHTHS, when)
 
     def _fan_out(self, gates: Sequence[Gate], when: Parity) -> None:
         """Do CNOTs from one control: in the frame, or if they are many, as one operation."""
@@ -200,13 +211,15 @@ class _Rewriter:
             self.index += 1
 
     def _real_fan_out(self, control: int, targets: Sequence[int], when: Parity) -> None:
+        """Do CNOTs from one control on the chip, as one operation."""
         (source,) = self._operands((control, Z))
-        if conjugates(source) & self.frame.use(targets, X):
+        if conjugates(source) & self.frame.use(targets, X):  # A patch is on both sides.
             self.frame.narrow(control, Z)
         sides = self.frame.use((control,), Z), self.frame.use(targets, X)
         self.out.cz(ControlledPauli(*sides, when, self.index))
 
     def _cnot(self, control: int, target: int, when: Parity) -> None:
+        """Take a CNOT into the frame, unless it is conditional. Then keep the frame small."""
         if when != ONE:
             self._real_fan_out(control, (target,), when)
             return
@@ -222,6 +235,7 @@ class _Rewriter:
 
     def _real_cnot(self, controls: Product, targets: Product, wires: Sequence[int]) -> None:
         """Emit a CNOT that the frame gives up, and note which gates had waited in vain."""
+        # `late` has, for each wire, the gate that made this CNOT necessary, or -1.
         if len(wires) == 1:
             late = [max(self.entered.get((wires[0], patch_of(f)), -1) for f in controls)]
         else:
@@ -243,14 +257,15 @@ class _Rewriter:
         if when == ONE and sum(map(len, products.values())) <= self.style.max_width:
             for clique in fans.take_cliques(graph):
                 for wire in clique:
-                    self.out.rotate(products[wire], 2, ONE, self.index)
-                self.out.rotate(self.frame.use(clique, Z), 6, ONE, self.index)
+                    self.out.rotate(products[wire], S_EIGHTHS, ONE, self.index)
+                self.out.rotate(self.frame.use(clique, Z), S_DAGGER_EIGHTHS, ONE, self.index)
         for centre, others in fans.take_stars(graph):
             self.out.cz(
                 ControlledPauli(products[centre], self.frame.use(others, Z), when, self.index)
             )
 
     def _and(self, wires: Sequence[int]) -> None:
+        """A Logical-And: a Toffoli onto a target that is 0, for four T states or one CCZ."""
         self._settle(wires[:2])
         self._clear(wires[2])
         self.pending_h.discard(wires[2])
@@ -260,9 +275,11 @@ class _Rewriter:
             self.out.operations.append(DoublyControlled((x, y, t), self.index))
             return
         self._relative_toffoli(x, y, t, ONE)
-        self._rotate(wires[2], Z, 2, ONE)  # The target holds xy, so this undoes the (−i)^xy.
+        # The target holds xy, so this undoes the (−i)^xy.
+        self._rotate(wires[2], Z, S_EIGHTHS, ONE)
 
     def _unand(self, wires: Sequence[int]) -> None:
+        """Uncompute a Logical-And: measure its target in X, and do a CZ if that gives 1."""
         self._settle(wires)
         result = self._discard(wires[2], X)
         x, y = self._operands((wires[0], Z), (wires[1], Z))
@@ -270,7 +287,7 @@ class _Rewriter:
 
     def _toffoli(self, wires: Sequence[int], when: Parity) -> None:
         first, second, target = wires
-        if when != ONE and self.style.ccz_states:
+        if when != ONE and self.style.ccz_states:  # The state is always used: only a CNOT waits.
             self._settle(wires)
             self._and((first, second, _SCRATCH))
             self._cnot(_SCRATCH, target, when)
@@ -287,13 +304,16 @@ class _Rewriter:
             self.out.operations.append(DoublyControlled((x, y, t), self.index))
             return
         self._relative_toffoli(x, y, t, when)
-        for product, eighths in ((x, 1), (y, 1), (x ^ y, 7)):
+        # These three make a controlled S, which undoes the (−i)^xy.
+        for product, eighths in ((x, T_EIGHTHS), (y, T_EIGHTHS), (x ^ y, T_DAGGER_EIGHTHS)):
             self.out.rotate(product, eighths, when, self.index)
 
     def _relative_toffoli(self, x: Product, y: Product, t: Product, when: Parity) -> None:
         """Four rotations, which make a Toffoli but for the phase (−i)^xy."""
-        for product, eighths in ((t, 1), (t ^ x, 7), (t ^ y, 7), (t ^ x ^ y, 1)):
-            self.out.rotate(product, eighths, when, self.index)
+        self.out.rotate(t, T_EIGHTHS, when, self.index)
+        self.out.rotate(t ^ x, T_DAGGER_EIGHTHS, when, self.index)
+        self.out.rotate(t ^ y, T_DAGGER_EIGHTHS, when, self.index)
+        self.out.rotate(t ^ x ^ y, T_EIGHTHS, when, self.index)
 
     def _discard(self, wire: int, pauli: int) -> Parity:
         """Measure a wire away. Its waiting H exchanges the bases."""
@@ -305,6 +325,7 @@ class _Rewriter:
         return frozenset({result})
 
     def _measure(self, gate: Gate, when: Parity) -> None:
+        """A measurement or a reset. A conditional one measures a conditional copy of the wire."""
         (wire,) = gate.qubits
         if wire in self.pending_h:
             self._wake(wire)

@@ -6,6 +6,8 @@ UNLIMITED = 1 << 30
 
 
 class Style(NamedTuple):
+    """With the circuit, these settle the surgery, so they are the key under which it is kept."""
+
     max_weight: int = 3
     """A wire that is spread over more patches is narrowed before a gate uses it."""
     max_width: int = UNLIMITED

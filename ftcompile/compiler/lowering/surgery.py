@@ -17,8 +17,9 @@ from ftcompile.layout.supply import Magic
 class Injection(NamedTuple):
     """Merge the product with Z of a new patch, then read that patch: in Y if `choice`, else in X.
 
-    `awaits` is the part of `choice` that earlier tasks produce. With `condition`, the merge runs
-    only if that bit is 1.
+    The new patch starts in `state`. The other fields but `gate` are bits: `outcome` is the merge's
+    and `reading` the readout's. `awaits` is the part of `choice` that earlier tasks produce. With
+    `condition`, the merge runs only if that bit is 1.
     """
 
     product: Product
@@ -32,7 +33,10 @@ class Injection(NamedTuple):
 
 
 class Injections(NamedTuple):
-    """Injections that commute patch by patch, so that one's patch can stand in for its product."""
+    """Injections that commute patch by patch, so that one's patch can stand in for its product.
+
+    Here and in every other task, `factors` are all that it touches, and `gate` is its source.
+    """
 
     parts: tuple[Injection, ...]
     factors: Product
@@ -74,7 +78,7 @@ class Copy(NamedTuple):
 
 
 class Release(NamedTuple):
-    """Read a patch out."""
+    """Read a patch out. `factors` has both its Paulis, so that no merge commutes with this."""
 
     patch: int
     basis: Basis

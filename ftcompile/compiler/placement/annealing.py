@@ -60,6 +60,7 @@ class Placement:
         return total
 
     def length(self) -> float:
+        """The weighted length of all links, each counted from both ends. Annealing lowers it."""
         return sum(map(self.pull, self.points))
 
 
@@ -72,7 +73,9 @@ def place(interactions: Interactions, chip: Chip, sweeps: int, seed: int) -> Pla
     count = len(interactions.inputs)
     data = set(map(chip.tile, chip.data_sites))
     curve = [tile for tile in hilbert_curve(width, height) if tile in data]
+    # The middles of as many equal parts of the curve as there are inputs.
     slots = [curve[(2 * index + 1) * len(curve) // (2 * count)] for index in range(count)]
+    # Ancillas have no site yet. They are pulled to their partners, forth and back and forth.
     loose = [patch for patch in interactions.patches if patch not in interactions.inputs]
     candidates = []
     for line in interactions.lines:
@@ -97,7 +100,7 @@ def _anneal(
     for sweep in range(1, sweeps + 1):
         heat = _HEAT * mean_length * (1 - sweep / sweeps)
         for i in range(len(line)):
-            leap = int(len(line) ** rng.random())
+            leap = int(len(line) ** rng.random())  # Every order of magnitude is as likely.
             j = (i + rng.choice((1, 2, 3, leap))) % len(line)
             a, b = line[i], line[j]
             before = placement.pull(a) + placement.pull(b)

@@ -16,7 +16,7 @@ _MAX_LOCAL = 64
 _TASK_WEIGHT = 120
 """What one task adds to the links of each of its patches, in whole numbers."""
 _MAX_PAIRINGS = 30
-"""Each can halve the number of runs."""
+"""Rounds of `_clustered`. Each can halve the number of its runs, so these are plenty."""
 
 
 class Interactions:
@@ -57,6 +57,7 @@ class Interactions:
             patch: [(other, edge["weight"]) for other, edge in links.items()]
             for patch, links in self.graph.adjacency()
         }
+        """By patch: each that it is linked to, with the link's weight."""
 
     @cached_property
     def lines(self) -> list[list[int]]:
@@ -88,6 +89,7 @@ class Interactions:
             edges = [(a, b, weight) for a, b, weight in edges if home[a] != home[b]]
             links: dict[tuple[int, int], float] = {}
             for a, b, weight in edges:
+                # Dividing by both lengths keeps a long run from swallowing all the others.
                 pair = min(home[a], home[b]), max(home[a], home[b])
                 links[pair] = links.get(pair, 0) + weight / len(runs[pair[0]]) / len(runs[pair[1]])
             paired: set[int] = set()

@@ -17,6 +17,11 @@ its gadget: `injection`, `ccz`, `coupling` or `moves`. They find routes with `ro
 
 All sets of tiles are bit masks (see `placement.chip`). A time is the moment when a step begins.
 
-Long-lived patches stay off the corridor. Any idle tile cultivates, and where that is slow,
-`harvesting` steers the routes. Last come the transversal H gates of `boundaries`.
+A patch *shows* a Pauli to a merge that measures it, on the two sides that are that Pauli's *ports*.
+A *trunk* is the route that joins the existing patches of a merge, and a *branch* extends it to the
+tile of a new one. A chip is *quiet* once everything that has been scheduled is over.
+
+Long-lived patches stay off the corridor, on `sites` or in `storage`. T states come by `deliveries`,
+or else any idle tile cultivates them, and where that is slow, `harvesting` steers the routes. Last
+come the transversal H gates of `boundaries`.
 """

@@ -16,6 +16,7 @@ from ftcompile.compiler.scheduling.routing import Box
 _REACH = 4
 """The most tiles that the Y patch and its route may take."""
 _STEPS_TRIED = 3
+"""The most steps by which the merge with the Y patch may precede the readout."""
 
 
 class Correction(Struct, frozen=True, gc=False):
@@ -29,7 +30,7 @@ class Correction(Struct, frozen=True, gc=False):
 def find_correction(
     board: Board, tile: int, z_axis: int, first: int, end: int
 ) -> Correction | None:
-    """Room for the merge of the patch on a tile, as late as it can be in the steps given."""
+    """Room to correct the patch on a tile: in the last step from `first` up to `end` with any."""
     router = board.router
     box = router.box([tile], _REACH)
     base = box.bit(tile)
@@ -38,6 +39,7 @@ def find_correction(
         free = board.free(box, step) & ~base
         if not ports & free:
             continue
+        # The Y patch is prepared in the step before.
         goals = board.occupancy.free_during(step - 1, step, box.offset, free)
         stem = Trunk(box, 0, free, ports & free, base)
         found = branch(router, stem, goals, _REACH, [box.parking])

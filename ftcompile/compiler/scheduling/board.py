@@ -13,6 +13,7 @@ from ftcompile.layout.model import Basis, Operand, Pauli, State
 PAULIS: tuple[Pauli, Pauli] = ("z", "x")
 """The layout's names for `products.Z` and `products.X`."""
 NOTHING_SHOWN = -1
+"""In place of a Pauli, for a patch whose next merge must wait for all its earlier ones."""
 
 
 def preparation_steps(state: State) -> int:
@@ -74,7 +75,7 @@ def ready(terminals: list[Terminal]) -> int:
 
 
 class PlacedMerge(Struct, frozen=True, gc=False):
-    """`route` is a mask, shifted down by `offset`."""
+    """A layout's `Merge`, but `route` is a mask that is shifted down by `offset`."""
 
     step: int
     operands: tuple[Operand, ...]
@@ -98,7 +99,10 @@ class PlacedReadout(Struct, frozen=True, gc=False):
 
 
 class Board:
-    """It only records. The modules of the gadgets choose the steps and the routes."""
+    """The patches, operations and taken tiles so far.
+
+    It only records. The modules of the gadgets choose the steps and the routes.
+    """
 
     def __init__(self, chip: Chip, logic: Logic, reaction_steps: int) -> None:
         self.chip = chip
@@ -110,6 +114,7 @@ class Board:
         self.log: list[PlacedMerge | PlacedReadout] = []
         """The operations of the task being placed."""
         self._usable: dict[int, int] = {}
+        """By bit: the first step that may depend on it."""
 
     def add(
         self, tile: int, z_axis: int, state: State, start: int, gate: int | None
@@ -139,7 +144,7 @@ class Board:
         return usable[root]
 
     def ports(self, box: Box, terminals: list[Terminal]) -> list[int]:
-        """For each patch, the two tiles that face its Pauli."""
+        """For each patch, the two tiles that face its Pauli, as a mask of the box."""
         pairs = self.chip.port_pairs
         offset = box.offset + self.chip.stride
         return [pairs[patch.z_axis ^ pauli] << (patch.tile - offset) for patch, pauli in terminals]
@@ -205,11 +210,14 @@ class Board:
         outcome = self._outcome(patch.end)
         self.log.append(PlacedReadout(step, patch.number, basis, outcome, condition, other, gate))
         z, x = patch.flips
-        if basis == "y":
-            return x ^ z ^ {outcome}
-        return (z if basis == "z" else x) ^ {outcome}
+        if basis == "z":
+            return z ^ {outcome}
+        if basis == "x":
+            return x ^ {outcome}
+        return x ^ z ^ {outcome}
 
     def _outcome(self, known: int) -> int:
+        """A new bit, for an operation that ends at the time `known`."""
         bit = self.logic.new_bit()
         self.learn(bit, known)
         return bit

@@ -9,6 +9,9 @@ from ftcompile.compiler.scheduling.board import PlacedMerge, PlacedPatch
 class BoundaryTypes:
     """Each merge takes the physical type that suits most of its patches. New ones start as needed.
 
+    A patch is *flipped* if its logical Z lies on physical X boundaries. A transversal H changes
+    that, and leaves its logical state alone.
+
     By patch, `flipped` tells how it starts, and `hadamards` has the steps that open with an H on
     it. Every such step costs a round, so an H joins an earlier one when its patch is idle.
     """
@@ -35,6 +38,7 @@ class BoundaryTypes:
         return steps
 
     def _align(self, step: int, merges: list[PlacedMerge]) -> None:
+        """Give each group of a step's merges its majority's type, and an H to the other patches."""
         now = self._now
         changed = []
         for group in _fused(merges):

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from ftcompile.compiler.placement.chip import HORIZONTAL, VERTICAL
 from ftcompile.compiler.scheduling.board import Terminal
-from ftcompile.compiler.scheduling.routing import Box, Router
+from ftcompile.compiler.scheduling.routing import NO_LIMIT, Box, Router
 from ftcompile.support.masks import members
 
 
@@ -24,10 +24,11 @@ class Trunk(Struct, frozen=True, gc=False):
     box: Box
     tree: int
     free: int
+    """The tiles that are left for a branch."""
     starts: int
     """The tiles where a branch may begin."""
     base: int
-    """What a branch of one tile touches."""
+    """What a branch of one tile touches: the tree, or else the one patch."""
 
 
 def trunk(
@@ -49,7 +50,7 @@ def grown(router: Router, box: Box, free: int, tree: int) -> Trunk:
 
 
 def branch(
-    router: Router, trunk: Trunk, goals: int, limit: int = -1, preferred: Sequence[int] = ()
+    router: Router, trunk: Trunk, goals: int, limit: int = NO_LIMIT, preferred: Sequence[int] = ()
 ) -> Branch | None:
     """Extend a trunk to the nearest of the goals, by at most `limit` tiles including that one."""
     if not goals & trunk.free:
@@ -80,7 +81,7 @@ def branch_sparing_a_goal(
 def extend_to(router: Router, stem: Trunk, tile: int, axis: int) -> int | None:
     """The trunk, extended to one of a tile's two sides on an axis. The tile is a mask."""
     ports = router.chip.across(tile, axis)
-    if ports & stem.base and tile & stem.starts:
+    if ports & stem.base and tile & stem.starts:  # It touches the tile already.
         return stem.tree
     free = stem.free & ~tile
     path, _ = router.path(stem.box, free, stem.starts & free, ports)

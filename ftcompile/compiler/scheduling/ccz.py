@@ -18,13 +18,15 @@ from ftcompile.support.masks import members
 _LONGEST_WAIT = 4
 """Steps for which a delivered patch may wait for its merge."""
 _FACTORIES_TRIED = 3
+"""The nearest open factories that are tried in each step, until the chip is quiet."""
 _MOST_TRIPLES = 300
+"""Sets of three docks that are tried at one factory on a quiet chip. It bounds the time."""
 _MARGIN = 4
 """Tiles by which a route may stray outside the box of the factory and the patches."""
 
 
 class _Leg(NamedTuple):
-    """One of the three merges."""
+    """One of the three merges. `product` is its place among the task's products."""
 
     product: int
     step: int
@@ -47,6 +49,7 @@ class CczInjector:
     sites: Sites
     deliveries: Deliveries
     numbers: "count[int]" = field(default_factory=count)
+    """Numbers the states, so that the layout can tell which three patches belong together."""
 
     def soonest(self, task: CczInjection) -> int:
         """The first step in which it is worth looking for a state."""
@@ -150,6 +153,7 @@ class CczInjector:
         factory: int,
         start: int,
     ) -> None:
+        """Record the three patches from step `start`. Each is read right after its merge."""
         board = self.board
         number = next(self.numbers)
         for product, step, found in legs:

@@ -1,4 +1,8 @@
-"""Finding a tile that one route reaches on its Z side and another on its X side."""
+"""Finding a tile that one route reaches on its Z side and another on its X side.
+
+Such a tile is a *corner*: the two routes meet there at a right angle. The *near* trunk is that of
+the first merge, and the *far* trunk that of the second.
+"""
 
 from collections.abc import Iterable
 from itertools import chain
@@ -10,6 +14,7 @@ from ftcompile.support.masks import members
 
 _AXES = (VERTICAL, HORIZONTAL)
 _TILES_TRIED = 4
+"""The nearest corners for which routes are looked for, before a step is given up."""
 
 
 class Reachable:
@@ -68,7 +73,10 @@ class Reachable:
 def meet(
     router: Router, near: Reachable, far: Reachable, room: int, *, exhaustive: bool
 ) -> tuple[Branch, int] | None:
-    """Extend two trunks to one tile of `room`: the first as a branch, the second as a route."""
+    """Extend two trunks to one tile of `room`: the first as a branch, the second as a route.
+
+    Only the nearest few corners are tried, unless the search is `exhaustive`.
+    """
     corners: Iterable[tuple[int, int]] = _nearest(near, far, room)
     if exhaustive:
         corners = chain(corners, ((1 << tile, axis) for tile in members(room) for axis in _AXES))

@@ -21,7 +21,10 @@ _SWITCH_REACH = 4
 
 
 class _Bridge(NamedTuple):
-    """Side `side` merges first. `switch` is the patch whose readout undoes the second merge."""
+    """The steps and routes of a coupling's two merges. `first` ends at the ancilla's tile.
+
+    Side `side` merges first. `switch` is the patch whose readout undoes the second merge.
+    """
 
     side: int
     box: Box
@@ -45,6 +48,9 @@ def couple(
     Only the second merge is conditional. Without it the ancilla is read in X, which undoes the
     first. Where the result is urgent, the choice is delayed: the second merge always runs, with
     Z of one more patch, and reading that patch in X undoes it.
+
+    `sides` has the patches of the two products, and `leader` is the one that should go first. If
+    it is `hurried`, the next tasks are waiting for it. `urgent` is as in `Tactics`.
     """
     search = _BridgeSearch(board, sides, (leader, 1 - leader), hurried)
     chosen = board.usable(task.condition)
@@ -69,6 +75,7 @@ def couple(
     else:
         second = board.merge(bridge.box, bridge.second_route, terminals, step, task.condition, gate)
 
+    # Whether the outcomes have left each side's product applied, as a Pauli.
     logic = board.logic
     if task.condition is None:
         on_first = second
@@ -133,6 +140,7 @@ class _BridgeSearch:
         self._ready = [ready(side) for side in sides]
         self._earliest = max(*self._ready, min(self._ready) + 1)
         self._trunks: dict[tuple[int, int], Reachable | None] = {}
+        """By side and step, for the present area."""
         self._area: SearchArea
 
     def soonest(self, floor: int) -> _Bridge:
@@ -161,6 +169,7 @@ class _BridgeSearch:
         return None
 
     def _begin(self, step: int) -> None:
+        """Start with the smallest area, for a second merge in about this step."""
         quiet = max(self._board.occupancy.horizon, step) + 2
         self._area = SearchArea(self._board, self._sides[0] + self._sides[1], quiet)
 
@@ -186,9 +195,12 @@ class _BridgeSearch:
             if found is None:
                 continue
             first, second_route = found
-            switch = self._switch(far.trunk, first, second_route, held) if switched else None
-            if switch or not switched:
-                return _Bridge(side, box, first_step, first, step, second_route, switch)
+            switch = None
+            if switched:
+                switch = self._switch(far.trunk, first, second_route, held)
+                if switch is None:
+                    continue
+            return _Bridge(side, box, first_step, first, step, second_route, switch)
         return None
 
     def _openings(self, step: int, held: int) -> list[tuple[int, int, int]]:

@@ -8,14 +8,20 @@ from ftcompile.layout.supply import StateSource
 
 
 class Deliveries:
-    """`docks` has, for each of the source's factories, the usable tiles beside it."""
+    """The states that a source has left. A *dock* is a usable tile beside one of its factories.
+
+    A factory is *open* in a step if it could give one more state then. A source with no factories
+    has marked tiles instead, which are always open.
+    """
 
     def __init__(self, chip: Chip, source: StateSource, supply_name: str) -> None:
         self._source = source
         self.docks: dict[int, int] = {}
+        """By factory: the mask of its docks."""
         self.corners: dict[int, tuple[int, int]] = {}
         """By factory: its first and last tile."""
         self._owner: dict[int, int] = {}
+        """By dock: its factory."""
         floorplan = chip.floorplan
         if source.blocks:
             for number, block in enumerate(floorplan.factories()):
@@ -44,6 +50,7 @@ class Deliveries:
         """Every factory has a state from this step on."""
 
     def _add_factory(self, chip: Chip, number: int, block: list[int]) -> None:
+        """A factory that does not touch the corridor is left unused."""
         beside = {other for tile in block for other in chip.neighbours(tile)}
         if beside & chip.corridor:
             self.docks[number] = chip.mask(beside) & chip.usable_mask
@@ -84,6 +91,5 @@ class Deliveries:
         batch = self._source.batch
         at = bisect.bisect(times, step)
         near = [*times[max(at - batch, 0) : at], step, *times[at : at + batch]]
-        return all(
-            b - a >= self._source.period_steps for a, b in zip(near, near[batch:], strict=False)
-        )
+        gaps = [later - time for time, later in zip(near, near[batch:], strict=False)]
+        return all(gap >= self._source.period_steps for gap in gaps)

@@ -27,7 +27,10 @@ def harvest(
     ripe: int,
     lead_in_steps: int,
 ) -> Branch | None:
-    """Join the patches to one of the `ripe` tiles, through `free` ones."""
+    """Join the patches to one of the `ripe` tiles, through `free` ones.
+
+    A tile is ripe if it has been idle for all `lead_in_steps`, and stays so until the readout.
+    """
     router = board.router
     box = area.box
     for age in _AGES:
@@ -35,7 +38,7 @@ def harvest(
         # A worn tile was in use lately, or soon will be, so it has little to lose.
         worn = free & ~board.occupancy.free_during(since, step + _SOON, box.offset, free)
         for pair in area.ports:
-            if not pair & worn:
+            if not pair & worn:  # A patch must be reached, whatever that spoils.
                 worn |= pair & free
         if len(terminals) == 1:
             stem = trunk(router, box, worn | ripe, terminals, area.ports)

@@ -32,10 +32,14 @@ _HOLD_UP_COST = 12
 _SPREAD = 2
 """In units of `lead_steps`: by how much one part of a group may run ahead of the last."""
 _WAYS_TRIED = 5
+"""The most ways through proxies that are searched for one part. It bounds the time."""
 
 
 class _Way(Struct, frozen=True):
-    """Patches whose product is the one wanted."""
+    """Patches whose product is the one wanted: data patches, and any `proxies`.
+
+    `cost` is a guess in route tiles, for a merge in the `earliest` step that they allow.
+    """
 
     cost: float
     earliest: int
@@ -68,7 +72,10 @@ class Injector:
         return self._soonest([self._ready(part) for part in task.parts])
 
     def place(self, task: Injections, handed_on: Product) -> None:
-        """`handed_on` are the factors whose patches the next tasks are waiting for."""
+        """Merge each part, the readiest first, and then read all their patches.
+
+        `handed_on` are the factors whose patches the next tasks are waiting for.
+        """
         parts = task.parts
         soonest = 0
         if len(parts) > 1:
@@ -101,22 +108,27 @@ class Injector:
         board = self.board
         lead = self.tactics.lead_steps
         if part.state == "t":
+            # Its readout waits for `awaits`, and for the reaction to its own one-step merge.
             supplied = self.deliveries.first_open if self.deliveries else self.lead_in_steps
             wanted = board.usable(part.awaits) - board.reaction_steps - 1 - lead
             return max(supplied, wanted, board.usable(part.condition))
         if part.state == "y":
             return preparation_steps("y")
+        # A conditional S, whose readout waits for the condition.
         return max(board.usable(part.awaits) - 2 - lead, 0)
 
     def _ready(self, part: Injection) -> int:
+        """The first step in which a merge is of use, and its patches are free for it."""
         return max(self._floor(part), self.sites.ready(part.product))
 
     def _soonest(self, steps: list[int]) -> int:
+        """`soonest`, from the steps in which the parts are ready."""
         return max(min(steps), max(steps) - _SPREAD * (self.tactics.lead_steps + 1))
 
     def _way(
         self, product: Product, proxies: tuple[Injected, ...], floor: int, handed_on: Product
     ) -> _Way:
+        """The way that merges the product's patches with the proxies, not before step `floor`."""
         terminals = self.sites.terminals(product)
         earliest = max(floor, ready(terminals)) if terminals else floor
         for proxy in proxies:
@@ -128,7 +140,10 @@ class Injector:
         return _Way(cost + _STEP_COST * earliest, earliest, terminals, proxies)
 
     def _inject(self, part: Injection, ways: list[_Way]) -> Injected:
-        """Try the ways by cost. The first needs no proxy, so it can always be routed in the end."""
+        """Try the ways by cost. The first needs no proxy, so it can always be routed in the end.
+
+        A way that finds no route goes back into the queue for the next step, at a higher cost.
+        """
         board = self.board
         occupancy = board.occupancy
         deliveries = self._deliveries_for(part)
@@ -141,7 +156,7 @@ class Injector:
             steps_to_read += board.reaction_steps
         detour = harvesting.REACH if self._harvests(part) else self.tactics.detour_tiles
 
-        areas: dict[int, SearchArea] = {}
+        areas: dict[int, SearchArea] = {}  # By way, from when it is first tried.
         queue = [(way.cost, k, way.earliest) for k, way in enumerate(ways)]
         heapq.heapify(queue)
         while True:
@@ -169,6 +184,7 @@ class Injector:
         return self.deliveries if part.state == "t" else None
 
     def _harvests(self, part: Injection) -> bool:
+        """Whether the part's state is cultivated, and found by the rules of `harvesting`."""
         return self.tactics.harvest and part.state == "t" and not self.deliveries
 
     def _lead_in(self, part: Injection) -> int:
@@ -213,7 +229,9 @@ class Injector:
         # A tile that has long been free gives cultivation time for retries.
         rested = [board.occupancy.rested(step - lead_in, lead_in, box.offset, goals)]
         parked = branch(router, stem, goals & box.parking, self.tactics.detour_tiles, rested)
-        return parked or branch(router, stem, goals, -1, rested)
+        if parked:
+            return parked
+        return branch(router, stem, goals, preferred=rested)
 
     def _commit(
         self, part: Injection, way: _Way, box: Box, found: Branch, steps: _Steps
@@ -237,15 +255,15 @@ class Injector:
             outcome ^= proxy.outcome
         board.logic.define(part.outcome, outcome)
         cultivated = part.state == "t" and not self.deliveries
-        item = Injected(
-            part, patch, outcome, steps.last_merge, read_step, lead_in if cultivated else None
-        )
+        cultivation_steps = lead_in if cultivated else None
+        item = Injected(part, patch, outcome, steps.last_merge, read_step, cultivation_steps)
         board.occupancy.take(1 << found.tile, step - lead_in, item.end)
         if read_step > step + 2 and self._is_urgent(part):
             self._correct(item, step + 2)  # Now, before the next part takes the room.
         return item
 
     def _is_urgent(self, part: Injection) -> bool:
+        """Whether its readout may be in Y, and the critical path would feel that step."""
         return part.choice is not None and part.reading in self.tactics.urgent
 
     def _correct(self, item: Injected, first: int) -> bool:

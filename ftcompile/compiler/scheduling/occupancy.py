@@ -18,6 +18,7 @@ class Occupancy:
         """The tiles that are free in every step past the horizon."""
 
     def free(self, step: int) -> int:
+        """The tiles of the whole chip that are free in a step."""
         return self._free[step] if step < self.horizon else self.lasting
 
     def free_during(self, start: int, end: int, offset: int, mask: int) -> int:

@@ -18,6 +18,7 @@ from ftcompile.compiler.scheduling.occupancy import Occupancy
 _AHEAD = 3
 """Steps by which a cultivated proxy may be used before its own merge."""
 _MOST_PROXIES = 3
+"""In one merge. A group has at most three independent products, so more would add nothing."""
 
 
 @dataclass(slots=True)
@@ -76,7 +77,10 @@ class Injected:
 def stand_ins(
     product: Product, done: list[Injected]
 ) -> Iterator[tuple[Product, tuple[Injected, ...]]]:
-    """Sets of proxies, each with the factors that complete the product, if they are not many."""
+    """Sets of proxies, each with the factors that complete the product, if they are not many.
+
+    The merge may touch at most one patch more than the product itself has.
+    """
     for size in range(1, min(len(done), _MOST_PROXIES) + 1):
         for proxies in combinations(done, size):
             if len({proxy.patch.tile for proxy in proxies}) < size:
@@ -84,7 +88,7 @@ def stand_ins(
             rest = product
             for proxy in proxies:
                 rest ^= proxy.part.product
-            if rest and size == _MOST_PROXIES:
+            if rest and size == _MOST_PROXIES:  # So many must make the whole product.
                 continue
             if len(rest) + size <= len(product) + 1:
                 yield rest, proxies

@@ -16,6 +16,8 @@ from msgspec import Struct
 from ftcompile.compiler.placement.chip import Chip
 from ftcompile.support.masks import first_member, members
 
+NO_LIMIT = -1
+"""For the length of a path."""
 WIDE = 16
 """A merge of more patches is routed in one sweep, and not one path at a time."""
 _TILE_COST = 4
@@ -25,7 +27,10 @@ _BOXES_KEPT = 1024
 
 
 class Box(Struct, frozen=True, gc=False):
-    """A rectangle of the chip. Its masks are shifted down by `offset`, which keeps them small."""
+    """A rectangle of the chip. Its masks are shifted down by `offset`, which keeps them small.
+
+    `mask` has all its tiles, and `parking` those that are the chip's parking.
+    """
 
     offset: int
     mask: int
@@ -95,7 +100,7 @@ class Router:
             return 0
         stride = self.chip.stride
         seeds = ports[0] & free
-        while seeds:
+        while seeds:  # The first patch's two ports may lie in different regions.
             edge = seeds & -seeds
             rest = free ^ edge
             while edge:
@@ -112,7 +117,8 @@ class Router:
         if len(ports) == 2:
             if not ports[1] & free:
                 return 0
-            return self.path(box, free, ports[0] & free, ports[1])[0]
+            path, _ = self.path(box, free, ports[0] & free, ports[1])
+            return path
         region = self.region(free, ports)
         if not region:
             return 0
@@ -126,13 +132,17 @@ class Router:
             goals = 0
             for port in waiting:
                 goals |= port
-            tree |= self.path(box, region & ~tree, starts, goals)[0]
+            path, _ = self.path(box, region & ~tree, starts, goals)
+            tree |= path
             waiting = [port for port in waiting if not port & tree]
             starts = self.chip.spread(tree) & region & ~tree
         return tree
 
     def _sweep(self, box: Box, region: int, ports: Sequence[int]) -> int:
-        """The part of the region's breadth-first tree that leads to the patches."""
+        """The part of the region's breadth-first tree that leads to the patches.
+
+        It grows from the middle patch, and each other patch follows it back until they are joined.
+        """
         graph = self.chip.graph
         offset = box.offset
         inside = {offset + tile for tile in members(region)}
@@ -173,7 +183,7 @@ class Router:
         free: int,
         starts: int,
         goals: int,
-        limit: int = -1,
+        limit: int = NO_LIMIT,
         preferred: Sequence[int] = (),
     ) -> tuple[int, int]:
         """A shortest path of at most `limit` tiles and its last tile, as masks, or zeros.
@@ -204,7 +214,7 @@ class Router:
         for layer in reversed(layers):
             edge = (edge << 1 | edge >> 1 | edge << stride | edge >> stride) & layer
             lane |= edge
-        if lane.bit_count() == len(layers) + 1:
+        if lane.bit_count() == len(layers) + 1:  # One tile in each layer leaves no choice.
             return lane, goal
         low = first_member(lane)
         start = self._pick(box, edge)
@@ -219,7 +229,10 @@ class Router:
         return tiles & -tiles
 
     def _search(self, origin: int, lane: int, parking: int, start: int, goal: int) -> int:
-        """The path through a lane that crosses the least parking, which magic states want."""
+        """The path through a lane that crosses the least parking, which magic states want.
+
+        The masks, and the path, are shifted down by `origin`.
+        """
         stride = self.chip.stride
         source = origin + first_member(start)
         target = origin + first_member(goal)

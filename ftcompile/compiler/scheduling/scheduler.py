@@ -68,7 +68,9 @@ def schedule(
     scheduler = _Scheduler(surgery, plan, placement, platform, tactics)
     board = scheduler.board
     sites = scheduler.sites
+    # By qubit: the patch that it starts as.
     homes = dict(zip(surgery.inputs.values(), sites.patches.values(), strict=True))
+    # One log for each task, and a last one for the moves that close the layout.
     logs: list[list[PlacedMerge | PlacedReadout]] = [[] for _ in range(len(surgery.tasks) + 1)]
     for done, index in enumerate(plan.order):
         board.log = logs[index]
@@ -108,12 +110,15 @@ def _close(
 
 
 def _without_hadamard(final: FinalQubit) -> FinalQubit:
+    """The qubit once a move has undone its relabelling, which exchanges its frame's X and Z."""
     if not final.hadamard:
         return final
     return FinalQubit(final.patch, x=final.z, z=final.x, hadamard=False)
 
 
 class _Scheduler:
+    """The board, the sites, and the injectors that place tasks on them."""
+
     def __init__(
         self,
         surgery: Surgery,
@@ -187,6 +192,7 @@ class _Scheduler:
         return self.sites.ready(task.factors)
 
     def _release(self, task: Release) -> None:
+        """Read a patch out after its last merge. One that was never merged lasts a step."""
         board = self.board
         sites = self.sites
         patch = sites.patches.get(task.patch) or sites.start(task.patch, 0, task.gate)

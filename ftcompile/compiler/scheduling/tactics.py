@@ -7,7 +7,7 @@ class Tactics(NamedTuple):
     urgent: frozenset[int] = frozenset()
     """The bits that are worth extra patches to know a step sooner."""
     lead_steps: int = 4
-    """Steps for which a magic patch may wait for the frame that its readout needs."""
+    """Steps for which a magic patch may wait for the bits that choose its readout."""
     detour_tiles: int = 4
     """Tiles by which a route is extended to park a magic patch off the corridor."""
     harvest: bool = False

@@ -21,10 +21,12 @@ class SearchArea:
         self._quiet_from = quiet_from
         self._margin = max(margin, _FIRST_MARGIN)
         self._waited = 0
+        """The steps that have failed since the area was last widened."""
         self.box: Box = board.router.box(self._tiles, self._margin)
         self.ports = board.ports(self.box, terminals)
 
     def widen(self) -> None:
+        """Double the margin. Masks that were made for the old `box` no longer fit."""
         if not self.box.whole:
             self._margin *= 2
             self._waited = 0
@@ -44,7 +46,10 @@ class SearchArea:
         return step > self._quiet_from and self.box.whole
 
     def wait(self, step: int, need: str | None) -> None:
-        """Note that a step has failed. A `need` that an idle chip cannot meet is an error."""
+        """Note that a step has failed. Widen the area once it has waited half its margin.
+
+        `need` names what is being routed. If it is given, failing on an idle chip is an error.
+        """
         self._waited += 1
         if need and self.is_last_chance(step):
             chip = self._board.chip

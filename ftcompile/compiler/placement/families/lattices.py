@@ -10,6 +10,7 @@ _SINGLE = ROUTING + DATA
 _DOUBLE = DATA + ROUTING + DATA
 """Repeating patterns of columns or of rows. A site lies where two lines of sites cross."""
 _MAX_SHAPES = 24
+"""The most numbers of rows that are offered, nearest a square first. It bounds the time."""
 
 
 def sparse(demand: Demand) -> Iterator[list[str]]:
@@ -46,6 +47,7 @@ def _near_square(demand: Demand) -> list[int]:
 def _lattices(
     column_unit: str, row_unit: str, demand: Demand, row_counts: Iterable[int]
 ) -> Iterator[list[str]]:
+    """For each number of rows of sites, the narrowest lattice that meets the demand."""
     sites = max(demand.patches + demand.spare, 2)
     for count in row_counts:
         columns = _line(column_unit, math.ceil(sites / count))
