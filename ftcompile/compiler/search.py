@@ -4,10 +4,8 @@ The attempts come in one fixed sequence, which the effort only cuts short. So mo
 gives a larger layout, and no result depends on the speed of the machine.
 """
 
-import gc
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from itertools import count, islice
@@ -24,6 +22,7 @@ from ftcompile.errors import InputError, RoutingError, TooFewTiles
 from ftcompile.layout.floorplan_file import MAX_TILES
 from ftcompile.layout.model import Layout
 from ftcompile.support.arguments import argument
+from ftcompile.support.garbage import collector_paused
 from ftcompile.support.progress import Progress
 
 
@@ -64,7 +63,7 @@ def compile_circuit(
 ) -> Layout:
     """`attempts` cuts the search shorter than its effort does. A `memo` must be this circuit's."""
     _check(circuit, options)
-    with _collector_paused():
+    with collector_paused():
         search = _Search(AttemptRunner(circuit, options, memo), progress)
         return assemble(circuit, search.best(attempts), options)
 
@@ -87,18 +86,6 @@ def _check(circuit: Circuit, options: CompileOptions) -> None:
                 f"{circuit.name} cannot follow itself: its register {register.name} must start "
                 "in 0, and does not end in 0"
             )
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """The compiler makes millions of small objects and few cycles, so collecting only costs."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 class _Search:

@@ -148,7 +148,7 @@ class Surgery:
 def produced_bits(task: Task) -> tuple[int, ...]:
     """The bits that the task defines."""
     if isinstance(task, Injections):
-        return tuple(bit for part in task.parts for bit in (part.outcome, part.reading))
+        return tuple([bit for part in task.parts for bit in (part.outcome, part.reading)])
     if isinstance(task, CczInjection):
         return (*task.outcomes, *task.readings)
     if isinstance(task, Coupling):

@@ -68,9 +68,12 @@ def _fused(merges: list[PlacedMerge]) -> list[dict[int, bool]]:
     group_of: dict[int, dict[int, bool]] = {}
     for merge in merges:
         group = {operand.patch: operand.pauli == "x" for operand in merge.operands}
-        for other in [group_of[patch] for patch in group if patch in group_of]:
-            group.update(other)
-            other.clear()
-        group_of.update(dict.fromkeys(group, group))
+        for operand in merge.operands:
+            if operand.patch in group_of:
+                other = group_of[operand.patch]
+                group.update(other)
+                other.clear()
+        for patch in group:
+            group_of[patch] = group
         groups.append(group)
     return [group for group in groups if group]

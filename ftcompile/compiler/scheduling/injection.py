@@ -16,7 +16,7 @@ from ftcompile.compiler.scheduling.auto_correction import (
 from ftcompile.compiler.scheduling.board import Board, Terminal, preparation_steps, ready
 from ftcompile.compiler.scheduling.branches import Branch, branch, branch_sparing_a_goal, trunk
 from ftcompile.compiler.scheduling.deliveries import Deliveries
-from ftcompile.compiler.scheduling.proxies import Injected, stand_ins
+from ftcompile.compiler.scheduling.proxies import Injected, all_can_stay, stand_ins
 from ftcompile.compiler.scheduling.routing import Box, all_reachable
 from ftcompile.compiler.scheduling.sites import Sites
 from ftcompile.compiler.scheduling.tactics import Tactics
@@ -45,6 +45,8 @@ class _Way(Struct, frozen=True):
     earliest: int
     terminals: list[Terminal]
     proxies: tuple[Injected, ...]
+    proxies_merged: int
+    """The last step of the merges behind the proxies' outcomes, or 0."""
 
 
 class _Steps(Struct, frozen=True):
@@ -131,13 +133,15 @@ class Injector:
         """The way that merges the product's patches with the proxies, not before step `floor`."""
         terminals = self.sites.terminals(product)
         earliest = max(floor, ready(terminals)) if terminals else floor
+        merged = 0
         for proxy in proxies:
+            merged = max(merged, proxy.merged)
             earliest = max(earliest, proxy.first_use(self.board.occupancy))
             terminals.append((proxy.patch, Z))
         cost = _PATCH_COST * len(terminals) + _HOLD_UP_COST * len(product & handed_on)
         if len(terminals) > 1:
             cost += self.board.chip.span([patch.tile for patch, _ in terminals])
-        return _Way(cost + _STEP_COST * earliest, earliest, terminals, proxies)
+        return _Way(cost + _STEP_COST * earliest, earliest, terminals, proxies, merged)
 
     def _inject(self, part: Injection, ways: list[_Way]) -> Injected:
         """Try the ways by cost. The first needs no proxy, so it can always be routed in the end.
@@ -164,9 +168,9 @@ class Injector:
             way = ways[k]
             last_merge = step
             if way.proxies:
-                if not all(proxy.can_stay(occupancy, step) for proxy in way.proxies):
+                if not all_can_stay(way.proxies, occupancy, step):
                     continue
-                last_merge = max(step, *[proxy.merged for proxy in way.proxies])
+                last_merge = max(step, way.proxies_merged)
             if k not in areas:
                 areas[k] = SearchArea(board, way.terminals, quiet, detour - 1)
             area = areas[k]
@@ -201,13 +205,13 @@ class Injector:
         free = board.free(box, step)
         for proxy in way.proxies:
             free &= ~box.bit(proxy.patch.tile)
-        if not all_reachable(area.ports, free):
-            return None
-
         deliveries = self._deliveries_for(part)
         goals = free
         if deliveries:
             goals &= deliveries.open(step) >> box.offset
+        if not goals or not all_reachable(area.ports, free):
+            return None
+
         lead_in = self._lead_in(part)
         end = read_step if part.choice is None else read_step + 1  # A readout in Y takes a step.
         goals = board.occupancy.free_during(step - lead_in, end, box.offset, goals)

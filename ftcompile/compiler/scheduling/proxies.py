@@ -74,6 +74,13 @@ class Injected:
             patch.start = step
 
 
+def all_can_stay(proxies: tuple[Injected, ...], occupancy: Occupancy, step: int) -> bool:
+    for proxy in proxies:  # noqa: SIM110 (`all` is slower, and every step of waiting asks this)
+        if not proxy.can_stay(occupancy, step):
+            return False
+    return True
+
+
 def stand_ins(
     product: Product, done: list[Injected]
 ) -> Iterator[tuple[Product, tuple[Injected, ...]]]:
@@ -83,12 +90,13 @@ def stand_ins(
     """
     for size in range(1, min(len(done), _MOST_PROXIES) + 1):
         for proxies in combinations(done, size):
-            if len({proxy.patch.tile for proxy in proxies}) < size:
-                continue  # One took the other's tile, so they are never there together.
             rest = product
             for proxy in proxies:
                 rest ^= proxy.part.product
             if rest and size == _MOST_PROXIES:  # So many must make the whole product.
                 continue
-            if len(rest) + size <= len(product) + 1:
-                yield rest, proxies
+            if len(rest) + size > len(product) + 1:
+                continue
+            if len({proxy.patch.tile for proxy in proxies}) < size:
+                continue  # One took the other's tile, so they are never there together.
+            yield rest, proxies
