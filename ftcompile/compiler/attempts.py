@@ -137,7 +137,9 @@ class AttemptRunner:
         self.work = 0
         """The tasks, patches and magic states that the attempts have placed."""
         self._tried: set[object] = set()
+        """What tells apart the attempts that have been run: their choices and surgery's size."""
         self._begun: set[object] = set()
+        """The same, but exact, for those that were run before there was any layout."""
 
     @property
     def runs(self) -> int:
@@ -286,6 +288,7 @@ class AttemptRunner:
         )
 
     def _check_limits(self, tiles: int, steps: int) -> None:
+        """Refuse a layout that would not fit in memory even at the length of its critical path."""
         if tiles > MAX_TILES or tiles * steps > _MAX_VOLUME:
             raise InputError(
                 f"{self.circuit.name} needs about {tiles:,} tiles for {steps:,} steps; the "

@@ -81,9 +81,11 @@ class Chip:
         """By the difference in number: the side on which a neighbour lies."""
 
     def index(self, tile: Tile) -> int:
+        """The number of the floorplan's tile (x, y), which is its bit in a mask."""
         return (tile[1] + 1) * self.stride + tile[0]
 
     def tile(self, index: int) -> Tile:
+        """The inverse of `index`."""
         y, x = divmod(index, self.stride)
         return x, y - 1
 
@@ -122,6 +124,7 @@ class Chip:
 
     @cached_property
     def work_centre(self) -> int:
+        """The tile in the middle of the work sites, which dense storage calls its *work zone*."""
         columns, rows = zip(*map(self.tile, self.work_sites), strict=True)
         return self.index((sum(columns) // len(columns), sum(rows) // len(rows)))
 
@@ -138,6 +141,7 @@ class Chip:
         return RoutingError(f"floorplan {self.floorplan.name} is too small: {reason}")
 
     def _is_open(self, tile: int) -> bool:
+        """Whether the tile is beside the corridor."""
         return not self.corridor.isdisjoint(self.neighbours(tile))
 
     def _stacks(self, buried: set[int]) -> list[list[int]]:

@@ -43,6 +43,7 @@ class Plan:
 class TaskGraph:
     """What a surgery would do on a chip with no congestion, with every choice left to a readout.
 
+    That is, each T is auto-corrected and each conditional CZ delayed, so no merge waits for a bit.
     Tasks, bits and changes of basis form a graph whose node numbers are in dependency order.
     Merges that show a patch the same Pauli commute, so only a change of Pauli orders them.
     """
@@ -270,6 +271,7 @@ class _Timing(NamedTuple):
 
 
 def _timing(task: Task, reaction_steps: int) -> _Timing:
+    """What a task takes if every route is free. The scheduler does not have to keep to it."""
     if isinstance(task, Release):
         readout_steps = 1 if task.basis == "y" else 0
         return _Timing(frees_patches=0, needs_bits=0, gives_bits=readout_steps + reaction_steps)

@@ -1,4 +1,7 @@
-"""Which site each of the surgery's patches is on, when every site touches the corridor."""
+"""Which site each of the surgery's patches is on, when every site touches the corridor.
+
+A closed layout ends as it began, so each qubit returns to its *home*: the tile of its input.
+"""
 
 from collections import Counter
 from dataclasses import replace
@@ -33,6 +36,7 @@ _FIRST_MARGIN = 8
 _RESTED_LEAD_INS = 3
 """A site is preferred for having been free for up to this many cultivations."""
 _ROUND_HALF_DOWN = 0.49
+"""Added before truncating, so that a point midway between two tiles goes to the first."""
 _SOONER = 3
 """Steps by which a patch that others wait for may start before its first merge was placed."""
 
