@@ -62,7 +62,7 @@ def measure(row: Row) -> Row:
     start = time.process_time()
     try:
         given = {"magic": row.magic or None, "max_qubits": row.max_qubits or None}
-        found = ftcompile.estimate(row.spec, **given, **MACHINE)
+        found = ftcompile.estimate(row.spec, **given, **MACHINE, workers=1)
         row = Row(*row[:3], found.distance, found.physical_qubits, found.rounds)
     except ftcompile.InputError:
         if not row.max_qubits:

@@ -174,11 +174,17 @@ def _machines(hardware: Any, p: Any, reaction_time: Any) -> list[Hardware]:
     machines = [load_hardware(machine) for machine in _several(hardware, "hardware")]
     if reaction_time is not None:
         times = _several(reaction_time, "reaction_time")
-        machines = [load_hardware(m, reaction_time=time) for m, time in product(machines, times)]
+        machines = [_reacting_in(time, machine) for machine, time in product(machines, times)]
     machines = _told_apart(machines)
     if p is not None:
         machines = [replace(m, p=value) for m, value in product(machines, _several(p, "p"))]
     return machines
+
+
+def _reacting_in(time: str, machine: Hardware) -> Hardware:
+    """Every time gets the same name, so that `_told_apart` adds the times to each."""
+    name = machine.name.removesuffix(", modified") + ", modified"
+    return replace(load_hardware(machine, reaction_time=time), name=name)
 
 
 def _several(values: Any, name: str) -> list[Any]:

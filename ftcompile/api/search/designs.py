@@ -21,6 +21,9 @@ from ftcompile.support.progress import Progress
 from ftcompile.support.workers import Workers
 from ftcompile.support.workers.ordered import in_order
 
+_TRADE_SLACK = 0.8
+"""More effort may trade space for time, so either alone can fall to this share of its bound."""
+
 _SQUEEZE_SLACK = 0.8
 """A smaller chip is taken to need at least this share of the steps that a larger one took.
 Tuned on the circuits that examples/benchmarks/search.py marks so."""
@@ -176,8 +179,7 @@ class Search:
         if outcome.least_cost is not None and not entry.design.effort:
             slack = line.menu.thoroughness.effort_slack
             cost = max(entry.bound.qubit_rounds, slack * outcome.least_cost)
-            # The compiler may trade space for time, so either alone can fall further.
-            bound = Size(*(slack * figure for figure in entry.bound))
+            bound = Size(*(_TRADE_SLACK * figure for figure in entry.bound))
             bound = bound._replace(qubit_rounds=cost)
             designs = _refinements(line, entry.design)
             self._refinements += [Entry(entry.menu_number, design, bound) for design in designs]
@@ -186,8 +188,6 @@ class Search:
         """Whether it may win, by its bound and by the steps that it took on larger chips."""
         if not self.findings.may_win(entry.bound):
             return False
-        if self._known(entry):
-            return True
         assumptions = self.request.assumptions
         distance = entry.design.distance
         steps = self.lines[entry.menu_number].steps_on_larger_chips(self._options(entry.design))

@@ -1,5 +1,6 @@
 """The layouts that a process has made lately, which other searches often want again."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -26,27 +27,31 @@ class KeptLayouts:
         self._layouts: dict[tuple[bytes, CompileOptions], Measurements] = {}
         self._gates = 0
         self._open_blocks = 0
+        self._lock = threading.RLock()  # A worker of a cluster may run several threads.
 
     def get(self, packed: bytes, options: CompileOptions) -> Measurements:
         """The layout of a packed circuit. A limit on tiles is raised to the least that works."""
-        measured = self._layouts.get((packed, options))
-        if measured is None:
-            if self._gates > _GATES_KEPT:
-                self._forget()
-            measured = self._make(packed, options)
-            self._layouts[packed, options] = measured
-        return measured
+        with self._lock:
+            measured = self._layouts.get((packed, options))
+            if measured is None:
+                if self._gates > _GATES_KEPT:
+                    self._forget()
+                measured = self._make(packed, options)
+                self._layouts[packed, options] = measured
+            return measured
 
     @contextmanager
     def shared(self) -> Iterator[None]:
         """Searches within the block share layouts, which are forgotten when the last block ends."""
-        self._open_blocks += 1
+        with self._lock:
+            self._open_blocks += 1
         try:
             yield
         finally:
-            self._open_blocks -= 1
-            if not self._open_blocks:
-                self._forget()
+            with self._lock:
+                self._open_blocks -= 1
+                if not self._open_blocks:
+                    self._forget()
 
     def _make(self, packed: bytes, options: CompileOptions) -> Measurements:
         if packed not in self._circuits:

@@ -19,12 +19,13 @@ from ftcompile.checks.symbolic.branches import Branch, Tracer
 from ftcompile.checks.symbolic.operators import Operator, gates_run, trace_circuit
 from ftcompile.checks.symbolic.overlaps import join
 from ftcompile.checks.symbolic.parts import parts, size_of
-from ftcompile.checks.symbolic.paths import ONE, Parity, no_garbage_collection
+from ftcompile.checks.symbolic.paths import ONE, Parity
 from ftcompile.checks.symbolic.proof import same_size
 from ftcompile.checks.symbolic.trials import ENOUGH_TRIALS
 from ftcompile.checks.symbolic.ways import PERIOD, Ways
 from ftcompile.checks.work import Allowance, TooEntangledError
 from ftcompile.layout.model import Layout
+from ftcompile.support.garbage import collector_paused
 from ftcompile.support.progress import Progress
 
 WORK_OF_A_SUM = Allowance(5_000_000, 5_000)
@@ -56,7 +57,7 @@ def sweep_inputs(
     """
     for functions in stores_for(layout.circuit):
         try:
-            with no_garbage_collection():
+            with collector_paused():
                 bits = input_bits(layout.circuit, functions)
                 return Sweep(_Comparison(layout, bits, in_x, random).repeat(most, progress))
         except LeftoverError as error:

@@ -12,10 +12,11 @@ from ftcompile.checks.boolean.functions import Functions
 from ftcompile.checks.boolean.tables import TruthTables
 from ftcompile.checks.replay.inputs import input_qubits
 from ftcompile.checks.symbolic.operators import trace_circuit
-from ftcompile.checks.symbolic.paths import ONE, Parity, no_garbage_collection
+from ftcompile.checks.symbolic.paths import ONE, Parity
 from ftcompile.checks.symbolic.trials import ENOUGH_TRIALS
 from ftcompile.checks.work import TooEntangledError
 from ftcompile.circuits.circuit import Circuit, FunctionTable
+from ftcompile.support.garbage import collector_paused
 
 
 def sweep_promise(circuit: Circuit, random: Random) -> Sweep:
@@ -24,7 +25,7 @@ def sweep_promise(circuit: Circuit, random: Random) -> Sweep:
     branches = ENOUGH_TRIALS if measures else 1
     for functions in _stores(circuit):
         try:
-            with no_garbage_collection():
+            with collector_paused():
                 bits = input_bits(circuit, functions)
                 expected = _expected(circuit, bits)
                 for _ in range(branches):

@@ -12,9 +12,7 @@ A constant is an integer with one bit for each of `LANES` runs, which differ onl
 Lane 0 is always right. The others are right until `lanes_agree` turns false.
 """
 
-import gc
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ftcompile.checks.work import TooEntangledError
@@ -26,18 +24,6 @@ ONE = (1 << LANES) - 1
 _MAX_EDGES = 20_000_000
 _CALL_WORK = 30
 """The cost of one operation on a set however small, in elements."""
-
-
-@contextmanager
-def no_garbage_collection() -> Iterator[None]:
-    """A sum is a great many sets and no cycles. Scanning them would take half the time."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 class Parity(NamedTuple):

@@ -17,13 +17,14 @@ from ftcompile.checks.replay.inputs import input_qubits
 from ftcompile.checks.symbolic.branches import Branch, Tracer
 from ftcompile.checks.symbolic.operators import Operator, gates_run, trace_circuit
 from ftcompile.checks.symbolic.overlaps import join, open_shared_terms, overlap
-from ftcompile.checks.symbolic.paths import PathSum, no_garbage_collection
+from ftcompile.checks.symbolic.paths import PathSum
 from ftcompile.checks.symbolic.promises import Promises, try_promises
 from ftcompile.checks.symbolic.residues import PRIME, squared_residue
 from ftcompile.checks.symbolic.toffolis import simplify
 from ftcompile.checks.symbolic.ways import Ways
 from ftcompile.checks.work import TooEntangledError
 from ftcompile.layout.model import Layout
+from ftcompile.support.garbage import collector_paused
 
 _TOLERANCE = 1e-8
 """How far the logarithms of two equal sizes may lie apart. Most are whole numbers.
@@ -70,7 +71,7 @@ class Prover:
     def trial(self) -> Verdict:
         """Draw a branch, and judge it."""
         ways = self._ways.draw()
-        with no_garbage_collection():
+        with collector_paused():
             branch = self._tracer.trace(ways, self._random, self._new_sum())
             try:
                 verdict = self._judge(branch)

@@ -13,6 +13,7 @@ from ftcompile.resources.results.estimate import Estimate
 from ftcompile.resources.results.figures import Options, SupplyUsed
 from ftcompile.resources.search.feasibility import unhosted
 from ftcompile.resources.supplies.protocol import tile_qubits
+from ftcompile.resources.supplies.stages import GRAFT_MEASURED_AT
 
 
 def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
@@ -174,6 +175,9 @@ def _notes(price: Price) -> Iterator[str]:
         if protocol.law not in (None, model.name):
             yield f"The factory's own error is that under the {protocol.law} model."
     p = price.assumptions.hardware.p
+    if price.errors["graft"] and (price.distance, p) != GRAFT_MEASURED_AT:
+        measured_at = "d = {} and p = {:g}".format(*GRAFT_MEASURED_AT)
+        yield f"The graft's error is extrapolated from figures at {measured_at}."
     for design in price.assumptions.table.designs:
         if not design.covers(p):
             yield f"{design.name} was not tried: it has no figures at p = {p:g} or above."

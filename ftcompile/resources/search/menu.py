@@ -111,21 +111,25 @@ class Menu:
         return [Design(self.kind, distance, provisions) for provisions in product(*choices)]
 
     def amounts(self, pairing: Design, *, every_rung: bool) -> list[Design]:
-        """The pairing, then with less of its supply, then with more, by one rung or by two."""
-        stride = 1 if every_rung else 2
+        """The pairing, then with less of its supply, then with more: every rung, or every other."""
         designs = [pairing]
         for direction in (-1, 1):
-            previous = pairing
-            for rungs in count(stride, stride):
-                design = self._shifted(pairing, direction * rungs)
-                if design == previous:
-                    break
-                more_factories = factory_footprint(design) > factory_footprint(previous)
-                if more_factories and rungs > 2 and not self._pays(pairing, rungs):
-                    break
-                designs.append(design)
-                previous = design
-        return designs
+            ladder = self._ladder(pairing, direction)
+            designs += ladder if every_rung else ladder[1::2] + ladder[-1:]
+        return list(dict.fromkeys(designs))
+
+    def _ladder(self, pairing: Design, direction: int) -> list[Design]:
+        """Less and less of the supply, down to the least, or more and more while that pays."""
+        ladder = [pairing]
+        for rungs in count(1):
+            design = self._shifted(pairing, direction * rungs)
+            more_factories = factory_footprint(design) > factory_footprint(ladder[-1])
+            if design == ladder[-1]:
+                break
+            if more_factories and rungs > 2 and not self._pays(pairing, rungs):
+                break
+            ladder.append(design)
+        return ladder[1:]
 
     def chips(self, supplied: Design, pairing: Design) -> list[Design]:
         """`supplied`, which is one of the `amounts` of `pairing`, on each chip that suits it.

@@ -17,6 +17,9 @@ from ftcompile.resources.supplies.protocol import Draws, tile_qubits
 LEAST_ESCAPE_DISTANCE = 15
 """The published figures are for an escape to this distance. A larger one is taken to match them."""
 
+GRAFT_MEASURED_AT = (15, 1e-3)
+"""The distance and p at which the authors measured the graft. Elsewhere it is extrapolated."""
+
 GRAFT_DISTANCE_LOST = 4
 """A graft of distance d idles much as a plain patch of distance d − 4 does."""
 
