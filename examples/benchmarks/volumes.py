@@ -61,7 +61,7 @@ def measure(source: str | int, options: dict, verified: bool, priced: bool) -> C
     compile_s = time.process_time() - start
     unit = 1 if sys.platform == "darwin" else 1024
     peak_mb = round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6)
-    if verified and not (report := ftcompile.verify(layout, strict=True)).ok:
+    if verified and not (report := ftcompile.verify(layout, strict=True)):
         raise SystemExit(f"{source} did not verify:\n{report}")
     # The error of approximated rotations is in the file already, and may pass the usual budget.
     budget = 1e-3 + circuit.rotation_error
@@ -90,16 +90,14 @@ def adders(files: dict[str, str]) -> str:
 def peers(files: dict[str, str]) -> str:
     rows = []
     for peer in load_rows(Path(__file__).with_name("peers.csv"), Peer):
-        ours, slow = (
-            case(files[peer.circuit], priced=True),
-            case(files[peer.circuit], **SLOW_STATES),
-        )
+        ours = case(files[peer.circuit])
+        slow = case(files[peer.circuit], **SLOW_STATES)
         pairs = zip((ours, ours, slow, ours), peer[1:], strict=True)
         ratios = [mine.volume / theirs if theirs else None for mine, theirs in pairs]
-        rows.append([f"`{peer.circuit}`", ours.volume, ours.qubit_rounds, *ratios])
-    means = [geometric_mean(filter(None, column)) for column in list(zip(*rows, strict=True))[3:]]
-    header = "Circuit | Volume | Qubit-rounds | / FLASQ | / PureMagic, 3 | / PureMagic, 26"
-    return table(f"{header} | / liblsqecc, wisq", [*rows, ["Geometric mean", None, None, *means]])
+        rows.append([f"`{peer.circuit}`", ours.volume, *ratios])
+    means = [geometric_mean(filter(None, column)) for column in list(zip(*rows, strict=True))[2:]]
+    header = "Circuit | Volume | / FLASQ | / PureMagic, 3 | / PureMagic, 26"
+    return table(f"{header} | / liblsqecc, wisq", [*rows, ["Geometric mean", None, *means]])
 
 
 def times(files: dict[str, str]) -> str:

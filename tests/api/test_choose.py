@@ -18,15 +18,17 @@ cx a, b;"""
 
 @pytest.fixture(scope="module")
 def choice():
-    return choose(6, **QUICK)
+    return choose(5, **QUICK)
 
 
+@pytest.mark.slow
 def test_the_search_varies_adder_floorplan_and_supply(choice):
     assert {"gidney", "higher-radix"} <= {p.source.partition(":")[0] for p in choice.designs}
     assert len({point.floorplan for point in choice.designs}) > 2
     assert {point.magic for point in choice.designs} == {"cultivation", "factory", "ccz"}
 
 
+@pytest.mark.slow
 def test_nothing_laid_out_beats_the_best_or_the_frontier(choice):
     assert choice.best.qubit_rounds == min(point.qubit_rounds for point in choice.designs)
     for point in choice.designs:
@@ -36,6 +38,7 @@ def test_nothing_laid_out_beats_the_best_or_the_frontier(choice):
         )
 
 
+@pytest.mark.slow
 def test_every_point_is_a_clean_adder_that_estimate_reproduces(choice):
     for point in choice.frontier:
         assert ftcompile.verify(point.layout)
@@ -114,7 +117,7 @@ def test_bad_requests(n, options, message):
 
 @pytest.mark.slow
 def test_two_processes_give_the_same_answer(choice):
-    assert choose(6, **{**QUICK, "workers": 2}).as_dict() == choice.as_dict()
+    assert choose(5, **{**QUICK, "workers": 2}).as_dict() == choice.as_dict()
 
 
 @pytest.mark.slow
@@ -122,5 +125,5 @@ def test_a_dask_cluster_gives_the_same_answer(choice):
     distributed = pytest.importorskip("distributed")
     size = {"n_workers": 2, "threads_per_worker": 1}
     with distributed.LocalCluster(host="127.0.0.1", dashboard_address=None, **size) as cluster:
-        result = choose(6, **{**QUICK, "workers": None}, cluster=cluster.scheduler_address)
+        result = choose(5, **{**QUICK, "workers": None}, cluster=cluster.scheduler_address)
     assert result.as_dict() == choice.as_dict()

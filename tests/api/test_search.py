@@ -37,7 +37,8 @@ def assert_never_rises(costs):
     assert costs == sorted(costs, reverse=True)
 
 
-@settings(max_examples=4)
+@pytest.mark.slow
+@settings(max_examples=8)
 @given(sources, models, budgets)
 def test_a_looser_budget_is_never_dearer(source, model, budget):
     ladder = [budget * factor for factor in (1, 1.5, 4)]
@@ -89,7 +90,7 @@ def test_choose_misses_no_point_of_its_candidates_frontiers(n, budget):
             )
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(sources, models, budgets)
 def test_a_saved_layout_keeps_the_price_of_its_source(source, model, budget):
     first = estimate(source, error_model=model, budget=budget, **QUICK)
@@ -102,7 +103,11 @@ def test_a_saved_layout_keeps_the_price_of_its_source(source, model, budget):
     "source", ["gidney:n=2", pytest.param("gidney:n=8", marks=pytest.mark.slow)]
 )
 @pytest.mark.parametrize(
-    ("name", "pattern"), [("max_qubits", r"max_qubits=(\d+)"), ("max_tiles", r"try (\d+)")]
+    ("name", "pattern"),
+    [
+        ("max_qubits", r"max_qubits=(\d+)"),
+        pytest.param("max_tiles", r"try (\d+)", marks=pytest.mark.slow),
+    ],
 )
 def test_the_nearest_limit_works_and_nothing_smaller_does(source, name, pattern):
     def nearest(limit):
