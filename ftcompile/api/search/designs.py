@@ -1,5 +1,6 @@
 """Go through the menus, and lay out every design that may beat the best so far."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -72,15 +73,23 @@ class Search:
         menus = {number: self.lines[number].menu for number in open_lines}
         tight_entries = self._go_through(menus, tight=False)
 
-        still_wanted = filter(self._is_wanted, tight_entries)
-        tight_lines = sorted({entry.menu_number for entry in still_wanted})
-        probes = [(self.lines[n], self.lines[n].smallest_probe()) for n in tight_lines]
-        for line, outcome in self._probe(probes):
-            line.calibrate_tight(outcome)
-        self._go_through({n: self.lines[n].tight_menu for n in tight_lines}, tight=True)
+        # The smallest candidates go first, since their tight chips rule out most of the others'.
+        by_candidate: dict[Candidate, list[Entry]] = defaultdict(list)
+        for entry in tight_entries:
+            by_candidate[self.lines[entry.menu_number].candidate].append(entry)
+        for candidate in sorted(by_candidate, key=lambda each: (each.counts.qubits, each.gates)):
+            self._squeeze(by_candidate[candidate])
 
         entries = sorted(self._refinements, key=lambda entry: self.request.goal.rank(entry.bound))
         self._lay_out(entries, lambda: sum(map(self._needs_layout, entries)))
+
+    def _squeeze(self, tight_entries: list[Entry]) -> None:
+        """Probe the smallest chip of each line whose entries are still wanted, and search them."""
+        numbers = sorted({entry.menu_number for entry in filter(self._is_wanted, tight_entries)})
+        probes = [(self.lines[number], self.lines[number].smallest_probe()) for number in numbers]
+        for line, outcome in self._probe(probes):
+            line.calibrate_tight(outcome)
+        self._go_through({number: self.lines[number].tight_menu for number in numbers}, tight=True)
 
     def meets(self, goal: Goal) -> bool:
         """Whether it has a best design, and that is within this goal's limits."""
