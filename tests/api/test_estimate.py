@@ -70,6 +70,7 @@ requests = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(requests)
 def test_the_error_is_within_budget_and_a_smaller_distance_would_not_be(request_):
@@ -128,6 +129,7 @@ def test_the_scheduled_rounds_equal_the_stim_circuits(source, distance, magic):
     assert result.scheduled_rounds == rounds_in(circuit)
 
 
+@pytest.mark.slow
 def test_no_fixed_distance_or_supply_is_cheaper_than_the_search():
     costs = []
     for magic in ("cultivation", "factory", "ccz"):
@@ -256,6 +258,7 @@ def test_figures_from_another_noise_model_are_flagged():
     assert "for uniform noise, not si1000" in " ".join(estimate("gidney:n=2", **options).notes)
 
 
+@pytest.mark.slow
 def test_a_very_slow_decoder_sets_the_runtime_in_proportion():
     slow, slower = (
         estimate("gidney:n=4", hardware=load_hardware(reaction_time=time), **QUICK)
@@ -319,9 +322,10 @@ def test_a_slow_decoder_stalls_a_saved_layout_and_adds_error():
     assert slow.runtime_s > 3e-3 > fast.runtime_s
     assert slow.logical_error > fast.logical_error
     assert slow.limited_by == "reaction"
-    assert "reaction_steps 1, not 59" in slow.notes[0]
+    assert "reaction_steps 1, not 59" in slow.notes[-1]
 
 
+@pytest.mark.slow
 def test_one_factory_makes_the_supply_the_limit():
     result = estimate("higher-radix:n=8,r=2", factories=1, **QUICK)
     assert (result.supply.factories, result.limited_by) == (1, "supply")
@@ -382,7 +386,7 @@ def test_an_unreachable_budget_names_one_that_works(magic, least):
         (cnot_then_t(), {"frontier": True}, "already compiled; drop frontier"),
         ("gidney:n=3", {"repeat": 0}, "whole number from 1"),
         ("gidney:n=3", {"hardware": 3}, "hardware is a int"),
-        ("gidney:n=3", {"max_tiles": 4}, "max_tiles is 4"),
+        ("gidney:n=3", {"max_tiles": 4, "magic": "border"}, "max_tiles is 4"),
         ("gidney:n=3", {"distance": 4}, "must be odd"),
         ("gidney:n=3", {"budget": float("nan")}, "above 0 and below 1"),
         ("gidney:n=3", {"magic": "wishes"}, "choose cultivation, factory, ccz or border"),

@@ -80,6 +80,8 @@ class Search:
         for candidate in sorted(by_candidate, key=lambda each: (each.counts.qubits, each.gates)):
             self._squeeze(by_candidate[candidate])
 
+        if self.request.goal.minimize == "tiles":
+            return  # The smallest chip is the same at every effort.
         entries = sorted(self._refinements, key=lambda entry: self.request.goal.rank(entry.bound))
         self._lay_out(entries, lambda: sum(map(self._needs_layout, entries)))
 
