@@ -4,7 +4,6 @@ Each estimate is kept in ripple_or_lookahead.csv. Delete that file to measure th
 """
 
 import argparse
-import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +17,8 @@ DATA = Path(__file__).with_suffix(".csv")
 MACHINE = {"hardware": "qubit_gate_ns_e3", "error_model": "azure", "budget": 1e-3}
 SUPPLIES = {"cultivation": "Cultivation", "factory": "T factories", "ccz": "CCZ factories"}
 RADICES = {16: (4,), 32: (4, 8), 64: (4, 8), 128: (4, 8), 256: (4, 8), 1024: (4, 8)}
+CULTIVATED_ONLY = (1024,)
+"""At these widths an estimate takes minutes, so only the supply that QDK uses is tried."""
 LIMITED_WIDTH, LIMITS = 128, (250_000, 400_000, 700_000, 1_200_000, 2_000_000)
 OTHERS = ("block-lookahead:n=128,r=8", "draper:n=128,logical_and=true,toffoli=measured")
 
@@ -35,7 +36,6 @@ class Row(NamedTuple):
     distance: int = 0
     qubits: int = 0
     rounds: int = 0
-    cpu_s: float = 0.0
 
     @property
     def cost(self) -> int:
@@ -50,8 +50,14 @@ def lookaheads(n: int) -> list[str]:
     return [f"higher-radix:n={n},r={r}" for r in RADICES[n]]
 
 
+def supplies_at(n: int) -> list[str]:
+    return ["cultivation"] if n in CULTIVATED_ONLY else list(SUPPLIES)
+
+
 def questions() -> list[Row]:
-    rows = [Row(s, m, 0) for n in RADICES for m in SUPPLIES for s in (ripple(n), *lookaheads(n))]
+    rows = [
+        Row(s, m, 0) for n in RADICES for m in supplies_at(n) for s in (ripple(n), *lookaheads(n))
+    ]
     limited = (ripple(LIMITED_WIDTH), lookaheads(LIMITED_WIDTH)[-1])
     rows += [Row(spec, "", limit) for limit in LIMITS for spec in limited]
     return rows + [Row(spec, "", 0) for spec in OTHERS]
@@ -59,7 +65,6 @@ def questions() -> list[Row]:
 
 def measure(row: Row) -> Row:
     """A limit that is refused gives a row of zeros."""
-    start = time.process_time()
     try:
         given = {"magic": row.magic or None, "max_qubits": row.max_qubits or None}
         found = ftcompile.estimate(row.spec, **given, **MACHINE, workers=1)
@@ -67,7 +72,7 @@ def measure(row: Row) -> Row:
     except ftcompile.InputError:
         if not row.max_qubits:
             raise
-    return row._replace(cpu_s=round(time.process_time() - start, 1))
+    return row
 
 
 class Answers:
@@ -79,12 +84,14 @@ class Answers:
         tried = [self.rows[spec, magic, 0] for spec in lookaheads(n)]
         return self.rows[ripple(n), magic, 0], min(tried, key=lambda row: row.cost)
 
-    def best(self, n: int, supplies: tuple[str, ...] = tuple(SUPPLIES)) -> Row:
-        rows = (row for magic in supplies for row in self.pair(n, magic))
+    def best(self, n: int, supplies: tuple[str, ...] = ()) -> Row:
+        rows = (row for magic in supplies or supplies_at(n) for row in self.pair(n, magic))
         return min(rows, key=lambda row: row.cost)
 
     def widths(self) -> str:
         def cell(n: int, magic: str) -> str:
+            if magic not in supplies_at(n):
+                return "not tried"
             slow, fast = self.pair(n, magic)
             return f"{scientific(slow.cost)} × **{fast.cost / slow.cost:.2f}**"
 
@@ -121,8 +128,9 @@ class Answers:
         with saved_figure(path, (7, 4)) as figure:
             axes = figure.subplots()
             for magic, label in SUPPLIES.items():
-                pairs = [self.pair(n, magic) for n in RADICES]
-                axes.plot(list(RADICES), [b.cost / a.cost for a, b in pairs], "o-", label=label)
+                widths = [n for n in RADICES if magic in supplies_at(n)]
+                pairs = [self.pair(n, magic) for n in widths]
+                axes.plot(widths, [b.cost / a.cost for a, b in pairs], "o-", label=label)
             axes.axhline(1, color="black", linewidth=0.8)
             axes.set(xscale="log", yscale="log", xlabel="bits n")
             axes.set(ylabel="higher-radix / gidney, in qubits × rounds")
@@ -147,7 +155,6 @@ def main() -> None:
     names = ("widths", "limits", "others", "qdk")
     page = DOCS / "results" / "ripple-or-lookahead.md"
     fill(page, {name: getattr(answers, name)() for name in names})
-    print(f"{len(rows)} estimates in {sum(row.cpu_s for row in rows) / 60:.0f} CPU minutes")
 
 
 if __name__ == "__main__":

@@ -25,15 +25,15 @@ THEIR_BODY_TOFFOLIS = 1023 + 2 * 2123 + 64  # The lookup, two additions and the 
 THEIR_QUBITS, THEIR_HOURS, THEIR_DISTANCE = 19.25e6, 5.05, 27
 THEIR_COST = THEIR_QUBITS * THEIR_HOURS
 
-SUPPLY = ftcompile.Supply("ccz", period_steps=9)
-"""Cultivation and 8T-to-CCZ on 12 tiles. A period of 8 gives states 60 times worse."""
+SUPPLY = ftcompile.Supply("ccz", period_steps=10)
+"""Cultivation and 8T-to-CCZ on 12 tiles. A period of 9 is too short for its purer states."""
 DESIGNS = {
-    Design("gidney", 2, 5, 4): 10,
-    Design("gidney", 8, 4, 4): 40,
-    Design("gidney", 20, 4, 4): 120,
-    Design("gidney", 32, 4, 3): 160,
-    Design("higher-radix,r=8", 1, 4, 3): 580,
-    Design("block-lookahead,r=8", 1, 4, 3): 308,
+    Design("gidney", 2, 5, 4): 11,
+    Design("gidney", 8, 4, 4): 44,
+    Design("gidney", 20, 4, 4): 133,
+    Design("gidney", 32, 4, 3): 178,
+    Design("higher-radix,r=8", 1, 4, 3): 644,
+    Design("block-lookahead,r=8", 1, 4, 3): 342,
 }
 """With the number of factories."""
 

@@ -13,7 +13,7 @@ from ftcompile.api.options.machine import (
     fixed_options,
     supply_with,
 )
-from ftcompile.api.search.answers import answer, answer_for_layout, options_of
+from ftcompile.api.search.answers import answer, answer_for_layout
 from ftcompile.api.search.candidates import Candidate
 from ftcompile.api.search.designs import Request
 from ftcompile.api.search.layouts import KEPT
@@ -158,5 +158,4 @@ def _pool_for(
 
 def _as_estimate(choice: Choice, request: Request) -> Estimate:
     frontier = choice.frontier if request.goal.frontier else ()
-    options = options_of(request, request.goal)
-    return structs.replace(choice.best, frontier=frontier, options=options)
+    return structs.replace(choice.best, frontier=frontier)

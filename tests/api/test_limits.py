@@ -110,7 +110,7 @@ def test_every_point_of_the_frontier_is_a_layout_that_its_options_give_again(tmp
     assert list(qubits) == sorted(set(qubits))
     assert list(times) == sorted(set(times), reverse=True)
     assert len(qubits) > 2
-    assert qubits[0] < unlimited.physical_qubits
+    assert qubits[0] <= unlimited.physical_qubits < qubits[-1]
     assert result.qubit_rounds == min(e.qubit_rounds for e in result.frontier)
     for point, figures in zip(result.frontier, result.as_dict()["frontier"], strict=True):
         assert point.within_budget

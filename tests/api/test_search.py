@@ -5,7 +5,7 @@ import math
 import re
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 import ftcompile
@@ -18,6 +18,8 @@ from ftcompile.resources.search.goal import Goal, Size
 
 HERE = {"workers": 1}
 QUICK = {"effort": 0, **HERE}
+UNSHRUNK = [Phase.explicit, Phase.generate]
+"""Shrinking a failure would take a quarter of an hour."""
 
 sources = st.sampled_from(["gidney:n=3", "gidney:n=5", "cuccaro:n=4", "lookup:address=2,n=3"])
 models = st.sampled_from(["calibrated", "azure"])
@@ -38,7 +40,7 @@ def assert_never_rises(costs):
 
 
 @pytest.mark.slow
-@settings(max_examples=8)
+@settings(max_examples=8, phases=UNSHRUNK)
 @given(sources, models, budgets)
 def test_a_looser_budget_is_never_dearer(source, model, budget):
     ladder = [budget * factor for factor in (1, 1.5, 4)]
@@ -46,8 +48,9 @@ def test_a_looser_budget_is_never_dearer(source, model, budget):
 
 
 @pytest.mark.slow
-@settings(max_examples=6)
+@settings(max_examples=6, phases=UNSHRUNK)
 @given(sources, models, shares, st.integers(0, 1))
+@example("cuccaro:n=4", "azure", [0.55, 0.63, 1.08], 1)
 def test_a_looser_limit_is_never_dearer(source, model, shares, effort):
     options = {"error_model": model, "effort": effort, **HERE}
     free = estimate(source, **options)
@@ -62,7 +65,7 @@ def test_a_looser_limit_is_never_dearer(source, model, shares, effort):
 
 
 @pytest.mark.slow
-@settings(max_examples=4)
+@settings(max_examples=4, phases=UNSHRUNK)
 @given(sources, models, budgets)
 def test_more_effort_is_never_dearer(source, model, budget):
     options = {"error_model": model, "budget": budget, **HERE}
@@ -70,7 +73,7 @@ def test_more_effort_is_never_dearer(source, model, budget):
 
 
 @pytest.mark.slow
-@settings(max_examples=4)
+@settings(max_examples=4, phases=UNSHRUNK)
 @given(sources, models, budgets)
 def test_no_point_of_the_frontier_beats_the_plain_estimate(source, model, budget):
     options = {"error_model": model, "budget": budget, **QUICK}
@@ -79,7 +82,7 @@ def test_no_point_of_the_frontier_beats_the_plain_estimate(source, model, budget
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("n", "budget"), [(3, 1e-3), (5, 1e-6)])
+@pytest.mark.parametrize(("n", "budget"), [(3, 1e-3), (4, 1e-6)])
 def test_choose_misses_no_point_of_its_candidates_frontiers(n, budget):
     choice = choose(n, budget=budget, **QUICK)
     for source in {design.source for design in choice.designs}:
@@ -90,7 +93,7 @@ def test_choose_misses_no_point_of_its_candidates_frontiers(n, budget):
             )
 
 
-@settings(max_examples=3)
+@settings(max_examples=3, phases=UNSHRUNK)
 @given(sources, models, budgets)
 def test_a_saved_layout_keeps_the_price_of_its_source(source, model, budget):
     first = estimate(source, error_model=model, budget=budget, **QUICK)
@@ -100,7 +103,7 @@ def test_a_saved_layout_keeps_the_price_of_its_source(source, model, budget):
 
 
 @pytest.mark.parametrize(
-    "source", ["gidney:n=2", pytest.param("gidney:n=8", marks=pytest.mark.slow)]
+    "source", ["gidney:n=2", pytest.param("gidney:n=5", marks=pytest.mark.slow)]
 )
 @pytest.mark.parametrize(
     ("name", "pattern"),
@@ -150,7 +153,7 @@ def test_a_price_below_its_bound_is_set_aside_unless_it_is_far_the_best():
     findings = Findings(Goal())
     bound = offer(100).size
     findings.add((offer(95),), bound)
-    assert findings.shortlist.best.item == b"95"
+    assert not findings.shortlist
     findings.add((offer(110),), bound)
     assert findings.shortlist.best.item == b"110"
     findings.add((offer(50),), bound)

@@ -80,8 +80,16 @@ def test_a_command_line_keeps_its_status_files_and_keys(line):
 
 
 def _retyped(before, now):
-    """The keys whose values have a type that they did not have. A null has no type."""
-    return [key for key, types in before.items() if types and set(now[key]) - set(types)]
+    """The keys whose values have a type that they did not have.
+
+    A null has no type, and a whole number is still a number.
+    """
+    retyped = []
+    for key, types in before.items():
+        allowed = {*types, "int"} if "float" in types else set(types)
+        if types and set(now[key]) - allowed:
+            retyped.append(key)
+    return retyped
 
 
 def test_a_change_of_type_is_noticed():

@@ -16,6 +16,7 @@ from ftcompile.api.search.candidates import Candidate
 from ftcompile.api.search.designs import Search
 from ftcompile.api.verify import verify
 from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.counts import count
 from ftcompile.errors import InputError
 from ftcompile.support.arguments import argument, listed
 from ftcompile.support.workers import Workers
@@ -41,15 +42,14 @@ class AdderCandidates:
     def __init__(self, pool: Workers, *, as_written: bool) -> None:
         self._as_written = as_written
         self._pool = pool
-        self._counted: dict[str, Candidate] = {}
+        self._counts: dict[str, tuple[int, ...]] = {}
 
     def unbeaten(self, specs: list[str]) -> list[Candidate]:
         """The candidates for those specs that are new, and that none so far beats."""
-        new = [spec for spec in specs if spec not in self._counted]
-        built = dict(self._pool.run(partial(_candidate, as_written=self._as_written), new))
-        self._counted.update((spec, built[spec]) for spec in new)
-        counts = {spec: _counts(candidate) for spec, candidate in self._counted.items()}
-        return [self._counted[spec] for spec in undominated(new, counts)]
+        new = [spec for spec in specs if spec not in self._counts]
+        built = dict(self._pool.run(partial(_counted, as_written=self._as_written), new))
+        self._counts.update((spec, built[spec][1]) for spec in new)
+        return [built[spec][0] for spec in undominated(new, self._counts)]
 
     def neighbours_of_leader(self, search: Search) -> list[Candidate]:
         """The neighbours of the `higher-radix` adder of least probe volume, or else fewest gates.
@@ -60,7 +60,7 @@ class AdderCandidates:
             line
             for line in search.lines
             if line.candidate.name.startswith("higher-radix:")
-            and line.candidate.name in self._counted
+            and line.candidate.name in self._counts
             and line.failure is None
         ]
         if not lines:
@@ -69,12 +69,11 @@ class AdderCandidates:
         return self.unbeaten(neighbours(leader.candidate.name))
 
 
-def _candidate(spec: str, *, as_written: bool) -> Candidate:
-    return Candidate.of(build_adder(spec), as_written=as_written)
-
-
-def _counts(candidate: Candidate) -> tuple[int, ...]:
-    return *candidate.counts.summary().values(), candidate.gates
+def _counted(spec: str, *, as_written: bool) -> tuple[Candidate, tuple[int, ...]]:
+    """The candidate, and its counts as it is built. Rewritten, it may lose its few qubits."""
+    adder = build_adder(spec)
+    counts = (*count(adder).summary().values(), len(adder.gates))
+    return Candidate.of(adder, as_written=as_written), counts
 
 
 def radices(n: int) -> list[int]:

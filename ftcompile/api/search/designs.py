@@ -183,10 +183,12 @@ class Search:
     def _consider(self, entry: Entry, outcome: Outcome) -> None:
         """Add a layout's offers to the findings. If it is a draft, list its refinements."""
         line = self.lines[entry.menu_number]
-        if line.menu.thoroughness.probed:
-            self.findings.add(outcome.offers, entry.bound)
-        else:
+        if not line.menu.thoroughness.probed:
             self.findings.add_unprobed(outcome.offers, entry.bound)
+        elif self.request.lenient:  # It has no probe's price to fall back on, so it keeps all.
+            self.findings.add(outcome.offers, None)
+        else:
+            self.findings.add(outcome.offers, entry.bound)
         if outcome.least_cost is not None and not entry.design.effort:
             slack = line.menu.thoroughness.effort_slack
             cost = max(entry.bound.qubit_rounds, slack * outcome.least_cost)

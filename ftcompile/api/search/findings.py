@@ -31,10 +31,9 @@ class Findings:
 
     @property
     def shortlist(self) -> Shortlist[bytes]:
-        """The answer so far: the kept offers, unless there are none or another is far better."""
-        if not self._kept:
-            return self._set_aside
-        if self._goal.frontier or not self._set_aside:
+        """The answer so far: the kept offers, unless one that was set aside is far cheaper."""
+        least_cost_wanted = self._goal.minimize == "volume" and not self._goal.frontier
+        if not (least_cost_wanted and self._kept and self._set_aside):
             return self._kept
         kept = self._goal.rank(self._kept.best.size)[0]
         set_aside = self._goal.rank(self._set_aside.best.size)[0]

@@ -71,10 +71,12 @@ def test_windows_fail_on_the_shots_that_whole_decoding_fails_on(decoder, kind):
 
 
 @pytest.mark.slow
-def test_an_adder_at_distance_5():
-    lowering = Lowering(compile("gidney:n=2"), 5, NoiseModel.uniform(2e-3))
+@both_rounds
+def test_an_adder_at_distance_5(kind):
+    share = 0.05 if kind == SEVEN_TICK else 0.08
+    lowering = Lowering(compile("gidney:n=2"), 5, NoiseModel.uniform(2e-3), kind=kind)
     whole, failed = failures_on_the_same_shots(lowering, PLAIN, (1,), 1000)
-    assert (failed != whole).sum() < 0.05 * whole.sum()
+    assert (failed != whole).sum() < share * whole.sum()
 
 
 def test_every_single_fault_is_corrected_across_the_windows():
