@@ -146,18 +146,15 @@ def test_the_result_does_not_depend_on_the_workers(options):
     assert one == three
 
 
-def test_a_price_below_its_bound_is_set_aside_unless_it_is_far_the_best():
+def test_a_price_below_its_bound_is_set_aside():
     def offer(rounds):
         return Offer(Size(1, 1, rounds, rounds, rounds), (), rounds, str(rounds).encode())
 
     findings = Findings(Goal())
-    bound = offer(100).size
-    findings.add((offer(95),), bound)
-    assert not findings.shortlist
-    findings.add((offer(110),), bound)
+    findings.add((offer(95), offer(110)), offer(100).size)
     assert findings.shortlist.best.item == b"110"
-    findings.add((offer(50),), bound)
-    assert findings.shortlist.best.item == b"50"
+    findings.add((offer(95),), None)
+    assert findings.shortlist.best.item == b"95"
 
 
 def interrupting(texts):

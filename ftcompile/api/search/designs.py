@@ -87,6 +87,13 @@ class Search:
 
     def _squeeze(self, tight_entries: list[Entry]) -> None:
         """Probe the smallest chip of each line whose entries are still wanted, and search them."""
+        if self.findings.shortlist and not self.request.goal.frontier:
+            # Counts alone say too little of tight chips for one to displace a design that works.
+            tight_entries = [
+                entry
+                for entry in tight_entries
+                if self.lines[entry.menu_number].menu.thoroughness.probed
+            ]
         numbers = sorted({entry.menu_number for entry in filter(self._is_wanted, tight_entries)})
         probes = [(self.lines[number], self.lines[number].smallest_probe()) for number in numbers]
         for line, outcome in self._probe(probes):

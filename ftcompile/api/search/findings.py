@@ -9,10 +9,6 @@ from ftcompile.api.search.laying_out import Offer
 from ftcompile.resources.results.choice import PricedDesign
 from ftcompile.resources.search.goal import Goal, Shortlist, Size
 
-_TOO_GOOD_TO_LOSE = 0.75
-"""A price that was set aside is taken after all if it is below this share of the best other one.
-Then a forecast was badly wrong, and the saving matters more than agreement."""
-
 
 class Findings:
     """The best offers so far, each as the JSON of its `Estimate`.
@@ -22,27 +18,16 @@ class Findings:
 
     def __init__(self, goal: Goal) -> None:
         self._goal = goal
-        self._kept: Shortlist[bytes] = Shortlist(goal)
-        self._set_aside: Shortlist[bytes] = Shortlist(goal)
+        self.shortlist: Shortlist[bytes] = Shortlist(goal)
         self._to_beat: Shortlist[None] = Shortlist(goal)
         """What a bound must beat: the kept sizes, and the forecasts of unprobed ones."""
         self.designs: dict[PricedDesign, None] = {}
         """Every price that was kept or was beaten, in order."""
 
     @property
-    def shortlist(self) -> Shortlist[bytes]:
-        """The answer so far: the kept offers, unless one that was set aside is far cheaper."""
-        least_cost_wanted = self._goal.minimize == "volume" and not self._goal.frontier
-        if not (least_cost_wanted and self._kept and self._set_aside):
-            return self._kept
-        kept = self._goal.rank(self._kept.best.size)[0]
-        set_aside = self._goal.rank(self._set_aside.best.size)[0]
-        return self._set_aside if set_aside < _TOO_GOOD_TO_LOSE * kept else self._kept
-
-    @property
     def rivals(self) -> Shortlist[None]:
         """What a price must beat to be of any use."""
-        return self._kept.sizes_only()
+        return self.shortlist.sizes_only()
 
     def may_win(self, bound: Size) -> bool:
         """Whether a design with this bound is worth laying out."""
@@ -53,10 +38,8 @@ class Findings:
         for size, tie_break, design, estimate in offers:
             if bound is None or size.is_nowhere_below(bound):
                 self.designs[design] = None
-                self._kept = self._kept.adding(size, tie_break, estimate)
+                self.shortlist = self.shortlist.adding(size, tie_break, estimate)
                 self._to_beat = self._to_beat.adding(size, tie_break, None)
-            elif self._kept.wants(size):
-                self._set_aside = self._set_aside.adding(size, tie_break, estimate)
 
     def add_unprobed(self, offers: tuple[Offer, ...], forecast: Size) -> None:
         """Keep the offers of a circuit that is too large to probe.
@@ -64,7 +47,7 @@ class Findings:
         Its forecasts rest on counts alone, so they say little about a real cost, but they can be
         compared. Once a design gives a good offer, only those with a better forecast are laid out.
         """
-        if any(self._kept.wants(offer.size) for offer in offers):
+        if any(self.shortlist.wants(offer.size) for offer in offers):
             just_better = Size(*(figure * (1 - 1e-9) for figure in forecast))
             self._to_beat = self._to_beat.adding(just_better, (), None)
         self.add(offers, None)
