@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ftcompile.api.load import Source, circuit_of
+from ftcompile.api.load import Source, circuit_with_rotations
 from ftcompile.circuits import builder
 from ftcompile.circuits.circuit import Circuit
 
@@ -27,7 +27,7 @@ class Builder(builder.Builder):
         """Apply another circuit, with its Logical-Ands kept and its ancillas shared.
 
         Args:
-            source: Anything that `load` takes.
+            source: Anything that `load` takes. Its rotations stay rotations.
             inverse: Run it backwards. Its outputs must then be given, and end in 0. Those that an
                 earlier `append` took are released.
             registers: The qubits for each of its registers, by name. One that starts in 0 may be
@@ -42,7 +42,7 @@ class Builder(builder.Builder):
         >>> builder.append("less-than:n=2", a=a, b=b)
         {'a': [0, 1], 'b': [2, 3], 'out': [4]}
         """
-        return super().append(circuit_of(source), inverse=inverse, **registers)
+        return super().append(circuit_with_rotations(source), inverse=inverse, **registers)
 
     def _invert(self, circuit: Circuit) -> Circuit:
         from ftcompile.arithmetic.spec import build_inverse

@@ -1,10 +1,9 @@
 """What a source's circuit costs, before any layout."""
 
-from dataclasses import astuple
 from operator import sub
 from typing import Unpack
 
-from ftcompile.api.load import Source, circuit_of
+from ftcompile.api.load import Source, circuit_to_count
 from ftcompile.api.options.compile import ReadKeywords
 from ftcompile.circuits import counts
 from ftcompile.circuits.counts import Counts
@@ -15,12 +14,12 @@ def count(source: Source, **keywords: Unpack[ReadKeywords]) -> Counts:
 
     Args:
         source: Anything that `load` takes.
-        rotation_error, zero: As in `load`.
+        rotation_error, zero: As in `load`. Without an error, rotations are counted as they are.
 
     >>> count("gidney:n=16")
     Counts(qubits=47, t_count=60, t_depth=16, reaction_depth=30)
     """
-    return counts.count(circuit_of(source, **keywords))
+    return counts.count(circuit_to_count(source, **keywords))
 
 
 def count_steps(spec: str) -> dict[str, Counts]:
@@ -28,9 +27,9 @@ def count_steps(spec: str) -> dict[str, Counts]:
     from ftcompile.adders.spec import Spec
 
     steps = {}
-    before = (0, 0, 0, 0)
+    before: tuple[int, ...] = (0, 0, 0, 0)
     for prefix in Spec.parse(spec).prefixes():
-        after = astuple(counts.count(prefix))
+        after = tuple(counts.count(prefix).summary().values())
         steps[prefix.name] = Counts(*map(sub, after, before))
         before = after
     return steps

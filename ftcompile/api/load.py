@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Unpack
 
 from ftcompile.api.options.compile import ReadKeywords
+from ftcompile.api.rotations import synthesise
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.validate import first_problem
 from ftcompile.errors import InputError
@@ -14,7 +15,7 @@ from ftcompile.importers import registry
 from ftcompile.importers.registry import ForeignCircuit
 from ftcompile.importers.zero import Qubits, starting_in_zero
 from ftcompile.layout.model import Layout
-from ftcompile.support.arguments import check_keywords
+from ftcompile.support.arguments import check_keywords, given
 from ftcompile.support.files import as_path
 
 Source = str | Path | Circuit | Layout | ForeignCircuit
@@ -38,7 +39,20 @@ def load(
     >>> load("qreg q[3]; cx q[0], q[2];", zero="q[2]").registers[-1]
     Register(name='q_2', start=2, size=1, role='output')
     """
-    loaded = _load(as_path(source) if isinstance(source, PathLike) else source, rotation_error)
+    loaded = _load(source, rotation_error)
+    if isinstance(loaded, Circuit):
+        loaded = synthesise(loaded, rotation_error)
+    return _with_zeros(loaded, zero)
+
+
+def load_with_rotations(source: Source, *, zero: Qubits | None = None) -> Circuit | Layout:
+    """As `load`, but rotations stay in the circuit as gates."""
+    from ftcompile.importers.shared.assembly import KEEP_ROTATIONS
+
+    return _with_zeros(_load(source, KEEP_ROTATIONS), zero)
+
+
+def _with_zeros(loaded: Circuit | Layout, zero: Qubits | None) -> Circuit | Layout:
     if zero is None:
         return loaded
     if isinstance(loaded, Layout):
@@ -47,7 +61,9 @@ def load(
 
 
 def _load(source: Source, rotation_error: float | None) -> Circuit | Layout:
-    if isinstance(source, Circuit) and (problem := first_problem(source)):
+    if isinstance(source, PathLike):
+        source = as_path(source)
+    if isinstance(source, Circuit) and (problem := first_problem(source, allow_rotations=True)):
         raise InputError(f"{source.name}: {problem}")
     if isinstance(source, Circuit | Layout):
         return source
@@ -98,7 +114,23 @@ def _is_file(name: str | Path) -> bool:
 def circuit_of(source: Source, **keywords: Unpack[ReadKeywords]) -> Circuit:
     """The source's circuit. A layout gives the one it was compiled from."""
     check_keywords(keywords, ReadKeywords.__annotations__)
-    loaded = load(source, **keywords)
+    return _circuit_in(load(source, **keywords))
+
+
+def circuit_with_rotations(source: Source, *, zero: Qubits | None = None) -> Circuit:
+    """As `circuit_of`, but rotations stay in the circuit as gates."""
+    return _circuit_in(load_with_rotations(source, zero=zero))
+
+
+def circuit_to_count(source: Source, **keywords: Unpack[ReadKeywords]) -> Circuit:
+    """The source's circuit, with its rotations synthesised only if the keywords say how."""
+    check_keywords(keywords, ReadKeywords.__annotations__)
+    if given(**keywords).keys() <= {"zero"}:
+        return circuit_with_rotations(source, zero=keywords.get("zero"))
+    return circuit_of(source, **keywords)
+
+
+def _circuit_in(loaded: Circuit | Layout) -> Circuit:
     return loaded if isinstance(loaded, Circuit) else checked_layout(loaded).circuit
 
 

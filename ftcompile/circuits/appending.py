@@ -173,4 +173,4 @@ def _moved(gates: Iterable[Gate], wire_of: list[int], first_bit: int) -> Iterato
         if when is not None:
             when = Condition(tuple([b + first_bit for b in when.bits]), when.values, when.xor)
         wires = tuple([wire_of[qubit] for qubit in gate.qubits])
-        yield Gate(gate.name, wires, bit, when)
+        yield replace(gate, qubits=wires, bit=bit, condition=when)

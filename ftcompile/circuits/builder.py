@@ -8,12 +8,13 @@ from typing import TypeVar
 from msgspec.structs import replace
 
 from ftcompile.circuits import appending, inversion
-from ftcompile.circuits.circuit import Addition, Arithmetic, Circuit, Condition, Gate
+from ftcompile.circuits.circuit import Addition, Arithmetic, Circuit, Condition, Gate, Rotation
 from ftcompile.circuits.draft import Draft, DraftRegister, Numbers, listed
 from ftcompile.circuits.limits import MAX_QUBITS
 from ftcompile.circuits.names import unused_name
+from ftcompile.circuits.phases import exact_word
 from ftcompile.circuits.tabulation import Function, tabulate
-from ftcompile.circuits.validate import condition_problem, promise_problem
+from ftcompile.circuits.validate import condition_problem, is_angle, promise_problem
 from ftcompile.circuits.wiring import Instruction
 from ftcompile.errors import InputError
 
@@ -103,6 +104,43 @@ class Builder:
     def tdg(self, *qubits: int) -> None:
         """Apply T† to each qubit."""
         self._each("tdg", qubits)
+
+    def rz(self, angle: float, *qubits: int) -> None:
+        """Apply exp(−i·angle·Z/2) to each qubit. The angle is in radians."""
+        self._rotate("rz", angle, qubits, before=(), after=())
+
+    def rx(self, angle: float, *qubits: int) -> None:
+        """Apply exp(−i·angle·X/2) to each qubit."""
+        self._rotate("rx", angle, qubits, before=("h",), after=("h",))
+
+    def ry(self, angle: float, *qubits: int) -> None:
+        """Apply exp(−i·angle·Y/2) to each qubit."""
+        self._rotate("ry", angle, qubits, before=("sdg", "h"), after=("h", "s"))
+
+    def _rotate(
+        self,
+        action: str,
+        angle: float,
+        qubits: Sequence[int],
+        before: Sequence[str],
+        after: Sequence[str],
+    ) -> None:
+        """A Z rotation, between the gates that change the basis."""
+        if not is_angle(angle):
+            raise InputError(f"{action}: the angle is {angle!r:.40}; give a finite number first")
+        if not qubits:
+            raise InputError(f"{action}: give the angle and then qubits, as in {action}(0.3, q[0])")
+        self._draft.check(action, qubits)
+        condition = self._draft.condition
+        word = exact_word(float(angle))
+        for name in before:
+            self._each(name, qubits)
+        if word is None:
+            self._draft.instructions += [
+                Rotation("rz", (qubit,), None, condition, float(angle)) for qubit in qubits
+            ]
+        for name in (*(word or ()), *after):
+            self._each(name, qubits)
 
     def reset(self, *qubits: int) -> None:
         """Put each qubit in 0, whatever it held."""

@@ -12,7 +12,7 @@ GATE_SIZES = {
     **dict.fromkeys(("cx", "cz", "swap"), 2),
     **dict.fromkeys(("ccx", "and", "unand"), 3),
 }
-"""Every gate, with the number of its qubits. The target comes last.
+"""Every gate but the `Rotation`, with the number of its qubits. The target comes last.
 
 `and` is a Toffoli onto a qubit known to be 0 (4 T). `unand` is a Toffoli onto a qubit known to hold
 the AND of its controls (no T, one measurement). Neither may carry a condition.
@@ -40,6 +40,15 @@ class Gate(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
     qubits: tuple[int, ...]
     bit: int | None = None
     condition: Condition | None = None
+
+
+class Rotation(Gate, frozen=True):
+    """The gate `rz`: exp(−i·angle·Z/2) on one qubit, up to a global phase.
+
+    It must be *synthesised*, which replaces it by other gates, before the circuit is laid out.
+    """
+
+    angle: float = 0.0
 
 
 class Register(Struct, frozen=True, forbid_unknown_fields=True):
@@ -175,6 +184,11 @@ class Circuit(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tru
     @property
     def bits(self) -> int:
         return sum(register.size for register in self.bit_registers)
+
+    @property
+    def rotation_count(self) -> int:
+        """The rotations that are yet to be synthesised."""
+        return sum(gate.name == "rz" for gate in self.gates)
 
     @property
     def garbage(self) -> tuple[Register, ...]:

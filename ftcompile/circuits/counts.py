@@ -1,6 +1,7 @@
 """What a circuit costs before it is laid out."""
 
-from dataclasses import asdict, dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 
 from ftcompile.circuits.circuit import Circuit, Gate
 from ftcompile.circuits.lowering import COMPOSITE, expand
@@ -15,16 +16,33 @@ class Counts:
     target, and a conditional gate waits for its outcome. `reaction_depth` is the longest chain of
     classical decisions. It counts one for a measurement that a later gate depends on, and one for
     a run of T gates with no Hadamard between them, such as a Logical-And or a Toffoli.
+
+    `toffoli_count` includes the Logical-Ands. `rotation_count` is the rotations that are yet to be
+    synthesised, whose T gates are in none of the other counts.
     """
 
     qubits: int
     t_count: int
     t_depth: int
     reaction_depth: int
+    toffoli_count: int = field(default=0, compare=False, kw_only=True)
+    rotation_count: int = field(default=0, kw_only=True)
 
     def summary(self) -> dict[str, int]:
-        """The counts by name."""
-        return asdict(self)
+        """The four counts of the Clifford+T form by name, and the rotations if there are any."""
+        figures = {
+            "qubits": self.qubits,
+            "t_count": self.t_count,
+            "t_depth": self.t_depth,
+            "reaction_depth": self.reaction_depth,
+        }
+        if self.rotation_count:
+            figures["rotation_count"] = self.rotation_count
+        return figures
+
+    def __repr__(self) -> str:
+        figures = ", ".join(f"{name}={value}" for name, value in self.summary().items())
+        return f"Counts({figures})"
 
     def _repr_html_(self) -> str:
         return figures_html(self.summary())
@@ -44,7 +62,15 @@ def count(circuit: Circuit) -> Counts:
         elif not clocks.apply_whole(gate):
             for part in expand(gate, -1):
                 clocks.apply(part)
-    return Counts(circuit.qubits, clocks.t_count, clocks.t_depth, clocks.reaction_depth)
+    names = Counter(gate.name for gate in circuit.gates)
+    return Counts(
+        circuit.qubits,
+        clocks.t_count,
+        clocks.t_depth,
+        clocks.reaction_depth,
+        toffoli_count=names["and"] + names["ccx"],
+        rotation_count=names["rz"],
+    )
 
 
 class _Clocks:
@@ -97,7 +123,7 @@ class _Clocks:
             if qubit not in self._runs:
                 self._reactions[qubit] += 1
                 self._runs[qubit] = {qubit}
-        elif name in ("h", "measure", "reset"):
+        elif name in ("h", "rz", "measure", "reset"):
             for member in self._runs.get(qubit, ()):
                 del self._runs[member]
             if gate.bit is not None:

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, NoReturn
 
+from msgspec.structs import replace
+
 from ftcompile.circuits.circuit import Circuit, Condition, Gate, Register, Role
 from ftcompile.circuits.gadgets import Gadget, measure_away
 from ftcompile.circuits.lowering import outcome_names
@@ -247,4 +249,4 @@ def _gates(instructions: list[Instruction], number: Mapping[int, int]) -> Iterat
                 qubits[0], instruction.bit, [sorted(set(pair)) for pair in pairs]
             )
         else:
-            yield Gate(name, qubits, instruction.bit, instruction.condition)
+            yield replace(instruction, qubits=qubits)

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from ftcompile.circuits.circuit import Circuit, Condition, Gate
+from msgspec.structs import replace
+
+from ftcompile.circuits.circuit import Circuit, Condition, Gate, Rotation
 from ftcompile.errors import InputError
 
 _OPPOSITES = {"and": "unand", "s": "sdg", "t": "tdg", "ancilla": "release", "fork": "join"}
@@ -16,6 +18,8 @@ def backwards(gates: Sequence[Gate], action: str) -> list[Gate]:
     for gate in reversed(gates):
         if gate.name in _OPPOSITES:
             gate = Gate(_OPPOSITES[gate.name], gate.qubits, None, gate.condition)
+        elif isinstance(gate, Rotation):
+            gate = replace(gate, angle=-gate.angle)
         elif gate.name in _IRREVERSIBLE:
             raise InputError(
                 f"{action}: a {gate.name} cannot be run backwards; invert its parts one by one"

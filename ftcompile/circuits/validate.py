@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from numbers import Real
 from typing import get_args
 
 from ftcompile.circuits.circuit import (
@@ -15,23 +16,25 @@ from ftcompile.circuits.circuit import (
     Gate,
     Register,
     Role,
+    Rotation,
 )
 from ftcompile.circuits.limits import MAX_BITS, MAX_GATES, MAX_QUBITS
 from ftcompile.circuits.tabulation import MAX_COMPLETE_BITS, SAMPLED_CASES
 
+_ROTATION_SIZES = {"rz": 1}
 _HEXADECIMAL = re.compile(r"(0[xX])?[0-9a-fA-F]+")
 
 
-def first_problem(circuit: Circuit) -> str | None:
+def first_problem(circuit: Circuit, *, allow_rotations: bool = False) -> str | None:
     """Say what is wrong with the circuit's form, or return None. No gate is simulated.
 
     >>> first_problem(Circuit("bad", (Register("q", 0, 2),), (Gate("cx", (0, 2)),)))
     'gate 0 (cx) acts on qubit 2, but there are 2 qubits'
     """
-    return next(_problems(circuit), None)
+    return next(_problems(circuit, allow_rotations), None)
 
 
-def _problems(circuit: Circuit) -> Iterator[str]:
+def _problems(circuit: Circuit, allow_rotations: bool) -> Iterator[str]:
     yield from _register_problems(circuit.registers, "qubit", MAX_QUBITS)
     yield from _register_problems(circuit.bit_registers, "bit", MAX_BITS)
     if not (math.isfinite(circuit.rotation_error) and circuit.rotation_error >= 0):
@@ -44,7 +47,9 @@ def _problems(circuit: Circuit) -> Iterator[str]:
     for index, gate in enumerate(circuit.gates):
         if not isinstance(gate, Gate):
             yield f"gate {index} is a {type(gate).__name__}, not a Gate; write it with a Builder"
-        elif gate.name not in GATE_SIZES:
+        elif isinstance(gate, Rotation) and not allow_rotations:
+            yield f"gate {index} is a rotation that has not been synthesised"
+        elif gate.name not in (_ROTATION_SIZES if isinstance(gate, Rotation) else GATE_SIZES):
             yield f"gate {index} has the unknown name {str(gate.name)[:40]!r}"
         elif problem := _gate_problem(gate, qubits, bits):
             yield f"gate {index} ({gate.name}) {problem}"
@@ -72,7 +77,9 @@ def _register_problems(registers: tuple[Register, ...], unit: str, limit: int) -
 
 
 def _gate_problem(gate: Gate, qubits: int, bits: int) -> str | None:
-    size = GATE_SIZES[gate.name]
+    size = GATE_SIZES.get(gate.name) or _ROTATION_SIZES[gate.name]
+    if isinstance(gate, Rotation) and not is_angle(gate.angle):
+        return "needs a finite angle"
     if not isinstance(gate.qubits, tuple | list):
         return "needs a tuple of qubits"
     if len(gate.qubits) != size:
@@ -94,6 +101,14 @@ def _gate_problem(gate: Gate, qubits: int, bits: int) -> str | None:
     if gate.name in ("and", "unand"):
         return "may not have a condition"
     return condition_problem(gate.condition, bits)
+
+
+def is_angle(value: object) -> bool:
+    """Whether it is a real number that a float can hold, and finite."""
+    try:
+        return isinstance(value, Real) and math.isfinite(value)
+    except OverflowError:
+        return False
 
 
 def condition_problem(condition: Condition, bits: int) -> str | None:

@@ -5,6 +5,8 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count
 
+from msgspec.structs import replace
+
 from ftcompile.circuits.circuit import Gate
 from ftcompile.circuits.gadgets import Gadget
 
@@ -128,7 +130,7 @@ def assign_qubits(
                 qubit.update((w, pool.take(deadline)) for w in wires if w in untouched)
                 untouched.difference_update(wires)
             qubits = tuple([qubit[wire] for wire in wires])
-            gates.append(Gate(name, qubits, instruction.bit, instruction.condition))
+            gates.append(replace(instruction, qubits=qubits))
             _advance(depths, name, qubits)
     qubit.update((wire, pool.take(0)) for wire in sorted(untouched))
     return gates, qubit, size

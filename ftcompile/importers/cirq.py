@@ -220,7 +220,6 @@ class _Reader:
         self.clean |= {qubit for qubit in fresh - self._used if qubit < self._pool.start}
         if self._open_conditions:
             template = _with_toffolis(template)
-        self._assembler.has_own_ands = True
         ancillas = [self._pool.take() for _ in range(template.qubits - len(own))]
         self._assembler.apply(template, (*self._indices(operation), *ancillas))
         self._pool.give_back(ancillas)

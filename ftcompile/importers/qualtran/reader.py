@@ -38,7 +38,6 @@ def from_qualtran(
 
     def read(assembler: Assembler) -> None:
         assembler.where = lambda: f"bloq {quoted(name)}"
-        assembler.has_own_ands = True
         template = flattened(source, assembler.tolerance, routines)
         assembler.admit(template, "a rotation in it")
         qubits: list[int] = []

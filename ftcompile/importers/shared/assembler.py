@@ -5,15 +5,14 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
-from ftcompile.circuits.circuit import Circuit, Condition, Gate, Register, Role
-from ftcompile.circuits.gadgets import measure_away
+from ftcompile.circuits.circuit import Circuit, Condition, Gate, Register, Role, Rotation
 from ftcompile.circuits.limits import MAX_BITS, MAX_GATES, MAX_QUBITS, check_gates, check_limit
 from ftcompile.circuits.names import unused_name
 from ftcompile.errors import InputError
 from ftcompile.importers.shared.ancillas import AncillaLender
 from ftcompile.importers.shared.conditions import ALWAYS, TRUE, Predicate, conjoin, either, negation
 from ftcompile.synthesis.decomposition.actions import Actions
-from ftcompile.synthesis.decomposition.decompose import Rotation, decompose
+from ftcompile.synthesis.decomposition.decompose import decompose
 from ftcompile.synthesis.decomposition.templates import Deferred, Operand, Template, rows
 from ftcompile.synthesis.rotations.gridsynth import is_dyadic, refusal
 
@@ -40,8 +39,6 @@ class Assembler:
         """The error of all angles that were taken for exact ones."""
         self.inherited_error = 0.0
         """The error of approximations made before the source was written."""
-        self.has_own_ands = False
-        """Whether the source has Logical-Ands itself, which its rotations may then act on."""
         self.has_rotations = False
         self.rotation_calls: list[tuple[object, str]] = []
         """The place and label of each call whose rotations are refused unless they are joined."""
@@ -225,16 +222,7 @@ class Assembler:
             self.rounding += sum(template.rounding for template in joined if template)
             self._ancillas.forget()
             self._make_deferred()
-        rotations = [gate for gate in self.gates if isinstance(gate, Rotation)]
-        if rotations and self.has_own_ands:
-            self.gates = [part for gate in self.gates for part in self._without_unand(gate)]
-        return rotations
-
-    def _without_unand(self, gate: Gate) -> Iterator[Gate]:
-        """After an approximated rotation, an `unand`'s target may not quite hold the AND."""
-        if gate.name != "unand":
-            return iter((gate,))
-        return measure_away(gate.qubits[2], self.new_bits(1)[0], [gate.qubits[:2]])
+        return [gate for gate in self.gates if isinstance(gate, Rotation)]
 
     def circuit(self, name: str, rotation_error: float) -> Circuit:
         """The settled gates as a circuit, with what was added numbered last."""

@@ -2,15 +2,24 @@
 
 from collections.abc import Callable
 
-from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.circuit import Circuit, Rotation
 from ftcompile.errors import InputError
 from ftcompile.importers.shared.assembler import Assembler
 from ftcompile.importers.shared.wording import located
 from ftcompile.synthesis.decomposition.angles import TOLERANCE
-from ftcompile.synthesis.decomposition.decompose import Rotation
-from ftcompile.synthesis.rotations.gridsynth import approximated, check_rotation_error, refusal
+from ftcompile.synthesis.decomposition.templates import NumberedRotation
+from ftcompile.synthesis.rotations.gridsynth import check_rotation_error, refusal
+from ftcompile.synthesis.rotations.stage import synthesise
 
 Reader = Callable[[Assembler], None]
+
+
+class _Keep(float):
+    """The type of `KEEP_ROTATIONS`, which no number that a user gives can be."""
+
+
+KEEP_ROTATIONS: float = _Keep("inf")
+"""As an importer's `rotation_error`: neither refuse nor synthesise rotations, but keep them."""
 
 
 def assemble(read: Reader, name: str, rotation_error: float | None) -> Circuit:
@@ -19,12 +28,16 @@ def assemble(read: Reader, name: str, rotation_error: float | None) -> Circuit:
     Angles that are all but exact are rounded. If that takes more than its share of
     `rotation_error`, the source is read again with its angles as written.
     """
-    check_rotation_error(rotation_error)
+    keeps_rotations = rotation_error is KEEP_ROTATIONS
+    if not keeps_rotations:
+        check_rotation_error(rotation_error)
     assembler, rotations = _settled(read, TOLERANCE, approximates=rotation_error is not None)
     if rotation_error is None:
         if rotations:
-            place, label = assembler.rotation_calls[rotations[0].call]
-            raise located(refusal(label, rotations[0].angle), place)
+            first = rotations[0]
+            assert isinstance(first, NumberedRotation)
+            place, label = assembler.rotation_calls[first.call]
+            raise located(refusal(label, first.angle), place)
     else:
         share = rotation_error / 2 if rotations else rotation_error
         if assembler.rounding > share:
@@ -33,10 +46,10 @@ def assemble(read: Reader, name: str, rotation_error: float | None) -> Circuit:
     try:
         if rotation_error is not None and error > rotation_error:
             raise InputError(f"its own gates are {error:.2g} from its matrices; allow more error")
-        if rotations and rotation_error is not None:
-            assembler.gates, spent = approximated(assembler.gates, rotation_error - error)
-            error += spent
-        return assembler.circuit(name, error + assembler.inherited_error)
+        circuit = assembler.circuit(name, error + assembler.inherited_error)
+        if rotation_error is None or keeps_rotations:
+            return circuit
+        return synthesise(circuit, rotation_error - error)
     except InputError as problem:
         raise located(problem, assembler.where()) from None
 

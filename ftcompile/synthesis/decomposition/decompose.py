@@ -12,7 +12,7 @@ from math import pi
 
 from msgspec.structs import replace
 
-from ftcompile.circuits.circuit import Gate
+from ftcompile.circuits.circuit import Gate, Rotation
 from ftcompile.circuits.limits import check_gates
 from ftcompile.circuits.phases import PHASE_WORDS
 from ftcompile.synthesis.decomposition.actions import Action, Actions
@@ -23,16 +23,6 @@ Qubits = tuple[int, ...]
 _T_GATES = {"t": 1, "tdg": 1, "and": 4, "ccx": 7}
 _AROUND_X = {"x": ((), ()), "y": (("sdg",), ("s",)), "h": (("s", "h", "t"), ("tdg", "h", "sdg"))}
 """The gates before and after an X that make it each of these, so that only the X needs controls."""
-
-
-class Rotation(Gate, frozen=True):
-    """A Z rotation that is not Clifford+T, waiting to be approximated.
-
-    `call` numbers the statement that it comes from, in case it must be refused.
-    """
-
-    angle: float = 0.0
-    call: int = 0
 
 
 class Rounding(Gate, frozen=True):

@@ -3,10 +3,14 @@
 from collections.abc import Iterator, Sequence
 from itertools import repeat
 
-from msgspec.structs import replace
+from ftcompile.circuits.circuit import Gate, Rotation
+from ftcompile.synthesis.decomposition.decompose import Rounding
 
-from ftcompile.circuits.circuit import Gate
-from ftcompile.synthesis.decomposition.decompose import Rotation, Rounding
+
+class NumberedRotation(Rotation, frozen=True):
+    """A rotation with the number of the statement that it comes from, in case it is refused."""
+
+    call: int = 0
 
 
 class Template:
@@ -30,7 +34,11 @@ class Template:
 
     def numbered(self, call: int) -> "Template":
         """A copy whose rotations know the call that they come from."""
-        gates = [replace(g, call=call) if isinstance(g, Rotation) else g for g in self.gates]
+        gates = []
+        for gate in self.gates:
+            if isinstance(gate, Rotation):
+                gate = NumberedRotation("rz", gate.qubits, angle=gate.angle, call=call)
+            gates.append(gate)
         return Template(gates, self.qubits)
 
 

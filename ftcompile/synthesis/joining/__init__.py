@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from math import inf
 
-from ftcompile.circuits.circuit import Gate
-from ftcompile.synthesis.decomposition.decompose import Rotation, decompose, rotation_count, t_count
+from ftcompile.circuits.circuit import Gate, Rotation
+from ftcompile.synthesis.decomposition.decompose import decompose, rotation_count, t_count
 from ftcompile.synthesis.decomposition.exact_forms import exact_permutation
 from ftcompile.synthesis.decomposition.templates import Deferred, Template
 from ftcompile.synthesis.joining.slices import actions_of, cheapest_slices, price

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ftcompile.circuits.circuit import Gate
+from ftcompile.circuits.circuit import Gate, Rotation
 from ftcompile.synthesis.decomposition.actions import Actions, phase, placed
 from ftcompile.synthesis.decomposition.angles import TOLERANCE
-from ftcompile.synthesis.decomposition.decompose import Rotation, decompose, t_count
+from ftcompile.synthesis.decomposition.decompose import decompose, t_count
 from ftcompile.synthesis.decomposition.library import STANDARD_GATES
 from ftcompile.synthesis.decomposition.matrices import Array, applied
 

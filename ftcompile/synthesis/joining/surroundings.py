@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ftcompile.circuits.circuit import Gate
-from ftcompile.synthesis.decomposition.decompose import Rotation
+from ftcompile.circuits.circuit import Gate, Rotation
 from ftcompile.synthesis.runs import GateRun
 
 MAX_QUBITS = 6

@@ -2,17 +2,16 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import groupby
 
-from ftcompile.circuits.circuit import Gate
+from ftcompile.circuits.circuit import Gate, Rotation
 from ftcompile.circuits.limits import check_gates
 from ftcompile.circuits.phases import EIGHTHS, PHASE_WORDS
 from ftcompile.errors import InputError, NeedsRotationError
 from ftcompile.support.arguments import argument
 from ftcompile.synthesis.decomposition.angles import TOLERANCE, nearest_eighths
-from ftcompile.synthesis.decomposition.decompose import Rotation
 
 Word = tuple[str, ...]
 """The names of gates on one qubit, first gate first."""
@@ -53,7 +52,7 @@ def refusal(label: str, angle: float) -> NeedsRotationError:
     )
 
 
-def approximated(gates: list[Gate], total_error: float) -> tuple[list[Gate], float]:
+def approximated(gates: Sequence[Gate], total_error: float) -> tuple[list[Gate], float]:
     """The gates with a word for each rotation, and the error of all those words."""
     uses = Counter(gate.angle for gate in gates if isinstance(gate, Rotation))
     words, error = approximate_all(uses, total_error, len(gates) - uses.total())
