@@ -6,8 +6,8 @@ One of the `attempts` takes a form of the circuit from `synthesis.recognition` t
 2. `placement` puts the inputs on the sites of a floorplan, which `sizing` chooses if none is given.
 3. `scheduling` gives every task its steps and routes.
 
-The `search` varies the choices of an attempt, and schedules the best again with `feedback`. Then
-`assembly` makes a `Layout` of the schedule with the least volume, which is tiles times steps.
+The `search` begins with one of the `starts`, tries `changes` to it, and schedules the best again
+with `feedback`. Then `assembly` makes a `Layout` of the schedule with the least volume.
 
 Words that all three passes use:
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,14 +15,14 @@ from ftcompile.compiler.lowering.style import Style
 from ftcompile.compiler.lowering.surgery import Surgery
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.placement.annealing import Placement, place
-from ftcompile.compiler.placement.chip import MIN_WORK_SITES, Chip
+from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.placement.families import FAMILIES
 from ftcompile.compiler.placement.interactions import Interactions
 from ftcompile.compiler.placement.stacking import stack
 from ftcompile.compiler.scheduling.ordering import Plan, TaskGraph
 from ftcompile.compiler.scheduling.scheduler import Platform, Schedule, schedule
 from ftcompile.compiler.scheduling.tactics import Tactics
-from ftcompile.compiler.sizing import Sizer, magic_at_once
+from ftcompile.compiler.sizing import FLANKED, Sized, Sizer, magic_at_once, zone_capacity
 from ftcompile.errors import InputError, RoutingError
 from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.floorplan_file import MAX_TILES, read_floorplan
@@ -30,8 +31,6 @@ from ftcompile.synthesis.recognition import Variant, variants
 
 _MAX_VOLUME = 20_000_000_000
 """Scheduling keeps one bit per tile and step, so this takes about 3 GB."""
-_RESIDENT_SHARE = 2 / 3
-"""The share of the work zone in which patches may stay. The rest is for magic states."""
 _CAPACITY_PER_WEIGHT = 4
 """In dense storage a wire spreads over at most one work site in this many, so a Toffoli fits."""
 _HARVEST_FROM_STEPS = 20
@@ -53,7 +52,7 @@ class Attempt:
     """The choices that the search varies."""
 
     family: str
-    """Of the built-in floorplan. It is not used if a floorplan is given."""
+    """Of the built-in floorplan: one of `FAMILIES`, or `FLANKED`."""
     seed: int
     variant: int = 0
     """Which of the equivalent circuits that `synthesis.recognition` offers."""
@@ -69,6 +68,8 @@ class Attempt:
     """The least depth of dense storage, or 0 for none."""
     max_tiles: int | None = None
     """A limit on the built-in floorplan, in place of that in the options."""
+    passed_over: int = 0
+    """How many built-in floorplans that fit, and of which more is expected, are not taken."""
     sweeps: int = 12
     """Of the annealing."""
     urgent_slack: float = 0.1
@@ -116,8 +117,8 @@ class Memo:
         self.variants = variants(circuit)
         self.lowered: dict[tuple[int, Style, int], _Lowered] = {}
         """By variant, style and reaction steps."""
-        self.plans: dict[tuple[int, Style, int, float | None], Plan] = {}
-        """By the same, and earliness."""
+        self.plans: dict[tuple[int, Style, int, float | None, bool], Plan] = {}
+        """By the same, earliness, and whether the order is narrow."""
         self.first_schedules: dict[tuple[CompileOptions, Attempt, Floorplan], Scheduled] = {}
         """The first schedule under some options, with which every effort begins."""
 
@@ -140,6 +141,7 @@ class AttemptRunner:
         """What tells apart the attempts that have been run: their choices and surgery's size."""
         self._begun: set[object] = set()
         """The same, but exact, for those that were run before there was any layout."""
+        self._fitting: dict[object, Sized | None] = {}
 
     @property
     def runs(self) -> int:
@@ -172,8 +174,8 @@ class AttemptRunner:
     def peak_patches(self, attempt: Attempt) -> int:
         """The sites that a built-in floorplan needs."""
         style = self._style(attempt)
-        peak = self._plan(attempt.variant, style, attempt.earliness).peak_patches
-        inputs = len(self._lowered(attempt.variant, style).surgery.inputs)
+        peak = self._plan(attempt, style).peak_patches
+        inputs = len(self.surgery(attempt).inputs)
         if attempt.stack_depth:
             return max(peak, inputs)
         # Discarded inputs need only a tile each, and a lattice has two tiles for each site.
@@ -181,7 +183,27 @@ class AttemptRunner:
 
     def sizes(self, attempt: Attempt) -> list[int]:
         """The tiles of each built-in floorplan that some limit would give the attempt."""
-        return [_tiles(floorplan) for floorplan in self._floorplans(attempt)]
+        sizes: list[int] = []
+        for sized in self._floorplans(attempt):
+            if not sizes or sized.tiles < sizes[-1]:
+                sizes.append(sized.tiles)
+        return sizes
+
+    def surgery(self, attempt: Attempt) -> Surgery:
+        """What the attempt lowers the circuit to, if no work zone limits its tasks."""
+        return self._lowered(attempt.variant, self._style(attempt)).surgery
+
+    def lacks_factories(self, attempt: Attempt) -> bool:
+        """Whether the attempt meets the limit on tiles, but only by giving up factories."""
+        fitting = self._first_that_fits(attempt)
+        if fitting is None or not fitting.factories:
+            return False
+        return fitting.factories != next(self._floorplans(attempt)).factories
+
+    def expected_volume(self, attempt: Attempt) -> float:
+        """A rough figure, found without scheduling. It is infinite if no floorplan fits."""
+        sized = self._first_that_fits(attempt)
+        return math.inf if sized is None else sized.expected_volume
 
     def run(
         self, attempt: Attempt, volume_to_beat: float, report: Callable[[int, int], None]
@@ -195,11 +217,10 @@ class AttemptRunner:
         style = self._style(attempt)
         capacity = None
         if attempt.stack_depth:
-            capacity = max(round(_RESIDENT_SHARE * len(chip.work_sites)), MIN_WORK_SITES)
-            weight = max(min(attempt.max_weight, capacity // _CAPACITY_PER_WEIGHT), 1)
-            style = style._replace(max_weight=weight, max_width=capacity)
+            capacity = zone_capacity(len(chip.work_sites), attempt.family, self.surgery(attempt))
+            style = self._style_within(attempt, capacity)
         surgery, task_graph, interactions = self._lowered(attempt.variant, style)
-        plan = self._plan(attempt.variant, style, attempt.earliness)
+        plan = self._plan(attempt, style)
         urgent = task_graph.urgent(attempt.urgent_slack * task_graph.steps)
         tactics = Tactics(
             urgent, attempt.lead_steps, attempt.detour_tiles, attempt.harvest, capacity
@@ -234,7 +255,7 @@ class AttemptRunner:
             return first._replace(attempt=attempt) if first.volume < volume_to_beat else None
 
         if capacity:
-            placement = stack(interactions, chip, capacity)
+            placement = stack(interactions, chip, capacity, surgery.merged_patches(plan.order))
         else:
             placement = place(interactions, chip, attempt.sweeps, attempt.seed)
         platform = Platform(chip, options.supply, options.reaction_steps)
@@ -258,6 +279,14 @@ class AttemptRunner:
             as_written=self.options.as_written,
         )
 
+    def _style_within(self, attempt: Attempt, capacity: int) -> Style:
+        """A style in which every task fits a work zone of that capacity."""
+        style = self._style(attempt)
+        weight = max(min(attempt.max_weight, capacity // _CAPACITY_PER_WEIGHT), 1)
+        if weight == attempt.max_weight and self.surgery(attempt).widest <= capacity:
+            return style
+        return style._replace(max_weight=weight, max_width=capacity)
+
     def _lowered(self, variant: int, style: Style) -> _Lowered:
         key = (variant, style, self.options.reaction_steps)
         if key not in self._memo.lowered:
@@ -267,20 +296,33 @@ class AttemptRunner:
             self._memo.lowered[key] = _Lowered(surgery, task_graph, Interactions(surgery))
         return self._memo.lowered[key]
 
-    def _plan(self, variant: int, style: Style, earliness: float | None) -> Plan:
-        key = (variant, style, self.options.reaction_steps, earliness)
+    def _plan(self, attempt: Attempt, style: Style) -> Plan:
+        narrow = bool(attempt.stack_depth)
+        key = (attempt.variant, style, self.options.reaction_steps, attempt.earliness, narrow)
         if key not in self._memo.plans:
-            self._memo.plans[key] = self._lowered(variant, style).task_graph.plan(earliness)
+            task_graph = self._lowered(attempt.variant, style).task_graph
+            self._memo.plans[key] = task_graph.plan(attempt.earliness, narrow=narrow)
         return self._memo.plans[key]
 
     def _built_in(self, attempt: Attempt) -> Floorplan:
-        limit = attempt.max_tiles or self.options.max_tiles
-        for floorplan in self._floorplans(attempt):
-            if limit is None or _tiles(floorplan) <= limit:
-                return floorplan
-        raise RoutingError(f"no {attempt.family} floorplan fits in {limit:,} tiles")
+        sized = self._first_that_fits(attempt)
+        if sized is None:
+            raise RoutingError(f"no {attempt.family} floorplan fits in the tiles that are allowed")
+        name = "dense" if attempt.family == FLANKED else attempt.family
+        return Floorplan(name, tuple(sized.rows))
 
-    def _floorplans(self, attempt: Attempt) -> Iterator[Floorplan]:
+    def _first_that_fits(self, attempt: Attempt) -> Sized | None:
+        limit = attempt.max_tiles or self.options.max_tiles or math.inf
+        # Most changes to an attempt leave its floorplan alone.
+        sizes = (attempt.family, attempt.spare_scale, attempt.factory_scale, attempt.stack_depth)
+        surgery = (attempt.variant, attempt.max_weight, self.peak_patches(attempt))
+        key = (surgery, sizes, limit, attempt.passed_over)
+        if key not in self._fitting:
+            fitting = (sized for sized in self._floorplans(attempt) if sized.tiles <= limit)
+            self._fitting[key] = next(islice(fitting, attempt.passed_over, None), None)
+        return self._fitting[key]
+
+    def _floorplans(self, attempt: Attempt) -> Iterator[Sized]:
         task_graph = self._lowered(attempt.variant, self._style(attempt)).task_graph
         sizer = Sizer(task_graph, self.peak_patches(attempt), self.options)
         return sizer.floorplans(

@@ -13,6 +13,7 @@ from ftcompile.adders.spec import build_adder
 from ftcompile.compiler.assembly import assemble
 from ftcompile.compiler.attempts import Attempt, AttemptRunner, Memo
 from ftcompile.compiler.search import compile_circuit
+from ftcompile.compiler.sizing import FLANKED
 from ftcompile.errors import RoutingError
 from ftcompile.layout.floorplan import Floorplan
 from tests.checks.samples import random_circuit
@@ -36,7 +37,7 @@ def any_layout(seed):
         closed=repeatable and random.random() < 0.3,
     )
     runner = AttemptRunner(circuit, options)
-    family = random.choice(["compact", "compact", "linear", "paired", "sparse", "dense", "dense"])
+    family = random.choice(["compact", "compact", "linear", "paired", "sparse", "dense", FLANKED])
     attempt = Attempt(
         family,
         seed,
@@ -44,7 +45,7 @@ def any_layout(seed):
         max_weight=random.randint(1, 4),
         earliness=random.choice([None, 0, 0.5, 1]),
         spare_scale=random.choice([0, 0.3, 1]),
-        stack_depth=random.randint(1, 4) * (family == "dense"),
+        stack_depth=random.randint(1, 4) * (family in ("dense", FLANKED)),
         urgent_slack=random.choice([-1, 0.1, 1]),
         lead_steps=random.choice([0, 3, 8]),
         detour_tiles=random.choice([2, 4, 20]),

@@ -4,12 +4,13 @@ A task names the bits that it produces. The scheduler defines them from the raw 
 merges it chooses, so the Pauli frame does not depend on those choices.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from ftcompile.compiler.lowering.logic import Logic, Parity
-from ftcompile.compiler.lowering.products import Product, patch_of
+from ftcompile.compiler.lowering.products import Product, patch_of, patches_of
 from ftcompile.layout.model import Basis, State
 from ftcompile.layout.supply import Magic
 
@@ -126,6 +127,30 @@ class Surgery:
     def ccz_states(self) -> int:
         return sum(isinstance(task, CczInjection) for task in self.tasks)
 
+    @cached_property
+    def merges(self) -> int:
+        """How many merges it takes at the least."""
+        return sum(map(_merges, self.tasks))
+
+    @cached_property
+    def widest(self) -> int:
+        """The most factors in one task."""
+        return max([len(task.factors) for task in self.tasks], default=0)
+
+    @cached_property
+    def waiting_inputs(self) -> set[int]:
+        """The inputs that are never merged, and yet need a site."""
+        merged = self.merged_patches(range(len(self.tasks)))
+        return set(self.inputs).difference(merged, self.discarded_inputs)
+
+    def merged_patches(self, order: Iterable[int]) -> list[int]:
+        """The patches that are ever merged, by their first merge when tasks run in that order."""
+        patches: dict[int, None] = {}
+        for index in order:
+            if not isinstance(self.tasks[index], Release):
+                patches.update(dict.fromkeys(patches_of(self.tasks[index].factors)))
+        return list(patches)
+
     @property
     def magic(self) -> dict[Magic, int]:
         """How many of each kind of magic state it takes, for the kinds that it does take."""
@@ -143,6 +168,14 @@ class Surgery:
         merged = {f for task in self.tasks if not isinstance(task, Release) for f in task.factors}
         read = {task.patch for task in self.tasks if isinstance(task, Release)}
         return read.intersection(self.inputs).difference(map(patch_of, merged))
+
+
+def _merges(task: Task) -> int:
+    if isinstance(task, Injections):
+        return len(task.parts)
+    if isinstance(task, CczInjection | Coupling):
+        return len(task.products)
+    return 1 if isinstance(task, Copy) else 0
 
 
 def produced_bits(task: Task) -> tuple[int, ...]:

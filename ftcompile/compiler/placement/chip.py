@@ -59,7 +59,9 @@ class Chip:
         self.needs_turns = len(self.work_sites) < len(self.sites)
         """Whether some site shows the corridor only one of its patch's Paulis."""
         self.stacks = self._stacks(set(data + spare).difference(self.corridor, self.sites))
-        stacked = {tile for stack in self.stacks for tile in stack}
+        self.front_of = {tile: stack[0] for stack in self.stacks for tile in stack}
+        """By tile of a stack: that stack's tile beside the corridor."""
+        stacked = set(self.front_of)
         reached = set(self.sites)
         if len(self.work_sites) >= MIN_WORK_SITES:
             reached |= stacked

@@ -1,24 +1,58 @@
-"""Where the inputs start in dense storage: those that are needed first, nearest the work zone."""
+"""Where the inputs start in dense storage, so that each is on top when it is needed."""
+
+from itertools import zip_longest
 
 from ftcompile.compiler.placement.annealing import Placement
 from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.placement.interactions import Interactions
 
+_SIDE_BY_SIDE = 2
+"""Stacks that are emptied together. Each gives up a patch a step, but is of no use for storing
+others until it is empty."""
 
-def stack(interactions: Interactions, chip: Chip, capacity: int) -> Placement:
-    """Put the first inputs in the work zone, and fill the stacks from the farthest tile."""
+
+def stack(interactions: Interactions, chip: Chip, capacity: int, used: list[int]) -> Placement:
+    """`used` has the patches that are ever merged, in the order of their first merges.
+
+    The first inputs start in the work zone, and those that only wait at the backs of the stacks.
+    The rest fill whole stacks, which leaves other stacks empty for the patches that are put away.
+    """
     data = set(chip.data_sites)
     centre = chip.work_centre
     work = sorted(data.intersection(chip.work_sites), key=lambda t: (chip.span([t, centre]), t))
-    stacks = sorted(chip.stacks, key=lambda stack: -chip.span([stack[0], centre]))
-    slots = [tile for stack in stacks for tile in reversed(stack) if tile in data]
-    inputs = [patch for patch in interactions.patches if patch in interactions.inputs]
+    nearest_first = sorted(chip.stacks, key=lambda stack: chip.span([stack[0], centre]))
+    stacks = [[tile for tile in stack if tile in data] for stack in nearest_first]
 
-    in_zone = min(capacity, len(work), len(inputs))
-    order = [*inputs[:in_zone], *reversed(inputs[in_zone:])]
-    tiles = [*work[:in_zone], *slots, *work[in_zone:]]
+    active = [patch for patch in used if patch in interactions.inputs]
+    inputs = active + sorted(interactions.inputs.difference(used))
+    early = len(interactions.inputs.intersection(used[:capacity]))
+    overflow = len(inputs) - sum(map(len, stacks))
+    in_zone = min(max(early, overflow), len(work))
+
     sites = dict.fromkeys(interactions.patches, centre)
-    sites.update(zip(order, tiles, strict=False))
+    sites.update(zip(inputs[:in_zone], work, strict=False))
+    waiting = inputs[max(in_zone, len(active)) :]
+    sites.update(zip(waiting, _backs(stacks[::-1]), strict=False))
+    taken = {sites[patch] for patch in waiting}
+    stacks = [[tile for tile in stack if tile not in taken] for stack in stacks]
+    stacks = [stack for stack in stacks if stack]
+
+    rest = active[in_zone:]
+    for first in range(0, len(stacks), _SIDE_BY_SIDE):
+        slots = _backs(stacks[first : first + _SIDE_BY_SIDE])
+        sites.update(zip(reversed(rest[: len(slots)]), slots, strict=False))
+        rest = rest[len(slots) :]
+
     placement = Placement({patch: chip.tile(site) for patch, site in sites.items()}, interactions)
     placement.place_discarded(chip)
     return placement
+
+
+def _backs(stacks: list[list[int]]) -> list[int]:
+    """The tiles of some stacks, layer by layer from the back.
+
+    >>> _backs([[1, 2, 3], [4, 5]])
+    [3, 5, 2, 4, 1]
+    """
+    layers = zip_longest(*map(reversed, stacks))
+    return [tile for layer in layers for tile in layer if tile is not None]

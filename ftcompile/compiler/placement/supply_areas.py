@@ -58,7 +58,7 @@ def _with_bands(rows: list[str], marks: str, count: int, width: int, height: int
     rows = [row.ljust(chip_width, ROUTING) for row in rows]
     corridors = [y for y, row in enumerate(rows) if set(row) == {ROUTING}]
     for band in reversed(range(bands)):
-        row = _band_row(chip_width, marks, _even_share(count, band, bands), width)
+        row = _band_row(chip_width, marks, even_share(count, band, bands), width)
         at = corridors[(2 * band + 1) * len(corridors) // (2 * bands)]
         rows[at:at] = [ROUTING * chip_width] + [row] * height
     return rows
@@ -85,13 +85,13 @@ def _band_row(chip_width: int, marks: str, blocks: int, width: int) -> str:
     unused = chip_width - blocks * (width + 1) + 1
     pieces = []
     for block in range(blocks):
-        padding = _even_share(unused, block, blocks)
+        padding = even_share(unused, block, blocks)
         after = padding // 2
         mark = marks[(block + 1) % len(marks)]
         pieces.append(ROUTING * (padding - after) + mark * width + ROUTING * after)
     return ROUTING.join(pieces)
 
 
-def _even_share(total: int, part: int, parts: int) -> int:
+def even_share(total: int, part: int, parts: int) -> int:
     """One of the nearly equal whole numbers that add up to the total."""
     return total * (part + 1) // parts - total * part // parts

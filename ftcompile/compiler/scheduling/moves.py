@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from ftcompile.compiler.lowering.logic import Parity
 from ftcompile.compiler.lowering.products import X, Z, other_pauli
-from ftcompile.compiler.placement.chip import HORIZONTAL, VERTICAL
+from ftcompile.compiler.placement.chip import VERTICAL
 from ftcompile.compiler.scheduling.board import Board, PlacedPatch, Terminal, axis_showing, ready
-from ftcompile.compiler.scheduling.branches import extend_to, trunk
+from ftcompile.compiler.scheduling.branches import branch, extend_to, trunk
 from ftcompile.compiler.scheduling.routing import Box, all_reachable
 from ftcompile.compiler.scheduling.waiting import SearchArea
 
@@ -81,17 +81,22 @@ def _ways(
 ) -> list[_Way]:
     """The routes by which a move could be made in one step."""
     free = board.free(box, step)
+    goal = box.bit(site)
+    if not board.chip.spread(goal) & (free | box.bit(patch.tile)):
+        return []
     ways = []
     for pauli in (Z, X):
         leaving = [(patch, pauli)]
         stem = trunk(board.router, box, free, leaving, board.ports(box, leaving))
         if stem is None:
             continue
-        axes = [VERTICAL, HORIZONTAL]
-        if z_axis is not None:
-            axes = [axis_showing(z_axis, other_pauli(pauli) if relabel else pauli)]
-        for axis in axes:
-            route = extend_to(board.router, stem, box.bit(site), axis)
-            if route is not None:
-                ways.append(_Way(route.bit_count(), route, pauli, axis))
+        if z_axis is None:
+            found = branch(board.router, stem, goal)
+            if found:
+                ways.append(_Way(found.route.bit_count(), found.route, pauli, found.axis))
+            continue
+        axis = axis_showing(z_axis, other_pauli(pauli) if relabel else pauli)
+        route = extend_to(board.router, stem, goal, axis)
+        if route is not None:
+            ways.append(_Way(route.bit_count(), route, pauli, axis))
     return ways

@@ -18,6 +18,7 @@ from ftcompile.compiler.lowering.surgery import (
     awaited_bits,
     produced_bits,
 )
+from ftcompile.compiler.scheduling.narrowing import narrowed
 from ftcompile.compiler.scheduling.routing import WIDE
 from ftcompile.layout.supply import Magic
 
@@ -53,10 +54,10 @@ class TaskGraph:
         self.surgery = surgery
         self._waits = waits
         self._reaction_steps = reaction_steps
-        self._before: list[list[tuple[int, int]]] = []
+        self.before: list[list[tuple[int, int]]] = []
         """By node: each predecessor, and the steps from its start to this node's."""
         self._earliest: list[int] = []
-        self._nodes: list[int] = []
+        self.nodes: list[int] = []
         """By task: its node."""
         self._bits: dict[int, int] = {}
         """By bit that something waits for: its node."""
@@ -71,9 +72,9 @@ class TaskGraph:
 
     def _latest_starts(self) -> list[int]:
         """By node: the last step in which it could start without lengthening the critical path."""
-        latest = [self.steps] * len(self._before)
+        latest = [self.steps] * len(self.before)
         for node in reversed(range(len(latest))):
-            for other, lag in self._before[node]:
+            for other, lag in self.before[node]:
                 if latest[node] - lag < latest[other]:
                     latest[other] = latest[node] - lag
         return latest
@@ -81,7 +82,7 @@ class TaskGraph:
     def _node(self, before: list[tuple[int, int]]) -> int:
         """Add a node after some others, each with its lag."""
         earliest = self._earliest
-        self._before.append(before)
+        self.before.append(before)
         start = 0
         for other, lag in before:
             if earliest[other] + lag > start:
@@ -132,22 +133,25 @@ class TaskGraph:
             before += [(node, 1) for node in sorted(earlier_wide)]
 
             if self._waits:
-                wait = self._waits[len(self._nodes)]
+                wait = self._waits[len(self.nodes)]
                 before = [(other, lag + wait) for other, lag in before]
             node = self._node(before)
-            self._nodes.append(node)
+            self.nodes.append(node)
             last_wide.update(dict.fromkeys(wide, node))
             for factor in task.factors:
                 run[patch_of(factor)].append((node, timing.frees_patches))
             self._makers.update(dict.fromkeys(produced_bits(task), (node, timing.gives_bits)))
 
-    def plan(self, earliness: float | None) -> Plan:
+    def plan(self, earliness: float | None, *, narrow: bool = False) -> Plan:
         """Order the tasks by start time: the earliest possible at earliness 1, the latest at 0.
 
-        `None` keeps the circuit's own order, which needs the fewest patches at once.
+        `None` keeps the circuit's own order, which needs the fewest patches at once. A `narrow`
+        order is for dense storage, and is explained in `narrowing`.
         """
         tasks = self.surgery.tasks
         order = list(range(len(tasks))) if earliness is None else self._order(earliness)
+        if narrow:
+            order = narrowed(order, tasks, self.nodes, self.before)
         if self.surgery.discarded_inputs:
             # They stand on the corridor, so they must go first.
             order.sort(key=lambda index: not self._discards_an_input(tasks[index]))
@@ -161,10 +165,10 @@ class TaskGraph:
 
         `usable` gives the step from which a bit was usable in that schedule.
         """
-        tasks = dict(zip(self._nodes, self.surgery.tasks, strict=True))
+        tasks = dict(zip(self.nodes, self.surgery.tasks, strict=True))
         starts: list[int] = []
         waits = []
-        for node, before in enumerate(self._before):
+        for node, before in enumerate(self.before):
             allowed = max([0, *[starts[other] + lag for other, lag in before]])
             start = allowed
             if node in tasks:
@@ -180,11 +184,16 @@ class TaskGraph:
         nodes = ((bit, node) for bit, node in self._bits.items() if bit in self._makers)
         return frozenset(bit for bit, node in nodes if latest[node] - earliest[node] <= slack + 2)
 
-    def steps_when_supplied(self, magic: Magic, states_per_step: float) -> float:
-        """How long the surgery takes if one kind of magic state arrives at a steady rate."""
+    def steps_when_supplied(
+        self, magic: Magic, states_per_step: float, stretch: float = _STRETCH
+    ) -> float:
+        """How long the surgery takes if one kind of magic state arrives at a steady rate.
+
+        `stretch` is the factor by which routing lengthens the critical path.
+        """
         due = enumerate(self._demand[magic])
-        late = max(0, *(states / states_per_step - _STRETCH * step for step, states in due))
-        return _STRETCH * self.steps + late
+        late = max(0, *(states / states_per_step - stretch * step for step, states in due))
+        return stretch * self.steps + late
 
     @cached_property
     def likely_steps(self) -> float:
@@ -198,7 +207,7 @@ class TaskGraph:
         """By step: the magic states that are due by then at the latest."""
         t = [0] * (self.steps + 1)
         ccz = [0] * (self.steps + 1)
-        for task, node in zip(self.surgery.tasks, self._nodes, strict=True):
+        for task, node in zip(self.surgery.tasks, self.nodes, strict=True):
             if isinstance(task, Injections):
                 t[self._latest[node]] += sum(part.state == "t" for part in task.parts)
             elif isinstance(task, CczInjection):
@@ -208,7 +217,7 @@ class TaskGraph:
     @cached_property
     def _leaders(self) -> dict[int, int]:
         leaders = {}
-        for index, (task, node) in enumerate(zip(self.surgery.tasks, self._nodes, strict=True)):
+        for index, (task, node) in enumerate(zip(self.surgery.tasks, self.nodes, strict=True)):
             if isinstance(task, Coupling):
                 first, second = (self._wanted(node, product) for product in task.products)
                 leaders[index] = 1 if second < first else 0
@@ -217,7 +226,7 @@ class TaskGraph:
     @cached_property
     def _handed_on(self) -> dict[int, Product]:
         handed_on = {}
-        for index, (task, node) in enumerate(zip(self.surgery.tasks, self._nodes, strict=True)):
+        for index, (task, node) in enumerate(zip(self.surgery.tasks, self.nodes, strict=True)):
             grouped = isinstance(task, Injections) and len(task.parts) > 1
             if grouped or (isinstance(task, Coupling) and task.condition is not None):
                 soon = self._latest[node] + _SOON
@@ -234,17 +243,17 @@ class TaskGraph:
     def _order(self, earliness: float) -> list[int]:
         """Sort by a time that never falls along an edge. A readout follows its merges at once."""
         tasks = self.surgery.tasks
-        times = [-1.0] * len(self._before)
-        for task, node in zip(tasks, self._nodes, strict=True):
+        times = [-1.0] * len(self.before)
+        for task, node in zip(tasks, self.nodes, strict=True):
             if not isinstance(task, Release):
                 times[node] = (
                     earliness * self._earliest[node] + (1 - earliness) * self._latest[node]
                 )
-        for node, before in enumerate(self._before):
+        for node, before in enumerate(self.before):
             for other, _ in before:
                 if times[other] > times[node]:
                     times[node] = times[other]
-        return sorted(range(len(tasks)), key=lambda index: times[self._nodes[index]])
+        return sorted(range(len(tasks)), key=lambda index: times[self.nodes[index]])
 
     def _peak(self, order: list[int]) -> int:
         alive = set(self.surgery.inputs) - self.surgery.discarded_inputs

@@ -101,14 +101,18 @@ class Sites:
 
     def start(self, number: int, wanted: int, gate: int | None) -> PlacedPatch:
         """Start a patch near its partners, to be ready in the step `wanted` or soon after."""
-        x, y = self._placement.centre_of_partners(number) or self._placement.points[number]
-        goal = self.chip.index((int(x + _ROUND_HALF_DOWN), int(y + _ROUND_HALF_DOWN)))
+        goal = self._goal_for(number)
         state = self.surgery.states[number]
         lead_in = self._lead_ins.get(state, 0)
         held_from = max(wanted - lead_in - preparation_steps(state), 0)
         site, time = self.free_site(goal, held_from, _RESTED_LEAD_INS * lead_in)
         self._placement.points[number] = self.chip.tile(site)
         return self._begin(number, site, time, gate)
+
+    def _goal_for(self, number: int) -> int:
+        """The tile near which a patch is wanted."""
+        x, y = self._placement.centre_of_partners(number) or self._placement.points[number]
+        return self.chip.index((int(x + _ROUND_HALF_DOWN), int(y + _ROUND_HALF_DOWN)))
 
     def start_just_in_time(self, patch: PlacedPatch) -> None:
         """Give back the steps for which a new patch would have waited for its first merge."""
@@ -215,7 +219,8 @@ class Sites:
 
     def _begin(self, number: int, site: int, time: int, gate: int | None) -> PlacedPatch:
         """Take a site, with its better connected axis for the Pauli that is merged more."""
-        ports = [self.chip.ports(site, axis) for axis in (VERTICAL, HORIZONTAL)]
+        front = self.chip.front_of.get(site, site)
+        ports = [self.chip.ports(front, axis) for axis in (VERTICAL, HORIZONTAL)]
         if all(ports):
             more_x = self._uses[factor_of(number, X)] > self._uses[factor_of(number, Z)]
             favoured = X if more_x else Z

@@ -1,0 +1,135 @@
+"""The changes that the search tries on its best attempt. A *lap* goes once through all of them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ftcompile.compiler.attempts import Attempt, AttemptRunner
+from ftcompile.compiler.placement.chip import MIN_WORK_SITES
+from ftcompile.compiler.sizing import FLANKED
+from ftcompile.compiler.starts import flanked, may_flank
+
+Change = Callable[[Attempt], Attempt]
+
+SCALE_FACTORS = (1.6, 1.25, 1.1)
+"""By lap: the factor by which the spare sites and the factories are scaled."""
+_LATER_SWEEPS = 60
+"""Sweeps of the annealing after the first lap."""
+_SHAPES_PER_LAP = 3
+_NOTHING_URGENT = -1.0
+_EVERYTHING_URGENT = 1.0
+_LEAST_SHARE_TO_STORE = 0.2
+"""With fewer of its patches fit for the stacks, a circuit saves too little by storing them."""
+_LEAST_RIPPLE_PATCHES = 400
+"""A shorter ripple is smaller on a lattice. For `gidney` the two are level near 128 bits."""
+
+
+def changes(runner: AttemptRunner, lap: int, volume: int) -> Iterator[Change]:
+    """The changes of one lap, the most promising first. `volume` is the best before that lap."""
+    options = runner.options
+    given = runner.given
+    auto = options.floorplan == "auto"
+    variants = range(len(runner.variants))
+    if may_flank(runner) and lap == 0:
+        yield partial(_flanked_if_it_promises, runner, volume)
+    for rank in range(lap * _SHAPES_PER_LAP, (lap + 1) * _SHAPES_PER_LAP):
+        yield partial(_with_shape, rank + 1)
+    for variant in variants[:2]:
+        yield partial(_with_variant, runner, variant)
+    if not given:
+        yield from _changes_of_size(runner, SCALE_FACTORS[lap % len(SCALE_FACTORS)])
+    elif given.needs_turns and len(given.work_sites) >= MIN_WORK_SITES:
+        yield _setting(stack_depth=1, earliness=None)
+    for variant in variants[2:]:
+        yield partial(_with_variant, runner, variant)
+    if auto:
+        yield _paired
+    if auto and options.max_tiles:
+        yield _setting(
+            family="dense", passed_over=0, stack_depth=1, spare_scale=1.0, earliness=None
+        )
+    if may_flank(runner) and options.max_tiles:
+        yield partial(_flanked_unless_it_is, runner)
+    yield _setting(earliness=0.2)
+    yield _setting(urgent_slack=_NOTHING_URGENT)
+    yield _setting(urgent_slack=_EVERYTHING_URGENT)
+    for weight in (1, 3, 2, 4):
+        yield _setting(max_weight=weight)
+    for steps in (6, 0):
+        yield _setting(lead_steps=steps)
+    for tiles in (2, 12):
+        yield _setting(detour_tiles=tiles)
+    yield lambda attempt: replace(attempt, harvest=not attempt.harvest)
+    if auto:
+        yield _setting(family="linear", passed_over=0, stack_depth=0)
+    yield _setting(earliness=0.8)
+    yield _setting(earliness=None)
+    yield _setting(seed=options.seed + lap + 1, sweeps=_LATER_SWEEPS if lap else Attempt.sweeps)
+
+
+def _changes_of_size(runner: AttemptRunner, factor: float) -> Iterator[Change]:
+    if any(source.blocks for source in runner.options.supply.sources.values()):
+        yield lambda attempt: replace(attempt, factory_scale=attempt.factory_scale * factor)
+        yield lambda attempt: replace(attempt, factory_scale=attempt.factory_scale / factor)
+    yield lambda attempt: replace(attempt, spare_scale=attempt.spare_scale * factor)
+    yield lambda attempt: replace(attempt, spare_scale=attempt.spare_scale / factor)
+    yield _deeper
+
+
+def _with_variant(runner: AttemptRunner, variant: int, old: Attempt) -> Attempt:
+    """Another form of the circuit: the same floorplan's choices and order, but new tactics."""
+    if variant == old.variant:
+        return old
+    if old.family == FLANKED:
+        return replace(old, variant=variant)
+    new = Attempt(
+        old.family,
+        old.seed,
+        variant,
+        earliness=old.earliness,
+        spare_scale=old.spare_scale,
+        factory_scale=old.factory_scale,
+        stack_depth=old.stack_depth,
+    )
+    return runner.suited(new)
+
+
+def _flanked_if_it_promises(runner: AttemptRunner, volume: int, attempt: Attempt) -> Attempt:
+    """Flanked storage pays where most patches wait: all along, or for their turn in a ripple."""
+    surgery = runner.surgery(attempt)
+    patches = runner.peak_patches(attempt)
+    many_wait = len(surgery.waiting_inputs) >= _LEAST_SHARE_TO_STORE * patches
+    long_ripple = attempt == attempt.pipelined() and patches >= _LEAST_RIPPLE_PATCHES
+    if not (many_wait or long_ripple):
+        return attempt
+    stored = _flanked_unless_it_is(runner, attempt)
+    return stored if runner.expected_volume(stored) < volume else attempt
+
+
+def _flanked_unless_it_is(runner: AttemptRunner, attempt: Attempt) -> Attempt:
+    return attempt if attempt.family == FLANKED else flanked(runner, attempt)
+
+
+def _with_shape(passed_over: int, attempt: Attempt) -> Attempt:
+    """Flanked storage has many shapes of which about as much is expected."""
+    if attempt.family != FLANKED:
+        return attempt
+    return replace(attempt, passed_over=passed_over)
+
+
+def _deeper(attempt: Attempt) -> Attempt:
+    if not attempt.stack_depth:
+        return attempt
+    return replace(attempt, stack_depth=attempt.stack_depth + 1)
+
+
+def _paired(attempt: Attempt) -> Attempt:
+    """From `compact` to `paired`, whose wider corridors stand in for half of the spare sites."""
+    if attempt.family != "compact":
+        return attempt
+    return replace(attempt, family="paired", spare_scale=attempt.spare_scale / 2)
+
+
+def _setting(**choices: Any) -> Change:
+    return lambda attempt: replace(attempt, **choices)
