@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ftcompile.adders.family import CLEAN_ADDERS
 from ftcompile.adders.options import MAX_BITS, Number, OneOf, Value, flag
-from ftcompile.arithmetic import less_than, lookup, lookup_add, mod_add, mod_mul
+from ftcompile.arithmetic import less_than, lookup, lookup_add, mod_add, mod_mul, phaseup
 from ftcompile.arithmetic.parameters import Parameters
 from ftcompile.circuits.builder import Builder
 
@@ -53,10 +53,13 @@ OPERATIONS = {
         "out = table[address]", lookup.build, ("address", "n"), ("table", "seed")
     ),
     "lookup-add": OperationEntry(
-        "b = b + table[address] mod 2^n",
+        "b = b + table[address] mod 2^n, or mod the modulus",
         lookup_add.build,
         ("address", "n"),
-        ("table", "seed", "pieces", "controlled", "subtract", "adder"),
+        ("table", "seed", "pieces", "modulus", "controlled", "subtract", "adder"),
+    ),
+    "phaseup": OperationEntry(
+        "the sign -1 where table[address] is 1", phaseup.build, ("address",), ("table", "seed")
     ),
     "mod-mul": OperationEntry(
         "b = constant * b mod the modulus",

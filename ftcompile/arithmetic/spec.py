@@ -52,6 +52,8 @@ def build_inverse(circuit: Circuit) -> Circuit | None:
         )
     elif promise.operation == "less-than":
         return None
+    elif promise.operation == "phaseup":
+        return circuit
     else:
         parameters = replace(parameters, subtract=not parameters.subtract)
     return _build(promise.operation, circuit.name, parameters)
@@ -101,6 +103,7 @@ class _OperationSpec:
         if missing := [key for key in operation.required if key not in own]:
             wanted = ",".join(f"{key}=..." for key in operation.required)
             raise InputError(f"{name} needs {' and '.join(missing)}, as in {name}:{wanted}")
+        own.setdefault("n", 1)  # The entries of a phaseup are bits.
         if conflict := _conflict(name, own):
             raise InputError(f"{name}: {conflict}")
         if "constant" in own:
@@ -126,9 +129,10 @@ class _OperationSpec:
         address = self.values["address"]
         n = self.values["n"]
         check_size((n << address) // 2, "choose a smaller address or n")
-        if "table" in self.values:
-            return read_table(self.values["table"], address, n)
-        return random_table(address, n, self.values["seed"])
+        modulus = self.values.get("modulus", 1 << n)
+        if "table" not in self.values:
+            return tuple(entry % modulus for entry in random_table(address, n, self.values["seed"]))
+        return read_table(self.values["table"], address, n, self.values.get("modulus"))
 
     def parameters(self, table: tuple[int, ...]) -> Parameters:
         values = {**self.values, "adder": AdderFamily(self.adder), "table": table}
@@ -166,6 +170,8 @@ def _conflict(name: str, given: dict[str, Any]) -> str | None:
         return f"n={n} bits do not make {given['pieces']} pieces; n is the width of them all"
     if modulus is None:
         return None
+    if given.get("pieces", 1) > 1:
+        return "a sum modulo the modulus has one piece; give either modulus or pieces"
     if modulus < 2:
         return f"modulus={_brief(modulus)} is too small; give 2 or more"
     if modulus > 1 << n:

@@ -4,6 +4,7 @@ import os
 import random
 import re
 import unicodedata
+from collections.abc import Sequence
 from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
@@ -46,9 +47,25 @@ def random_table(address: int, n: int, seed: int) -> tuple[int, ...]:
     return tuple(draws.getrandbits(n) for _ in range(1 << address))
 
 
-def read_table(source: str, address: int, n: int) -> tuple[int, ...]:
-    """The entries in a file, or between brackets. A negative one stands for itself plus 2ⁿ.
+def checked_table(table: Sequence[int], address: int, n: int) -> list[int]:
+    """A table given in Python, once it is known to have an entry of n bits for each address."""
+    if not hasattr(n, "__index__") or n < 1:
+        raise InputError(f"lookup: n is {n!r}; give the bits of an entry, 1 or more")
+    if len(table) != 1 << address:
+        raise InputError(
+            f"lookup: the table has {len(table):,} entries, "
+            f"but an address of {address} qubits needs {1 << address:,}"
+        )
+    for place, entry in enumerate(table):
+        if not hasattr(entry, "__index__") or not 0 <= int(entry) < 1 << n:
+            raise InputError(f"lookup: entry {place} is not an integer from 0 to 2^{n} - 1")
+    return [int(entry) for entry in table]
 
+
+def read_table(source: str, address: int, n: int, modulus: int | None = None) -> tuple[int, ...]:
+    """The entries in a file, or between brackets.
+
+    A negative one stands for itself plus the modulus, or plus 2ⁿ if there is none.
     Lines of words before the entries are a heading. Their count shows if one was taken for that.
 
     >>> read_table("[3 -1 0x4 0b1]", address=2, n=4)
@@ -71,7 +88,7 @@ def read_table(source: str, address: int, n: int) -> tuple[int, ...]:
                 f"{place}: {shortened(word)} could be binary or decimal; "
                 "put 0b before a binary entry, and no 0 before a decimal one"
             )
-        values.append(_value(word, n, place))
+        values.append(_value(word, n, modulus, place))
     if len(values) != size:
         message = f"{name} has {len(values):,} entries, but address={address} needs {size:,}"
         if heading and len(values) < size:
@@ -80,11 +97,15 @@ def read_table(source: str, address: int, n: int) -> tuple[int, ...]:
     return tuple(values)
 
 
-def _value(word: str, n: int, place: str) -> int:
+def _value(word: str, n: int, modulus: int | None, place: str) -> int:
     value = _integer(word)
     shown = shortened(word)
     if value is None:
         raise InputError(f"{place}: {shown!r} is not an integer in full, such as 1200 or 0xff")
+    if modulus is not None:
+        if abs(value) >= modulus:
+            raise InputError(f"{place}: {shown} must be below the modulus; reduce it")
+        return value % modulus
     if not -(1 << n - 1) <= value < 1 << n:
         raise InputError(f"{place}: {shown} does not fit n={n} bits")
     return value % (1 << n)

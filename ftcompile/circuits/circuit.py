@@ -100,7 +100,7 @@ class Addition(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tr
 class Arithmetic(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """What an operation of docs/reference/arithmetic.md promises. Large numbers are in hex."""
 
-    operation: Literal["less-than", "mod-add", "lookup", "lookup-add", "mod-mul"]
+    operation: Literal["less-than", "mod-add", "lookup", "lookup-add", "mod-mul", "phaseup"]
     n: int
     modulus: str | None = None
     constant: str | None = None
@@ -116,8 +116,8 @@ class Arithmetic(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=
         address_bits = len(self.table).bit_length() - 1
         used: list[tuple[bool, str, int, Role]] = [
             (has_a, "a", self.n, "input"),
-            (operation in ("lookup", "lookup-add"), "address", address_bits, "input"),
-            (operation != "lookup", "b", self.n, "input"),
+            (operation in ("lookup", "lookup-add", "phaseup"), "address", address_bits, "input"),
+            (operation not in ("lookup", "phaseup"), "b", self.n, "input"),
             (self.controlled, "ctrl", 1, "input"),
             (operation == "less-than", "out", 1, "output"),
             (operation == "lookup", "out", self.n, "output"),

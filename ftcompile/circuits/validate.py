@@ -204,14 +204,15 @@ def _origin_problems(circuit: Circuit) -> Iterator[str]:
 def _arithmetic_problems(promise: Arithmetic) -> Iterator[str]:
     kind = promise.operation
     has_modulus = _is_hexadecimal(promise.modulus) and int(str(promise.modulus), 16) > 0
-    if kind.startswith("mod-") and not has_modulus:
+    needs_modulus = kind.startswith("mod-") or (kind == "lookup-add" and promise.modulus)
+    if needs_modulus and not has_modulus:
         yield f"the {kind} needs a hexadecimal modulus above 0"
     if kind == "mod-mul" and promise.constant is None:
         yield "the mod-mul needs a constant"
     entries = len(promise.table)
     fills_addresses = entries > 1 and entries.bit_count() == 1
     has_table = fills_addresses and all(map(_is_hexadecimal, promise.table))
-    if kind.startswith("lookup") and not has_table:
+    if kind in ("lookup", "lookup-add", "phaseup") and not has_table:
         yield f"the {kind} needs a table with one hexadecimal number for each address"
     if not 1 <= promise.pieces <= promise.n:
         yield f"the {kind} has {promise.pieces} pieces; it must have from 1 to n"

@@ -28,6 +28,13 @@ def expected_bits(
     return {name: calculator.select(control, new, before[name]) for name, new in after.items()}
 
 
+def expected_sign(promise: Arithmetic, before: Mapping[str, Number], bits: InputBits) -> int:
+    """The bit that is 1 where the promise applies the sign −1. Only a phaseup applies any."""
+    if promise.operation != "phaseup":
+        return 0
+    return _Calculator(bits).entry(promise.table, before["address"], 1)[0]
+
+
 def _constant(value: int, width: int) -> Number:
     return [ONE if value >> place & 1 else 0 for place in range(width)]
 
@@ -59,8 +66,10 @@ class _Calculator:
     def computed(self, promise: Arithmetic, before: Mapping[str, Number]) -> dict[str, Number]:
         n = promise.n
         modulus = int(promise.modulus or "0", 16)
+        if promise.operation == "phaseup":
+            return {}
         if promise.operation in ("lookup", "lookup-add"):
-            x = self._entry(promise.table, before["address"], n)
+            x = self.entry(promise.table, before["address"], n)
         elif promise.constant is None:
             x = before["a"]
         else:
@@ -71,6 +80,8 @@ class _Calculator:
             case "lookup":
                 return {"out": x}
             case "mod-add":
+                return {"b": self._modular_sum(before["b"], x, modulus, promise.subtract)}
+            case "lookup-add" if modulus:
                 return {"b": self._modular_sum(before["b"], x, modulus, promise.subtract)}
             case "mod-mul":
                 factor = int(promise.constant or "0", 16)
@@ -110,7 +121,7 @@ class _Calculator:
             total = self._modular_sum(total, chosen, modulus, subtract=False)
         return total
 
-    def _entry(self, table: Sequence[str], address: Number, width: int) -> Number:
+    def entry(self, table: Sequence[str], address: Number, width: int) -> Number:
         """The table's entry at the address."""
         matches = [ONE]
         for bit in address:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from random import Random
 
 from ftcompile.checks.all_inputs.bits import InputBits, LeftoverError
-from ftcompile.checks.all_inputs.integers import Number, expected_bits
+from ftcompile.checks.all_inputs.integers import Number, expected_bits, expected_sign
 from ftcompile.checks.all_inputs.layouts import WORK_OF_A_SUM, Sweep
 from ftcompile.checks.all_inputs.stores import MAX_WORK, input_bits, stores_for
 from ftcompile.checks.all_inputs.sums import InputSum
@@ -100,6 +100,8 @@ def _compare(
         for qubit, bit in zip(register.indices, expected.get(register.name, ()), strict=False):
             if bits.require_fixed(paths.constants[wires[qubit]] ^ bit):
                 raise LeftoverError([frozenset()])
+    if circuit.arithmetic is not None:
+        paths.phase.negate(expected_sign(circuit.arithmetic, expected, bits))
     for bit in paths.phase.take_parts(all_lanes=False):
         bits.require_fixed(bit)
     if paths.is_zero:

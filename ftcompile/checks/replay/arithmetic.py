@@ -67,6 +67,10 @@ def check_promise(
         ratios = np.linalg.norm(state.amplitudes, axis=0) / abs(weights)
     else:
         ratios = state.amplitudes[0] / weights
+    promise = circuit.arithmetic
+    if promise is not None and promise.operation == "phaseup" and state.is_classical:
+        signs = [(-1) ** (int(promise.table[address], 16) & 1) for address in given["address"]]
+        ratios = ratios * np.reshape(signs, weights.shape)
     if (abs(ratios - ratios[:, :1]) ** 2 > TOLERANCE).any():
         raise MismatchError("the values are right, but their relative phases or amplitudes are not")
 
@@ -136,6 +140,8 @@ def _added(addition: Addition, before: Mapping[str, int]) -> dict[str, int]:
 
 
 def _computed(promise: Arithmetic, before: Mapping[str, int]) -> dict[str, int]:
+    if promise.operation == "phaseup":
+        return {}
     if promise.operation in ("lookup", "lookup-add"):
         x = int(promise.table[before["address"]], 16)
     else:
@@ -148,6 +154,8 @@ def _computed(promise: Arithmetic, before: Mapping[str, int]) -> dict[str, int]:
         case "lookup":
             return {"out": x}
         case "mod-add":
+            return {"b": (before["b"] + sign * x) % modulus}
+        case "lookup-add" if modulus:
             return {"b": (before["b"] + sign * x) % modulus}
         case "mod-mul":
             return {"b": before["b"] * x % modulus}

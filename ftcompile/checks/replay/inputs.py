@@ -37,7 +37,7 @@ def bounds(circuit: Circuit) -> dict[Register, int]:
     below = dict(circuit.below)
     arithmetic = (circuit if circuit.origin is None else circuit.origin.circuit).arithmetic
     modulus = 0
-    if arithmetic is not None and arithmetic.operation in ("mod-add", "mod-mul"):
+    if arithmetic is not None and arithmetic.operation in ("mod-add", "mod-mul", "lookup-add"):
         modulus = int(arithmetic.modulus or "0", 16)
     limits = {}
     for register in circuit.registers:
