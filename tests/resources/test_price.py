@@ -8,8 +8,8 @@ import pytest
 import ftcompile
 from ftcompile.resources.error_models.catalog import load_error_model
 from ftcompile.resources.pricing.assumptions import Assumptions
-from ftcompile.resources.pricing.measurements import Measurements
 from ftcompile.resources.pricing.price import Price
+from ftcompile.resources.pricing.workload import Workload
 from ftcompile.resources.results.summary import summarise
 from tests.checks.samples import cnot_then_t
 
@@ -19,7 +19,7 @@ def assuming(model="fowler-gidney", budget=1e-3, **machine):
 
 
 def priced(layout, name, distance, assumptions):
-    measured = Measurements(layout)
+    measured = Workload.of_layout(layout)
     (magic,) = measured.states
     protocols = assumptions.protocols(layout.supply.kind, magic)
     protocol = next(way for way in protocols if way.name == name)
@@ -67,7 +67,7 @@ def test_a_factory_can_be_late(magic, name):
 def test_the_bounds_hold_and_no_figure_depends_on_the_budget(magic):
     layout = adder(magic) if magic == "cultivation" else adder(magic, factories=1, factory_tiles=12)
     assumptions = assuming()
-    measured = Measurements(layout)
+    measured = Workload.of_layout(layout)
     ((state, count),) = measured.states.items()
     ways = assumptions.protocols(magic, state)
     prices = [Price(measured, {state: way}, 21, assumptions) for way in ways]
@@ -78,7 +78,7 @@ def test_the_bounds_hold_and_no_figure_depends_on_the_budget(magic):
         assert price.floor <= count * per_state <= price.least_error <= price.error
         assert price.scheduled_rounds <= price.rounds <= price.rounds_p99
     tighter = replace(assumptions, budget=1e-12)
-    afresh = Price(Measurements(layout), fitting[-1].protocols, 21, tighter)
+    afresh = Price(Workload.of_layout(layout), fitting[-1].protocols, 21, tighter)
     assert (afresh.cost, afresh.error) == (fitting[-1].cost, fitting[-1].error)
 
 

@@ -14,8 +14,8 @@ from ftcompile.errors import InputError, Interrupted
 from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.model import Layout
 from ftcompile.resources.pricing.assumptions import Assumptions
-from ftcompile.resources.pricing.measurements import Measurements
 from ftcompile.resources.pricing.price import Price
+from ftcompile.resources.pricing.workload import Workload
 from ftcompile.resources.results.choice import Choice
 from ftcompile.resources.results.estimate import Estimate
 from ftcompile.resources.results.figures import Options
@@ -79,7 +79,7 @@ def answer_for_layout(
         )
     report = progress or (lambda *_: None)
     report("checking the layout", 0, 2)
-    measured = Measurements(layout_of(saved), fixed=True)
+    measured = Workload.of_layout(layout_of(saved), fixed=True)
     assumptions = replace(assumptions, magic=kind)
     report("pricing the layout", 1, 2)
     price = price_layout(measured, assumptions)
@@ -89,7 +89,7 @@ def answer_for_layout(
     return summarise(price, options, [])
 
 
-def _within_limits(measured: Measurements, assumptions: Assumptions, goal: Goal) -> Price:
+def _within_limits(measured: Workload, assumptions: Assumptions, goal: Goal) -> Price:
     """The cheapest price within the limits. A greater distance may meet them, as it stalls less."""
     lenient = assumptions.distance is not None
 

@@ -10,8 +10,8 @@ from ftcompile.api.search.layouts import KEPT
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.errors import InputError
 from ftcompile.resources.pricing.assumptions import Assumptions
-from ftcompile.resources.pricing.measurements import Measurements
 from ftcompile.resources.pricing.price import Price
+from ftcompile.resources.pricing.workload import Workload
 from ftcompile.resources.results.choice import PricedDesign
 from ftcompile.resources.results.summary import summarise
 from ftcompile.resources.search.design import Design
@@ -94,16 +94,17 @@ def lay_out(job: LayoutJob) -> Outcome:
     if job.probe is not None:
         probe_result = _probe_result(measured, job.probe, assumptions)
     offers = tuple(_offer(price, job) for price in prices)
-    return Outcome(measured.layout.tiles, measured.layout.steps, offers, least_cost, probe_result)
+    steps = round(measured.steps)
+    return Outcome(measured.workspace_tiles, steps, offers, least_cost, probe_result)
 
 
 def _offer(price: Price, job: LayoutJob) -> Offer:
-    layout = price.measured.layout
+    measured = price.measured
     size = size_of(price)
     design = PricedDesign(
-        source=layout.circuit.name,
-        floorplan=layout.floorplan.name,
-        magic=layout.supply.kind,
+        source=measured.name,
+        floorplan=measured.floorplan,
+        magic=measured.supply.kind,
         distance=price.distance,
         physical_qubits=price.physical_qubits,
         runtime_s=size.runtime_s,
@@ -113,11 +114,11 @@ def _offer(price: Price, job: LayoutJob) -> Offer:
     if job.rivals.wants(size):
         # JSON, unlike MessagePack, holds the costs of over 64 bits that many runs have.
         packed = msgspec.json.encode(summarise(price, {}, list(job.candidate.notes)))
-    made_for_another_distance = layout.reaction_steps != price.reaction_steps
+    made_for_another_distance = measured.reaction_steps != price.reaction_steps
     return Offer(size, (price.error, made_for_another_distance), design, packed)
 
 
-def _probe_result(measured: Measurements, design: Design, assumptions: Assumptions) -> ProbeResult:
+def _probe_result(measured: Workload, design: Design, assumptions: Assumptions) -> ProbeResult:
     """The design at its own distance and with its own protocols, whatever the budget."""
     profile = Profile.from_layout(measured)
     used = tuple(provision for provision in design.provisions if provision.magic in measured.states)
@@ -126,10 +127,10 @@ def _probe_result(measured: Measurements, design: Design, assumptions: Assumptio
     if protocols.keys() != measured.states.keys():  # No protocol fits, so there is no price.
         steps = max(measured.rounds(design.distance) / design.distance, 1)
         unpriced = profile.forecast(design, assumptions)
-        real = unpriced._replace(tiles=measured.layout.tiles, steps=steps)
+        real = unpriced._replace(tiles=measured.workspace_tiles, steps=steps)
         return ProbeResult(profile, design, real)
     price = Price(measured, protocols, design.distance, replace(assumptions, repeat=1))
     steps = max(price.rounds / design.distance, 1)
     tile_error = price.logical_error - price.errors["graft"]
-    real = Forecast(measured.layout.tiles, steps, tile_error, price.error - tile_error)
+    real = Forecast(measured.workspace_tiles, steps, tile_error, price.error - tile_error)
     return ProbeResult(profile, design, real)

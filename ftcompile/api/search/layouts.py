@@ -13,7 +13,7 @@ from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.search import compile_circuit
 from ftcompile.errors import TooFewTiles
 from ftcompile.layout.floorplan import Floorplan
-from ftcompile.resources.pricing.measurements import Measurements
+from ftcompile.resources.pricing.workload import Workload
 
 _GATES_KEPT = 50_000
 """Once the circuits of the layouts kept have so many gates in all, everything is forgotten."""
@@ -24,12 +24,12 @@ class KeptLayouts:
 
     def __init__(self) -> None:
         self._circuits: dict[bytes, tuple[Circuit, Memo]] = {}
-        self._layouts: dict[tuple[bytes, CompileOptions], Measurements] = {}
+        self._layouts: dict[tuple[bytes, CompileOptions], Workload] = {}
         self._gates = 0
         self._open_blocks = 0
         self._lock = threading.RLock()  # A worker of a cluster may run several threads.
 
-    def get(self, packed: bytes, options: CompileOptions) -> Measurements:
+    def get(self, packed: bytes, options: CompileOptions) -> Workload:
         """The layout of a packed circuit. A limit on tiles is raised to the least that works."""
         with self._lock:
             measured = self._layouts.get((packed, options))
@@ -53,7 +53,7 @@ class KeptLayouts:
                 if not self._open_blocks:
                     self._forget()
 
-    def _make(self, packed: bytes, options: CompileOptions) -> Measurements:
+    def _make(self, packed: bytes, options: CompileOptions) -> Workload:
         if packed not in self._circuits:
             circuit = msgspec.msgpack.decode(packed, type=Circuit)
             self._circuits[packed] = circuit, Memo(circuit)
@@ -65,7 +65,7 @@ class KeptLayouts:
                 raise
             return self.get(packed, replace(options, max_tiles=error.least))
         self._gates += len(circuit.gates) + 1
-        return Measurements(layout, fixed=isinstance(options.floorplan, Floorplan))
+        return Workload.of_layout(layout, fixed=isinstance(options.floorplan, Floorplan))
 
     def _forget(self) -> None:
         self._circuits = {}

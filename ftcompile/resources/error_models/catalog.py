@@ -1,6 +1,7 @@
 """Every error model that has a name. A new one is a `Law`, and a line in `MODELS`."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -17,7 +18,13 @@ ErrorModelSource = str | Path | Calibration | ErrorModel
 
 def _fitted(fit: Calibration, name: str) -> ErrorModel:
     form = f"fitted to {fit.noise} noise, {fit.round} rounds and {fit.decoder} decoding"
-    return ErrorModel(name, fit, form, fit.noise, fit.uncertainty)
+    correlated_noise = fit.noise if fit.decoder == "pymatching-correlated" else None
+    return ErrorModel(name, fit, form, fit.noise, fit.uncertainty, correlated_noise)
+
+
+def _gidney_2025(name: str) -> ErrorModel:
+    model = formulas.GIDNEY_2025.model(name, remark=" (second-hand)")
+    return replace(model, correlated_noise="uniform")
 
 
 def _shipped(fit: str, name: str) -> ErrorModel:
@@ -29,7 +36,7 @@ MODELS: dict[str, Callable[[str], ErrorModel]] = {
     **{f"calibrated-{fit}": partial(_shipped, fit) for fit in SHIPPED},
     "fowler-gidney": formulas.FOWLER_GIDNEY.model,
     "azure": formulas.AZURE.model,
-    "gidney-2025": partial(formulas.GIDNEY_2025.model, remark=" (second-hand)"),
+    "gidney-2025": _gidney_2025,
 }
 
 

@@ -27,6 +27,7 @@ class ErrorModel:
 
     A fit also has the `noise` that it was made under, and an `uncertainty`: the factor either side
     of the error of an exposure, at a distance and p, that gives a 95% interval.
+    If the model assumes correlated matching, `correlated_noise` names the noise that it is for.
     """
 
     name: str
@@ -34,3 +35,4 @@ class ErrorModel:
     form: str
     noise: str | None = None
     uncertainty: Callable[[Exposure, int, float], float] | None = None
+    correlated_noise: str | None = None

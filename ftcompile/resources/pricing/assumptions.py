@@ -2,25 +2,35 @@
 
 from dataclasses import dataclass, field
 from numbers import Integral, Real
+from typing import Literal, get_args
 
 from ftcompile.errors import InputError
 from ftcompile.layout.exposure import Exposure
 from ftcompile.layout.supply import Magic, SupplyKind
 from ftcompile.resources.error_models.model import ErrorModel
 from ftcompile.resources.hardware.machine import Hardware
+from ftcompile.resources.memories.catalog import stores, why_no_stores
+from ftcompile.resources.memories.store import Store
 from ftcompile.resources.supplies.catalog import KINDS, protocols
 from ftcompile.resources.supplies.protocol import Conditions, FactoryTable, Protocol
 
 MAX_DISTANCE = 99
 DISTANCES = range(3, MAX_DISTANCE + 1, 2)
 MAX_REPEAT = 10**18
+_MAX_ACCESS_ROUNDS = 10**9
+
+Storage = Literal["plain", "yoked"]
 
 
 @dataclass(frozen=True)
 class Assumptions:
     """`magic` and `distance` are searched for unless they are given.
 
-    The `budget` covers all of `repeat` runs. `table` holds the user's own factories.
+    The `budget` covers all of `repeat` runs. `table` holds the user's own factories. `storage` is
+    searched for too, and `access_rounds` replaces the time assumed for a yoked store's access.
+
+    An algorithm has `shots`: the runs that it needs if none fails. One that fails is run again, so
+    a search then weighs its error too. If `budget_is_open`, the budget only caps that search.
     """
 
     hardware: Hardware
@@ -31,6 +41,10 @@ class Assumptions:
     seed: int = 0
     repeat: int = 1
     table: FactoryTable = field(default_factory=FactoryTable)
+    storage: Storage | None = None
+    access_rounds: int | None = None
+    shots: float | None = None
+    budget_is_open: bool = False
     _unit_errors: dict[int, Exposure] = field(
         default_factory=dict, init=False, repr=False, compare=False
     )
@@ -54,11 +68,37 @@ class Assumptions:
             raise InputError(f"the seed is {self.seed!r}; it must be a whole number, 0 or more")
         if not _whole(self.repeat, range(1, MAX_REPEAT + 1)):
             raise InputError(f"repeat is {self.repeat!r}; it must be a whole number from 1 to 1e18")
+        self._check_storage()
         # NumPy's integers would overflow in a cost, and JSON takes none of its types.
-        for name, kind in (("budget", float), ("distance", int), ("seed", int), ("repeat", int)):
+        whole_numbers = dict.fromkeys(("distance", "seed", "repeat", "access_rounds"), int)
+        for name, kind in {"budget": float, **whole_numbers}.items():
             value = getattr(self, name)
             if value is not None:
                 object.__setattr__(self, name, kind(value))
+
+    def _check_storage(self) -> None:
+        if self.storage not in (None, *get_args(Storage)):
+            raise InputError(f"unknown storage {self.storage!r}; choose plain or yoked")
+        if self.storage == "yoked" and self.why_no_stores is not None:
+            raise InputError(f"yoked stores cannot be priced: {self.why_no_stores}")
+        if self.access_rounds is None:
+            return
+        if not _whole(self.access_rounds, range(_MAX_ACCESS_ROUNDS + 1)):
+            raise InputError(
+                f"an access takes {self.access_rounds!r} rounds; "
+                "that must be a whole number from 0 to 1e9"
+            )
+
+    @property
+    def why_no_stores(self) -> str | None:
+        return why_no_stores(self.model, self.hardware.p)
+
+    def stores(self, qubits: int, rounds: float) -> list[Store]:
+        """From the smallest up, those that can keep so many qubits so long within the budget."""
+        noise = self.model.correlated_noise
+        assert noise is not None, "a model with no figures for stores is refused first"
+        sized = stores(qubits, noise, self.access_rounds)
+        return [store for store in sized if store.least_error_per_round * rounds <= self.budget]
 
     @property
     def allowance(self) -> float:

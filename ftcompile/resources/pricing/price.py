@@ -1,18 +1,23 @@
-"""The cost of one layout on one machine, at one distance and with given protocols."""
+"""The cost of a workload on one machine, at one distance and with given protocols.
+
+It is the sum over the parts of calls × one run. A circuit that is repeated is one part.
+"""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from ftcompile.layout.exposure import Exposure
-from ftcompile.layout.supply import Magic
+from ftcompile.resources.memories.plain import PlainPatch
+from ftcompile.resources.memories.store import Stay, Store
 from ftcompile.resources.pricing.assumptions import Assumptions
-from ftcompile.resources.pricing.measurements import Measurements
 from ftcompile.resources.pricing.stalls import Stalls
+from ftcompile.resources.pricing.workload import Part, Workload, sum_by_key
 from ftcompile.resources.supplies.protocol import Protocol, Protocols, tile_qubits
 
-LOGICAL_PARTS = ("data", "routing", "supply", "graft", "waiting")
-"""The parts of the error that a greater distance lowers."""
+LOGICAL_PARTS = ("data", "routing", "supply", "graft", "waiting", "storage")
+"""The parts of the error that a greater distance lowers. Only a program has the last."""
 
 
 def fits(protocol: Protocol, distance: int, room: float = math.inf) -> bool:
@@ -20,26 +25,52 @@ def fits(protocol: Protocol, distance: int, room: float = math.inf) -> bool:
     return distance >= protocol.least_distance and protocol.tiles(distance) <= room
 
 
-def on_time(measured: Measurements, magic: Magic, protocol: Protocol, distance: int) -> bool:
-    """Whether a protocol always delivers by the layout's schedule."""
-    source = measured.sources[magic]
-    if not protocol.punctual:
-        return False
-    return protocol.steps(distance) <= source.period_steps and protocol.batch >= source.batch
+class PartPrice(NamedTuple):
+    """All the `calls` of one part.
+
+    `late_rounds` are the mean stalls of one call, and `store_rounds` its wait for a yoked store.
+    `errors` are those of one call too.
+    """
+
+    part: Part
+    calls: float
+    stalls: Stalls
+    scheduled_rounds: int
+    late_rounds: float
+    store_rounds: float
+    errors: dict[str, float]
+
+    @property
+    def step_rounds(self) -> float:
+        """A stalled step lasts as long as the average step."""
+        return self.scheduled_rounds / max(self.part.run.steps, 1)
+
+    @property
+    def call_rounds(self) -> float:
+        return self.scheduled_rounds + self.late_rounds + self.store_rounds
+
+    @property
+    def rounds(self) -> float:
+        return self.calls * self.call_rounds
+
+    @property
+    def error(self) -> float:
+        return self.calls * sum(self.errors.values())
 
 
 @dataclass(frozen=True)
 class Price:
-    """A layout, run `assumptions.repeat` times at `distance`, with states from `protocols`.
+    """A workload, run `assumptions.repeat` times at `distance`, with states from `protocols`.
 
-    Rounds, costs and errors are those of all the runs. Steps and volumes are those of one. Only
-    `within_budget` depends on the budget.
+    Rounds, costs and errors are those of all the runs. Only `within_budget` depends on the budget.
+    The stored qubits, if there are any, are charged for only if a `store` is given.
     """
 
-    measured: Measurements
+    measured: Workload
     protocols: Protocols
     distance: int
     assumptions: Assumptions
+    store: Store | None = None
 
     @property
     def reaction_steps(self) -> int:
@@ -56,116 +87,138 @@ class Price:
         }
 
     @cached_property
-    def stalls(self) -> Stalls:
-        """How late one run ends. This is the dear part of a price, as it times the layout."""
-        measured = self.measured
-        states_on_time = all(
-            on_time(measured, magic, protocol, self.distance)
-            for magic, protocol in self.fitting.items()
-        )
-        if states_on_time and self.reaction_steps <= measured.layout.reaction_steps:
-            return Stalls()
-        seed = self.assumptions.seed
-        return measured.stalls(self.fitting, self.distance, self.reaction_steps, seed)
+    def parts(self) -> list[PartPrice]:
+        """This is the dear part of a price, as it times every layout."""
+        return [
+            self._part_price(part, part.run.stalls(self.fitting, self.distance, self.assumptions))
+            for part in self.measured.parts
+        ]
 
     @cached_property
-    def supply_volume(self) -> int:
-        """The tile-steps spent making states."""
-        volume = 0
-        for magic, made in self.measured.made.items():
-            for factory, states in made.items():
-                volume += states * self.measured.sources[magic].lead_in_steps
-                if factory is not None:
-                    steps = self._working_steps(magic, states)
-                    volume += steps * self.measured.block_tiles[factory]
-        return volume
+    def _unstalled_errors(self) -> dict[str, float]:
+        parts = [self._part_price(part, Stalls()) for part in self.measured.parts]
+        return _total_errors(parts)
 
-    def _working_steps(self, magic: Magic, states: int) -> int:
-        """How long one factory works on so many states: as scheduled, or longer if it is slower."""
-        source = self.measured.sources[magic]
-        scheduled = math.ceil(states / source.batch) * source.period_steps
-        if magic not in self.fitting:
-            return scheduled
-        protocol = self.fitting[magic]
-        needed = math.ceil(states / protocol.batch) * protocol.steps(self.distance)
-        return max(scheduled, needed)
+    def _part_price(self, part: Part, stalls: Stalls) -> PartPrice:
+        distance = self.distance
+        scheduled_rounds = part.run.rounds(distance)
+        step_rounds = scheduled_rounds / max(part.run.steps, 1)
+        late_rounds = stalls.mean_steps * step_rounds
+        rounds = scheduled_rounds + late_rounds
+        stay = Stay(0.0, 0.0)
+        if self.store is not None:
+            stay = self.store.stay(rounds, part.accesses, distance)
+
+        patch = PlainPatch.at(distance, self.assumptions.unit_errors)
+        held_rounds = stalls.waiting * step_rounds + part.run.inputs * stay.wait_rounds
+        errors = self._scheduled_errors(part)
+        errors["waiting"] = held_rounds * patch.error_per_round()
+        if part.waiting or self.measured.stored:
+            waiting_rounds = part.waiting * (rounds + stay.wait_rounds)
+            errors["storage"] = waiting_rounds * patch.error_per_round() + stay.error
+        calls = self.assumptions.repeat * part.calls
+        return PartPrice(
+            part, calls, stalls, scheduled_rounds, late_rounds, stay.wait_rounds, errors
+        )
+
+    def _scheduled_errors(self, part: Part) -> dict[str, float]:
+        """Those of one call, if nothing were to stall or to wait."""
+        run = part.run
+        units = self.assumptions.unit_errors(self.distance)
+        each = Exposure(*(count * unit for count, unit in zip(run.exposure, units, strict=True)))
+        in_states = 0.0
+        in_grafts = 0.0
+        for magic, states in run.states.items():
+            protocol = self.protocols[magic]
+            in_states += states * protocol.error
+            in_grafts += states * protocol.graft_error(self.distance, self.assumptions.unit_errors)
+        return {
+            "data": each.idle + each.merged + each.y + each.hadamard + each.padding,
+            "routing": each.route + each.junction,
+            "supply": run.supply_volume(self.fitting, self.distance) * units.idle,
+            "graft": in_grafts,
+            "waiting": 0.0,
+            "magic_states": in_states,
+            "rotations": run.rotation_error,
+        }
 
     @property
     def scheduled_rounds(self) -> int:
-        """The rounds if nothing were to stall, which are known without timing the layout."""
-        return self.assumptions.repeat * self.measured.rounds(self.distance)
+        """The rounds if nothing were to stall, which are known without timing the layouts."""
+        return round(self.assumptions.repeat * self.measured.rounds(self.distance))
 
-    @property
+    @cached_property
     def rounds(self) -> int:
         """The mean, stalls included."""
-        return self._rounds_after(self.assumptions.repeat * self.stalls.mean_steps)
+        late = sum(each.calls * (each.late_rounds + each.store_rounds) for each in self.parts)
+        return self.scheduled_rounds + round(late)
+
+    @property
+    def worst_rounds(self) -> int:
+        """With the dearer side of every branch, and the mean of the stalls."""
+        rarely = sum(
+            (each.part.worst_calls - each.part.calls) * each.call_rounds for each in self.parts
+        )
+        return self.rounds + max(round(self.assumptions.repeat * rarely), 0)
 
     @property
     def rounds_p99(self) -> int:
-        """The 99th percentile."""
-        return self._rounds_after(self.stalls.p99_steps_of(self.assumptions.repeat))
+        """The 99th percentile of the stalls, on the dearer side of every branch.
 
-    def _rounds_after(self, stall_steps: float) -> int:
-        return self.scheduled_rounds + round(stall_steps * self._step_rounds)
-
-    @property
-    def _step_rounds(self) -> float:
-        """A stalled step lasts as long as the average step."""
-        return self.measured.rounds(self.distance) / max(self.measured.layout.steps, 1)
+        The parts stall independently, so their spreads add in quadrature.
+        """
+        spreads = []
+        for each in self.parts:
+            runs = self.assumptions.repeat * each.part.worst_calls
+            spread_steps = each.stalls.p99_steps_of(runs) - runs * each.stalls.mean_steps
+            spreads.append(spread_steps * each.step_rounds)
+        return self.worst_rounds + round(math.hypot(*spreads))
 
     @property
     def physical_qubits(self) -> int:
-        return self.measured.layout.tiles * tile_qubits(self.distance)
+        on_chip = self.measured.tiles * tile_qubits(self.distance)
+        if self.store is None:
+            return on_chip
+        return on_chip + self.store.physical_qubits
 
     @property
     def cost(self) -> int:
         """Physical qubits × mean rounds."""
         return self.physical_qubits * self.rounds
 
+    @property
+    def success_chance(self) -> float:
+        """At least so many runs are free of error."""
+        return max(1 - self.error, 0.0)
+
+    @property
+    def expected_cost(self) -> float:
+        """The cost, and for an algorithm that of the shots that are lost to errors as well."""
+        if self.assumptions.shots is None:
+            return self.cost
+        if not self.success_chance:
+            return math.inf
+        return self.cost / self.success_chance
+
     @cached_property
     def errors(self) -> dict[str, float]:
         """The expected number of failures from each source. Their sum bounds the chance of any."""
-        waiting_rounds = self.assumptions.repeat * self.stalls.waiting * self._step_rounds
-        per_round = self.assumptions.unit_errors(self.distance).padding
-        return self._scheduled_errors | {"waiting": waiting_rounds * per_round}
+        return _total_errors(self.parts)
 
     @property
     def least_error(self) -> float:
-        """The error if nothing were to stall, which is known without timing the layout."""
-        return sum(self._scheduled_errors.values())
+        """The error if nothing were to stall, which is known without timing the layouts."""
+        return sum(self._unstalled_errors.values())
 
     @property
     def floor(self) -> float:
         """The error that no distance removes."""
-        errors = self._scheduled_errors
+        errors = self._unstalled_errors
         return sum(error for part, error in errors.items() if part not in LOGICAL_PARTS)
-
-    @cached_property
-    def _scheduled_errors(self) -> dict[str, float]:
-        measured = self.measured
-        units = self.assumptions.unit_errors(self.distance)
-        counts = measured.exposure
-        each = Exposure(*(count * unit for count, unit in zip(counts, units, strict=True)))
-        in_states = 0.0
-        in_grafts = 0.0
-        for magic, states in measured.states.items():
-            protocol = self.protocols[magic]
-            in_states += states * protocol.error
-            in_grafts += states * protocol.graft_error(self.distance, self.assumptions.unit_errors)
-        one_run = {
-            "data": each.idle + each.merged + each.y + each.hadamard + each.padding,
-            "routing": each.route + each.junction,
-            "supply": self.supply_volume * units.idle,
-            "graft": in_grafts,
-            "waiting": 0.0,
-            "magic_states": in_states,
-            "rotations": measured.layout.circuit.rotation_error,
-        }
-        return {part: float(self.assumptions.repeat * error) for part, error in one_run.items()}
 
     @property
     def logical_error(self) -> float:
-        return sum(self.errors[part] for part in LOGICAL_PARTS)
+        return sum(error for part, error in self.errors.items() if part in LOGICAL_PARTS)
 
     @property
     def error(self) -> float:
@@ -174,3 +227,7 @@ class Price:
     @property
     def within_budget(self) -> bool:
         return self.error <= self.assumptions.budget
+
+
+def _total_errors(parts: list[PartPrice]) -> dict[str, float]:
+    return sum_by_key([(float(each.calls), each.errors) for each in parts])

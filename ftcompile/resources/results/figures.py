@@ -48,6 +48,41 @@ class Repriced(msgspec.Struct, frozen=True):
     distance_if_supply_fit: int | None
 
 
+class BlockFigures(msgspec.Struct, frozen=True):
+    """A distinct block, which is either `routed` or forecast, or else all the joins together.
+
+    `calls` is the mean over the branches, and `steps` are those of one call. `runtime_s` and
+    `error` are those of all the calls, with every qubit that waits meanwhile. `physical_qubits` are
+    those that its patches, routes and factories keep in use, on average.
+    """
+
+    name: str
+    calls: int | float
+    steps: int
+    routed: bool
+    physical_qubits: int
+    runtime_s: float
+    error: float
+
+
+class StoreUsed(msgspec.Struct, frozen=True):
+    """A yoked store of so many `banks`, each with a `capacity`, that holds `qubits` in all.
+
+    There are `accesses` loads and stores, each assumed to take `access_rounds`. The chip waits
+    `wait_rounds` for them in all.
+    """
+
+    kind: str
+    qubits: int
+    banks: int
+    capacity: int
+    distance: int
+    physical_qubits: int
+    accesses: int
+    access_rounds: int
+    wait_rounds: int
+
+
 class Figures(msgspec.Struct, frozen=True, kw_only=True):
     """Times and errors are those of all `repeat` runs. The layout's own counts are those of one.
 
@@ -98,3 +133,11 @@ class Figures(msgspec.Struct, frozen=True, kw_only=True):
     correlated: Repriced | None = None
     partial: bool = False
     rewritten: bool = False
+    blocks: tuple[BlockFigures, ...] = ()
+    joins: BlockFigures | None = None
+    routed_share: float = 1.0
+    worst_rounds: int = 0
+    worst_runtime_s: float = 0.0
+    store: StoreUsed | None = None
+    shots: float | None = None
+    expected_runtime_s: float | None = None

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from ftcompile.resources.hardware.units import format_time
 from ftcompile.resources.pricing.price import LOGICAL_PARTS
-from ftcompile.resources.results.figures import Figures, Repriced, SupplyUsed
+from ftcompile.resources.results.figures import Figures, Repriced, StoreUsed, SupplyUsed
 from ftcompile.resources.supplies.protocol import tile_qubits
 from ftcompile.support import tables
+from ftcompile.support.arguments import argument
 from ftcompile.support.text import wrap
 
 _COLUMNS = ("", "source", "floorplan", "supply", "tiles", "d", "qubits", "runtime", "qubit-rounds")
@@ -15,6 +16,7 @@ _DISTANCE_REASONS = {
     "budget": "the least that meets the budget with this supply",
     "supply": "the least at which the supply fits its tiles",
     "user": "as given",
+    "cost": "which makes the expected cost least",
 }
 
 
@@ -23,11 +25,17 @@ def estimate_rows(e: Figures) -> list[tuple[str, str]]:
     source = e.source
     if e.repeat > 1:
         source += f", run {e.repeat:,} times"
-    logical_split = {part: e.error_split[part] for part in LOGICAL_PARTS}
+    logical_split = {part: e.error_split[part] for part in LOGICAL_PARTS if part in e.error_split}
     rows = [
         ("source", source),
         ("qubits", f"{e.physical_qubits:,} physical{_shares(e.qubit_split)}"),
         ("runtime", _runtime(e)),
+    ]
+    if e.shots is not None and e.expected_runtime_s is not None:
+        expected = format_time(e.expected_runtime_s)
+        shots = f"{e.shots:,.2f} shots of that runtime, with those that errors spoil"
+        rows.append(("expected time", f"{expected}: {shots}"))
+    rows += [
         ("distance", f"{e.distance}, {_DISTANCE_REASONS[e.distance_set_by]}"),
         ("error", _error(e)),
         ("logical error", f"{e.logical_error:.2g}{_shares(logical_split)}"),
@@ -37,6 +45,8 @@ def estimate_rows(e: Figures) -> list[tuple[str, str]]:
     ]
     if e.t_supply is not None:
         rows.append(("T supply", _supply(e.t_supply)))
+    if e.store is not None:
+        rows.append(("store", _store(e.store)))
     rows.append(("hardware", _hardware(e)))
     rows.append(("error model", f"{e.error_model}: {e.error_model_form}"))
     if e.logical_error_range is not None:
@@ -72,10 +82,14 @@ def _runtime(e: Figures) -> str:
     rounds = f"{e.rounds:,} rounds"
     if stalls:
         rounds += f", {stalls:,} of them stalls"
-    if not e.samples:
+    others = []
+    if e.samples:
+        others.append(f"{format_time(e.runtime_p99_s)} at the 99th percentile")
+    if e.worst_rounds > e.rounds:
+        others.append(f"{format_time(e.worst_runtime_s)} if every branch takes its dearer side")
+    if not others:
         return f"{format_time(e.runtime_s)}: {rounds}"
-    p99 = format_time(e.runtime_p99_s)
-    return f"{format_time(e.runtime_s)} mean, {p99} at the 99th percentile: {rounds}"
+    return f"{format_time(e.runtime_s)} mean, {', '.join(others)}: {rounds}"
 
 
 def _error(e: Figures) -> str:
@@ -97,6 +111,34 @@ def _layout(e: Figures) -> str:
     text = ", ".join(parts)
     if e.repeat > 1:
         text += " in each run"
+    if e.worst_rounds > e.rounds:
+        text += " at most"
+    return f"{text}; {_routed(e.routed_share)}"
+
+
+def _routed(share: float) -> str:
+    """A share that is not quite all or none is never rounded to either."""
+    if share == 1:
+        return "all routed"
+    if share == 0:
+        return "all forecast, none routed"
+    percent = min(max(100 * share, 0.1), 99.9)
+    return f"{percent:.1f}% of the runtime is routed, and {100 - percent:.1f}% forecast"
+
+
+def _store(store: StoreUsed) -> str:
+    text = (
+        f"{store.kind}, modelled: {_count(store.qubits, 'qubit')} in {_count(store.banks, 'bank')} "
+        f"at distance {store.distance}, {store.physical_qubits / store.qubits:,.0f} physical each"
+    )
+    if not store.accesses:
+        return f"{text}; nothing is loaded"
+    text += (
+        f"; {store.accesses:,} loads and stores of {_count(store.access_rounds, 'round')} each, "
+        f"which is an assumption ({argument('access_rounds')} sets another)"
+    )
+    if store.wait_rounds:
+        text += f"; the chip waits {store.wait_rounds:,} rounds for them"
     return text
 
 

@@ -4,14 +4,15 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from ftcompile.layout.rewriting import rewriting_note
 from ftcompile.layout.supply import Magic
 from ftcompile.resources.pricing.assumptions import DISTANCES
 from ftcompile.resources.pricing.price import Price, fits
+from ftcompile.resources.pricing.workload import Workload, sum_by_key
+from ftcompile.resources.results import breakdown
 from ftcompile.resources.results.correlated import with_correlated_matching
 from ftcompile.resources.results.estimate import Estimate
 from ftcompile.resources.results.figures import Options, SupplyUsed
-from ftcompile.resources.search.feasibility import unhosted
+from ftcompile.resources.search.feasibility import round_up, unhosted
 from ftcompile.resources.supplies.protocol import tile_qubits
 from ftcompile.resources.supplies.stages import GRAFT_MEASURED_AT
 
@@ -21,16 +22,14 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
     assumptions = price.assumptions
     hardware = assumptions.hardware
     model = assumptions.model
-    layout = price.measured.layout
-    causes = price.measured.causes(price.reaction_steps, price.stalls.mean_steps)
+    measured = price.measured
+    causes = _causes(price)
     supply, t_supply = _supplies_used(price)
-    rewriting = rewriting_note(layout)
-    if rewriting is not None:
-        notes = [rewriting, *notes]
-    figures: dict[str, Any] = layout.summary()
+    notes = [*measured.notes, *notes]
+    shots = _shots(price)
     return Estimate(
-        source=layout.circuit.name,
-        **figures,
+        source=measured.name,
+        **_layout_figures(measured),
         repeat=assumptions.repeat,
         distance=price.distance,
         physical_qubits=price.physical_qubits,
@@ -40,19 +39,19 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
         logical_error=price.logical_error,
         magic_error=price.errors["magic_states"],
         rotation_error=price.errors["rotations"],
-        budget=assumptions.budget,
+        budget=_budget(price),
         within_budget=price.within_budget,
         qubit_rounds=price.cost,
         scheduled_rounds=price.scheduled_rounds,
         rounds_p99=price.rounds_p99,
         runtime_p99_s=hardware.seconds(price.rounds_p99),
-        samples=price.stalls.samples,
+        samples=_samples(price),
         distance_set_by=_distance_set_by(price),
         limited_by=max(causes, key=causes.__getitem__),
         qubit_split=_qubit_split(price),
         error_split=price.errors,
         step_split={cause: round(float(steps), 3) for cause, steps in causes.items()},
-        floorplan=layout.floorplan.name,
+        floorplan=measured.floorplan,
         reaction_steps=price.reaction_steps,
         supply=supply,
         t_supply=t_supply,
@@ -69,9 +68,73 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
             "seed": assumptions.seed,
         },
         correlated=with_correlated_matching(price),
-        rewritten=rewriting is not None,
-        layout=layout,
+        rewritten=measured.rewritten,
+        blocks=breakdown.blocks(price),
+        joins=breakdown.joins(price),
+        routed_share=breakdown.routed_share(price),
+        worst_rounds=price.worst_rounds,
+        worst_runtime_s=hardware.seconds(price.worst_rounds),
+        store=breakdown.store_used(price),
+        shots=shots,
+        expected_runtime_s=None if shots is None else hardware.seconds(shots * price.rounds),
+        layout=measured.laid_out,
     )
+
+
+def _layout_figures(measured: Workload) -> dict[str, Any]:
+    """Those that `compile` prints, for one run on the dearer side of every branch."""
+    each_part = []
+    for part in measured.parts:
+        run = part.run
+        figures = {
+            "steps": run.steps,
+            "active_volume": run.active_volume + round(part.waiting * run.steps),
+            "t_states": run.states.get("t", 0),
+            "ccz_states": run.states.get("ccz", 0),
+        }
+        each_part.append((part.worst_calls, figures))
+    totals = sum_by_key(each_part)
+    return {
+        "width": measured.width,
+        "height": measured.height,
+        "tiles": measured.tiles,
+        "volume": measured.tiles * totals["steps"],
+        **totals,
+    }
+
+
+def _causes(price: Price) -> dict[str, float]:
+    """The steps of one run, split by what makes them necessary."""
+    each_part = []
+    for each in price.parts:
+        causes = each.part.run.causes(price.reaction_steps, each.stalls.mean_steps)
+        if each.part.is_join:
+            causes = {"joins": sum(causes.values())}
+        if each.store_rounds:
+            causes["storage"] = each.store_rounds / price.distance
+        each_part.append((each.part.calls, causes))
+    return sum_by_key(each_part)
+
+
+def _samples(price: Price) -> int:
+    """The fewest runs over which any part with random times was averaged."""
+    return min((each.stalls.samples for each in price.parts if each.stalls.samples), default=0)
+
+
+def _budget(price: Price) -> float:
+    """Where it was left open, it is the least of two figures that gives this design again."""
+    assumptions = price.assumptions
+    if assumptions.budget_is_open and price.within_budget:
+        return round_up(price.error)
+    return assumptions.budget
+
+
+def _shots(price: Price) -> float | None:
+    """How often an algorithm runs on average. None for all else, or if every run may fail."""
+    shots = price.assumptions.shots
+    if shots is None or not price.success_chance:
+        return None
+    return shots / price.success_chance
 
 
 def _logical_error_range(price: Price) -> tuple[float, float] | None:
@@ -88,7 +151,7 @@ def _supplies_used(price: Price) -> tuple[SupplyUsed, SupplyUsed | None]:
     """The main supply, and that of any T states beside CCZ states."""
     used = [_supply_used(price, magic) for magic in price.measured.states]
     if not used:
-        return SupplyUsed(price.measured.layout.supply.kind, "none needed"), None
+        return SupplyUsed(price.measured.supply.kind, "none needed"), None
     if len(used) == 1:
         return used[0], None
     return used[0], used[1]
@@ -102,13 +165,13 @@ def _supply_used(price: Price, magic: Magic) -> SupplyUsed:
     if protocol.on_tile:
         steps = round(protocol.mean_steps(distance), 2)
     return SupplyUsed(
-        kind=measured.layout.supply.kind,
+        kind=measured.supply.kind,
         protocol=protocol.name,
         state_error=protocol.error,
         tiles=protocol.tiles(distance),
         steps=steps,
         batch=protocol.batch,
-        factories=measured.factories(magic),
+        factories=measured.factories[magic].number,
         mean_rounds=round(protocol.mean_rounds(distance), 2),
         attempts=round(protocol.attempts, 3),
         reserved_steps=measured.sources[magic].lead_in_steps,
@@ -121,13 +184,18 @@ def _qubit_split(price: Price) -> dict[str, int]:
     """Tiles change roles, so this is the average over the schedule. Routing has the free tiles."""
     measured = price.measured
     per_tile = tile_qubits(price.distance)
-    steps = max(measured.layout.steps, 1)
+    steps = max(measured.steps, 1)
     reserved_volume = sum(
         states * measured.sources[magic].lead_in_steps for magic, states in measured.states.items()
     )
-    data = int(per_tile * measured.layout.patch_volume / steps)
+    patch_volume = sum(part.calls * part.run.patch_volume for part in measured.parts)
+    data = int(per_tile * patch_volume / steps)
     supply = int(per_tile * (sum(measured.block_tiles) + reserved_volume / steps))
-    return {"data": data, "routing": price.physical_qubits - data - supply, "supply": supply}
+    in_workspace = per_tile * measured.workspace_tiles
+    split = {"data": data, "routing": in_workspace - data - supply, "supply": supply}
+    if price.physical_qubits > in_workspace:
+        split["storage"] = price.physical_qubits - in_workspace
+    return split
 
 
 def _distances_within_budget(price: Price) -> list[int]:
@@ -146,6 +214,8 @@ def _distance_set_by(price: Price) -> str:
     """What stands in the way of the next smaller distance."""
     if price.assumptions.distance is not None:
         return "user"
+    if price.assumptions.budget_is_open:
+        return "cost"
     smaller = price.distance - 2
     if smaller not in _distances_within_budget(price):
         return "budget"
@@ -184,15 +254,14 @@ def _notes(price: Price) -> Iterator[str]:
     too_hopeful = "; ".join(_too_hopeful(price))
     if too_hopeful:
         yield f"The layout is scheduled for a faster machine ({too_hopeful}), so it may stall."
-    for register in price.measured.layout.circuit.garbage:
-        yield f"The circuit leaves garbage in register {register.name}."
+    yield from breakdown.store_notes(price)
 
 
 def _too_hopeful(price: Price) -> Iterator[str]:
     """Each setting of the layout that the machine cannot keep up with, beside what it needs."""
     measured = price.measured
-    if measured.layout.reaction_steps < price.reaction_steps:
-        yield f"reaction_steps {measured.layout.reaction_steps:,}, not {price.reaction_steps:,}"
+    if measured.reaction_steps < price.reaction_steps:
+        yield f"reaction_steps {measured.reaction_steps:,}, not {price.reaction_steps:,}"
     for magic, protocol in price.fitting.items():
         source = measured.sources[magic]
         needed = protocol.steps(price.distance)

@@ -91,7 +91,7 @@ def unreachable(
         remedy += f", or lower {argument('rotation_error')}"
     else:
         magic = max(in_states, key=in_states.__getitem__)
-        states = f"{runs * profile.states[magic]:,} {STATE_NAMES[magic]} states"
+        states = f"{round(runs * profile.states[magic]):,} {STATE_NAMES[magic]} states"
         cause = f"{states} from {protocols[magic].name}, the best, take {in_states[magic]:.2g}"
         distilled = purest("factory", profile, assumptions)
         if distilled:

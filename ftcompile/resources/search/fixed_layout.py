@@ -1,4 +1,4 @@
-"""The distance and protocols for a layout as it stands. Where they are too slow, it stalls.
+"""The distance, protocols and store for a layout as it stands. Where they are slow, it stalls.
 
 The search prices every layout that it makes in this way, so a saved layout keeps its price.
 """
@@ -17,24 +17,35 @@ from ftcompile.resources import defaults
 from ftcompile.resources.error_models.catalog import ErrorModelSource, load_error_model
 from ftcompile.resources.hardware.machine import Hardware, load_hardware
 from ftcompile.resources.pricing.assumptions import DISTANCES, MAX_DISTANCE, Assumptions
-from ftcompile.resources.pricing.measurements import Measurements
-from ftcompile.resources.pricing.price import Price, fits, on_time
+from ftcompile.resources.pricing.price import Price, fits
+from ftcompile.resources.pricing.workload import Workload
 from ftcompile.resources.search.feasibility import check_p, no_protocol, unhosted, unreachable
 from ftcompile.resources.search.forecast import Profile
 from ftcompile.resources.search.goal import Goal, Shortlist, Size
+from ftcompile.resources.search.stores import (
+    least_store_qubits,
+    with_each_store,
+    with_quiet_store,
+)
 from ftcompile.resources.supplies.protocol import Protocol, Protocols
 
 _NEAR_LEAST_ERROR = 1.1
 """Where a fixed distance misses the budget, this much more error is accepted for a quicker run."""
 
+_NEGLIGIBLE_IN_A_SHOT = 0.02
+_NEGLIGIBLE_IN_THE_BUDGET = 0.3
+"""Slower protocols are purer. They may pay for an algorithm if its states lose more than the first
+share of its shots, and beside a yoked store if they take more than the second of the budget."""
+
 
 def size_of(price: Price) -> Size:
-    tiles = price.measured.layout.tiles
-    return Size.of(tiles, price.rounds, price.distance, price.assumptions.hardware)
+    runtime_s = price.assumptions.hardware.seconds(price.rounds)
+    tiles = price.measured.tiles
+    return Size(tiles, price.physical_qubits, price.rounds, runtime_s, price.expected_cost)
 
 
 def best_prices(
-    measured: Measurements, assumptions: Assumptions, rivals: Shortlist[None], *, lenient: bool
+    measured: Workload, assumptions: Assumptions, rivals: Shortlist[None], *, lenient: bool
 ) -> list[Price]:
     """The prices within the budget that would get onto the list of `rivals`.
 
@@ -46,7 +57,8 @@ def best_prices(
     found: Shortlist[Price] = Shortlist(rivals.goal)
     for distance in [assumptions.distance] if assumptions.distance else DISTANCES:
         rounds = assumptions.repeat * measured.rounds(distance)
-        unstalled = Size.of(measured.layout.tiles, rounds, distance, assumptions.hardware)
+        in_store = least_store_qubits(measured.stored, rounds, assumptions)
+        unstalled = Size.of(measured.tiles, rounds, distance, assumptions.hardware, in_store)
         if not (found.wants(unstalled) and rivals.wants(unstalled)):
             break  # Every figure of this bound grows with the distance.
         for price in _within_budget(measured, distance, assumptions):
@@ -54,7 +66,7 @@ def best_prices(
     return [entry.item for entry in found.entries if rivals.wants(entry.size)]
 
 
-def price_layout(measured: Measurements, assumptions: Assumptions) -> Price:
+def price_layout(measured: Workload, assumptions: Assumptions) -> Price:
     """The least cost within the budget. A fixed distance is priced even if nothing meets that."""
     by_state = _protocols_by_state(measured, assumptions)
     if all(by_state.values()) and assumptions.hardware.p < assumptions.model.law.threshold:
@@ -62,7 +74,7 @@ def price_layout(measured: Measurements, assumptions: Assumptions) -> Price:
         if prices:
             return prices[0]
         if assumptions.distance is not None:
-            return _nearest_miss(measured, assumptions.distance, assumptions)
+            return with_quiet_store(_nearest_miss(measured, assumptions.distance, assumptions))
     raise _explanation(measured, assumptions)
 
 
@@ -81,25 +93,23 @@ def protocols_for(
     with suppress(InputError):
         machine = load_hardware(hardware, p=p)
         assumptions = Assumptions(machine, model, defaults.BUDGET, distance=distance)
-        return price_layout(Measurements(layout, fixed=True), assumptions).protocols
+        return price_layout(Workload.of_layout(layout, fixed=True), assumptions).protocols
     return {}
 
 
 def _protocols_by_state(
-    measured: Measurements, assumptions: Assumptions
+    measured: Workload, assumptions: Assumptions
 ) -> dict[Magic, list[Protocol]]:
     """For each kind of state, the protocols that make it where the layout does, purest first."""
     by_state = {}
     for magic, source in measured.sources.items():
         if magic in measured.states:
-            protocols = assumptions.protocols(measured.layout.supply.kind, magic)
+            protocols = assumptions.protocols(measured.supply.kind, magic)
             by_state[magic] = [way for way in protocols if way.in_block == bool(source.blocks)]
     return by_state
 
 
-def _within_budget(
-    measured: Measurements, distance: int, assumptions: Assumptions
-) -> Iterator[Price]:
+def _within_budget(measured: Workload, distance: int, assumptions: Assumptions) -> Iterator[Price]:
     """The prices at this distance that meet the budget, from the quickest protocols on.
 
     Timing is dear, so protocols are not timed once some that are no slower met the budget.
@@ -116,11 +126,22 @@ def _within_budget(
         if any(all(map(le, quicker, lateness)) for quicker in sufficient):
             continue
         if price.least_error <= assumptions.budget and price.within_budget:
-            sufficient.append(lateness)
-            yield price
+            if not _purer_may_pay(price):
+                sufficient.append(lateness)
+            yield from with_each_store(price)
 
 
-def _nearest_miss(measured: Measurements, distance: int, assumptions: Assumptions) -> Price:
+def _purer_may_pay(price: Price) -> bool:
+    """Whether states of less error could make up for coming more slowly."""
+    assumptions = price.assumptions
+    in_states = price.errors["magic_states"] + price.errors["graft"]
+    if assumptions.shots is not None and in_states > _NEGLIGIBLE_IN_A_SHOT:
+        return True
+    has_store = price.measured.stored > 0
+    return has_store and in_states > _NEGLIGIBLE_IN_THE_BUDGET * assumptions.budget
+
+
+def _nearest_miss(measured: Workload, distance: int, assumptions: Assumptions) -> Price:
     """For a distance that misses the budget, the quickest price of nearly the least error."""
     prices = _quickest_first(measured, distance, assumptions)
     if not prices:
@@ -136,7 +157,7 @@ def _nearest_miss(measured: Measurements, distance: int, assumptions: Assumption
     return next(price for price in prices if price.least_error <= _NEAR_LEAST_ERROR * least)
 
 
-def _quickest_first(measured: Measurements, distance: int, assumptions: Assumptions) -> list[Price]:
+def _quickest_first(measured: Workload, distance: int, assumptions: Assumptions) -> list[Price]:
     """A price, not yet timed, for each choice of protocols that fit and are not outdone."""
     by_state = _protocols_by_state(measured, assumptions)
     choices = []
@@ -152,17 +173,17 @@ def _quickest_first(measured: Measurements, distance: int, assumptions: Assumpti
     return [Price(measured, pick, distance, assumptions) for pick in picks]
 
 
-def _lateness(measured: Measurements, magic: Magic, protocol: Protocol, distance: int) -> float:
+def _lateness(measured: Workload, magic: Magic, protocol: Protocol, distance: int) -> float:
     """The steps for each state, or 0 if the layout never has to wait for one."""
-    if on_time(measured, magic, protocol, distance):
+    if protocol.on_time(measured.sources[magic], distance):
         return 0
     steps = protocol.steps(distance) if protocol.in_block else protocol.mean_steps(distance)
     return steps / protocol.batch
 
 
-def _explanation(measured: Measurements, assumptions: Assumptions) -> InputError:
+def _explanation(measured: Workload, assumptions: Assumptions) -> InputError:
     """Why no distance gives this layout a price within the budget."""
-    kind = measured.layout.supply.kind
+    kind = measured.supply.kind
     profiles = {kind: Profile.from_layout(measured)}
     check_p(profiles, assumptions)
     by_state = _protocols_by_state(measured, assumptions)

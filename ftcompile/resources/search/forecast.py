@@ -12,7 +12,7 @@ from ftcompile.circuits.counts import Counts
 from ftcompile.layout.exposure import Exposure
 from ftcompile.layout.supply import Magic
 from ftcompile.resources.pricing.assumptions import Assumptions
-from ftcompile.resources.pricing.measurements import Measurements
+from ftcompile.resources.pricing.workload import Workload
 from ftcompile.resources.search.design import Design, Provision
 
 ROOMIER_FAMILIES = {"paired": (1.35, 0.78), "sparse": (1.9, 0.7)}
@@ -84,7 +84,7 @@ class Profile:
         tile_scale, step_scale, error_scale: What makes the forecast agree with a real layout.
     """
 
-    states: Mapping[Magic, int]
+    states: Mapping[Magic, float]
     rotation_error: float
     tiles: float
     steps: float
@@ -100,7 +100,7 @@ class Profile:
 
     @classmethod
     def from_counts(
-        cls, counts: Counts, gates: int, states: Mapping[Magic, int], rotation_error: float
+        cls, counts: Counts, gates: int, states: Mapping[Magic, float], rotation_error: float
     ) -> "Profile":
         """A guess before any layout exists."""
         qubits = max(counts.qubits, 1)
@@ -118,26 +118,24 @@ class Profile:
         )
 
     @classmethod
-    def from_layout(cls, measured: Measurements) -> "Profile":
+    def from_layout(cls, measured: Workload) -> "Profile":
         """A layout without its supply, or the steps that it waited for that supply."""
-        layout = measured.layout
         causes = measured.causes()
         exposure = measured.exposure
-        steps = max(layout.steps, 1)
-        tiles: float = layout.tiles
+        steps = max(measured.steps, 1)
+        tiles: float = measured.workspace_tiles
         if not measured.fixed:
             tiles -= sum(map(footprint, measured.block_tiles))
-        inputs = sum(r.size for r in layout.circuit.registers if r.role == "input")
         return cls(
             states=measured.states,
-            rotation_error=layout.circuit.rotation_error,
-            tiles=max(tiles, inputs, 1),
+            rotation_error=measured.rotation_error,
+            tiles=max(tiles, measured.inputs, 1),
             steps=max(causes["depth"] + causes["routing"], 1),
-            reactions=causes["reaction"] / max(layout.reaction_steps, 1),
+            reactions=causes["reaction"] / max(measured.reaction_steps, 1),
             live=exposure.idle / steps,
             work=exposure._replace(idle=0),
-            least_tiles=max(inputs, exposure.idle / steps, 1),
-            slowest_steps=_STEPS_PER_MERGE * sum(1 for _ in layout.merges()),
+            least_tiles=max(measured.least_patches, 1),
+            slowest_steps=_STEPS_PER_MERGE * measured.merges,
             own_floorplan=measured.fixed,
         )
 

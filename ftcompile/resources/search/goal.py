@@ -19,7 +19,10 @@ Item = TypeVar("Item")
 
 
 class Size(NamedTuple):
-    """The space and time that a design takes, or a lower bound on each."""
+    """The space and time that a design takes, or a lower bound on each.
+
+    For an algorithm, `qubit_rounds` includes the shots that are lost to errors.
+    """
 
     tiles: float
     physical_qubits: float
@@ -28,8 +31,11 @@ class Size(NamedTuple):
     qubit_rounds: float
 
     @classmethod
-    def of(cls, tiles: float, rounds: float, distance: int, hardware: Hardware) -> "Size":
-        qubits = tiles * tile_qubits(distance)
+    def of(
+        cls, tiles: float, rounds: float, distance: int, hardware: Hardware, beside: float = 0
+    ) -> "Size":
+        """`beside` is the physical qubits that are not among the tiles."""
+        qubits = tiles * tile_qubits(distance) + beside
         return cls(tiles, qubits, rounds, hardware.seconds(rounds), qubits * rounds)
 
     def is_nowhere_below(self, bound: "Size") -> bool:

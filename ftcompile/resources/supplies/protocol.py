@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ftcompile.layout.exposure import Exposure
-from ftcompile.layout.supply import Magic, Supply
+from ftcompile.layout.supply import Magic, StateSource, Supply
 
 STATE_NAMES: dict[Magic, str] = {"t": "T", "ccz": "CCZ"}
 
@@ -83,6 +83,12 @@ class Protocol:
     def steps(self, distance: int) -> int:
         """The mean time, rounded up to whole steps."""
         return ceil(round(self.mean_steps(distance), STEP_DECIMALS))
+
+    def on_time(self, source: StateSource, distance: int) -> bool:
+        """Whether it always delivers by the schedule that a layout has for this source."""
+        if not self.punctual:
+            return False
+        return self.steps(distance) <= source.period_steps and self.batch >= source.batch
 
     def draw_rounds(self, distance: int, count: int, random: np.random.Generator) -> Draws:
         """The times of `count` batches, whose mean tends to `mean_rounds`."""
