@@ -40,7 +40,7 @@ def compile(
         closed: Make a layout that ends as it began, so that it can follow itself.
         as_written: Do not look for Toffolis in Clifford+T gates, nor make any of them cheaper.
         repeat: Compile it closed, and join this many copies into one layout.
-        reaction_steps: Whole steps between an outcome and its use; by default 1.
+        reaction_steps: Steps between an outcome and its use, such as 0.4; by default 1.
         effort: From 0, one attempt, to 3; by default 1.
         seed: Seed of the placement.
         rotation_error, zero: As in `load`.

@@ -34,7 +34,7 @@ def _of_circuit(circuit: Circuit) -> Iterator[Assumption]:
 
 def _of_machine(layout: Layout) -> Iterator[Assumption]:
     if any(op.condition is not None for op in layout.operations):
-        delay = _steps(layout.reaction_steps)
+        delay = _steps(float(layout.reaction))
         yield Assumption("reaction_steps", f"an outcome can be acted on after {delay}")
     used = {"t": layout.t_states, "ccz": layout.ccz_states}
     for magic, source in layout.supply.sources.items():
@@ -54,4 +54,4 @@ def _of_machine(layout: Layout) -> Iterator[Assumption]:
 
 
 def _steps(count: float) -> str:
-    return "1 step" if count == 1 else f"{count:,} steps"
+    return "1 step" if count == 1 else f"{count:,.10g} steps"

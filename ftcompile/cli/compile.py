@@ -23,7 +23,8 @@ def run(
         int | None, option("K", "Make the layout end as it began, and join K copies of it.")
     ] = None,
     reaction_steps: Annotated[
-        int | None, option("N", "Steps between an outcome and its use; by default 1.")
+        float | None,
+        option("X", "Steps between an outcome and its use, such as 0.4; by default 1."),
     ] = None,
     cultivation_steps: Annotated[
         int | None, option("N", "Steps to cultivate a T state; by default 3.")
@@ -85,4 +86,8 @@ def run(
         common.note(rewriting)
     if output is not None:
         save_layout(layout, output)
-    common.print_figures({"source": layout.circuit.name, **layout.summary()}, as_json)
+    figures: dict[str, object] = {"source": layout.circuit.name, **layout.summary()}
+    if as_json:
+        figures["reaction_steps"] = layout.reaction_steps
+        figures["exact_reaction_steps"] = float(layout.reaction)
+    common.print_figures(figures, as_json)

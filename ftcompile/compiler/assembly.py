@@ -1,6 +1,9 @@
 """A finished schedule as a Layout."""
 
 from functools import cache
+from math import ceil
+
+from msgspec import UNSET
 
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.compiler.attempts import Scheduled
@@ -41,7 +44,9 @@ def assemble(circuit: Circuit, found: Scheduled, options: CompileOptions) -> Lay
         gate = source(op.gate)
         condition = None if op.condition is None else writer.number(op.condition)
         if isinstance(op, PlacedReadout):
-            return Readout(op.step, op.patch, op.basis, outcome, condition, op.basis_if_set, gate)
+            return Readout(
+                op.step, op.patch, op.basis, outcome, condition, op.basis_if_set, gate, op.early
+            )
         return Merge(op.step, op.operands, route(op.offset, op.route), outcome, condition, gate)
 
     def bit(value: Parity) -> int:
@@ -84,7 +89,7 @@ def assemble(circuit: Circuit, found: Scheduled, options: CompileOptions) -> Lay
         circuit=circuit,
         floorplan=board.chip.floorplan,
         supply=options.supply,
-        reaction_steps=options.reaction_steps,
+        reaction_steps=ceil(options.reaction_steps),
         steps=schedule.steps,
         patches=patches,
         operations=operations,
@@ -92,4 +97,5 @@ def assemble(circuit: Circuit, found: Scheduled, options: CompileOptions) -> Lay
         outputs=outputs,
         records=records,
         entry_frame=entry_frame,
+        exact_reaction_steps=options.reaction_steps if options.reaction_steps % 1 else UNSET,
     )

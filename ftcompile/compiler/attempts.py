@@ -115,9 +115,9 @@ class Memo:
 
     def __init__(self, circuit: Circuit) -> None:
         self.variants = variants(circuit)
-        self.lowered: dict[tuple[int, Style, int], _Lowered] = {}
+        self.lowered: dict[tuple[int, Style, float], _Lowered] = {}
         """By variant, style and reaction steps."""
-        self.plans: dict[tuple[int, Style, int, float | None, bool], Plan] = {}
+        self.plans: dict[tuple[int, Style, float, float | None, bool], Plan] = {}
         """By the same, earliness, and whether the order is narrow."""
         self.first_schedules: dict[tuple[CompileOptions, Attempt, Floorplan], Scheduled] = {}
         """The first schedule under some options, with which every effort begins."""

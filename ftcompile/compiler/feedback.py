@@ -37,9 +37,9 @@ def fed_back(first: Scheduled, report: Callable[[int, int], None]) -> Iterator[S
         return True
 
     latest = first.schedule
-    totals = [0] * len(surgery.tasks)
+    totals = [0.0] * len(surgery.tasks)
     for schedules in count(1):
-        waits = task_graph.measured_waits(latest.board.usable)
+        waits = task_graph.measured_waits(latest.board.usable_time)
         totals = [total + wait for total, wait in zip(totals, waits, strict=True)]
         means = [round(total / schedules) for total in totals]
         congested = TaskGraph(surgery, platform.reaction_steps, means)

@@ -10,11 +10,13 @@ from msgspec.structs import replace
 from ftcompile.errors import InputError
 from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.floorplan_file import MAX_TILES
+from ftcompile.layout.fractions import storable
 from ftcompile.layout.supply import SUPPLIES, Magic, Supply
-from ftcompile.support.arguments import argument, whole
+from ftcompile.support.arguments import argument, check_number, whole
 from ftcompile.support.text import alternatives
 
 MAX_EFFORT = 3
+_MAX_REACTION_STEPS = 1000
 FACTORY_TILES: dict[Magic, int] = {"t": 10, "ccz": 12}
 _BY_SUPPLY: Any = object()
 """Stands for a default that depends on the supply."""
@@ -24,7 +26,6 @@ _SUPPLY_RANGES = dict.fromkeys(
     ("cultivation_steps", "period_steps", "t_period_steps", "batch"), (1, 1000)
 )
 _RANGES = {
-    "reaction_steps": (0, 1000),
     **dict.fromkeys(("factories", "t_factories"), (1, 100_000)),
     **dict.fromkeys(("factory_tiles", "t_factory_tiles"), (1, 10_000)),
     "max_tiles": (1, MAX_TILES),
@@ -42,7 +43,7 @@ class CompileOptions:
         floorplan: `auto`, a built-in family (`sparse`, `paired`, `compact`, `linear`, `dense`), a
             file or a `Floorplan`.
         supply: A `Supply`, or the name of its kind.
-        reaction_steps: Whole steps between an outcome and its use.
+        reaction_steps: Steps between an outcome and its use, which may be a fraction.
         factories: How many a built-in floorplan gets. By default, enough for the least volume.
         factory_tiles: The least tiles in each: by default 10, or 12 for CCZ states.
         t_factories: The same for the T factories beside those of CCZ states.
@@ -59,7 +60,7 @@ class CompileOptions:
 
     floorplan: str | Path | Floorplan = "auto"
     supply: Supply = field(default_factory=Supply)
-    reaction_steps: int = 1
+    reaction_steps: float = 1
     factories: int | None = None
     factory_tiles: int = _BY_SUPPLY
     t_factories: int | None = None
@@ -89,7 +90,18 @@ class CompileOptions:
         object.__setattr__(self, "supply", supply)
         for name, count in _counts(self, _RANGES).items():
             object.__setattr__(self, name, count)
+        object.__setattr__(self, "reaction_steps", _reaction_steps(self.reaction_steps))
         object.__setattr__(self, "seed", whole("seed", self.seed))
+
+
+def _reaction_steps(steps: float) -> float:
+    """The reaction time, checked. A whole one is a plain int."""
+    check_number("reaction_steps", steps)
+    if not 0 <= steps <= _MAX_REACTION_STEPS:
+        raise InputError(
+            f"{argument('reaction_steps')} is {steps}; it must be from 0 to {_MAX_REACTION_STEPS:,}"
+        )
+    return storable(float(steps))
 
 
 def _counts(holder: object, ranges: dict[str, tuple[int, int]]) -> dict[str, int]:

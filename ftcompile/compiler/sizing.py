@@ -286,7 +286,7 @@ def zone_capacity(work_sites: int, family: str, surgery: Surgery) -> int:
 def magic_at_once(task_graph: TaskGraph, options: CompileOptions) -> float:
     """The tiles that magic states would hold on average, if nothing had to wait."""
     held_steps = 2 + options.reaction_steps  # The merge, the reaction and the readout.
-    tile_steps = 0
+    tile_steps = 0.0
     for magic, count in task_graph.surgery.magic.items():
         tile_steps += count * (options.supply.sources[magic].lead_in_steps + held_steps)
     return tile_steps / task_graph.likely_steps

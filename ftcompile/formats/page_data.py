@@ -4,7 +4,7 @@ from typing import Any
 
 from ftcompile.formats import palette, symbols
 from ftcompile.formats.scene import ORIGINS, Scene, merge_links, move_way
-from ftcompile.formats.waits import Wait, path_steps_by_cause
+from ftcompile.formats.waits import Time, Wait, path_steps_by_cause
 from ftcompile.layout.floorplan import USABLE, Tile
 from ftcompile.layout.model import MAGIC_STATES, Layout, Merge, Readout
 
@@ -39,12 +39,19 @@ def page_data(scene: Scene, waits: list[Wait], opening: int) -> dict[str, Any]:
             for outcome, move in scene.moves.items()
         ],
         "path": [_wait(layout, wait, merge_numbers) for wait in waits],
-        "causes": path_steps_by_cause(layout, waits),
+        "causes": {
+            cause: _time(steps) for cause, steps in path_steps_by_cause(layout, waits).items()
+        },
     }
 
 
 def _number(layout: Layout, tile: Tile) -> int:
     return tile[1] * layout.width + tile[0]
+
+
+def _time(time: Time) -> float:
+    """A whole time stays an int, which is shorter to write."""
+    return int(time) if time.denominator == 1 else float(time)
 
 
 def _gate(scene: Scene, index: int) -> list[Any]:
@@ -60,7 +67,7 @@ def _wait(layout: Layout, wait: Wait, merge_numbers: dict[int, int]) -> list[Any
     else:
         kind, index = "start", wait.event
     tile = None if wait.tile is None else _number(layout, wait.tile)
-    return [kind, index, wait.since, wait.start, wait.end, wait.cause, tile]
+    return [kind, index, *map(_time, (wait.since, wait.start, wait.end)), wait.cause, tile]
 
 
 def _patch(scene: Scene, index: int) -> list[Any]:
@@ -83,6 +90,7 @@ def _patch(scene: Scene, index: int) -> list[Any]:
         scene.lead_in_steps[index],
         patch.ccz,
         scene.label(index),
+        0 if readout is None or not readout.early else float(readout.time),
     ]
 
 

@@ -1,6 +1,6 @@
 """What each event of the critical path waits for, and what the layout's steps go to."""
 
-from math import ceil
+from fractions import Fraction
 from typing import NamedTuple
 
 from ftcompile.layout.critical_path import critical_path
@@ -9,6 +9,7 @@ from ftcompile.layout.model import MAGIC_STATES, Layout, Merge, Readout
 
 Event = Merge | Readout | int
 """An operation, or the number of a patch that starts."""
+Time = Fraction | int
 
 
 class Wait(NamedTuple):
@@ -20,9 +21,9 @@ class Wait(NamedTuple):
 
     event: Event
     cause: str
-    since: int
-    start: int
-    end: int
+    since: Time
+    start: Time
+    end: Time
     tile: Tile | None
 
 
@@ -54,33 +55,35 @@ def critical_waits(layout: Layout) -> list[Wait]:
     return waits
 
 
-def path_steps_by_cause(layout: Layout, waits: list[Wait]) -> dict[str, int]:
+def path_steps_by_cause(layout: Layout, waits: list[Wait]) -> dict[str, Time]:
     """Charge each of the layout's steps to one thing.
 
     `depth` has the steps in which the path runs an operation, but `routing` has those of an
     operation that queued for a tile. `reaction` and `supply` have the steps that it must wait for
     an outcome or a magic state. `slack` has the rest, in which it could have gone on.
     """
-    totals = dict.fromkeys(("depth", "routing", "reaction", "supply"), 0)
+    totals: dict[str, Time] = dict.fromkeys(("depth", "routing", "reaction", "supply"), 0)
     for wait in waits:
         totals["routing" if wait.cause == "routing" else "depth"] += wait.end - wait.start
         totals[wait.cause] += min(wait.start - wait.since, _forced_steps(layout, wait))
     return totals | {"slack": layout.steps - sum(totals.values())}
 
 
-def _forced_steps(layout: Layout, wait: Wait) -> int:
+def _forced_steps(layout: Layout, wait: Wait) -> Time:
     """How long after the event before it the rules let this one start."""
     if wait.cause == "reaction":
-        return ceil(layout.reaction_steps)
+        return layout.reaction
     if wait.cause == "supply" and isinstance(wait.event, int):
         magic = MAGIC_STATES[layout.patches[wait.event].state]
         return layout.supply.sources[magic].first_step
     return 0
 
 
-def _times(layout: Layout, event: Event) -> tuple[int, int]:
+def _times(layout: Layout, event: Event) -> tuple[Time, Time]:
     if isinstance(event, Merge):
         return event.step, event.step + 1
+    if isinstance(event, Readout) and event.early:
+        return event.time, event.time
     if isinstance(event, Readout):
         return event.step, layout.patches[event.patch].end
     patch = layout.patches[event]

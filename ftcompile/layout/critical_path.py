@@ -1,5 +1,7 @@
 """Why a layout takes as long as it does: its longest chain of events, and its steps by cause."""
 
+from fractions import Fraction
+from math import ceil
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -42,13 +44,17 @@ def critical_path(layout: Layout) -> CriticalPath:
     timing = Timing(layout, layout.supply.sources["t"].batch)
     if not len(timing.last_events):
         return CriticalPath([], 0)
-    times = timing.earliest([Scenario(tuple(Link), layout.reaction_steps)])[:, 0]
-    ends = times[timing.last_events] + timing.last_lags
+    scenarios = [Scenario(tuple(Link), layout.reaction)]
+    ticks = timing.ticks_for(scenarios)
+    times = np.round(timing.earliest(scenarios)[:, 0] * ticks)
+    ends = times[timing.last_events] + timing.last_lags * ticks
     event = int(timing.last_events[ends == ends.max()].max())
 
     # An edge is tight if its target starts as soon as it allows.
-    starts = times - timing.scheduled_making_steps()
-    arrivals = times[timing.sources] + timing.lags(layout.reaction_steps)
+    starts = times - timing.scheduled_making_steps() * ticks
+    arrivals = times[timing.sources] + timing.lags(layout.reaction, ticks)
+    on_a_step = ~timing.instant[timing.targets]
+    arrivals[on_a_step] += -arrivals[on_a_step] % ticks
     tight = np.flatnonzero(arrivals == starts[timing.targets])
     tight = tight[np.argsort(-timing.links[tight], kind="stable")]  # The last one is blamed.
     held_by = dict(zip(timing.targets[tight].tolist(), tight.tolist(), strict=True))
@@ -59,7 +65,7 @@ def critical_path(layout: Layout) -> CriticalPath:
         hops += _hops(layout, event, _CAUSES[int(timing.links[edge])])
         event = int(timing.sources[edge])
     hops += _hops(layout, event, None)
-    return CriticalPath(hops[::-1], int(ends.max()))
+    return CriticalPath(hops[::-1], ceil(ends.max() / ticks))
 
 
 def _hops(layout: Layout, event: int, cause: Cause | None) -> list[Hop]:
@@ -74,7 +80,9 @@ def _hops(layout: Layout, event: int, cause: Cause | None) -> list[Hop]:
     return [Hop(index, cause or "depth")]
 
 
-def steps_by_cause(timing: Timing, reaction_steps: int, stall_steps: float) -> dict[str, float]:
+def steps_by_cause(
+    timing: Timing, reaction_steps: Fraction | int, stall_steps: float
+) -> dict[str, float]:
     """Split the steps of a run, on hardware with this reaction, by what makes them necessary.
 
     Every event is moved as early as it can go: under the order of operations on each patch alone
@@ -85,9 +93,9 @@ def steps_by_cause(timing: Timing, reaction_steps: int, stall_steps: float) -> d
     times = timing.earliest(
         [
             Scenario(_CIRCUIT_LINKS, reaction_steps=0),
-            Scenario(_CIRCUIT_LINKS, layout.reaction_steps),
+            Scenario(_CIRCUIT_LINKS, layout.reaction),
             Scenario(_CIRCUIT_LINKS, reaction_steps),
-            Scenario(_CIRCUIT_LINKS + _SUPPLY_LINKS, layout.reaction_steps),
+            Scenario(_CIRCUIT_LINKS + _SUPPLY_LINKS, layout.reaction),
         ]
     )
     depth, with_reactions, with_real_reactions, with_supply = timing.ends(times).tolist()

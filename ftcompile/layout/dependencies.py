@@ -3,7 +3,7 @@
 An event is the start of a merge or a readout, the birth of a patch, a signal becoming known, or a
 factory finishing a state. An edge says that one event comes at least `lag` steps after another. Any
 timing that keeps every edge obeys the rules of the grid, as every patch and every tile keeps the
-order of its uses.
+order of its uses, and if only the `instant` events fall inside a step.
 """
 
 from collections import defaultdict
@@ -62,7 +62,8 @@ class EventGraph:
     Events are numbered operations first, then patches, and then the rest.
 
     Attributes:
-        scheduled: The time of each event in the layout.
+        scheduled: The time of each event in the layout, rounded up.
+        instant: The events that take no time: readouts in X or Z, and signals.
         edges: The source, target, lag and link of each edge, flattened.
         births: The event that starts each patch. The three of a CCZ state share one.
         magic: The states of each kind.
@@ -73,6 +74,7 @@ class EventGraph:
     def __init__(self, layout: Layout, t_batch: int) -> None:
         self._layout = layout
         self.scheduled = [op.step for op in layout.operations] + [p.start for p in layout.patches]
+        self.instant = [event for event, op in enumerate(layout.operations) if not _steps(op)]
         self.edges: list[int] = []
         self.births: list[int] = []
         self.last: list[Moment] = []
@@ -145,6 +147,8 @@ class EventGraph:
             self.lives.append((opening, None))
             return None
         event, op = readout
+        if op.early:  # It does not wait for the end of a step that opens with its birth or an H.
+            lag = min(lag, op.step - 1 - self.scheduled[before[0]])
         for earlier in before:
             self.edges += earlier, event, lag, _LOGIC
         self.lives.append((opening, event))
@@ -192,6 +196,7 @@ class EventGraph:
                 known_at[signal.bit] = inputs[0]
             elif inputs:
                 event = self._add_event(scheduled=0)
+                self.instant.append(event)
                 known_at[signal.bit] = event, 0
                 for earlier, lag in inputs:
                     self.edges += earlier, event, lag, _LOGIC

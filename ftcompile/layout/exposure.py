@@ -94,6 +94,7 @@ def _whole(
     """Every charge of the layout. `extra_rounds` has the rounds of each step beyond its d."""
     busy: dict[int, dict[int, Merge | None]] = defaultdict(dict)
     ends = [patch.end for patch in layout.patches]
+    early = [0.0] * len(layout.patches)
     for op in operations:
         if isinstance(op, Merge):
             yield from _route_charges(op)
@@ -103,11 +104,16 @@ def _whole(
             busy[op.patch][op.step] = None
         else:
             ends[op.patch] = op.step
+            early[op.patch] = op.early
     extra_before = [0, *accumulate(extra_rounds)]
     for index, (patch, end) in enumerate(zip(layout.patches, ends, strict=True)):
         if patch.state == "y":
             busy[index][patch.start] = None
-        yield from _patch_charges(index, patch, end, busy.pop(index, {}))
+        if early[index]:  # It idles in its last step only until it is read.
+            yield from _patch_charges(index, patch, end - 1, busy.pop(index, {}))
+            yield Charge("idle", 1 - early[index], (patch.tile,), end - 1, end, index)
+        else:
+            yield from _patch_charges(index, patch, end, busy.pop(index, {}))
         hadamards = [step for step in patch.hadamards if step < end]
         for step in hadamards:
             yield Charge("hadamard", 1.0, (patch.tile,), step, step + 1, index)

@@ -20,14 +20,17 @@ class LongestPaths:
     the sources of that node's edges. Every other cell of the column names the node itself, with no
     lag, and there is always one such cell. A node's time is thus the greatest of its column.
 
-    The nodes in `slow` take time of their own, which is added after their edges.
+    The nodes in `slow` take time of their own, which is added after their edges. The times of
+    those in `rounded` are rounded up to a multiple of a *period*.
 
     Attributes:
         row: Each node's row in the array of times. A group has consecutive rows, slow nodes first.
         generations: The most nodes on any path.
     """
 
-    def __init__(self, nodes: int, sources: Indices, targets: Indices, slow: Indices) -> None:
+    def __init__(
+        self, nodes: int, sources: Indices, targets: Indices, slow: Indices, rounded: Indices
+    ) -> None:
         degree = np.bincount(targets, minlength=nodes)
         generation = _generations(sources, targets, degree)
         self.generations = int(generation.max(initial=0)) + 1
@@ -45,6 +48,10 @@ class LongestPaths:
         slow_counts = np.bincount(group[slow], minlength=len(widths))
         columns = (first_rows, widths, first_cells, heights, _starts(slow_counts), slow_counts)
         self._groups = list(zip(*(column.tolist() for column in columns), strict=True))
+        self._rounded: dict[int, list[int]] = {}
+        """By a group's first row: the rows in it that are rounded."""
+        for first_row, row in zip(first_rows[group[rounded]], self.row[rounded], strict=True):
+            self._rounded.setdefault(int(first_row), []).append(int(row))
 
         # All the tables lie end to end, each of them flattened.
         of_cell = np.repeat(np.arange(len(widths)), widths * heights)
@@ -55,7 +62,9 @@ class LongestPaths:
         self._edge_cells = first_cells[of_edge] + _ranks(targets, degree) * widths[of_edge] + column
         self._cells[self._edge_cells] = self.row[sources]
 
-    def relax(self, times: NDArray[Any], lags: NDArray[Any], durations: NDArray[Any]) -> None:
+    def relax(
+        self, times: NDArray[Any], lags: NDArray[Any], durations: NDArray[Any], period: int = 1
+    ) -> None:
         """Raise `times`, one row per node, from their floors until every edge holds.
 
         `lags` has a row per edge and `durations` a row per slow node, both in the order given. Each
@@ -72,6 +81,8 @@ class LongestPaths:
             np.maximum.reduce(arrivals.reshape(height, width, -1), out=rows)
             if slow_count:
                 rows[:slow_count] += durations[first_slow : first_slow + slow_count]
+            for row in self._rounded.get(first_row, ()):
+                times[row] += -times[row] % period
 
 
 def _groups(generation: Indices, degree: Indices) -> Indices:

@@ -7,13 +7,15 @@ docs/reference/layout-format.md is the reference.
 
 from collections import Counter
 from collections.abc import Iterator
+from fractions import Fraction
 from math import ceil
 from typing import Literal
 
-from msgspec import Struct
+from msgspec import UNSET, Struct, UnsetType
 
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.layout.floorplan import OFFSETS, Floorplan, Side, Tile, neighbour
+from ftcompile.layout.fractions import exact
 from ftcompile.layout.supply import PATCHES_PER_STATE, Magic, Supply
 from ftcompile.support import notebook
 
@@ -96,6 +98,9 @@ class Readout(_Record, frozen=True, tag="readout", tag_field="op"):
 
     The basis is `basis_if_set` when the bit `condition` is 1, and otherwise `basis`. If either is Y
     the patch ends at time `step` + 1, and otherwise at time `step`. The outcome is known then.
+
+    A readout that cannot be in Y may come `early` by a fraction of a step, inside the last step of
+    its patch. Its outcome is known that much sooner, but the patch holds its tile as before.
     """
 
     step: int
@@ -105,6 +110,14 @@ class Readout(_Record, frozen=True, tag="readout", tag_field="op"):
     condition: int | None = None
     basis_if_set: Basis | None = None
     gate: int | None = None
+    early: float = 0  # A file omits the int 0, but would spell out 0.0.
+
+    @property
+    def time(self) -> Fraction | int:
+        """When it begins, exactly."""
+        if not self.early:
+            return self.step
+        return self.step - exact(self.early)
 
 
 class Signal(Struct, frozen=True, array_like=True, gc=False):
@@ -142,6 +155,9 @@ class Layout(Struct, frozen=True, forbid_unknown_fields=True):
     A *closed* layout can follow itself, and has an `entry_frame`: for each input qubit in turn, the
     bits (x, z) of the Pauli frame that it arrives in, known at time 0. They are signals that read
     nothing, so the layout also runs alone. A splice defines them from the outputs before.
+
+    `reaction_steps` is the reaction time, rounded up. If that is not whole, `exact_reaction_steps`
+    has it, and readouts may come early.
     """
 
     circuit: Circuit
@@ -155,6 +171,19 @@ class Layout(Struct, frozen=True, forbid_unknown_fields=True):
     outputs: tuple[Output, ...]
     records: tuple[int, ...] = ()
     entry_frame: tuple[tuple[int, int], ...] | None = None
+    exact_reaction_steps: float | UnsetType = UNSET
+
+    @property
+    def in_whole_steps(self) -> bool:
+        """Whether nothing happens inside a step."""
+        return self.exact_reaction_steps is UNSET
+
+    @property
+    def reaction(self) -> Fraction:
+        """The steps between an outcome and its use, exactly."""
+        if self.exact_reaction_steps is UNSET:
+            return Fraction(self.reaction_steps)
+        return exact(self.exact_reaction_steps)
 
     @property
     def width(self) -> int:

@@ -1,5 +1,8 @@
 """How many rounds each step takes. The estimate and the stim circuit both count these."""
 
+from math import floor
+
+from ftcompile.layout.fractions import exact
 from ftcompile.layout.model import Layout
 
 
@@ -11,3 +14,14 @@ def step_rounds(layout: Layout, distance: int) -> list[int]:
     """
     realigned = {step for patch in layout.patches for step in patch.hadamards}
     return [distance + 1 if step in realigned else distance for step in range(layout.steps)]
+
+
+def rounds_early(early: float, distance: int) -> int:
+    """The rounds that a patch is spared by a readout so `early`, which waits for a round to end.
+
+    >>> rounds_early(0.6, distance=21)
+    12
+    """
+    if not early:
+        return 0
+    return floor(exact(early) * distance)

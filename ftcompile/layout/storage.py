@@ -13,7 +13,8 @@ _VERSION_2 = Document("layout", 2, Layout)
 
 def encode_layout(layout: Layout) -> bytes:
     """A layout that needs nothing of version 3 is written as version 2, for older releases."""
-    if layout.circuit.function is None and layout.circuit.origin is None:
+    circuit = layout.circuit
+    if circuit.function is None and circuit.origin is None and layout.in_whole_steps:
         return _VERSION_2.encode(layout)
     return _DOCUMENT.encode(layout)
 

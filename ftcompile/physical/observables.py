@@ -71,7 +71,8 @@ def observable_terms(
             y_steps.append((life.end - 1, False, flows.readouts[number]))
         elif life.readout:
             line = logical_line(distance, life, life.readout)
-            terms.append(Term(life.end - 1, distance - 1, flows.readouts[number], life.tile, line))
+            last_round = life.last_rounds(distance) - 1
+            terms.append(Term(life.end - 1, last_round, flows.readouts[number], life.tile, line))
         for step, prepare, included in y_steps:
             y = y_step(distance, kind, z_on_top(life, step), prepare, None)
             terms.append(Term(step, y.twist, included, life.tile, y.sites))
@@ -102,7 +103,7 @@ def carried_operators(
         if now == life.end - 1 and life.readout == "y":
             stop = y_step(distance, kind, z_on_top(life, now), False, None).twist
         elif now == life.end - 1 and life.readout:
-            stop = distance - 1
+            stop = life.last_rounds(distance) - 1
         spans = [(range(first, stop), now + 1)]
         if life.tile in step.rounds.get(REALIGNMENT, ()):
             spans.append((range(REALIGNMENT, 0), now))

@@ -73,10 +73,10 @@ def schedule(
         live = {number: life for number, life in live.items() if life.end > step}
         live |= {number: skeleton.patches[number] for number in starting[step]}
         programs = _programs(skeleton, distance, kind, step, live, merging[step])
-        placed = {
-            index: {tile: program[index] for tile, program in programs.items()}
-            for index in range(distance)
-        }
+        placed: dict[int, dict[Tile, Gadget]] = {index: {} for index in range(distance)}
+        for tile, program in programs.items():
+            for index, gadget in enumerate(program):
+                placed[index][tile] = gadget
         if rounds[step] > distance:
             placed = {REALIGNMENT: _realignment_round(distance, kind, step, live)} | placed
         yield ScheduledStep(
@@ -100,7 +100,7 @@ def _programs(
     live: dict[int, Life],
     merges: list[Join],
 ) -> dict[Tile, tuple[Gadget, ...]]:
-    """The d rounds of every tile in use."""
+    """The d rounds of every tile in use, or fewer if its patch is read inside the step."""
     shapes = {number: patch_shape(z_on_top(life, step)) for number, life in live.items()}
     programs = {}
     for merge in merges:
@@ -118,7 +118,10 @@ def _programs(
             y = y_step(distance, kind, z_on_top(life, step), state == "y", reset or read)
             programs[life.tile] = y.rounds
         else:
-            programs[life.tile] = surgery_step(distance, kind, shapes[number], reset, read)
+            program = surgery_step(distance, kind, shapes[number], reset, read)
+            if readout and life.early:
+                program = (*program[: life.last_rounds(distance) - 1], program[-1])
+            programs[life.tile] = program
     return programs
 
 

@@ -61,11 +61,14 @@ def circuit_size(
     ending = Counter(life.end for life in lives)
     prepared = Counter(life.start for life in lives if not life.is_input)
     routed = Counter(merge.step for merge in skeleton.merges for _ in merge.route)
+    spared: Counter[int] = Counter()
+    for life in lives:
+        spared[life.end - 1] += distance - life.last_rounds(distance)
     live, tile_rounds = 0, {}
     for step in skeleton.steps:
         live += starting[step] - ending[step]
         realigned = (rounds[step] - distance) * (live - prepared[step])
-        tile_rounds[step] = distance * (live + routed[step]) + realigned
+        tile_rounds[step] = distance * (live + routed[step]) + realigned - spared[step]
     sites = (distance + 1) ** 2
     by_step = tuple(sites * (tile_rounds[step] + ending[step + 1]) for step in skeleton.steps)
     detectors = sum(by_step)

@@ -7,6 +7,7 @@ from ftcompile.errors import InputError
 from ftcompile.layout.branch import branch_operations
 from ftcompile.layout.floorplan import OFFSETS, Side, Tile, neighbour
 from ftcompile.layout.model import Basis, Layout, Merge, Operand, Patch, Pauli, Readout, State
+from ftcompile.layout.rounds import rounds_early
 from ftcompile.physical.options import SkeletonOptions
 
 OPPOSITE: dict[Side, Side] = {"n": "s", "e": "w", "s": "n", "w": "e"}
@@ -19,6 +20,7 @@ class Life(NamedTuple):
 
     It is an open input unless `state` is a Pauli, and an open output unless it has a `readout`.
     A patch that is not `noisy` stands in, for one step, for what lies outside the window.
+    `early` is that of its readout.
     """
 
     tile: Tile
@@ -31,6 +33,7 @@ class Life(NamedTuple):
     hadamards: tuple[int, ...] = ()
     noisy: bool = True
     ccz: int | None = None
+    early: float = 0.0
 
     @property
     def is_input(self) -> bool:
@@ -40,6 +43,14 @@ class Life(NamedTuple):
     def ports(self) -> int:
         """How many of its two ends are open."""
         return [self.is_input, self.readout is None].count(True)
+
+    def last_rounds(self, distance: int) -> int:
+        """How many of the d rounds of its last step it runs for.
+
+        It is read in the last of them, which is never the round in which it starts.
+        """
+        least = 2 if self.start == self.end - 1 else 1
+        return max(distance - rounds_early(self.early, distance), least)
 
     def flipped_in(self, step: int) -> bool:
         """Whether the patch is flipped in a step, once any realignment round is over."""
@@ -102,11 +113,11 @@ def skeleton_of(layout: Layout, options: SkeletonOptions | None = None) -> Skele
 
 def _life(patch: Patch, readout: Readout | None, steps: range) -> Life | None:
     """The part of a patch's life that lies within the steps, if any does."""
-    end, basis = patch.end, None
+    end, basis, early = patch.end, None, 0.0
     if readout is not None:
         end = readout.step + 1 if readout.basis == "y" else readout.step
         if end <= steps.stop:
-            basis = readout.basis
+            basis, early = readout.basis, readout.early
     state = patch.state if patch.start >= steps.start else "input"
     start, end = max(patch.start, steps.start), min(end, steps.stop)
     if start >= end:
@@ -116,7 +127,18 @@ def _life(patch: Patch, readout: Readout | None, steps: range) -> Life | None:
     flipped = patch.flipped ^ (sum(step < first for step in patch.hadamards) % 2 == 1)
     hadamards = tuple(step for step in patch.hadamards if first <= step < end)
     ccz = patch.ccz if state == "ccz" else None
-    return Life(patch.tile, start, end, state, basis, patch.z_sides, flipped, hadamards, ccz=ccz)
+    return Life(
+        patch.tile,
+        start,
+        end,
+        state,
+        basis,
+        patch.z_sides,
+        flipped,
+        hadamards,
+        ccz=ccz,
+        early=early,
+    )
 
 
 def _join(merge: Merge, patches: dict[int, Life]) -> Join:

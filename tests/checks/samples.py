@@ -44,6 +44,33 @@ def cnot_then_t():
     )
 
 
+def chain_of_readouts():
+    """A merge, then three choices between X and Z, each 0.4 of a step after the one before."""
+    gates = tuple(Gate("measure", (qubit,), qubit) for qubit in range(3))
+    registers, bits = (Register("q", 0, 4),), (Register("c", 0, 3),)
+    return Layout(
+        circuit=Circuit("chain", registers, gates, bits),
+        floorplan=Floorplan("sample", ("QQQQ",)),
+        supply=Supply(),
+        reaction_steps=1,
+        exact_reaction_steps=0.4,
+        steps=3,
+        patches=tuple(
+            Patch((qubit, 0), 0, end, "input", "ew", qubit=qubit)
+            for qubit, end in enumerate((2, 2, 3, 3))
+        ),
+        operations=(
+            Merge(0, (Operand(0, "z", "e"), Operand(1, "z", "w")), (), 0),
+            Readout(2, 0, "x", 1, condition=0, basis_if_set="z", early=0.6),
+            Readout(2, 1, "x", 2, condition=1, basis_if_set="z", early=0.2),
+            Readout(3, 2, "x", 3, condition=2, basis_if_set="z", early=0.8),
+        ),
+        signals=(),
+        outputs=(Output(), Output(), Output(), Output(3)),
+        records=(1, 2, 3),
+    )
+
+
 def edit(layout, field, index, **changes):
     """Change one entry of one of the layout's tuples."""
     entries = list(getattr(layout, field))

@@ -43,7 +43,7 @@ def verified(source, options=QUICK):
         st.integers(1, 6),
         st.sampled_from([1, 4]),
     ),
-    reaction_steps=st.integers(0, 3),
+    reaction_steps=st.integers(0, 3) | st.floats(0, 3) | st.sampled_from([0.4, 1 / 3]),
     factory_tiles=st.sampled_from([1, 6, 17]),
 )
 def test_random_circuits_verify(seed, **options):
@@ -194,7 +194,10 @@ def test_a_later_attempt_past_the_size_limit_does_not_lose_the_layout(monkeypatc
         ({"floorplan": ["QrQ"]}, "a path or a Floorplan"),
         ({"floorplan": ""}, "floorplan is ''"),
         ({"effort": None}, "effort is None; it must be a whole number"),
-        ({"reaction_steps": 1.5}, "reaction_steps is 1.5; it must be a whole number"),
+        ({"effort": 1.5}, "effort is 1.5; it must be a whole number"),
+        ({"reaction_steps": "1"}, "reaction_steps is '1'; it must be a number"),
+        ({"reaction_steps": -0.5}, "reaction_steps is -0.5; it must be from 0 to 1,000"),
+        ({"reaction_steps": float("nan")}, "reaction_steps is nan; it must be from 0 to 1,000"),
         ({"seed": "a"}, "seed is 'a'"),
         ({"supply": Supply(cultivation_steps=2.5)}, "cultivation_steps is 2.5"),
         ({"closed": "no"}, "closed is 'no'"),

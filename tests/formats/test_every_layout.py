@@ -20,6 +20,7 @@ KINDS = {
     "T blocks": ("qreg q[3]; t q[0]; ccx q[0], q[1], q[2];", {"magic": "ccz", "t_factories": 1}),
     "dense, with moves": ("gidney:n=5", {"floorplan": "dense", "max_tiles": 40}),
     "a wide merge": (FAN_OUT, {}),
+    "readouts inside a step": ("gidney:n=6", {"reaction_steps": 0.4, "repeat": 2}),
     "closed": ("gidney:n=3", {"closed": True}),
     "spliced": ("gidney:n=2", {"magic": "ccz", "floorplan": "dense", "repeat": 2}),
     "saved by 0.1.0": (Path(__file__).parents[1] / "compatibility/stored/layout.json", None),

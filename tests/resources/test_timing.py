@@ -215,7 +215,7 @@ def test_longest_paths_agree_with_a_plain_loop(nodes, edges):
         for edge in np.flatnonzero(targets == node):
             expected[node] = np.maximum(expected[node], expected[sources[edge]] + lags[edge])
         expected[node] += durations[slow == node].sum(axis=0)
-    paths, times = LongestPaths(nodes, sources, targets, slow), np.empty_like(floors)
+    paths, times = LongestPaths(nodes, sources, targets, slow, slow[:0]), np.empty_like(floors)
     times[paths.row] = floors
     paths.relax(times, lags, durations)
     assert (times[paths.row] == expected).all()

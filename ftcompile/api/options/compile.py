@@ -29,7 +29,6 @@ class _SupplyCounts(TypedDict, total=False):
 
 
 class _Counts(_SupplyCounts, total=False):
-    reaction_steps: int | None
     factories: int | None
     factory_tiles: int | None
     t_factories: int | None
@@ -43,6 +42,7 @@ class LayoutKeywords(ReadKeywords, _Counts, total=False):
     """The keywords of `compile` but `seed`, which other verbs have their own use for."""
 
     floorplan: str | Path | Floorplan | None
+    reaction_steps: float | None
     magic: SupplyKind | Supply | None
     supply: SupplyKind | Supply | None
     closed: bool | None

@@ -3,8 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from msgspec import UNSET
+
 from ftcompile.circuits.circuit import promised_circuit
 from ftcompile.circuits.validate import first_problem
+from ftcompile.layout.fractions import exact
 from ftcompile.layout.model import Layout, Merge, Readout
 from ftcompile.layout.splice import MAX_STEPS
 
@@ -45,12 +48,20 @@ def _numbers(layout: Layout) -> Iterator[str]:
     ):
         if value is not None and not low <= value <= MAX_STEPS:
             yield f"{name} is {value}; it must be from {low} to {MAX_STEPS:,}"
+    reaction, whole = layout.exact_reaction_steps, layout.reaction_steps
+    if reaction is not UNSET and not _rounds_up_to(reaction, whole):
+        yield f"exact_reaction_steps is {reaction}, but reaction_steps, its round-up, is {whole}"
     circuit = layout.circuit
     if len(layout.outputs) != circuit.qubits:
         yield f"there are {len(layout.outputs)} outputs for {circuit.qubits} qubits"
     measured = sum(gate.name in ("measure", "reset") for gate in circuit.gates)
     if len(layout.records) != measured:
         yield f"there are {len(layout.records)} records for {measured} measure and reset gates"
+
+
+def _rounds_up_to(steps: float, whole: int) -> bool:
+    """Whether a stored number does, and the ratio that it stands for."""
+    return max(whole - 1, 0) <= steps <= whole and exact(steps) > whole - 1
 
 
 def _operands(layout: Layout) -> Iterator[str]:
@@ -111,6 +122,10 @@ def _operations(layout: Layout) -> Iterator[str]:
             patches = [op.patch]
             if (op.condition is None) != (op.basis_if_set is None):
                 yield f"{describe(index, op)} needs both condition and basis_if_set, or neither"
+            if op.early and not (0 < op.early < 1 and exact(op.early) < 1):
+                yield f"{describe(index, op)} is early by {op.early}; it must be from 0 to below 1"
+            if op.early and layout.in_whole_steps:
+                yield f"{describe(index, op)} is early, but the layout has no exact_reaction_steps"
         for patch in patches:
             if not 0 <= patch < count:
                 yield f"{describe(index, op)} names patch {patch}, which does not exist"

@@ -3,17 +3,25 @@
 from bisect import bisect_left, insort
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import pairwise
+from typing import TypeVar
 
 from ftcompile.checks.rules.structure import describe
 from ftcompile.layout.model import Layout, Merge, Patch, Readout
+
+Time = Fraction | int
+Rank = TypeVar("Rank", int, Time)
 
 _CROSSINGS_PER_OPERATION = 64
 """Bounds the work of `order`, which would otherwise be quadratic on a shuffled layout."""
 
 
 def lifetimes(layout: Layout) -> Iterator[str]:
-    """Everything happens to a patch while it is there, and Y takes a step at either end."""
+    """Everything happens to a patch while it is there, and Y takes a step at either end.
+
+    A readout may fall inside a step only if it cannot be in Y, and its patch is then in no merge.
+    """
     for index, patch in enumerate(layout.patches):
         if fault := _patch_fault(patch):
             yield f"patch {index} {fault}"
@@ -21,27 +29,29 @@ def lifetimes(layout: Layout) -> Iterator[str]:
         if output.patch is not None and layout.patches[output.patch].end != layout.steps:
             yield f"patch {output.patch} is an output, but does not last until the final step"
     ready = [patch.start + 1 if patch.state == "y" else patch.start for patch in layout.patches]
-    gone = [patch.end for patch in layout.patches]
+    gone: list[Time] = [patch.end for patch in layout.patches]
     for index, op in enumerate(layout.operations):
         if isinstance(op, Readout):
-            if op.step < ready[op.patch]:
+            if op.early and _takes_a_step(op):
+                yield f"{describe(index, op)} may be in Y, so it must begin on a whole step"
+            if op.time < ready[op.patch]:
                 yield f"{describe(index, op)} begins before the patch is ready"
-            end = _finish(op)
+            end = op.step + 1 if _takes_a_step(op) else op.step
             if end != gone[op.patch]:
                 yield (
                     f"{describe(index, op)} ends at time {end}, but the patch at "
                     f"{gone[op.patch]}; a readout takes one step if it may be in Y, else none"
                 )
-            gone[op.patch] = op.step
+            gone[op.patch] = op.time
     for index, op in enumerate(layout.operations):
         if not isinstance(op, Merge):
             continue
         for operand in op.operands:
             patch_index = operand.patch
-            if not ready[patch_index] <= op.step < gone[patch_index]:
+            if op.step < ready[patch_index] or gone[patch_index] < op.step + 1:
                 yield (
                     f"{describe(index, op)} uses patch {patch_index}, which is ready only "
-                    f"from time {ready[patch_index]} to {gone[patch_index]}"
+                    f"from time {ready[patch_index]} to {_shown(gone[patch_index])}"
                 )
 
 
@@ -57,13 +67,24 @@ def _patch_fault(patch: Patch) -> str | None:
     return None
 
 
-def _finish(op: Merge | Readout) -> int:
+def _takes_a_step(op: Merge | Readout) -> bool:
+    return isinstance(op, Merge) or "y" in (op.basis, op.basis_if_set)
+
+
+def _start(op: Merge | Readout) -> Time:
+    return op.step if isinstance(op, Merge) else op.time
+
+
+def _finish(op: Merge | Readout) -> Time:
     """The time at which the operation's outcome is known."""
-    takes_a_step = isinstance(op, Merge) or "y" in (op.basis, op.basis_if_set)
-    return op.step + 1 if takes_a_step else op.step
+    return op.step + 1 if _takes_a_step(op) else _start(op)
 
 
-def latest_sources(layout: Layout, ranks: Sequence[int], entry: int = -1) -> dict[int, int]:
+def _shown(time: Time) -> str:
+    return f"{float(time):.6f}".rstrip("0").rstrip(".")
+
+
+def latest_sources(layout: Layout, ranks: Sequence[Rank], entry: int = -1) -> dict[int, Rank]:
     """For each bit, the highest rank among the operations it is worked out from, or −1 if none.
 
     The bits of the entry frame have the rank `entry`.
@@ -77,16 +98,18 @@ def latest_sources(layout: Layout, ranks: Sequence[int], entry: int = -1) -> dic
 
 
 def reaction(layout: Layout) -> Iterator[str]:
-    """A conditional operation starts `reaction_steps` after every outcome it depends on."""
+    """A conditional operation starts a reaction after every outcome it depends on."""
+    reaction = layout.reaction_steps if layout.in_whole_steps else layout.reaction
     known = latest_sources(layout, [_finish(op) for op in layout.operations], entry=0)
     for index, op in enumerate(layout.operations):
         if op.condition is None:
             continue
         time = known[op.condition]
-        if time >= 0 and op.step < time + layout.reaction_steps:
+        if time >= 0 and _start(op) < time + reaction:
             yield (
-                f"{describe(index, op)} is too early: its condition needs an outcome known at "
-                f"time {time}, and reaction_steps is {layout.reaction_steps}"
+                f"{describe(index, op)} is too early at time {_shown(_start(op))}: its condition "
+                f"needs an outcome known at time {_shown(time)}, and reaction_steps is "
+                f"{_shown(reaction)}"
             )
 
 

@@ -9,7 +9,7 @@ from msgspec import Struct
 from ftcompile.compiler.lowering.logic import ONE, Parity
 from ftcompile.compiler.lowering.products import X
 from ftcompile.compiler.lowering.surgery import Injection
-from ftcompile.compiler.scheduling.board import Board, PlacedPatch, axis_showing
+from ftcompile.compiler.scheduling.board import Board, PlacedPatch, axis_showing, steps_before
 from ftcompile.compiler.scheduling.branches import Branch, Trunk, branch
 from ftcompile.compiler.scheduling.routing import Box
 
@@ -28,14 +28,14 @@ class Correction(Struct, frozen=True, gc=False):
 
 
 def find_correction(
-    board: Board, tile: int, z_axis: int, first: int, end: int
+    board: Board, tile: int, z_axis: int, first: int, read_time: float
 ) -> Correction | None:
-    """Room to correct the patch on a tile: in the last step from `first` up to `end` with any."""
+    """Room to correct the patch on a tile: from step `first` on, and shortly before it is read."""
     router = board.router
     box = router.box([tile], _REACH)
     base = box.bit(tile)
     ports = board.chip.across(base, axis_showing(z_axis, X))
-    for step in reversed(range(max(first, end - _STEPS_TRIED), end)):
+    for step in steps_before(read_time, _STEPS_TRIED, first):
         free = board.free(box, step) & ~base
         if not ports & free:
             continue

@@ -1,6 +1,7 @@
 """The layout under construction: what has been placed, and when each bit is known."""
 
 from dataclasses import dataclass
+from math import ceil, floor
 
 from msgspec import Struct
 
@@ -8,6 +9,7 @@ from ftcompile.compiler.lowering.logic import ZERO, Logic, Parity
 from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.scheduling.occupancy import Occupancy
 from ftcompile.compiler.scheduling.routing import WIDE, Box, Router
+from ftcompile.layout.fractions import exact
 from ftcompile.layout.model import Basis, Operand, Pauli, State
 
 PAULIS: tuple[Pauli, Pauli] = ("z", "x")
@@ -74,6 +76,20 @@ def ready(terminals: list[Terminal]) -> int:
     return step
 
 
+def steps_before(time: float, count: int, first: int) -> list[int]:
+    """The steps, from `first` on, in which to merge a patch that is to be read at a time.
+
+    They are the last `count` that are over by then, the latest first. Then comes the step that the
+    time falls inside, if any: a merge there holds the readout up until the step ends.
+
+    >>> steps_before(7, 3, first=5), steps_before(7.4, 3, first=0)
+    ([6, 5], [6, 5, 4, 7])
+    """
+    over = floor(time)
+    steps = [*range(over - 1, over - count - 1, -1), *range(over, ceil(time))]
+    return [step for step in steps if step >= first]
+
+
 class PlacedMerge(Struct, frozen=True, gc=False):
     """A layout's `Merge`, but `route` is a mask that is shifted down by `offset`."""
 
@@ -96,25 +112,29 @@ class PlacedReadout(Struct, frozen=True, gc=False):
     condition: int | None
     basis_if_set: Basis | None
     gate: int | None
+    early: float
 
 
 class Board:
     """The patches, operations and taken tiles so far.
 
-    It only records. The modules of the gadgets choose the steps and the routes.
+    It only records. The modules of the gadgets choose the steps and the routes. The time at
+    which a bit is usable is counted in *ticks*, so that both a step and a reaction are whole.
     """
 
-    def __init__(self, chip: Chip, logic: Logic, reaction_steps: int) -> None:
+    def __init__(self, chip: Chip, logic: Logic, reaction_steps: float) -> None:
         self.chip = chip
         self.router = Router(chip)
         self.logic = logic.copy()
-        self.reaction_steps = reaction_steps
+        self.reaction_steps = ceil(reaction_steps)
+        """From the end of a step until the first step that may depend on its outcomes."""
+        self._reaction_ticks, self._step_ticks = exact(reaction_steps).as_integer_ratio()
         self.occupancy = Occupancy(chip)
         self.patches: list[PlacedPatch] = []
         self.log: list[PlacedMerge | PlacedReadout] = []
         """The operations of the task being placed."""
         self._usable: dict[int, int] = {}
-        """By bit: the first step that may depend on it."""
+        """By bit: the first tick that may depend on it."""
 
     def add(
         self, tile: int, z_axis: int, state: State, start: int, gate: int | None
@@ -127,10 +147,17 @@ class Board:
 
     def learn(self, bit: int, known: int) -> None:
         """Note the time at which a bit is known."""
-        self._usable[bit] = known + self.reaction_steps
+        self._usable[bit] = known * self._step_ticks + self._reaction_ticks
 
     def usable(self, root: int | None) -> int:
         """The first step that may depend on a bit."""
+        return -(-self._usable_tick(root) // self._step_ticks)
+
+    def usable_time(self, root: int | None) -> float:
+        """The time from which a readout in X or Z may depend on a bit. It may be inside a step."""
+        return self._usable_tick(root) / self._step_ticks
+
+    def _usable_tick(self, root: int | None) -> int:
         if root is None:
             return 0
         usable = self._usable
@@ -203,12 +230,24 @@ class Board:
         condition: int | None = None,
         other: Basis | None = None,
     ) -> Parity:
-        """End a patch, in the `other` basis if `condition` is set, and return the outcome."""
+        """End a patch, in the `other` basis if `condition` is set, and return the outcome.
+
+        If the patch idles in the step before, a choice between X and Z is made as soon as it can.
+        """
         if condition is None:
             other = None
         patch.end = step + 1 if "y" in (basis, other) else step
         outcome = self._outcome(patch.end)
-        self.log.append(PlacedReadout(step, patch.number, basis, outcome, condition, other, gate))
+        early: float = 0
+        if condition is not None and patch.idle < step and patch.end == step:
+            waited = step * self._step_ticks - self._usable_tick(condition)
+            early_ticks = min(waited, self._step_ticks - 1)
+            if early_ticks:
+                self._usable[outcome] -= early_ticks
+                early = early_ticks / self._step_ticks
+        self.log.append(
+            PlacedReadout(step, patch.number, basis, outcome, condition, other, gate, early)
+        )
         z, x = patch.flips
         if basis == "z":
             return z ^ {outcome}

@@ -1,12 +1,20 @@
 """Two merges through one ancilla patch: a CNOT, a CZ, or a patch turning on its tile."""
 
 from collections.abc import Container
+from math import ceil
 from typing import NamedTuple
 
 from ftcompile.compiler.lowering.logic import Parity
 from ftcompile.compiler.lowering.products import X, Z, other_pauli
 from ftcompile.compiler.lowering.surgery import Coupling
-from ftcompile.compiler.scheduling.board import NOTHING_SHOWN, Board, PlacedPatch, Terminal, ready
+from ftcompile.compiler.scheduling.board import (
+    NOTHING_SHOWN,
+    Board,
+    PlacedPatch,
+    Terminal,
+    ready,
+    steps_before,
+)
 from ftcompile.compiler.scheduling.branches import Branch, Trunk, branch, grown, trunk
 from ftcompile.compiler.scheduling.corners import Reachable, meet
 from ftcompile.compiler.scheduling.routing import Box
@@ -56,7 +64,7 @@ def couple(
     chosen = board.usable(task.condition)
     bridge = None
     if any(bit in urgent for bit in task.byproducts):
-        bridge = search.delayed(chosen)
+        bridge = search.delayed(board.usable_time(task.condition))
     if bridge is None:
         bridge = search.soonest(chosen)
 
@@ -157,9 +165,10 @@ class _BridgeSearch:
                 self._trunks.clear()
             step += 1
 
-    def delayed(self, chosen: int) -> _Bridge | None:
-        """Both merges before the choice is known, and as late as they can be."""
-        steps = range(chosen - 1, max(self._earliest, chosen - _LONGEST_DELAY) - 1, -1)
+    def delayed(self, choice_time: float) -> _Bridge | None:
+        """Both merges before the choice is made, and as late as they can be."""
+        chosen = ceil(choice_time)
+        steps = steps_before(choice_time, _LONGEST_DELAY, self._earliest)
         if steps:
             self._begin(chosen)
         for step in steps:

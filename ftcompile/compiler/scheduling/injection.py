@@ -274,7 +274,10 @@ class Injector:
         """Reserve an auto-correction, in step `first` or later, if there is room for one."""
         board = self.board
         patch = item.patch
-        item.correction = find_correction(board, patch.tile, patch.z_axis, first, item.read_step)
+        read_time = board.usable_time(item.part.choice)
+        if read_time <= item.read_step - 1:  # It is kept longer as a proxy.
+            read_time = item.read_step
+        item.correction = find_correction(board, patch.tile, patch.z_axis, first, read_time)
         if item.correction:
             reserve_correction(board, item.correction)
             board.occupancy.give_back(1 << patch.tile, item.read_step, item.read_step + 1)

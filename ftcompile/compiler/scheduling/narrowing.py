@@ -13,7 +13,7 @@ from ftcompile.compiler.lowering.surgery import Release, Task
 _AT_HAND = 16
 """Patches that are at hand, besides twice those of the widest task."""
 
-Predecessors = list[list[tuple[int, int]]]
+Predecessors = list[list[tuple[int, float]]]
 
 
 def narrowed(

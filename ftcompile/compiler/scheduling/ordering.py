@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
+from math import ceil
 from typing import NamedTuple
 
 from ftcompile.compiler.lowering.products import Product, patch_of, patches_of
@@ -49,41 +50,41 @@ class TaskGraph:
     Merges that show a patch the same Pauli commute, so only a change of Pauli orders them.
     """
 
-    def __init__(self, surgery: Surgery, reaction_steps: int, waits: Sequence[int] = ()) -> None:
+    def __init__(self, surgery: Surgery, reaction_steps: float, waits: Sequence[int] = ()) -> None:
         """`waits` has, by task, the steps that it is expected to lose to congestion."""
         self.surgery = surgery
         self._waits = waits
         self._reaction_steps = reaction_steps
-        self.before: list[list[tuple[int, int]]] = []
+        self.before: list[list[tuple[int, float]]] = []
         """By node: each predecessor, and the steps from its start to this node's."""
-        self._earliest: list[int] = []
+        self._earliest: list[float] = []
         self.nodes: list[int] = []
         """By task: its node."""
         self._bits: dict[int, int] = {}
         """By bit that something waits for: its node."""
-        self._makers: dict[int, tuple[int, int]] = {}
+        self._makers: dict[int, tuple[int, float]] = {}
         """By bit that a task produces: that task's node, and the steps until the bit is usable."""
         self._next_change: dict[tuple[int, int], int] = {}
         """By a task's node and one of its patches: the node at which that patch changes Pauli."""
         self._link()
-        self.steps = max(self._earliest, default=0) + 2
+        self.steps = ceil(max(self._earliest, default=0)) + 2
         """The length of the critical path."""
         self._latest = self._latest_starts()
 
-    def _latest_starts(self) -> list[int]:
+    def _latest_starts(self) -> list[float]:
         """By node: the last step in which it could start without lengthening the critical path."""
-        latest = [self.steps] * len(self.before)
+        latest: list[float] = [self.steps] * len(self.before)
         for node in reversed(range(len(latest))):
             for other, lag in self.before[node]:
                 if latest[node] - lag < latest[other]:
                     latest[other] = latest[node] - lag
         return latest
 
-    def _node(self, before: list[tuple[int, int]]) -> int:
+    def _node(self, before: list[tuple[int, float]]) -> int:
         """Add a node after some others, each with its lag."""
         earliest = self._earliest
         self.before.append(before)
-        start = 0
+        start: float = 0
         for other, lag in before:
             if earliest[other] + lag > start:
                 start = earliest[other] + lag
@@ -109,7 +110,7 @@ class TaskGraph:
         # All by patch: the factor of its present run, that run's nodes with their durations, the
         # node at which the run began, and the node of its last wide merge.
         shown: dict[int, int] = {}
-        run: dict[int, list[tuple[int, int]]] = defaultdict(list)
+        run: dict[int, list[tuple[int, float]]] = defaultdict(list)
         opened: dict[int, int] = {}
         last_wide: dict[int, int] = {}
         for task in self.surgery.tasks:
@@ -160,13 +161,13 @@ class TaskGraph:
     def _discards_an_input(self, task: Task) -> bool:
         return isinstance(task, Release) and task.patch in self.surgery.discarded_inputs
 
-    def measured_waits(self, usable: Callable[[int], int]) -> list[int]:
+    def measured_waits(self, usable: Callable[[int], float]) -> list[float]:
         """By task: how much later it ran in a schedule than its predecessors there allowed.
 
-        `usable` gives the step from which a bit was usable in that schedule.
+        `usable` gives the time from which a bit was usable in that schedule.
         """
         tasks = dict(zip(self.nodes, self.surgery.tasks, strict=True))
-        starts: list[int] = []
+        starts: list[float] = []
         waits = []
         for node, before in enumerate(self.before):
             allowed = max([0, *[starts[other] + lag for other, lag in before]])
@@ -209,9 +210,9 @@ class TaskGraph:
         ccz = [0] * (self.steps + 1)
         for task, node in zip(self.surgery.tasks, self.nodes, strict=True):
             if isinstance(task, Injections):
-                t[self._latest[node]] += sum(part.state == "t" for part in task.parts)
+                t[ceil(self._latest[node])] += sum(part.state == "t" for part in task.parts)
             elif isinstance(task, CczInjection):
-                ccz[self._latest[node]] += 1
+                ccz[ceil(self._latest[node])] += 1
         return {"t": list(accumulate(t)), "ccz": list(accumulate(ccz))}
 
     @cached_property
@@ -235,7 +236,7 @@ class TaskGraph:
                 )
         return handed_on
 
-    def _wanted(self, node: int, product: Iterable[int]) -> int:
+    def _wanted(self, node: int, product: Iterable[int]) -> float:
         """The latest step by which one of a task's patches must show its other Pauli."""
         changes = [self._next_change.get((node, patch_of(factor))) for factor in product]
         return min([self.steps if change is None else self._latest[change] for change in changes])
@@ -274,12 +275,12 @@ class _Timing(NamedTuple):
     """Steps from a task's start until three events."""
 
     frees_patches: int
-    needs_bits: int
-    gives_bits: int
+    needs_bits: float
+    gives_bits: float
     """Its own bits are usable."""
 
 
-def _timing(task: Task, reaction_steps: int) -> _Timing:
+def _timing(task: Task, reaction_steps: float) -> _Timing:
     """What a task takes if every route is free. The scheduler does not have to keep to it."""
     if isinstance(task, Release):
         readout_steps = 1 if task.basis == "y" else 0

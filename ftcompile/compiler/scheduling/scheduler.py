@@ -38,7 +38,7 @@ class Platform(NamedTuple):
 
     chip: Chip
     supply: Supply
-    reaction_steps: int
+    reaction_steps: float
 
 
 @dataclass(frozen=True)

@@ -33,12 +33,13 @@ class Model {
   }
 
   // A patch holds its tile from the step `held`, which is before `start` if it is cultivated.
+  // `readAt` is the time of a readout inside its last step, or else 0.
   readPatch(row, index) {
     const [x, y, start, end, state, zSides, hadamards, magicUntil, role, qubit, gate, bases,
-      readoutGate, output, leadIn, ccz, label] = row;
+      readoutGate, output, leadIn, ccz, label, readAt] = row;
     const patch = {
       index, x, y, start, end, state, zSides, hadamards, magicUntil, role, qubit, gate, bases,
-      readoutGate, output, ccz, label,
+      readoutGate, output, ccz, label, readAt,
       id: `p${index}`,
       isMerge: false,
       magic: this.data.magicStates[state],

@@ -124,6 +124,7 @@ class Words {
     const { departure } = patch;
     if (departure?.kind === 'turn out') return 'turned';
     if (departure) return `moved to ${this.place(departure.to.tile)}`;
+    if (patch.readAt) return `read out in ${this.bases(patch)} at time ${number(patch.readAt)}`;
     return patch.bases ? `read out in ${this.bases(patch)}` : `output as ${patch.output}`;
   }
 
@@ -175,12 +176,12 @@ class Words {
   }
 
   waitLine(hop) {
-    const steps = hop.start - hop.since;
+    const steps = Number((hop.start - hop.since).toFixed(6));
     const waits = steps ? `Waits ${count(steps, 'step')}` : 'Waits';
     if (hop.cause === 'depth') return '';
     if (hop.cause === 'reaction') return `${waits} for an outcome`;
     if (hop.tile === null) return `${waits} for ${hop.cause === 'supply' ? 'the supply' : 'a tile'}`;
-    const tile = `tile ${this.place(hop.tile)}, held through step ${hop.since - 1} by ${this.holder(hop.before)}`;
+    const tile = `tile ${this.place(hop.tile)}, held through step ${Math.ceil(hop.since) - 1} by ${this.holder(hop.before)}`;
     if (hop.cause === 'supply' && steps) return `${waits} for the supply, after waiting for ${tile}`;
     return `Waits for ${tile}`;
   }

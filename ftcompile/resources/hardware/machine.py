@@ -1,6 +1,7 @@
 """The machine: how often its operations fail and how long they take."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from math import ceil
 from pathlib import Path
 from typing import Any
@@ -69,6 +70,10 @@ class Hardware:
         [4, 2, 2, 1]
         """
         return -(-self.reaction_rounds // distance)
+
+    def exact_reaction_steps(self, distance: int) -> Fraction:
+        """The reaction time in steps of d rounds, once it is rounded up to whole rounds."""
+        return Fraction(self.reaction_rounds, distance)
 
     @property
     def reaction_rounds(self) -> int:

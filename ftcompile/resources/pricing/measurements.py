@@ -1,6 +1,7 @@
 """What is measured on a layout once, however often it is priced."""
 
 from collections import Counter
+from fractions import Fraction
 from functools import cached_property
 
 from ftcompile.layout.critical_path import steps_by_cause
@@ -80,7 +81,9 @@ class Measurements:
         """What one run exposes to noise. It is counted in steps, so no distance changes it."""
         return exposure(self.layout)
 
-    def stalls(self, protocols: Protocols, distance: int, reaction_steps: int, seed: int) -> Stalls:
+    def stalls(
+        self, protocols: Protocols, distance: int, reaction_steps: Fraction | int, seed: int
+    ) -> Stalls:
         """How late a run ends with these protocols. No error model or budget changes that."""
         key = frozenset(protocols.items()), distance, reaction_steps, seed
         if key not in self._stalls:
@@ -89,7 +92,9 @@ class Measurements:
             self._stalls[key] = sample_stalls(timing, protocols, distance, reaction_steps, seed)
         return self._stalls[key]
 
-    def causes(self, reaction_steps: int = 0, stall_steps: float = 0) -> dict[str, float]:
+    def causes(
+        self, reaction_steps: Fraction | int = 0, stall_steps: float = 0
+    ) -> dict[str, float]:
         """The steps of one run, split by what makes them necessary."""
         as_scheduled = self._timing(self.sources["t"].batch)
         return steps_by_cause(as_scheduled, reaction_steps, stall_steps)

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from fractions import Fraction
 from functools import cached_property
 
 from ftcompile.layout.exposure import Exposure
@@ -64,7 +65,9 @@ class Run(ABC):
         """How late it ends."""
 
     @abstractmethod
-    def causes(self, reaction_steps: int = 0, stall_steps: float = 0) -> dict[str, float]:
+    def causes(
+        self, reaction_steps: Fraction | int = 0, stall_steps: float = 0
+    ) -> dict[str, float]:
         """Its steps, split by what makes them necessary."""
 
 
@@ -128,10 +131,12 @@ class RoutedRun(Run):
         states_on_time = all(
             protocol.on_time(measured.sources[magic], distance) for magic, protocol in used.items()
         )
-        reaction_steps = assumptions.hardware.reaction_steps(distance)
-        if states_on_time and reaction_steps <= measured.layout.reaction_steps:
+        reaction_steps = assumptions.hardware.exact_reaction_steps(distance)
+        if states_on_time and reaction_steps <= measured.layout.reaction:
             return Stalls()
         return measured.stalls(used, distance, reaction_steps, assumptions.seed)
 
-    def causes(self, reaction_steps: int = 0, stall_steps: float = 0) -> dict[str, float]:
+    def causes(
+        self, reaction_steps: Fraction | int = 0, stall_steps: float = 0
+    ) -> dict[str, float]:
         return self.measured.causes(reaction_steps, stall_steps)

@@ -1,6 +1,7 @@
 """How far a run falls behind its schedule, when the time to make each magic state is random."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
 from math import sqrt
 
@@ -53,7 +54,7 @@ class Stalls:
 
 
 def sample_stalls(
-    timing: Timing, protocols: Protocols, distance: int, reaction_steps: int, seed: int
+    timing: Timing, protocols: Protocols, distance: int, reaction_steps: Fraction | int, seed: int
 ) -> Stalls:
     """Time the layout many times. A magic state with no protocol comes when it is scheduled."""
     drawn = not all(protocol.punctual for protocol in protocols.values())
@@ -73,7 +74,7 @@ def sample_stalls(
             reserved_steps = timing.layout.supply.sources[magic].lead_in_steps
             head_start_steps = max(int(pool[int(ON_TIME_SHARE * _POOL_SIZE)]), reserved_steps)
             making[magic] = Making(pool[picks], head_start_steps)
-        overruns.append(timing.overruns(reaction_steps, making, runs))
+        overruns.append(timing.overruns(reaction_steps, making, runs, distance))
     steps = np.sort(np.concatenate([overrun.steps for overrun in overruns]))
     mean = float(steps.mean())
     deviation = float(steps.std())

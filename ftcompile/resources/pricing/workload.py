@@ -46,7 +46,7 @@ class Workload:
     Attributes:
         laid_out: What it was measured on, which an estimate hands back.
         storage_tiles: Those of the chip that only hold waiting qubits. The rest is the workspace.
-        reaction_steps: Those that the parts were scheduled for.
+        reaction_steps: Those that the parts were scheduled for, which may be a fraction.
         block_tiles: The tiles in each factory.
         fixed: The factories were not compiled to the size that a protocol needs.
         stored: The qubits that wait in a yoked store beside the chip.
@@ -61,7 +61,7 @@ class Workload:
     width: int
     height: int
     supply: Supply
-    reaction_steps: int
+    reaction_steps: float
     factories: Mapping[Magic, Factories]
     block_tiles: tuple[int, ...]
     fixed: bool
@@ -88,7 +88,7 @@ class Workload:
             width=layout.width,
             height=layout.height,
             supply=layout.supply,
-            reaction_steps=layout.reaction_steps,
+            reaction_steps=float(layout.reaction),
             factories={
                 magic: Factories(measured.factories(magic), measured.room(magic))
                 for magic in measured.states

@@ -105,9 +105,10 @@ def _layout_figures(measured: Workload) -> dict[str, Any]:
 
 def _causes(price: Price) -> dict[str, float]:
     """The steps of one run, split by what makes them necessary."""
+    reaction_steps = price.assumptions.hardware.exact_reaction_steps(price.distance)
     each_part = []
     for each in price.parts:
-        causes = each.part.run.causes(price.reaction_steps, each.stalls.mean_steps)
+        causes = each.part.run.causes(reaction_steps, each.stalls.mean_steps)
         if each.part.is_join:
             causes = {"joins": sum(causes.values())}
         if each.store_rounds:
@@ -260,8 +261,11 @@ def _notes(price: Price) -> Iterator[str]:
 def _too_hopeful(price: Price) -> Iterator[str]:
     """Each setting of the layout that the machine cannot keep up with, beside what it needs."""
     measured = price.measured
-    if measured.reaction_steps < price.reaction_steps:
-        yield f"reaction_steps {measured.reaction_steps:,}, not {price.reaction_steps:,}"
+    reaction = float(price.assumptions.hardware.exact_reaction_steps(price.distance))
+    if measured.reaction_steps < reaction:
+        if measured.reaction_steps % 1 == 0:  # It is timed in whole steps.
+            reaction = price.reaction_steps
+        yield f"reaction_steps {measured.reaction_steps:,g}, not {round(reaction, 3):,.15g}"
     for magic, protocol in price.fitting.items():
         source = measured.sources[magic]
         needed = protocol.steps(price.distance)
