@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from ftcompile.api.export import export as export
     from ftcompile.api.load import load as load
     from ftcompile.api.options.simulate import SimulateOptions as SimulateOptions
+    from ftcompile.api.program_builder import ProgramBuilder as ProgramBuilder
     from ftcompile.api.simulate import simulate as simulate
     from ftcompile.api.simulate_patches import simulate_patches as simulate_patches
     from ftcompile.api.sweep import sweep as sweep
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
     from ftcompile.circuits.circuit import Addition as Addition
     from ftcompile.circuits.circuit import Circuit as Circuit
     from ftcompile.circuits.counts import Counts as Counts
+    from ftcompile.circuits.program import Block as Block
+    from ftcompile.circuits.program import Program as Program
     from ftcompile.compiler.options import CompileOptions as CompileOptions
     from ftcompile.errors import InputError as InputError
     from ftcompile.layout.floorplan import Floorplan as Floorplan

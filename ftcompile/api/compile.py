@@ -85,8 +85,8 @@ def layout_of(
     reading, compiling = _split(keywords)
     chosen = compile_options(options, compiling)
     loaded = load(source, **reading)
-    if isinstance(loaded, Circuit):
-        return _compile(loaded, chosen, compiling.get("repeat"), progress)
+    if not isinstance(loaded, Layout):
+        return _compile(circuit_of(loaded), chosen, compiling.get("repeat"), progress)
     if options is not None or compiling:
         names = ", ".join(map(argument, compiling)) or "the compiler options"
         raise InputError(f"a saved layout is already compiled; drop {names}")

@@ -7,18 +7,21 @@ from pathlib import Path
 from typing import Unpack
 
 from ftcompile.api.options.compile import ReadKeywords
+from ftcompile.api.program_rotations import synthesise_program
 from ftcompile.api.rotations import synthesise
 from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.program import Program
 from ftcompile.circuits.validate import first_problem
 from ftcompile.errors import InputError
 from ftcompile.importers import registry
 from ftcompile.importers.registry import ForeignCircuit
 from ftcompile.importers.zero import Qubits, starting_in_zero
 from ftcompile.layout.model import Layout
-from ftcompile.support.arguments import check_keywords, given
+from ftcompile.support.arguments import check_keywords
 from ftcompile.support.files import as_path
 
-Source = str | Path | Circuit | Layout | ForeignCircuit
+Loaded = Circuit | Program | Layout
+Source = str | Path | Loaded | ForeignCircuit
 """A spec, a circuit's text, the path of a circuit or saved layout, or an object in memory."""
 
 _SPEC = re.compile(r"[A-Za-z][\w -]+:([^/\\]*|.*\btable\s*=.*)|[A-Za-z][\w-]*", re.DOTALL)
@@ -26,7 +29,7 @@ _SPEC = re.compile(r"[A-Za-z][\w -]+:([^/\\]*|.*\btable\s*=.*)|[A-Za-z][\w-]*", 
 
 def load(
     source: Source, *, rotation_error: float | None = None, zero: Qubits | None = None
-) -> Circuit | Layout:
+) -> Loaded:
     """Build an adder, or read a circuit or a saved layout.
 
     Args:
@@ -42,30 +45,34 @@ def load(
     loaded = _load(source, rotation_error)
     if isinstance(loaded, Circuit):
         loaded = synthesise(loaded, rotation_error)
+    if isinstance(loaded, Program) and rotation_error is not None:
+        loaded = synthesise_program(loaded, rotation_error)
     return _with_zeros(loaded, zero)
 
 
-def load_with_rotations(source: Source, *, zero: Qubits | None = None) -> Circuit | Layout:
+def load_with_rotations(source: Source, *, zero: Qubits | None = None) -> Loaded:
     """As `load`, but rotations stay in the circuit as gates."""
     from ftcompile.importers.shared.assembly import KEEP_ROTATIONS
 
     return _with_zeros(_load(source, KEEP_ROTATIONS), zero)
 
 
-def _with_zeros(loaded: Circuit | Layout, zero: Qubits | None) -> Circuit | Layout:
+def _with_zeros(loaded: Loaded, zero: Qubits | None) -> Loaded:
     if zero is None:
         return loaded
     if isinstance(loaded, Layout):
         raise InputError("a saved layout is already compiled; its inputs cannot be set to zero")
+    if isinstance(loaded, Program):
+        raise InputError("a program says which of its registers start in zero; drop zero")
     return starting_in_zero(loaded, zero)
 
 
-def _load(source: Source, rotation_error: float | None) -> Circuit | Layout:
+def _load(source: Source, rotation_error: float | None) -> Loaded:
     if isinstance(source, PathLike):
         source = as_path(source)
     if isinstance(source, Circuit) and (problem := first_problem(source, allow_rotations=True)):
         raise InputError(f"{source.name}: {problem}")
-    if isinstance(source, Circuit | Layout):
+    if isinstance(source, Loaded):
         return source
     if not isinstance(source, str | Path):
         from ftcompile.arithmetic.routines import GidneyRoutines
@@ -112,9 +119,12 @@ def _is_file(name: str | Path) -> bool:
 
 
 def circuit_of(source: Source, **keywords: Unpack[ReadKeywords]) -> Circuit:
-    """The source's circuit. A layout gives the one it was compiled from."""
+    """The source's circuit. A layout gives the one it was compiled from. A program is unrolled."""
     check_keywords(keywords, ReadKeywords.__annotations__)
-    return _circuit_in(load(source, **keywords))
+    loaded = load(source, **keywords)
+    if isinstance(loaded, Program):
+        return circuit_of(_circuit_in(loaded))  # Refuses any rotation that is left.
+    return _circuit_in(loaded)
 
 
 def circuit_with_rotations(source: Source, *, zero: Qubits | None = None) -> Circuit:
@@ -122,15 +132,11 @@ def circuit_with_rotations(source: Source, *, zero: Qubits | None = None) -> Cir
     return _circuit_in(load_with_rotations(source, zero=zero))
 
 
-def circuit_to_count(source: Source, **keywords: Unpack[ReadKeywords]) -> Circuit:
-    """The source's circuit, with its rotations synthesised only if the keywords say how."""
-    check_keywords(keywords, ReadKeywords.__annotations__)
-    if given(**keywords).keys() <= {"zero"}:
-        return circuit_with_rotations(source, zero=keywords.get("zero"))
-    return circuit_of(source, **keywords)
+def _circuit_in(loaded: Loaded) -> Circuit:
+    if isinstance(loaded, Program):
+        from ftcompile.circuits.unrolling import unroll
 
-
-def _circuit_in(loaded: Circuit | Layout) -> Circuit:
+        return unroll(loaded)
     return loaded if isinstance(loaded, Circuit) else checked_layout(loaded).circuit
 
 

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ftcompile.api.load import circuit_of
+from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.program import Program
 from ftcompile.cli import common
 from ftcompile.errors import InputError
 from ftcompile.support.files import write_text
@@ -25,26 +26,48 @@ def run(
     as_json: common.JsonFlag = False,
 ) -> None:
     """Count a circuit's qubits, T gates, T-depth and reaction depth."""
-    from ftcompile.api.count import count, count_steps
+    from ftcompile.api.count import count_steps, to_count
     from ftcompile.api.to_qasm import to_qasm
 
-    circuit = circuit_of(common.load_source(source, rotation_error, zero))
-    figures: dict[str, object] = {"source": circuit.name, **count(circuit).summary()}
-    if circuit.garbage:
-        figures["garbage_qubits"] = sum(register.size for register in circuit.garbage)
-    if circuit.rotation_error:
-        figures["rotation_error"] = circuit.rotation_error
+    counted = to_count(source, rotation_error=rotation_error, zero=zero or None)
+    figures = _figures(counted, as_json)
     steps = []
     if by_step:
-        if circuit.addition is None or not circuit.name.startswith("published:"):
+        is_adder = isinstance(counted, Circuit) and counted.addition is not None
+        if not is_adder or not counted.name.startswith("published:"):
             raise InputError("--by-step needs an adder made of steps, such as published:n=15,r=3")
         steps = [
-            {"step": name, **added.summary()} for name, added in count_steps(circuit.name).items()
+            {"step": name, **added.summary()} for name, added in count_steps(counted.name).items()
         ]
     if output is not None:
-        write_text(output, to_qasm(circuit))
+        write_text(output, to_qasm(counted))
     if steps and as_json:
         figures["steps"] = steps
     common.print_figures(figures, as_json)
     if steps and not as_json:
         print(f"\n{format_table(steps)}", end="")
+
+
+def _figures(counted: Circuit | Program, as_json: bool) -> dict[str, object]:
+    from ftcompile.api.count import count
+    from ftcompile.circuits.program_counts import block_calls, mean_toffolis
+
+    counts = count(counted)
+    figures: dict[str, object] = {"source": counted.name, **counts.summary()}
+    if as_json or isinstance(counted, Program):
+        figures["toffoli_count"] = counts.toffoli_count
+        figures["rotation_count"] = counts.rotation_count
+    if isinstance(counted, Program):
+        blocks = block_calls(counted)
+        figures["mean_toffoli_count"] = round(mean_toffolis(counted))
+        figures["distinct_blocks"] = len(blocks)
+        figures["calls"] = sum(calls.worst for calls in blocks.values())
+        for note in counted.notes:
+            common.note(note)
+        return figures
+    common.warn_of_garbage(counted)
+    if counted.garbage:
+        figures["garbage_qubits"] = sum(register.size for register in counted.garbage)
+    if counted.rotation_error:
+        figures["rotation_error"] = counted.rotation_error
+    return figures

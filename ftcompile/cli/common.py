@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ftcompile.api.export_formats import implied_format
-from ftcompile.api.load import load
+from ftcompile.api.load import Loaded, load
 from ftcompile.api.options import compile as compile_keywords
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.compiler.options import CompileOptions
@@ -181,12 +181,11 @@ def note(message: str) -> None:
     tell(f"note: {message}")
 
 
-def load_source(
-    source: str, rotation_error: float | None, zero: list[str] | None = None
-) -> Circuit | Layout:
+def load_source(source: str, rotation_error: float | None, zero: list[str] | None = None) -> Loaded:
     """Load SOURCE, and warn if its circuit leaves garbage."""
     loaded = load(source, rotation_error=rotation_error, zero=zero or None)
-    warn_of_garbage(loaded.circuit if isinstance(loaded, Layout) else loaded)
+    if isinstance(loaded, Circuit | Layout):
+        warn_of_garbage(loaded.circuit if isinstance(loaded, Layout) else loaded)
     return loaded
 
 

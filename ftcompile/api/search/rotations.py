@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from ftcompile.api.load import Source, load
+from ftcompile.api.load import Source, circuit_of, load
 from ftcompile.api.search.candidates import Candidate
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.errors import InputError, NeedsRotationError
@@ -47,7 +47,7 @@ class LoadedSource:
         if isinstance(loaded, Layout):
             self.layout = loaded
         else:
-            self._exact = Candidate.of(loaded, as_written=as_written)
+            self._exact = Candidate.of(circuit_of(loaded), as_written=as_written)
 
     def candidates(self, assumptions: Assumptions) -> list[Candidate]:
         """The coarsest rungs within the budget. Finer ones only add T gates.
