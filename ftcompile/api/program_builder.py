@@ -26,11 +26,14 @@ class ProgramBuilder(program_builder.ProgramBuilder):
         self._loaded: dict[str, Circuit | Program] = {}
         """By spec, text or path."""
 
-    def append(self, source: Source | Block, /, **registers: Any) -> dict[str, Qubits]:
+    def append(
+        self, source: Source | Block, /, *labels: int, **registers: Any
+    ) -> dict[str, Qubits]:
         """Call a circuit or a program.
 
         Args:
             source: Anything that `load` takes, or a `Block`.
+            labels: Numbers for a block's `make`, which gets them after the passes.
             registers: The qubits for each of its registers, by name. One that starts in 0 may be
                 left out, and gets new qubits. An earlier outcome may stand for an input qubit,
                 which then starts with that value and is freed afterwards.
@@ -41,12 +44,12 @@ class ProgramBuilder(program_builder.ProgramBuilder):
         """
         if isinstance(source, Block):
             load_with_rotations(source.circuit)  # Refuses one that is not well formed.
-            return super().append(source, **registers)
+            return super().append(source, *labels, **registers)
         if not isinstance(source, str):
-            return super().append(_callee(source), **registers)
+            return super().append(_callee(source), *labels, **registers)
         if source not in self._loaded:
             self._loaded[source] = _callee(source)
-        return super().append(self._loaded[source], **registers)
+        return super().append(self._loaded[source], *labels, **registers)
 
 
 def _callee(source: Source) -> Circuit | Program:

@@ -98,6 +98,8 @@ class Call(NamedTuple):
     callee: "Block | Program"
     operands: tuple[Operand, ...]
     first_bit: int = 0
+    labels: tuple[int, ...] = ()
+    """What a `Make` is told after the passes, so that it can tell this call from others."""
 
 
 class Repeat(NamedTuple):

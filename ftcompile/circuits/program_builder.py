@@ -149,11 +149,15 @@ class ProgramBuilder:
         if body:
             self._draft.add(Branch(condition, float(chance), tuple(body)))
 
-    def append(self, source: Circuit | Block | Program, /, **registers: Any) -> dict[str, Qubits]:
+    def append(
+        self, source: Circuit | Block | Program, /, *labels: int, **registers: Any
+    ) -> dict[str, Qubits]:
         """Call a block on the qubits given for its registers, and return all of those."""
         draft = self._draft
         callee = self._callee(source)
         action = f"append {callee.name}"
+        if not all(isinstance(label, int) for label in labels):
+            raise InputError(f"{action}: give qubits by their register's name, as in a=a")
         given = {name: _operands(qubits) for name, qubits in registers.items()}
         _check_sizes(action, callee, given)
         qubits = [q for some in given.values() for q in some if not isinstance(q, Outcome)]
@@ -172,7 +176,7 @@ class ProgramBuilder:
             else:  # A program allocates its own outputs.
                 draft.free(operands)
             bound[name] = operands
-        call = Call(callee, tuple(q for some in bound.values() for q in some), self._bits)
+        call = Call(callee, tuple(q for some in bound.values() for q in some), self._bits, labels)
         draft.add(call)
         self._bits += callee.bits
         if isinstance(callee, Block):

@@ -200,12 +200,13 @@ class _Writer:
     def _call(self, call: Call, scope: _Scope) -> None:
         callee = call.callee
         wires = [wire_at(operand, scope.passes) for operand in call.operands]
+        passes = scope.all_passes() + call.labels
         if isinstance(callee, Block):
-            bits = self._block(callee, [scope.qubits[wire] for wire in wires], scope.all_passes())
+            bits = self._block(callee, [scope.qubits[wire] for wire in wires], passes)
         else:
             outer = dict(zip(callee.operands, wires, strict=True))
             given = {wire: scope.qubits.pop(outer[wire]) for wire in callee.inputs}
-            inner = _Scope(given, scope.all_passes())
+            inner = _Scope(given, passes)
             self._body(callee.body, inner)
             scope.qubits.update({outer[wire]: qubit for wire, qubit in inner.qubits.items()})
             bits = [self._bit(inner, bit) for bit in range(callee.bits)]

@@ -108,6 +108,16 @@ def test_branches_and_outcomes_as_operands(flags):
     assert results(steps.finish(), flags << 4) == (flags << 4 | expected,) * 2
 
 
+def test_labels_tell_the_calls_of_one_block_apart():
+    steps = ProgramBuilder()
+    b = steps.register("b", 4)
+    block = Block(adding(15), lambda passes, _: adding(sum(passes)))
+    steps.append(block, 5, b=b)
+    with steps.repeat(2):
+        steps.append(block, 1, b=b)
+    assert results(steps.finish(), 0) == (5 + 1 + 2,) * 2
+
+
 def test_a_register_is_replaced_on_each_pass():
     steps = ProgramBuilder()
     x, step = steps.register("x", 4), steps.register("step", 4)
