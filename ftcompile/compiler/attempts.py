@@ -45,6 +45,9 @@ _MAX_TASKS_TO_COMPARE = 30_000
 """A larger surgery is not lowered a second time to see whether light merges suit it."""
 _STEPS_FOR_LIGHT_MERGES = 2
 """The steps that light merges may add to the critical path."""
+_EARLINESS_INSIDE_STEPS = 0.2
+"""A ripple that reacts inside steps outruns its routes, so its other tasks should come late. Tuned
+on `gidney` from 32 to 80 bits."""
 
 
 @dataclass(frozen=True)
@@ -167,9 +170,11 @@ class AttemptRunner:
             return attempt
         pipelined = attempt.pipelined()
         light = self._lowered(attempt.variant, self._style(pipelined)).task_graph
-        if light.steps <= task_graph.steps + _STEPS_FOR_LIGHT_MERGES:
-            return pipelined
-        return attempt
+        if light.steps > task_graph.steps + _STEPS_FOR_LIGHT_MERGES:
+            return attempt
+        if self.options.reaction_steps % 1 and attempt.earliness == Attempt.earliness:
+            return replace(pipelined, earliness=_EARLINESS_INSIDE_STEPS)
+        return pipelined
 
     def peak_patches(self, attempt: Attempt) -> int:
         """The sites that a built-in floorplan needs."""
