@@ -1,6 +1,7 @@
 """A layout for a fraction of a step is timed in rounds."""
 
 from fractions import Fraction
+from itertools import product
 from math import ceil
 
 import networkx as nx
@@ -13,8 +14,10 @@ from ftcompile.checks.rules.violations import first_violation
 from ftcompile.layout.critical_path import critical_path
 from ftcompile.layout.dependencies import EventGraph, Link
 from ftcompile.layout.exposure import exposure
+from ftcompile.layout.fractions import exact
 from ftcompile.layout.model import Readout
 from ftcompile.resources.pricing.measurements import Measurements
+from ftcompile.resources.search.design import scheduled_reaction
 from tests.checks.samples import chain_of_readouts
 from tests.resources.test_timing import cultivation, moved_hadamards
 
@@ -107,3 +110,26 @@ def test_each_reaction_is_rounded_up_to_whole_rounds():
     assert "reaction_steps 0.4, not 0.429" in behind.notes[-1]
     assert slow.rounds > behind.rounds
     assert sum(slow.step_split.values()) > layout.steps
+
+
+def test_no_layout_is_compiled_for_a_quicker_reaction_than_the_machines():
+    for rounds, distance in product(range(60), range(3, 41, 2)):
+        hardware = ftcompile.load_hardware(reaction_time=f"{rounds}us")
+        steps = exact(scheduled_reaction(hardware, distance))
+        assert Fraction(rounds, distance) <= steps <= ceil(rounds / distance)
+
+
+@pytest.mark.slow
+def test_a_ten_times_faster_decoder_lowers_the_cost_of_a_ripple():
+    """Both react within one step, and states from the border wait for no decoder."""
+
+    def priced(reaction_time):
+        hardware = ftcompile.load_hardware(reaction_time=reaction_time)
+        search = {"magic": "border", "distance": 15, "effort": 0, "workers": 1}
+        return ftcompile.estimate("gidney:n=32", hardware=hardware, **search)
+
+    slow, fast = priced("10us"), priced("1us")
+    assert (slow.reaction_steps, fast.reaction_steps) == (1, 1)
+    assert fast.exact_reaction_steps == 1 / 15
+    assert fast.qubit_rounds < 0.95 * slow.qubit_rounds
+    assert ftcompile.verify(fast.layout)

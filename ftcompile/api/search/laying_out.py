@@ -14,7 +14,7 @@ from ftcompile.resources.pricing.price import Price
 from ftcompile.resources.pricing.workload import Workload
 from ftcompile.resources.results.choice import PricedDesign
 from ftcompile.resources.results.summary import summarise
-from ftcompile.resources.search.design import Design
+from ftcompile.resources.search.design import Design, scheduled_reaction
 from ftcompile.resources.search.fixed_layout import best_prices, size_of
 from ftcompile.resources.search.forecast import Forecast, Profile
 from ftcompile.resources.search.goal import Goal, Shortlist, Size
@@ -114,7 +114,8 @@ def _offer(price: Price, job: LayoutJob) -> Offer:
     if job.rivals.wants(size):
         # JSON, unlike MessagePack, holds the costs of over 64 bits that many runs have.
         packed = msgspec.json.encode(summarise(price, {}, list(job.candidate.notes)))
-    made_for_another_distance = measured.reaction_steps != price.reaction_steps
+    reaction_steps = scheduled_reaction(price.assumptions.hardware, price.distance)
+    made_for_another_distance = measured.reaction_steps != reaction_steps
     return Offer(size, (price.error, made_for_another_distance), design, packed)
 
 

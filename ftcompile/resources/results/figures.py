@@ -133,6 +133,7 @@ class Figures(msgspec.Struct, frozen=True, kw_only=True):
     correlated: Repriced | None = None
     partial: bool = False
     rewritten: bool = False
+    exact_reaction_steps: float | None = None
     blocks: tuple[BlockFigures, ...] = ()
     joins: BlockFigures | None = None
     routed_share: float = 1.0

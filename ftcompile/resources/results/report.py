@@ -143,7 +143,8 @@ def _store(store: StoreUsed) -> str:
 
 
 def _hardware(e: Figures) -> str:
-    reaction = _count(e.reaction_steps, "step")
+    steps = round(e.exact_reaction_steps or e.reaction_steps, 2)
+    reaction = _count(steps if steps % 1 else int(steps), "step")
     return f"{e.hardware.name}: p = {e.hardware.p:g}, {e.hardware.times} ({reaction})"
 
 

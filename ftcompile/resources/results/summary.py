@@ -53,6 +53,7 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
         step_split={cause: round(float(steps), 3) for cause, steps in causes.items()},
         floorplan=measured.floorplan,
         reaction_steps=price.reaction_steps,
+        exact_reaction_steps=float(hardware.exact_reaction_steps(price.distance)),
         supply=supply,
         t_supply=t_supply,
         hardware=hardware,

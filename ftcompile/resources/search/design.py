@@ -16,8 +16,20 @@ MAX_REACTION_STEPS = 100
 """A longer reaction dwarfs all else, so more steps would slow the compiler and change nothing.
 Every wait is then scheduled in proportion, and the rest of it is priced as stalls."""
 
+_SHORT_REACTIONS = (0, 1 / 8, 1 / 4, 2 / 5, 1 / 2, 2 / 3, 1, 3 / 2)
+"""In steps. A reaction is rounded up to one of these, or else to whole steps, so that neighbouring
+distances share layouts."""
+
 _MAX_WAIT_STEPS = 1000
 """The most that the compiler takes for a factory's period or for cultivation."""
+
+
+def scheduled_reaction(hardware: Hardware, distance: int) -> float:
+    """The steps of reaction time that a layout for this machine and distance is compiled for."""
+    for steps in _SHORT_REACTIONS:
+        if hardware.reaction_rounds / distance <= steps:
+            return steps
+    return hardware.reaction_steps(distance)
 
 
 class Provision(NamedTuple):
@@ -48,9 +60,10 @@ class Design(NamedTuple):
     def compile_options(self, hardware: Hardware, *, own_floorplan: bool) -> dict[str, Any]:
         """The fields of `CompileOptions` that the design sets. Equal ones give one layout."""
         supply = self.supply(hardware)
+        reaction_steps = scheduled_reaction(hardware, self.distance)
         options: dict[str, Any] = {
             "supply": supply,
-            "reaction_steps": min(hardware.reaction_steps(self.distance), MAX_REACTION_STEPS),
+            "reaction_steps": min(reaction_steps, MAX_REACTION_STEPS),
             "max_tiles": self.max_tiles,
             "effort": self.effort,
         }

@@ -13,7 +13,7 @@ from ftcompile.layout.exposure import Exposure
 from ftcompile.layout.supply import Magic
 from ftcompile.resources.pricing.assumptions import Assumptions
 from ftcompile.resources.pricing.workload import Workload
-from ftcompile.resources.search.design import Design, Provision
+from ftcompile.resources.search.design import Design, Provision, scheduled_reaction
 
 ROOMIER_FAMILIES = {"paired": (1.35, 0.78), "sparse": (1.9, 0.7)}
 """The factors on tiles and on steps, against the floorplan that the compiler begins with."""
@@ -190,7 +190,9 @@ class Profile:
     def _without_factories(self, design: Design, assumptions: Assumptions) -> tuple[float, float]:
         """The tiles and steps on a chip of the usual size, if factories were never waited for."""
         tiles = self.tiles
-        steps = self.steps + self.reactions * assumptions.hardware.reaction_steps(design.distance)
+        steps = self.steps + self.reactions * scheduled_reaction(
+            assumptions.hardware, design.distance
+        )
         cultivating = sum(
             self.states[magic] * protocol.mean_steps(design.distance)
             for magic, protocol, _ in design.provisions
