@@ -49,7 +49,7 @@ class AdderCandidates:
         new = [spec for spec in specs if spec not in self._counts]
         built = dict(self._pool.run(partial(_counted, as_written=self._as_written), new))
         self._counts.update((spec, built[spec][1]) for spec in new)
-        return [built[spec][0] for spec in undominated(new, self._counts)]
+        return _without_twins([built[spec][0] for spec in undominated(new, self._counts)])
 
     def neighbours_of_leader(self, search: Search) -> list[Candidate]:
         """The neighbours of the `higher-radix` adder of least probe volume, or else fewest gates.
@@ -74,6 +74,19 @@ def _counted(spec: str, *, as_written: bool) -> tuple[Candidate, tuple[int, ...]
     adder = build_adder(spec)
     counts = (*count(adder).summary().values(), len(adder.gates))
     return Candidate.of(adder, as_written=as_written), counts
+
+
+def _without_twins(candidates: list[Candidate]) -> list[Candidate]:
+    """Of two specs of one adder that the compiler rewrites to the same counts, the later stays.
+
+    That is the plain baseline, which the compiler can also lay out as it is written.
+    """
+    by_counts = {}
+    for candidate in candidates:
+        adder = candidate.name.partition(":")[0]
+        key = (adder, candidate.counts, candidate.gates) if adder in _BASELINES else candidate.name
+        by_counts[key] = candidate
+    return list(by_counts.values())
 
 
 def radices(n: int) -> list[int]:

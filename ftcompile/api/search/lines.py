@@ -36,7 +36,7 @@ class Line:
 
     def smallest_probe(self) -> Design:
         """The first probe's design with the fewest factories, on the smallest chip."""
-        amounts = self.menu.amounts(self.probe, every_rung=True)
+        amounts = self.menu.amounts(self.probe)
         fewest_factories = min(amounts, key=lambda design: self.menu.forecast(design).tiles)
         return fewest_factories._replace(max_tiles=SMALLEST)
 
@@ -53,7 +53,7 @@ class Line:
     def calibrate_tight(self, outcome: Outcome) -> None:
         if outcome.probe_result is not None:
             _, design, real = outcome.probe_result
-            profile = self.menu.profile.with_smallest(design, real)
+            profile = self.menu.profile.with_smallest(design, real, self.menu.assumptions)
             self.tight_menu = replace(self.menu, profile=profile)
 
     def remember(self, options: CompileOptions, outcome: Outcome) -> None:

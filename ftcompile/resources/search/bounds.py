@@ -86,7 +86,7 @@ class Queue:
 
     def _distances(self) -> list[_Node]:
         return [
-            self._branch(number, design, partial(self._pairings, number, design.distance))
+            self._branch(number, [design], partial(self._pairings, number, design.distance))
             for number, menu in self._menus.items()
             for design in menu.distances()
             if self._may_meet_budget(menu, design)
@@ -95,7 +95,7 @@ class Queue:
     def _pairings(self, number: int, distance: int) -> list[_Node]:
         menu = self._menus[number]
         pairings = menu.pairings(distance, menu.assumptions.allowance)
-        return [node for pairing in pairings for node in self._amounts(number, pairing)]
+        return [self._pairing(number, pairing) for pairing in pairings]
 
     def _nearest_pairings(self) -> list[_Node]:
         """The pairings of nearly the least error. If no protocol fits, the supplies without any."""
@@ -111,36 +111,32 @@ class Queue:
         forecasts = [self._menus[number].forecast(pairing) for number, pairing in pairings]
         errors = [min(forecast.error, 1) for forecast in forecasts]
         return [
-            node
+            self._pairing(number, pairing)
             for (number, pairing), error in zip(pairings, errors, strict=True)
             if error <= _NEAR_LEAST_FORECAST_ERROR * min(errors)
-            for node in self._amounts(number, pairing)
         ]
 
-    def _amounts(self, number: int, pairing: Design) -> list[_Node]:
-        menu = self._menus[number]
-        return [
-            self._branch(number, design, partial(self._chips, number, design, pairing))
-            for design in menu.amounts(pairing, every_rung=menu.effort > 0)
-            if self._may_meet_budget(menu, design)
-        ]
+    def _pairing(self, number: int, pairing: Design) -> _Node:
+        amounts = self._menus[number].amounts(pairing)
+        return self._branch(number, amounts, partial(self._chips, number, pairing))
 
-    def _chips(self, number: int, supplied: Design, pairing: Design) -> list[_Node]:
+    def _chips(self, number: int, pairing: Design) -> list[_Node]:
         menu = self._menus[number]
         return [
             _Node(Entry(number, design, bound_of(menu, design)))
-            for design in menu.chips(supplied, pairing)
+            for design in menu.chips(pairing)
             if self._may_meet_budget(menu, design)
         ]
 
-    def _branch(self, number: int, design: Design, open: Callable[[], list[_Node]]) -> _Node:
-        """The usual chip, the smallest and the roomiest bound all those between."""
+    def _branch(self, number: int, designs: list[Design], open: Callable[[], list[_Node]]) -> _Node:
+        """The usual chips of these designs, the smallest and the roomiest bound all between."""
         menu = self._menus[number]
-        ends = [design]
+        ends = list(designs)
         if not isinstance(menu.floorplan, Floorplan):
-            ends += [design._replace(max_tiles=SMALLEST), design._replace(family="sparse")]
+            ends += [design._replace(max_tiles=SMALLEST) for design in designs]
+            ends += [design._replace(family="sparse") for design in designs]
         bound = lower_bound(bound_of(menu, end) for end in ends)
-        return _Node(Entry(number, design, bound), open)
+        return _Node(Entry(number, designs[0], bound), open)
 
     def _may_meet_budget(self, menu: Menu, design: Design) -> bool:
         forecast = menu.forecast(design)
@@ -159,7 +155,7 @@ def bound_of(menu: Menu, design: Design) -> Size:
     """The least that a design may take, in all its runs."""
     forecast = menu.forecast(design)
     slack = menu.thoroughness.slack
-    if menu.is_tight(design):
+    if menu.is_tight(design) and menu.profile.smallest_probed:
         slack *= _TIGHT_SLACK
     assumptions = menu.assumptions
     rounds = assumptions.repeat * forecast.steps * design.distance

@@ -31,6 +31,9 @@ _CULTIVATION_IN_TILES = 0.25
 _SQUEEZE_POWER, _SQUEEZE_POWER_IF_SMALL = 1.35, 1.1
 """Down to `ROOMY_SHARE`, the steps grow as this power of the factor by which the chip shrinks."""
 
+_CLIFF = 1.25
+"""Above 1, the last few tiles that a chip gives up cost the most steps."""
+
 _SMALL_TILES = 200
 """A smaller chip has few shapes to choose from, so the usual one is often too large."""
 
@@ -79,7 +82,9 @@ class Profile:
         reactions: The steps that each step of reaction time adds.
         live: The patches that idle in a mean step.
         work: All else that the run exposes to noise.
-        least_tiles, slowest_steps: The smallest chip less its factories, and the run on it.
+        least_tiles, slowest_steps: The smallest chip less its factories, and the run on it if
+            no state had to be cultivated.
+        smallest_probed: Whether those two were measured. Until then they are on the low side.
         own_floorplan: The user gave the chip, so no supply changes its tiles.
         tile_scale, step_scale, error_scale: What makes the forecast agree with a real layout.
     """
@@ -93,6 +98,7 @@ class Profile:
     work: Exposure
     least_tiles: float
     slowest_steps: float
+    smallest_probed: bool = False
     own_floorplan: bool = False
     tile_scale: float = 1.0
     step_scale: float = 1.0
@@ -153,11 +159,12 @@ class Profile:
             return sized
         return replace(sized, error_scale=real.tile_error / tile_error)
 
-    def with_smallest(self, design: Design, real: Forecast) -> "Profile":
+    def with_smallest(self, design: Design, real: Forecast, assumptions: Assumptions) -> "Profile":
         """The profile, knowing what this design took on the smallest chip."""
         least_tiles = max(real.tiles - factory_footprint(design), self.least_tiles)
+        slowest_steps = self._own_steps(design, real.steps) / self._growth(design, assumptions)
         return replace(
-            self, least_tiles=least_tiles, slowest_steps=self._own_steps(design, real.steps)
+            self, least_tiles=least_tiles, slowest_steps=slowest_steps, smallest_probed=True
         )
 
     def forecast(self, design: Design, assumptions: Assumptions) -> Forecast:
@@ -166,7 +173,8 @@ class Profile:
         factory_tiles = self._factory_tiles(design)
         if design.max_tiles is not None:
             room = max(design.max_tiles - factory_tiles, self.least_tiles)
-            steps = self._squeezed_steps(tiles, steps, room)
+            slowest_steps = self.slowest_steps * self._growth(design, assumptions)
+            steps = self._squeezed_steps(tiles, steps, room, slowest_steps)
             tiles = room
         supplied = self._supplied_steps(design)
         steps = _first_wait(design) + (steps**_OVERLAP + supplied**_OVERLAP) ** (1 / _OVERLAP)
@@ -190,31 +198,39 @@ class Profile:
     def _without_factories(self, design: Design, assumptions: Assumptions) -> tuple[float, float]:
         """The tiles and steps on a chip of the usual size, if factories were never waited for."""
         tiles = self.tiles
-        steps = self.steps + self.reactions * scheduled_reaction(
-            assumptions.hardware, design.distance
-        )
-        cultivating = sum(
-            self.states[magic] * protocol.mean_steps(design.distance)
-            for magic, protocol, _ in design.provisions
-            if not protocol.in_block
-        )
-        growth = 1 + _CULTIVATION_VOLUME * cultivating / (tiles * steps)
+        steps = self._steps_with_reactions(design, assumptions)
+        growth = self._growth(design, assumptions)
         in_tiles = 1.0 if self.own_floorplan else growth**_CULTIVATION_IN_TILES
         more_tiles, fewer_steps = ROOMIER_FAMILIES.get(design.family or "", (1, 1))
         tiles *= self.tile_scale * in_tiles * more_tiles
         steps *= self.step_scale * growth / in_tiles * fewer_steps
         return tiles, steps
 
-    def _squeezed_steps(self, tiles: float, steps: float, room: float) -> float:
+    def _steps_with_reactions(self, design: Design, assumptions: Assumptions) -> float:
+        reaction = scheduled_reaction(assumptions.hardware, design.distance)
+        return self.steps + self.reactions * reaction
+
+    def _growth(self, design: Design, assumptions: Assumptions) -> float:
+        """The factor by which cultivation adds to the volume."""
+        cultivating = sum(
+            self.states[magic] * protocol.mean_steps(design.distance)
+            for magic, protocol, _ in design.provisions
+            if not protocol.in_block
+        )
+        volume = self.tiles * self._steps_with_reactions(design, assumptions)
+        return 1 + _CULTIVATION_VOLUME * cultivating / volume
+
+    def _squeezed_steps(self, tiles: float, steps: float, room: float, slowest: float) -> float:
         """The steps in less room: by one power law at first, then another to the smallest chip."""
         knee = ROOMY_SHARE * tiles
         power = _SQUEEZE_POWER_IF_SMALL if tiles < _SMALL_TILES else _SQUEEZE_POWER
+        as_if_roomy = float(steps * max(tiles / room, 1) ** power)
         if room >= knee:
-            return float(steps * max(tiles / room, 1) ** power)
+            return as_if_roomy
         at_knee = steps / ROOMY_SHARE**power
-        at_least = max(self.slowest_steps, steps)
         way_down = math.log(knee / room) / math.log(knee / self.least_tiles)
-        return float(at_knee * (at_least / at_knee) ** way_down)
+        tight = float(at_knee * max(slowest / at_knee, 1) ** way_down**_CLIFF)
+        return tight if self.smallest_probed else max(tight, as_if_roomy)
 
     def _supplied_steps(self, design: Design) -> float:
         """How long the factories take to make every state."""

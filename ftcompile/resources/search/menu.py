@@ -38,7 +38,7 @@ class Thoroughness(NamedTuple):
             purer one.
         rotation_rungs: How many errors of rotations are tried.
         least_useful_effort: Below this the compiler makes too few attempts to gain anything.
-        refines_every_chip: Whether the full effort goes to every chip, or only to the usual one.
+        refines_every_design: Whether the full effort goes to every design, or to the likeliest.
         probed: Whether forecasts rest on a first layout, or else on counts alone.
     """
 
@@ -50,18 +50,18 @@ class Thoroughness(NamedTuple):
     protocol_gain: float
     rotation_rungs: int = 1
     least_useful_effort: int = 1
-    refines_every_chip: bool = False
+    refines_every_design: bool = False
     probed: bool = True
 
 
 # Tuned on the circuits that examples/benchmarks/search.py marks so. The columns are gates, slack,
 # effort_slack, amount_ratio, tile_ratio and protocol_gain.
 THOROUGHNESS = (
-    Thoroughness(150, 0.78, 0.88, 1.3, 1.045, 1.05, rotation_rungs=3, refines_every_chip=True),
-    Thoroughness(400, 0.82, 0.88, 1.3, 1.06, 1.05, rotation_rungs=2, refines_every_chip=True),
-    Thoroughness(1_400, 0.87, 0.93, 1.3, 1.06, 1.05, rotation_rungs=2),
-    Thoroughness(10_000, 0.93, 0.9, 1.4, 1.09, 1.1, least_useful_effort=2),
-    Thoroughness(100_000, 0.96, 0.9, 1.7, 1.12, 1.2, least_useful_effort=2),
+    Thoroughness(150, 0.8, 0.88, 1.4, 1.08, 1.1, rotation_rungs=3, refines_every_design=True),
+    Thoroughness(400, 0.85, 0.88, 1.45, 1.1, 1.15, rotation_rungs=2),
+    Thoroughness(1_400, 0.88, 0.92, 1.45, 1.12, 1.15, rotation_rungs=2),
+    Thoroughness(10_000, 0.93, 0.9, 1.5, 1.14, 1.2, least_useful_effort=2),
+    Thoroughness(40_000, 0.96, 0.9, 1.7, 1.2, 1.25, least_useful_effort=2),
     Thoroughness(math.inf, 1.0, 0.9, 1.3, 1.09, 1.08, least_useful_effort=2, probed=False),
 )
 
@@ -78,7 +78,7 @@ def thoroughness_for(gates: int) -> Thoroughness:
 
 @dataclass(frozen=True)
 class Menu:
-    """The tree of designs. Its levels are `distances`, `pairings`, `amounts` and `chips`.
+    """The tree of designs. Its levels are `distances`, `pairings` and `chips`.
 
     `floorplan`, `factories` and `effort` are as the user gave them.
     """
@@ -110,13 +110,9 @@ class Menu:
         choices = [self._provisions(magic, distance, most_error) for magic in self.profile.states]
         return [Design(self.kind, distance, provisions) for provisions in product(*choices)]
 
-    def amounts(self, pairing: Design, *, every_rung: bool) -> list[Design]:
-        """The pairing, then with less of its supply, then with more: every rung, or every other."""
-        designs = [pairing]
-        for direction in (-1, 1):
-            ladder = self._ladder(pairing, direction)
-            designs += ladder if every_rung else ladder[1::2] + ladder[-1:]
-        return list(dict.fromkeys(designs))
+    def amounts(self, pairing: Design) -> list[Design]:
+        """The pairing, then with less and less of its supply, then with more and more."""
+        return [pairing, *self._ladder(pairing, -1), *self._ladder(pairing, 1)]
 
     def _ladder(self, pairing: Design, direction: int) -> list[Design]:
         """Less and less of the supply, down to the least, or more and more while that pays."""
@@ -131,30 +127,63 @@ class Menu:
             ladder.append(design)
         return ladder[1:]
 
-    def chips(self, supplied: Design, pairing: Design) -> list[Design]:
-        """`supplied`, which is one of the `amounts` of `pairing`, on each chip that suits it.
+    def chips(self, pairing: Design) -> list[Design]:
+        """The amounts of a pairing, each on the chips that suit it.
 
-        The pairing itself gets every chip. More factories are for speed, so they get roomier chips,
-        and fewer get smaller ones. Another reserve for cultivation gets only the usual chip.
+        More factories are for speed, so they get roomier chips, and fewer get smaller ones.
+        A design is left out if another, on no more tiles, is forecast to be as quick. Forecasts do
+        not tell reserves apart, so each of those keeps the usual chip.
         """
-        extra_tiles = factory_footprint(supplied) - factory_footprint(pairing)
-        chips = [supplied]
-        if self.floorplan == "auto" and (supplied == pairing or extra_tiles > 0):
-            chips += [supplied._replace(family=family) for family in ROOMIER_FAMILIES]
-        if supplied == pairing or extra_tiles < 0:
-            chips += [supplied._replace(max_tiles=limit) for limit in self._tile_limits(supplied)]
-        return chips
+        always = []
+        others = []
+        for supplied in self.amounts(pairing):
+            extra_tiles = factory_footprint(supplied) - factory_footprint(pairing)
+            if extra_tiles:
+                others.append(supplied)
+            else:
+                always.append(supplied)
+            if self.floorplan == "auto" and (supplied == pairing or extra_tiles > 0):
+                others += [supplied._replace(family=family) for family in ROOMIER_FAMILIES]
+            if supplied == pairing or extra_tiles < 0:
+                others += [supplied._replace(max_tiles=tiles) for tiles in self._limits(supplied)]
+        unbeaten = self._unbeaten([pairing, *others])
+        return always + [design for design in others if design in unbeaten]
+
+    def _unbeaten(self, designs: list[Design]) -> set[Design]:
+        """Those that are forecast to be quicker than all on fewer tiles."""
+
+        def tiles_and_steps(design: Design) -> tuple[float, float]:
+            forecast = self.forecast(design)
+            return round(forecast.tiles), forecast.steps
+
+        unbeaten = set()
+        least_steps = math.inf
+        for design in sorted(designs, key=tiles_and_steps):
+            steps = self.forecast(design).steps
+            if steps < least_steps:
+                unbeaten.add(design)
+                least_steps = steps
+        return unbeaten
 
     def refinements(self, draft: Design, *, forms_differ: bool) -> list[Design]:
-        """The design at greater efforts. Some chips get one less than the full effort.
+        """The design at greater efforts. The full effort goes only to the likeliest designs.
 
         Any effort is of use if the compiler has forms of the circuit of different sizes to compare.
         """
         least = 1 if forms_differ else self.thoroughness.least_useful_effort
-        usual_chip = draft.family is None and draft.max_tiles is None
-        full_effort = usual_chip or self.thoroughness.refines_every_chip
-        most = self.effort if full_effort else self.effort - 1
+        most = self.effort
+        if not self.thoroughness.refines_every_design and not self._is_likeliest(draft):
+            most -= 1
         return [draft._replace(effort=effort) for effort in range(least, most + 1)]
+
+    def _is_likeliest(self, design: Design) -> bool:
+        """Whether it has the usual chip, and the likeliest amount of each of its protocols."""
+        if design.family is not None or design.max_tiles is not None:
+            return False
+        return all(
+            provision == self._likeliest(provision.magic, provision.protocol, design.distance)
+            for provision in design.provisions
+        )
 
     def is_tight(self, design: Design) -> bool:
         """Whether the chip is so small that its forecast rests on the smallest one."""
@@ -244,14 +273,18 @@ class Menu:
         return self.factories if magic == main_magic else None
 
     def _shifted(self, pairing: Design, rungs: int) -> Design:
-        """Each amount moved along its ladder. A reserve matters less, so it moves less far."""
+        """Each amount moved along its ladder.
+
+        A reserve matters less. It moves a rung for each level of effort, if there is no factory.
+        """
+        has_factories = factory_footprint(pairing) > 0
         provisions = []
         for magic, protocol, amount in pairing.provisions:
-            moves = abs(rungs)
-            if not protocol.in_block:
-                moves = min(moves, self.effort) if protocol.on_tile else 0
-            elif self._fixed_factories(magic, protocol):
-                moves = 0
+            moves = 0
+            if protocol.in_block and not self._fixed_factories(magic, protocol):
+                moves = abs(rungs)
+            elif protocol.on_tile and not has_factories:
+                moves = min(abs(rungs), self.effort)
             for _ in range(moves):
                 amount = self._next_rung(amount) if rungs > 0 else self._previous_rung(amount)
             provisions.append(Provision(magic, protocol, amount))
@@ -279,7 +312,7 @@ class Menu:
             rung = self._next_rung(rung)
         return rung
 
-    def _tile_limits(self, supplied: Design) -> list[int]:
+    def _limits(self, supplied: Design) -> list[int]:
         """The rungs of a fixed ladder, from the usual chip down to the smallest."""
         if isinstance(self.floorplan, Floorplan):
             return []
