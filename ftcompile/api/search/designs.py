@@ -16,7 +16,7 @@ from ftcompile.resources.pricing.assumptions import Assumptions
 from ftcompile.resources.search.bounds import Entry, Queue
 from ftcompile.resources.search.design import Design
 from ftcompile.resources.search.feasibility import check_p
-from ftcompile.resources.search.goal import Goal, Size
+from ftcompile.resources.search.goal import Goal, Size, tighter_bound
 from ftcompile.resources.search.menu import Menu, thoroughness_for
 from ftcompile.support.progress import Progress
 from ftcompile.support.workers import Workers
@@ -154,10 +154,13 @@ class Search:
 
         def entries() -> Iterator[Entry]:
             for entry in queue:
-                if menus[entry.menu_number].is_tight(entry.design) == tight:
-                    yield entry
-                else:
+                if menus[entry.menu_number].is_tight(entry.design) != tight:
                     passed_over.append(entry)
+                elif tight:
+                    earlier = self.lines[entry.menu_number].bound_before_tight_probe(entry.design)
+                    yield entry._replace(bound=tighter_bound(entry.bound, earlier))
+                else:
+                    yield entry
 
         self._lay_out(entries(), queue.remaining)
         return passed_over

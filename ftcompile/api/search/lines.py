@@ -1,12 +1,15 @@
 """A line of search: one candidate under one kind of supply, with its menu and its layouts."""
 
+import math
 from dataclasses import replace
 
 from ftcompile.api.search.candidates import Candidate
 from ftcompile.api.search.laying_out import Outcome
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.resources import defaults
+from ftcompile.resources.search.bounds import bound_of
 from ftcompile.resources.search.design import SMALLEST, Design
+from ftcompile.resources.search.goal import Size
 from ftcompile.resources.search.menu import Menu
 
 _DISTANCES_BEYOND = 10
@@ -55,6 +58,15 @@ class Line:
             _, design, real = outcome.probe_result
             profile = self.menu.profile.with_smallest(design, real, self.menu.assumptions)
             self.tight_menu = replace(self.menu, profile=profile)
+
+    def bound_before_tight_probe(self, design: Design) -> Size:
+        """What `menu` allows for a chip as large as that of a design of `tight_menu`.
+
+        A search that found this too dear never made the tight probe, so no later bound may be less.
+        """
+        tiles = math.ceil(self.tight_menu.forecast(design).tiles)
+        bound = bound_of(self.menu, design._replace(max_tiles=tiles))
+        return bound._replace(tiles=0, physical_qubits=0)
 
     def remember(self, options: CompileOptions, outcome: Outcome) -> None:
         self._outcomes[options] = outcome

@@ -155,8 +155,8 @@ def bound_of(menu: Menu, design: Design) -> Size:
     """The least that a design may take, in all its runs."""
     forecast = menu.forecast(design)
     slack = menu.thoroughness.slack
-    if menu.is_tight(design) and menu.profile.smallest_probed:
-        slack *= _TIGHT_SLACK
+    if menu.is_tight(design):
+        slack *= _TIGHT_SLACK if menu.profile.smallest_probed else menu.thoroughness.guess_slack
     assumptions = menu.assumptions
     rounds = assumptions.repeat * forecast.steps * design.distance
     expected = Size.of(forecast.tiles, rounds, design.distance, assumptions.hardware)

@@ -36,6 +36,8 @@ class Thoroughness(NamedTuple):
         amount_ratio, tile_ratio: From one rung to the next, on the ladders of amounts and of chips.
         protocol_gain: A protocol is listed if it is cheaper or smaller by this factor than every
             purer one.
+        guess_slack: The further slack on a tight chip before the smallest has been probed. The
+            lower it is, the more often that probe is made.
         rotation_rungs: How many errors of rotations are tried.
         least_useful_effort: Below this the compiler makes too few attempts to gain anything.
         refines_every_design: Whether the full effort goes to every design, or to the likeliest.
@@ -48,6 +50,7 @@ class Thoroughness(NamedTuple):
     amount_ratio: float
     tile_ratio: float
     protocol_gain: float
+    guess_slack: float = 1.0
     rotation_rungs: int = 1
     least_useful_effort: int = 1
     refines_every_design: bool = False
@@ -55,11 +58,11 @@ class Thoroughness(NamedTuple):
 
 
 # Tuned on the circuits that examples/benchmarks/search.py marks so. The columns are gates, slack,
-# effort_slack, amount_ratio, tile_ratio and protocol_gain.
+# effort_slack, amount_ratio, tile_ratio, protocol_gain and guess_slack.
 THOROUGHNESS = (
-    Thoroughness(150, 0.8, 0.88, 1.4, 1.08, 1.1, rotation_rungs=3, refines_every_design=True),
-    Thoroughness(400, 0.85, 0.88, 1.45, 1.1, 1.15, rotation_rungs=2),
-    Thoroughness(1_400, 0.88, 0.92, 1.45, 1.12, 1.15, rotation_rungs=2),
+    Thoroughness(150, 0.8, 0.88, 1.4, 1.08, 1.1, 0.4, rotation_rungs=3, refines_every_design=True),
+    Thoroughness(400, 0.85, 0.88, 1.45, 1.1, 1.15, 0.6, rotation_rungs=2),
+    Thoroughness(1_400, 0.88, 0.92, 1.45, 1.12, 1.15, 0.8, rotation_rungs=2),
     Thoroughness(10_000, 0.93, 0.9, 1.5, 1.14, 1.2, least_useful_effort=2),
     Thoroughness(40_000, 0.96, 0.9, 1.7, 1.2, 1.25, least_useful_effort=2),
     Thoroughness(math.inf, 1.0, 0.9, 1.3, 1.09, 1.08, least_useful_effort=2, probed=False),
