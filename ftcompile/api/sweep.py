@@ -103,6 +103,9 @@ def sweep(
         workers, cluster: The processes, by default one per core, or a Dask scheduler's address.
         progress: Called with a text, the points done, and their total.
 
+    Raises:
+        KeyboardInterrupt: If some rows were done by then, the exception's `best` holds them.
+
     >>> rows = sweep("gidney:n=2", p=[1e-4, 0.02], magic="factory", effort=0, workers=1)
     >>> [row.refused is None for row in rows]
     [True, False]
@@ -157,8 +160,12 @@ def sweep(
                 done[point.number] = row
                 if progress is not None:
                     progress(f"{len(done)} of {total} estimates", len(done), total)
+    except KeyboardInterrupt:
+        if not done:
+            raise
+        raise Interrupted(_in_order(done)) from None
     finally:
-        rows = Results(done[number] for number in sorted(done))
+        rows = _in_order(done)
         if csv is not None and rows:
             save_csv(rows, csv)
         if latex is not None and rows:
@@ -168,6 +175,10 @@ def sweep(
     if plot is not None:
         plot_sweep(rows, plot)
     return rows
+
+
+def _in_order(done: dict[int, SweepRow]) -> Results[SweepRow]:
+    return Results(done[number] for number in sorted(done))
 
 
 def _machines(hardware: Any, p: Any, reaction_time: Any) -> list[Hardware]:

@@ -1,6 +1,7 @@
 """`ftcompile sweep`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
 
@@ -9,7 +10,7 @@ import typer
 from ftcompile.cli import common, machine, ranges
 from ftcompile.cli import pricing_flags as flags
 from ftcompile.cli.progress import progress_bar
-from ftcompile.errors import InputError
+from ftcompile.errors import InputError, Interrupted
 from ftcompile.layout.supply import SupplyKind
 from ftcompile.resources import defaults
 from ftcompile.support.tables import as_columns
@@ -81,7 +82,7 @@ def run(
         for name in _words(hardware) or [defaults.HARDWARE]
     ]
     wants_latex = output is not None and output.suffix.lower() == ".tex"
-    with progress_bar() as progress:
+    with _showing_finished_rows(as_json, output), progress_bar() as progress:
         rows = sweep(
             sources,
             n=ranges.whole_numbers("-n", widths) or None,
@@ -110,6 +111,23 @@ def run(
             cluster=cluster,
             progress=progress,
         )
+    _print(rows, as_json)
+
+
+@contextmanager
+def _showing_finished_rows(as_json: bool, output: Path | None) -> Iterator[None]:
+    """If the sweep is interrupted, print the rows that are done, and say that some are missing."""
+    try:
+        yield
+    except Interrupted as stopped:
+        _print(stopped.best, as_json)
+        where = f", and {output} has only those" if output else ""
+        rows = len(stopped.best)
+        common.tell(f"ftcompile: interrupted; the sweep is partial, at {rows} rows{where}")
+        raise
+
+
+def _print(rows: Sequence["SweepRow"], as_json: bool) -> None:
     if as_json:
         common.print_json([row.summary() for row in rows])
     else:

@@ -59,7 +59,9 @@ def test_a_sweep_that_is_signalled_twice_keeps_its_rows(tmp_path, send, number):
         wait_for("saving", process)
         send(process.pid, number)
         # The pipe ends only when every worker has gone too.
-        assert "Traceback" not in process.communicate(timeout=120)[1]
+        errors = process.communicate(timeout=120)[1]
+    assert "Traceback" not in errors
+    assert "the sweep is partial" in errors
     assert process.returncode == 128 + number
     assert list(tmp_path.iterdir()) == [output]
     assert 1 <= len(list(csv.DictReader(output.read_text().splitlines()))) < 1000
