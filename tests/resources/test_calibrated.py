@@ -47,6 +47,13 @@ def test_a_version_2_file_gives_the_errors_worked_out_by_hand():
     assert model.rare_observations[0].rate == 2e-16
 
 
+def test_a_version_3_file_names_its_round():
+    older = load_calibration(VERSION_1.with_name("calibration-v2.json"))
+    model = load_calibration(VERSION_1.with_name("calibration-v3.json"))
+    assert older.round == "seven-tick"
+    assert model == replace(older, round="six-tick", port_rounds=0.5)
+
+
 def test_it_says_how_far_it_extrapolates():
     model = load_calibration(VERSION_1)
     assert model.extrapolation(7, 1e-3) is None
