@@ -1,6 +1,7 @@
 """What each event of the critical path waits for, and what the layout's steps go to."""
 
 from fractions import Fraction
+from math import ceil
 from typing import NamedTuple
 
 from ftcompile.layout.critical_path import critical_path
@@ -71,6 +72,15 @@ def path_steps_by_cause(layout: Layout, waits: list[Wait]) -> dict[str, Time]:
 
 def _forced_steps(layout: Layout, wait: Wait) -> Time:
     """How long after the event before it the rules let this one start."""
+    earliest = wait.since + _lag(layout, wait)
+    is_instant = isinstance(wait.event, Readout) and wait.start == wait.end
+    if not is_instant:  # It waits for a step to begin.
+        earliest = ceil(earliest)
+    return earliest - wait.since
+
+
+def _lag(layout: Layout, wait: Wait) -> Time:
+    """The reaction, or the making of a magic state, that an event waits for."""
     if wait.cause == "reaction":
         return layout.reaction
     if wait.cause == "supply" and isinstance(wait.event, int):

@@ -20,6 +20,15 @@ def test_compile_prints_the_figures_of_the_layout_that_it_saves(cli, tmp_path):
     assert figures["active_volume"] == held + routed + 3 * 8
 
 
+@pytest.mark.parametrize(("given", "whole"), [("0.4", 1), ("1.5", 2), ("2", 2)])
+def test_a_fraction_of_a_step_has_a_key_of_its_own(cli, given, whole):
+    status, out, _ = cli("compile", "gidney:n=2", "--reaction-steps", given, "--json")
+    figures = json.loads(out)
+    assert status == 0
+    assert repr(figures["reaction_steps"]) == repr(whole)
+    assert figures["exact_reaction_steps"] == float(given)
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
