@@ -36,6 +36,7 @@ TINY = {
     "build_adders": Tiny(WIDTHS=(16,)),
     "choose_time": Tiny("1"),
     "cnot_peers": Tiny("1000", needs=("tqec", "bloq"), CASES=[("z", 3)], FAST_REPEATS=1),
+    "counts_forecast": Tiny(FITTED_ON=[ADDER], HELD_OUT=["gidney:n=6"]),
     "estimate_steps": Tiny(f"{ADDER} --budget 1e-3 --workers 1", STEP=8),
     "export_formats": Tiny(ADDER, FRAMES=2),
     "extrapolation": Tiny(),

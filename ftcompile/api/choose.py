@@ -17,11 +17,12 @@ from ftcompile.resources.error_models.catalog import ErrorModelSource, load_erro
 from ftcompile.resources.hardware.machine import Hardware, load_hardware
 from ftcompile.resources.pricing.assumptions import Assumptions
 from ftcompile.resources.results.choice import Choice
-from ftcompile.resources.results.frontier_plot import check_plot, plot_frontier
+from ftcompile.resources.results.frontier_plot import plot_frontier
 from ftcompile.resources.search.goal import Goal, Objective
 from ftcompile.resources.supplies.table_file import FactorySource, load_factories
 from ftcompile.support.arguments import check_progress
 from ftcompile.support.overwriting import guarding_inputs
+from ftcompile.support.plots import check_plot
 from ftcompile.support.progress import Progress
 from ftcompile.support.workers import open_workers
 

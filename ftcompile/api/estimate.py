@@ -1,4 +1,4 @@
-"""What a circuit or a layout costs on real hardware."""
+"""What a circuit, a program or a layout costs on real hardware."""
 
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
@@ -23,16 +23,18 @@ from ftcompile.importers.zero import Qubits
 from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.supply import SupplyKind
 from ftcompile.resources import defaults
+from ftcompile.resources.defaults import Storage
 from ftcompile.resources.error_models.catalog import ErrorModelSource, load_error_model
 from ftcompile.resources.hardware.machine import Hardware, load_hardware
 from ftcompile.resources.pricing.assumptions import Assumptions
 from ftcompile.resources.results.choice import Choice
 from ftcompile.resources.results.estimate import Estimate
-from ftcompile.resources.results.frontier_plot import check_plot, plot_frontier
+from ftcompile.resources.results.frontier_plot import plot_frontier
 from ftcompile.resources.search.goal import Goal
 from ftcompile.resources.supplies.table_file import FactorySource, load_factories
 from ftcompile.support.arguments import check_progress
 from ftcompile.support.overwriting import guarding_inputs
+from ftcompile.support.plots import check_plot
 from ftcompile.support.progress import Progress
 from ftcompile.support.workers import Workers, open_workers
 
@@ -45,13 +47,15 @@ def estimate(
     source: Source,
     *,
     hardware: str | Path | Hardware = defaults.HARDWARE,
-    budget: float = defaults.BUDGET,
+    budget: float | None = None,
     error_model: ErrorModelSource = defaults.ERROR_MODEL,
     protocols: FactorySource | None = None,
     magic: SupplyKind | None = None,
     distance: int | None = None,
     floorplan: str | Path | Floorplan | None = None,
     factories: int | None = None,
+    storage: Storage | None = None,
+    access_rounds: int | None = None,
     max_tiles: int | None = None,
     max_qubits: int | None = None,
     max_runtime: str | None = None,
@@ -69,17 +73,20 @@ def estimate(
 ) -> Estimate:
     """Find the distance and supply that meet the error budget in the fewest qubits × rounds.
 
-    A circuit is compiled for the hardware, and the result's `layout` is the one that was priced. A
-    layout is priced as it stands, with any stalls that the hardware forces on it.
+    A circuit or a program is compiled for the hardware, and the result's `layout` is the one that
+    was priced. A layout is priced as it stands, with any stalls that the hardware forces on it.
 
     Args:
         source: Anything that `load` takes.
         hardware: A preset's name, a TOML file or a `Hardware`.
-        budget: The chance that the whole run may fail.
+        budget: The chance that the whole run may fail: by default 1e-3, or for an algorithm the
+            chance that makes its expected cost least.
         error_model: A model's name, a formula's or a fit's file, or a `Calibration`.
         protocols: Factories of your own: a TOML file, or its contents as a dictionary.
         magic, distance, floorplan, factories: Fix what is otherwise searched for. A fixed distance
             may miss the budget, which the result's `within_budget` shows.
+        storage: Where a program's waiting qubits go: `plain` or `yoked`, by default the cheaper.
+        access_rounds: The time of a load from a yoked store, in place of the one that is assumed.
         max_tiles, max_qubits: Limits on the tiles, and on the physical qubits.
         max_runtime: A limit on the mean runtime, with its unit.
         frontier: Also find the designs that no other beats on both qubits and runtime.
@@ -107,15 +114,18 @@ def estimate(
     assumptions = Assumptions(
         hardware=load_hardware(hardware),
         model=load_error_model(error_model),
-        budget=budget,
+        budget=defaults.BUDGET if budget is None else budget,
         magic=magic,
         distance=distance,
         seed=seed,
         repeat=1 if repeat is None else repeat,
         table=load_factories(protocols),
+        storage=storage,
+        access_rounds=access_rounds,
     )
     check_plot(plot)
     loaded = LoadedSource(source, rotation_error, zero, as_written=as_written)
+    assumptions = assumptions.for_shots(loaded.shots, budget_is_given=budget is not None)
     if loaded.layout is not None:
         check_not_fixed(
             floorplan=floorplan,

@@ -13,8 +13,9 @@ from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.program import Program
 from ftcompile.circuits.validate import first_problem
 from ftcompile.errors import InputError
-from ftcompile.importers import registry
+from ftcompile.importers import counts, registry
 from ftcompile.importers.registry import ForeignCircuit
+from ftcompile.importers.shared.objects import is_instance
 from ftcompile.importers.zero import Qubits, starting_in_zero
 from ftcompile.layout.model import Layout
 from ftcompile.support.arguments import check_keywords
@@ -74,6 +75,10 @@ def _load(source: Source, rotation_error: float | None) -> Loaded:
         raise InputError(f"{source.name}: {problem}")
     if isinstance(source, Loaded):
         return source
+    if is_instance(source, "qualtran", "AlgorithmSummary"):
+        return counts.from_summary(source)
+    if is_spec(source) and str(source).partition(":")[0].strip() == counts.NAME:
+        return counts.from_spec(str(source))
     if not isinstance(source, str | Path):
         from ftcompile.arithmetic.routines import GidneyRoutines
 

@@ -1,21 +1,34 @@
 """Synthesising the rotations of a program, once for each distinct block."""
 
+import math
 from collections.abc import Mapping, Sequence
+
+from msgspec.structs import replace
 
 from ftcompile.api.rotations import synthesise
 from ftcompile.circuits.circuit import Circuit
-from ftcompile.circuits.program import Block, PastCall, Program
+from ftcompile.circuits.program import Block, PastCall, Program, StatedCounts
 from ftcompile.circuits.program_counts import block_calls, with_blocks
+
+
+def rotations_in(program: Program) -> int:
+    """Those that may run, in blocks with gates and in blocks with only counts."""
+    rotations = 0
+    for block, calls in block_calls(program).items():
+        each = block.circuit.rotation_count if block.counts is None else block.counts.rotations
+        rotations += calls.worst * each
+    return rotations
 
 
 def synthesise_program(program: Program, error: float | None) -> Program:
     """Give each rotation that may run an equal share of the error. With None, refuse any."""
-    blocks = block_calls(program).items()
-    rotations = sum(calls.worst * block.circuit.rotation_count for block, calls in blocks)
+    rotations = rotations_in(program)
     if not rotations:
         return program
 
     def synthesised(block: Block) -> Block:
+        if block.counts is not None and block.counts.rotations and error is not None:
+            return _counted_as_t_gates(block.circuit, block.counts, error / rotations)
         if not block.circuit.rotation_count:
             return block
         share = None if error is None else error * block.circuit.rotation_count / rotations
@@ -32,3 +45,16 @@ def synthesise_program(program: Program, error: float | None) -> Program:
         return Block(circuit, make_synthesised)
 
     return with_blocks(program, synthesised)
+
+
+def _counted_as_t_gates(circuit: Circuit, stated: StatedCounts, each_error: float) -> Block:
+    """Each rotation becomes a chain of T gates. It had its share of the depth, which grows too."""
+    t_gates = math.ceil(max(3 * math.log2(1 / each_error), 1))
+    depth = stated.depth
+    if depth is not None:
+        share = stated.rotations / (stated.toffolis + stated.t + stated.rotations)
+        rotation_layers = min(math.ceil(share * depth), stated.rotations)
+        depth += rotation_layers * (t_gates - 1)
+    counts = StatedCounts(stated.toffolis, stated.t + stated.rotations * t_gates, 0, depth)
+    error = circuit.rotation_error + stated.rotations * each_error
+    return Block(replace(circuit, rotation_error=error), counts=counts)

@@ -23,16 +23,17 @@ from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.model import Layout
 from ftcompile.layout.supply import SupplyKind
 from ftcompile.resources import defaults
+from ftcompile.resources.defaults import Storage
 from ftcompile.resources.error_models.catalog import ErrorModelSource, load_error_model
 from ftcompile.resources.hardware.machine import Hardware, load_hardware
 from ftcompile.resources.pricing.assumptions import Assumptions
-from ftcompile.resources.results.frontier_plot import check_plot
 from ftcompile.resources.results.sweep import SweepRow, plot_sweep, save_csv, save_latex
 from ftcompile.resources.search.goal import Goal
 from ftcompile.resources.supplies.table_file import FactorySource, load_factories
 from ftcompile.support.arguments import argument, check_progress, listed
 from ftcompile.support.files import check_writable
 from ftcompile.support.overwriting import guarding_inputs
+from ftcompile.support.plots import check_plot
 from ftcompile.support.progress import Progress
 from ftcompile.support.tables import Results
 from ftcompile.support.workers import Workers, open_workers
@@ -68,11 +69,13 @@ def sweep(
     hardware: str | Path | Hardware | Iterable[str | Path | Hardware] = defaults.HARDWARE,
     p: float | Iterable[float] | None = None,
     reaction_time: str | Iterable[str] | None = None,
-    budget: float | Iterable[float] = defaults.BUDGET,
+    budget: float | Iterable[float] | None = None,
     error_model: ErrorModelSource | Iterable[ErrorModelSource] = defaults.ERROR_MODEL,
     protocols: FactorySource | None = None,
     magic: SupplyKind | None = None,
     floorplan: str | Path | Floorplan | None = None,
+    storage: Storage | None = None,
+    access_rounds: int | None = None,
     max_tiles: int | None = None,
     max_qubits: int | None = None,
     max_runtime: str | None = None,
@@ -96,7 +99,7 @@ def sweep(
         n, r: Widths and radices, for each spec that takes one and has none.
         p, reaction_time: Values to put in place of each machine's own. A time has its unit.
         protocols, magic, floorplan, max_tiles, max_qubits, max_runtime, repeat, effort, seed,
-            as_written, rotation_error, zero: As in `estimate`.
+            storage, access_rounds, as_written, rotation_error, zero: As in `estimate`.
         csv: Write the rows to this file. If the sweep is stopped, it gets those that are done.
         latex: Write the main figures to this file, as a LaTeX `tabular`.
         plot: Draw them to this PNG, SVG or PDF file.
@@ -119,14 +122,14 @@ def sweep(
     names = _numbered([model.name for model in models], [model.law for model in models])
     models = [replace(model, name=name) for model, name in zip(models, names, strict=True)]
     circuits = with_each(_several(sources, "sources"), n=n, r=r)
-    budgets = _several(budget, "budget")
+    budgets = _several(defaults.BUDGET if budget is None else budget, "budget")
     total = len(circuits) * len(machines) * len(models) * len(budgets)
     if total > MAX_POINTS:
         raise InputError(f"the sweep has {total:,} points; the limit is {MAX_POINTS:,}")
     runs = 1 if repeat is None else repeat
     table = load_factories(protocols)
     cases = [
-        Assumptions(machine, model, allowed, magic, None, seed, runs, table)
+        Assumptions(machine, model, allowed, magic, None, seed, runs, table, storage, access_rounds)
         for machine, model, allowed in product(machines, models, budgets)
     ]
     options = fixed_options(
@@ -136,7 +139,6 @@ def sweep(
         seed=cases[0].seed,
         closed=repeat is not None,
     )
-    requests = [Request(case, options, goal) for case in cases]
     check_plot(plot)
     for path in (csv, latex):
         if path is not None:
@@ -152,6 +154,11 @@ def sweep(
                 max_tiles=max_tiles,
                 effort=effort,
             )
+        budget_is_given = budget is not None
+        requests = [
+            Request(case.for_shots(loaded.shots, budget_is_given=budget_is_given), options, goal)
+            for case in cases
+        ]
         groups.append(_points(loaded, requests, first=len(groups) * len(requests)))
     done: dict[int, SweepRow] = {}
     try:

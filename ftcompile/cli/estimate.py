@@ -8,9 +8,13 @@ import typer
 from ftcompile.cli import common, machine
 from ftcompile.cli import pricing_flags as flags
 from ftcompile.cli.progress import progress_bar
+from ftcompile.errors import InputError
+from ftcompile.layout.model import Layout
 from ftcompile.layout.storage import save_layout
 from ftcompile.layout.supply import SupplyKind
 from ftcompile.resources import defaults
+from ftcompile.resources.defaults import Storage
+from ftcompile.support.plots import check_plot
 
 
 def run(
@@ -19,7 +23,7 @@ def run(
     p: machine.POption = None,
     round_time: machine.RoundTime = None,
     reaction_time: machine.ReactionTime = None,
-    budget: machine.Budget = defaults.BUDGET,
+    budget: flags.Budget = None,
     error_model: machine.ErrorModelOption = defaults.ERROR_MODEL,
     protocols: flags.Protocols = None,
     distance: Annotated[
@@ -30,6 +34,8 @@ def run(
         int | None, typer.Option(help="Use this many factories; by default the cheapest number.")
     ] = None,
     floorplan: common.FloorplanOption = None,
+    storage: flags.StorageKind = None,
+    access_rounds: flags.AccessRounds = None,
     max_tiles: common.MaxTilesOption = None,
     max_qubits: flags.MaxQubits = None,
     max_runtime: flags.MaxRuntime = None,
@@ -37,6 +43,9 @@ def run(
         bool, typer.Option("--frontier", help="List the best trades of qubits against runtime.")
     ] = False,
     plot: flags.Plot = None,
+    plot_blocks: Annotated[
+        Path | None, common.file_option("Draw where a program's time, qubits and error go.")
+    ] = None,
     repeat: flags.Repeat = None,
     effort: common.EffortOption = None,
     as_written: common.AsWrittenFlag = False,
@@ -54,6 +63,7 @@ def run(
     from ftcompile.api.estimate import estimate
     from ftcompile.resources.hardware.machine import load_hardware
 
+    check_plot(plot_blocks)
     device = load_hardware(hardware, p=p, round_time=round_time, reaction_time=reaction_time)
     with common.showing_partial_result(as_json), progress_bar() as progress:
         result = estimate(
@@ -66,6 +76,8 @@ def run(
             distance=distance,
             floorplan=floorplan,
             factories=factories,
+            storage=cast(Storage | None, storage),
+            access_rounds=access_rounds,
             max_tiles=max_tiles,
             max_qubits=flags.whole_number(max_qubits, "--max-qubits"),
             max_runtime=max_runtime,
@@ -81,7 +93,12 @@ def run(
             cluster=cluster,
             progress=progress,
         )
-    common.warn_of_garbage(result.layout.circuit)
+    if isinstance(result.layout, Layout):
+        common.warn_of_garbage(result.layout.circuit)
     if output is not None:
+        if result.layout is None:
+            raise InputError("counts alone have no layout to save; drop --output")
         save_layout(result.layout, output)
+    if plot_blocks is not None:
+        result.plot_blocks(plot_blocks)
     common.print_result(result, as_json)

@@ -17,6 +17,24 @@ Magic = Annotated[
     str | None,
     typer.Option(metavar="KIND", help="Try only cultivation, factory, ccz or border."),
 ]
+Budget = Annotated[
+    float | None,
+    typer.Option(
+        help="The chance that the whole run may fail: by default 0.001, "
+        "or for an algorithm that of least expected cost."
+    ),
+]
+StorageKind = Annotated[
+    str | None,
+    typer.Option(
+        metavar="KIND",
+        help="Keep a program's waiting qubits plain or yoked; by default the cheaper.",
+    ),
+]
+AccessRounds = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Assume that a load from a yoked store takes N rounds."),
+]
 MaxQubits = Annotated[
     str | None, typer.Option(metavar="N", help="Most physical qubits, such as 500000 or 2e6.")
 ]

@@ -13,6 +13,7 @@ from ftcompile.cli.progress import progress_bar
 from ftcompile.errors import InputError, Interrupted
 from ftcompile.layout.supply import SupplyKind
 from ftcompile.resources import defaults
+from ftcompile.resources.defaults import Storage
 from ftcompile.support.tables import as_columns
 from ftcompile.support.text import wrap
 
@@ -51,6 +52,8 @@ def run(
     protocols: flags.Protocols = None,
     magic: flags.Magic = None,
     floorplan: common.FloorplanOption = None,
+    storage: flags.StorageKind = None,
+    access_rounds: flags.AccessRounds = None,
     max_qubits: flags.MaxQubits = None,
     max_runtime: flags.MaxRuntime = None,
     repeat: flags.Repeat = None,
@@ -90,11 +93,13 @@ def run(
             hardware=machines,
             reaction_time=_words(reaction_time) or None,
             p=_numbers(p, "-p") or None,
-            budget=_numbers(budget, "--budget") or defaults.BUDGET,
+            budget=_numbers(budget, "--budget") or None,
             error_model=_words(error_model) or defaults.ERROR_MODEL,
             protocols=protocols,
             magic=cast(SupplyKind | None, magic),
             floorplan=floorplan,
+            storage=cast(Storage | None, storage),
+            access_rounds=access_rounds,
             max_qubits=flags.whole_number(max_qubits, "--max-qubits"),
             max_runtime=max_runtime,
             repeat=flags.whole_number(repeat, "--repeat"),

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ftcompile.errors import InputError
-from ftcompile.support.files import atomic_writer
+from ftcompile.support.files import as_path, atomic_writer, check_writable
+from ftcompile.support.text import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,6 +24,19 @@ def figure_format(path: str | Path) -> str:
     if suffix not in FORMATS:
         raise InputError(f"{path}: a plot's name must end in .png, .svg or .pdf")
     return suffix
+
+
+def check_plot(path: str | Path | None) -> None:
+    """Find out before the work, not after it, that a plot cannot be written."""
+    if path is not None:
+        figure_format(as_path(path))
+        check_writable(path)
+
+
+def plain(text: str) -> str:
+    """A user's text, so that matplotlib neither reads it as mathematics nor hides it."""
+    escaped = printable(text).replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
 
 
 @contextmanager

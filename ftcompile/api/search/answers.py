@@ -117,7 +117,7 @@ def _choice(search: Search, goal: Goal, *, partial: bool = False) -> Choice:
         notes += floorplan_notes(floorplan)
     estimates = []
     for entry in shortlist.entries:
-        estimate = msgspec.json.decode(entry.item, type=Estimate)
+        estimate = search.lines[0].candidate.unpacked_estimate(entry.item)
         # A point of a frontier is the best design within its own qubits and runtime.
         own_limits = replace(
             goal, max_qubits=estimate.physical_qubits, max_runtime_s=estimate.runtime_s
@@ -143,6 +143,7 @@ def options_of(request: Request, goal: Goal) -> Options:
         **given(max_tiles=goal.max_tiles, max_qubits=goal.max_qubits, max_runtime=max_runtime),
         **given(repeat=assumptions.repeat if fixed.closed else None),
         **given(as_written=fixed.as_written or None),
+        **given(storage=assumptions.storage, access_rounds=assumptions.access_rounds),
         "magic": assumptions.magic,
         "distance": assumptions.distance,
         "seed": assumptions.seed,

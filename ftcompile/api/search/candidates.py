@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 import msgspec
 
+from ftcompile.api.search.layouts import KEPT
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.counts import Counts, count
-from ftcompile.compiler.options import main_magic
+from ftcompile.compiler.options import CompileOptions, main_magic
 from ftcompile.layout.supply import Magic, Supply, SupplyKind
+from ftcompile.resources.pricing.workload import Workload
+from ftcompile.resources.results.estimate import Estimate
 from ftcompile.resources.search.forecast import Profile
-from ftcompile.resources.search.menu import thoroughness_for
+from ftcompile.resources.search.menu import Thoroughness, thoroughness_for
 from ftcompile.resources.supplies.catalog import SEARCHED
 from ftcompile.synthesis.recognition import variants
 
@@ -65,12 +68,22 @@ class Candidate(NamedTuple):
         kinds = [magic] if magic else [kind for kind in SEARCHED if self._can_use(kind)]
         if not kinds:  # The circuit needs no states, so any one kind will do.
             kinds = [SEARCHED[0]]
-        return {
-            kind: Profile.from_counts(
-                self.counts, self.gates, self._states(kind), self.rotation_error
-            )
-            for kind in kinds
-        }
+        return {kind: self.profile(kind) for kind in kinds}
+
+    def profile(self, kind: SupplyKind) -> Profile:
+        return Profile.from_counts(self.counts, self.gates, self._states(kind), self.rotation_error)
+
+    @property
+    def thoroughness(self) -> Thoroughness:
+        return thoroughness_for(self.gates)
+
+    def workload(self, options: CompileOptions) -> Workload:
+        """Lay it out. A limit on tiles is raised to the least that works."""
+        return KEPT.get(self.packed, options)
+
+    def unpacked_estimate(self, packed: bytes) -> Estimate:
+        """One of its estimates, from the JSON in which a worker sent it."""
+        return msgspec.json.decode(packed, type=Estimate)
 
     def _can_use(self, kind: SupplyKind) -> bool:
         return main_magic(Supply(kind)) in self._states(kind)

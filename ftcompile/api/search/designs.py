@@ -17,7 +17,7 @@ from ftcompile.resources.search.bounds import Entry, Queue
 from ftcompile.resources.search.design import Design
 from ftcompile.resources.search.feasibility import check_p
 from ftcompile.resources.search.goal import Goal, Size, tighter_bound
-from ftcompile.resources.search.menu import Menu, thoroughness_for
+from ftcompile.resources.search.menu import Menu
 from ftcompile.support.progress import Progress
 from ftcompile.support.workers import Workers
 from ftcompile.support.workers.ordered import in_order
@@ -116,7 +116,7 @@ class Search:
                 kind=kind,
                 profile=profile,
                 assumptions=assumptions,
-                thoroughness=thoroughness_for(candidate.gates),
+                thoroughness=candidate.thoroughness,
                 floorplan=floorplan if isinstance(floorplan, Floorplan) else str(floorplan),
                 factories=options.factories,
                 effort=options.effort,

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import msgspec
 
 from ftcompile.api.search.candidates import Candidate
-from ftcompile.api.search.layouts import KEPT
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.errors import InputError
 from ftcompile.resources.pricing.assumptions import Assumptions
@@ -81,7 +80,7 @@ def lay_out(job: LayoutJob) -> Outcome:
     if rivals.goal.frontier:  # It lists every design that was laid out, and not only the best.
         rivals = Shortlist(rivals.goal)
     try:
-        measured = KEPT.get(job.candidate.packed, job.options)
+        measured = job.candidate.workload(job.options)
         prices = best_prices(measured, assumptions, rivals, lenient=job.lenient)
     except InputError as error:
         return Outcome(failure=str(error))

@@ -3,9 +3,11 @@
 from os import PathLike
 from pathlib import Path
 
-from ftcompile.api.load import Source, circuit_of, load
+from ftcompile.api.load import Source, load
 from ftcompile.api.search.candidates import Candidate
+from ftcompile.api.search.programs import ProgramSource
 from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.program import Program
 from ftcompile.errors import InputError, NeedsRotationError
 from ftcompile.importers.zero import Qubits
 from ftcompile.layout.model import Layout
@@ -33,6 +35,7 @@ class LoadedSource:
         self._approximated: dict[float, Candidate] = {}
         self.layout: Layout | None = None
         """The source, if it is a saved layout."""
+        self.program: ProgramSource | None = None
         try:
             loaded = load(source, rotation_error=rotation_error, zero=zero)
         except NeedsRotationError:
@@ -46,14 +49,23 @@ class LoadedSource:
             return
         if isinstance(loaded, Layout):
             self.layout = loaded
+        elif isinstance(loaded, Program):
+            self.program = ProgramSource(loaded, as_written=as_written)
         else:
-            self._exact = Candidate.of(circuit_of(loaded), as_written=as_written)
+            self._exact = Candidate.of(loaded, as_written=as_written)
+
+    @property
+    def shots(self) -> float | None:
+        """If it is an algorithm, the runs that it needs when none fails."""
+        return None if self.program is None else self.program.shots
 
     def candidates(self, assumptions: Assumptions) -> list[Candidate]:
         """The coarsest rungs within the budget. Finer ones only add T gates.
 
         A finer one is added for as long as the rotations take half of the budget or more.
         """
+        if self.program is not None:
+            return self.program.candidates(assumptions, ROTATION_ERRORS)
         if self._exact is not None:
             return [self._exact]
         rungs = [error for error in ROTATION_ERRORS if error < assumptions.allowance]

@@ -1,12 +1,13 @@
 """What an estimate takes as given: the machine, the error model and the goal."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
-from typing import Literal, get_args
+from typing import get_args
 
 from ftcompile.errors import InputError
 from ftcompile.layout.exposure import Exposure
 from ftcompile.layout.supply import Magic, SupplyKind
+from ftcompile.resources.defaults import Storage
 from ftcompile.resources.error_models.model import ErrorModel
 from ftcompile.resources.hardware.machine import Hardware
 from ftcompile.resources.memories.catalog import stores, why_no_stores
@@ -19,7 +20,10 @@ DISTANCES = range(3, MAX_DISTANCE + 1, 2)
 MAX_REPEAT = 10**18
 _MAX_ACCESS_ROUNDS = 10**9
 
-Storage = Literal["plain", "yoked"]
+_OPEN_BUDGET = 0.5
+_LIKELY_ERROR_OF_A_SHOT = 0.2
+"""The next distance costs an algorithm about a fifth more, and removes most of its error. So it
+pays once that many shots are lost, and the least expected cost is never near the open budget."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,19 @@ class Assumptions:
             value = getattr(self, name)
             if value is not None:
                 object.__setattr__(self, name, kind(value))
+
+    def for_shots(self, shots: float | None, *, budget_is_given: bool) -> "Assumptions":
+        """The assumptions for a source, which is an algorithm if it has `shots`."""
+        if shots is None or budget_is_given:
+            return replace(self, shots=shots)
+        return replace(self, shots=shots, budget=_OPEN_BUDGET, budget_is_open=True)
+
+    @property
+    def likely_budget(self) -> float:
+        """What the error will be near. An open budget is far above that."""
+        if self.shots is None:
+            return self.budget
+        return min(self.budget, _LIKELY_ERROR_OF_A_SHOT)
 
     def _check_storage(self) -> None:
         if self.storage not in (None, *get_args(Storage)):

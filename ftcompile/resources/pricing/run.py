@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from ftcompile.layout.exposure import Exposure
-from ftcompile.layout.supply import Magic
+from ftcompile.layout.supply import Magic, StateSource
 from ftcompile.resources.pricing.assumptions import Assumptions
 from ftcompile.resources.pricing.measurements import Measurements
 from ftcompile.resources.pricing.stalls import Stalls
@@ -71,6 +71,17 @@ class Run(ABC):
         """Its steps, split by what makes them necessary."""
 
 
+def working_steps(
+    source: StateSource, states: int, protocol: Protocol | None, distance: int
+) -> int:
+    """How long one factory works on so many states: as scheduled, or longer if it is slower."""
+    scheduled = math.ceil(states / source.batch) * source.period_steps
+    if protocol is None:
+        return scheduled
+    needed = math.ceil(states / protocol.batch) * protocol.steps(distance)
+    return max(scheduled, needed)
+
+
 class RoutedRun(Run):
     """The run of a layout."""
 
@@ -106,23 +117,13 @@ class RoutedRun(Run):
     def supply_volume(self, fitting: Protocols, distance: int) -> int:
         volume = 0
         for magic, made in self.measured.made.items():
+            source = self.measured.sources[magic]
             for factory, states in made.items():
-                volume += states * self.measured.sources[magic].lead_in_steps
+                volume += states * source.lead_in_steps
                 if factory is not None:
-                    steps = self._working_steps(magic, states, fitting.get(magic), distance)
+                    steps = working_steps(source, states, fitting.get(magic), distance)
                     volume += steps * self.measured.block_tiles[factory]
         return volume
-
-    def _working_steps(
-        self, magic: Magic, states: int, protocol: Protocol | None, distance: int
-    ) -> int:
-        """How long one factory works on so many states: as scheduled, or longer if it is slower."""
-        source = self.measured.sources[magic]
-        scheduled = math.ceil(states / source.batch) * source.period_steps
-        if protocol is None:
-            return scheduled
-        needed = math.ceil(states / protocol.batch) * protocol.steps(distance)
-        return max(scheduled, needed)
 
     def stalls(self, fitting: Protocols, distance: int, assumptions: Assumptions) -> Stalls:
         """This is the dear part of a price, as it times the layout."""

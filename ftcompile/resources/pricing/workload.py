@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from ftcompile.layout.exposure import Exposure
 from ftcompile.layout.model import Layout
@@ -11,6 +11,8 @@ from ftcompile.layout.rewriting import rewriting_note
 from ftcompile.layout.supply import Magic, StateSource, Supply
 from ftcompile.resources.pricing.measurements import Measurements
 from ftcompile.resources.pricing.run import RoutedRun, Run
+
+Key = TypeVar("Key")
 
 
 class Part(NamedTuple):
@@ -45,6 +47,7 @@ class Workload:
 
     Attributes:
         laid_out: What it was measured on, which an estimate hands back.
+        width, height, tiles: The floorplan's, but with any more tiles that a forecast block needs.
         storage_tiles: Those of the chip that only hold waiting qubits. The rest is the workspace.
         reaction_steps: Those that the parts were scheduled for, which may be a fraction.
         block_tiles: The tiles in each factory.
@@ -60,6 +63,7 @@ class Workload:
     floorplan: str
     width: int
     height: int
+    tiles: int
     supply: Supply
     reaction_steps: float
     factories: Mapping[Magic, Factories]
@@ -87,6 +91,7 @@ class Workload:
             floorplan=layout.floorplan.name,
             width=layout.width,
             height=layout.height,
+            tiles=layout.tiles,
             supply=layout.supply,
             reaction_steps=float(layout.reaction),
             factories={
@@ -98,10 +103,6 @@ class Workload:
             rewritten=rewriting is not None,
             notes=tuple(notes),
         )
-
-    @property
-    def tiles(self) -> int:
-        return self.width * self.height
 
     @property
     def workspace_tiles(self) -> int:
@@ -169,13 +170,13 @@ class Workload:
         return sum_by_key([(part.calls, part.run.causes()) for part in self.parts])
 
 
-def sum_by_key(weighted: Iterable[tuple[float, Mapping[str, float]]]) -> dict[str, float]:
+def sum_by_key(weighted: Iterable[tuple[float, Mapping[Key, float]]]) -> dict[Key, float]:
     """Add up some mappings, each times its weight.
 
     >>> sum_by_key([(2, {"a": 1, "b": 2}), (1, {"a": 5})])
     {'a': 7, 'b': 4}
     """
-    totals: dict[str, float] = {}
+    totals: dict[Key, float] = {}
     for weight, figures in weighted:
         for key, figure in figures.items():
             totals[key] = totals.get(key, 0) + weight * figure

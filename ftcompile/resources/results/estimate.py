@@ -1,14 +1,16 @@
 """The estimate: what one layout costs on one machine."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import msgspec
 
 from ftcompile.layout.model import Layout
-from ftcompile.resources.results import report
+from ftcompile.resources.results import block_report, report
 from ftcompile.resources.results.figures import Figures
 from ftcompile.support import tables
+from ftcompile.support.plots import check_plot
 
 _HEADING = "The frontier; * marks the fewest qubit-rounds:"
 
@@ -41,14 +43,33 @@ class Estimate(Figures, frozen=True, kw_only=True):
         """The report, as labels and plain text."""
         return report.estimate_rows(self)
 
+    def plot_blocks(self, path: str | Path) -> None:
+        """Draw where the time, qubits and error go, block by block, to a PNG, SVG or PDF file."""
+        check_plot(path)
+        block_report.plot_blocks(self, path)
+
+    @property
+    def _has_parts(self) -> bool:
+        return len(self.blocks) > 1 or self.joins is not None
+
     def __repr__(self) -> str:
-        text = tables.as_text(self.rows())
-        if not self.frontier:
-            return text
-        return f"{text}\n\n{report.frontier_text(_HEADING, self.frontier, self)}"
+        sections = [tables.as_text(self.rows())]
+        if self._has_parts:
+            sections.append(block_report.as_text(self))
+        if self.frontier:
+            sections.append(report.frontier_text(_HEADING, self.frontier, self))
+        return "\n\n".join(sections)
 
     def _repr_html_(self) -> str:
         html = tables.as_html(self.rows())
-        if not self.frontier:
-            return html
-        return html + report.frontier_html(_HEADING, self.frontier, self)
+        if self._has_parts:
+            html += block_report.as_html(self)
+        if self.frontier:
+            html += report.frontier_html(_HEADING, self.frontier, self)
+        return html
+
+
+class ProgramEstimate(Estimate, frozen=True, kw_only=True):
+    """That of a program. It has no `layout` if it is known only by its counts."""
+
+    layout: None  # type: ignore[assignment]

@@ -6,24 +6,9 @@ from pathlib import Path
 from ftcompile.resources.hardware.units import format_time
 from ftcompile.resources.results.choice import Choice
 from ftcompile.resources.supplies.catalog import KINDS
-from ftcompile.support.files import as_path, check_writable
-from ftcompile.support.plots import figure_format, saved_figure
-from ftcompile.support.text import printable
+from ftcompile.support.plots import plain, saved_figure
 
 MARKERS = dict(zip(KINDS, cycle("osD^v"), strict=False))
-
-
-def check_plot(path: str | Path | None) -> None:
-    """Find out before the work, not after it, that a plot cannot be written."""
-    if path is not None:
-        figure_format(as_path(path))
-        check_writable(path)
-
-
-def plain(text: str) -> str:
-    """A user's text, so that matplotlib neither reads it as mathematics nor hides it."""
-    escaped = printable(text).replace("$", r"\$")
-    return f" {escaped}" if escaped.startswith("_") else escaped
 
 
 def plot_frontier(choice: Choice, path: str | Path) -> None:

@@ -100,10 +100,10 @@ def _error(e: Figures) -> str:
 
 
 def _layout(e: Figures) -> str:
-    parts = [
-        f"{e.width} x {e.height} tiles of {tile_qubits(e.distance):,} qubits ({e.floorplan})",
-        _count(e.steps, "step"),
-    ]
+    chip = f"{_chip(e, ' x ')} tiles of {tile_qubits(e.distance):,} qubits"
+    if e.width:
+        chip += f" ({e.floorplan})"
+    parts = [chip, _count(e.steps, "step")]
     if e.ccz_states:
         parts.append(_count(e.ccz_states, "CCZ state"))
     if e.t_states or not e.ccz_states:
@@ -114,6 +114,13 @@ def _layout(e: Figures) -> str:
     if e.worst_rounds > e.rounds:
         text += " at most"
     return f"{text}; {_routed(e.routed_share)}"
+
+
+def _chip(e: Figures, times: str) -> str:
+    """A chip whose size is forecast has no shape."""
+    if e.tiles == e.width * e.height:
+        return f"{e.width}{times}{e.height}"
+    return f"{e.tiles:,}"
 
 
 def _routed(share: float) -> str:
@@ -201,7 +208,7 @@ def _frontier_rows(frontier: Sequence[Figures], best: Figures) -> list[tuple[str
             f"{e.source} (rewritten)" if e.rewritten else e.source,
             e.floorplan,
             e.supply.kind + (f" x {e.supply.factories}" if e.supply.factories else ""),
-            f"{e.width}x{e.height}",
+            _chip(e, "x"),
             str(e.distance),
             f"{e.physical_qubits:,}",
             format_time(e.runtime_s),

@@ -8,9 +8,8 @@ from typing import Any
 
 from ftcompile.resources.hardware.units import format_time
 from ftcompile.resources.results.estimate import Estimate
-from ftcompile.resources.results.frontier_plot import plain
 from ftcompile.support.files import write_text
-from ftcompile.support.plots import saved_figure
+from ftcompile.support.plots import plain, saved_figure
 from ftcompile.support.tables import as_csv, as_latex
 
 INPUTS = ("source", "hardware", "error_model", "p", "budget")
@@ -46,6 +45,8 @@ class SweepRow:
     refused: str | None = None
     reaction_time_s: float | None = None
     rewritten: bool | None = None
+    routed_share: float | None = None
+    expected_runtime_s: float | None = None
 
     def filled(self, estimate: Estimate) -> "SweepRow":
         supplies = [estimate.supply]
@@ -55,6 +56,7 @@ class SweepRow:
         if estimate.extrapolation:
             remarks.append(f"Extrapolated: {estimate.extrapolation}.")
         same_names = ("distance", *_PLOTTED, "rounds", "error", "tiles", "steps", "rewritten")
+        same_names += ("routed_share", "expected_runtime_s")
         return replace(
             self,
             **{name: getattr(estimate, name) for name in same_names},

@@ -4,7 +4,7 @@ The constants were fitted to the circuits that `examples/benchmarks/search.py` m
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from ftcompile.circuits.counts import Counts
 from ftcompile.layout.exposure import Exposure
 from ftcompile.layout.supply import Magic
 from ftcompile.resources.pricing.assumptions import Assumptions
-from ftcompile.resources.pricing.workload import Workload
+from ftcompile.resources.pricing.workload import Workload, sum_by_key
 from ftcompile.resources.search.design import Design, Provision, scheduled_reaction
 
 ROOMIER_FAMILIES = {"paired": (1.35, 0.78), "sparse": (1.9, 0.7)}
@@ -261,6 +261,26 @@ class Profile:
         units = assumptions.unit_errors(distance)
         working = sum(count * unit for count, unit in zip(self.work, units, strict=True))
         return self.error_scale * (working + idle * units.idle)
+
+
+def in_sequence(called: Sequence[tuple[float, Profile]]) -> Profile:
+    """The profile of some blocks on one chip, each of which is called so many times."""
+
+    def total(figure: Callable[[Profile], float]) -> float:
+        return sum(calls * figure(profile) for calls, profile in called)
+
+    steps = max(total(lambda profile: profile.steps), 1)
+    return Profile(
+        states=sum_by_key((calls, profile.states) for calls, profile in called),
+        rotation_error=total(lambda profile: profile.rotation_error),
+        tiles=max(profile.tiles for _, profile in called),
+        steps=steps,
+        reactions=total(lambda profile: profile.reactions),
+        live=total(lambda profile: profile.live * profile.steps) / steps,
+        work=Exposure(**sum_by_key((calls, profile.work._asdict()) for calls, profile in called)),
+        least_tiles=max(profile.least_tiles for _, profile in called),
+        slowest_steps=total(lambda profile: profile.slowest_steps),
+    )
 
 
 def footprint(block_tiles: int) -> float:
