@@ -83,6 +83,10 @@ def _load(source: Source, rotation_error: float | None) -> Loaded:
         from ftcompile.arithmetic.routines import GidneyRoutines
 
         return registry.from_object(source, rotation_error, GidneyRoutines())
+    if is_spec(source) and str(source).partition(":")[0].strip() == "shor":
+        from ftcompile.algorithms.spec import Factoring
+
+        return Factoring.parse(str(source)).shot()
     if is_spec(source):
         from ftcompile.arithmetic.spec import build_spec
 

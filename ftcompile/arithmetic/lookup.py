@@ -18,6 +18,13 @@ from ftcompile.circuits.builder import Builder
 from ftcompile.support.masks import members
 
 
+class FullTable(tuple[int, ...]):
+    """A table whose lookup makes every product, even one whose constant is 0.
+
+    All such lookups of one size have the same Logical-Ands and outcomes, and so share a layout.
+    """
+
+
 def build(circuit: Builder, parameters: Parameters) -> None:
     """out ← table[address]."""
     address = circuit.register("address", parameters.address)
@@ -122,6 +129,8 @@ class _Lookup:
         self._circuit = circuit
         self._constants = normal_form(table)
         terms = [term for term, constant in enumerate(self._constants) if constant]
+        if isinstance(table, FullTable):
+            terms = list(range(len(table)))
         self.products = Products(circuit, address, terms)
 
     def written_to(self, out: Sequence[int]) -> Iterator[dict[int, int]]:

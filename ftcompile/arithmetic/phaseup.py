@@ -4,7 +4,7 @@ A sign on a product of address bits is one CZ between the product's halves, so o
 Logical-Ands: 8 for 6 address bits, where a lookup takes 57.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from ftcompile.arithmetic.parameters import Parameters
 from ftcompile.arithmetic.products import Products, Signs, normal_form
@@ -15,7 +15,12 @@ from ftcompile.errors import InputError
 def build(circuit: Builder, parameters: Parameters) -> None:
     """Apply (−1)^table[address], up to a global sign."""
     address = circuit.register("address", parameters.address)
-    terms = [term for term, constant in enumerate(normal_form(parameters.table)) if constant]
+    constants = normal_form(parameters.table)
+    negate(circuit, address, [term for term, constant in enumerate(constants) if constant])
+
+
+def negate(circuit: Builder, address: Sequence[int], terms: Collection[int]) -> None:
+    """Apply −1 for each of these products of address bits that is 1."""
     products = Products(circuit, address, terms)
     for term in products.in_order():
         products.negate(term)

@@ -110,8 +110,9 @@ class Products:
     def pay(self, signs: Signs) -> None:
         """Cancel the signs on the terms."""
         for term in self.in_order():
-            with self._circuit.when(*sorted(signs[term]), xor=True):
-                self.negate(term)
+            if signs.get(term):
+                with self._circuit.when(*sorted(signs[term]), xor=True):
+                    self.negate(term)
 
     def close(self) -> None:
         """Erase the halves."""

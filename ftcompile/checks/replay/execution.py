@@ -179,7 +179,7 @@ def run_circuit(
                     results = results ^ never
                 measured.append(Measured(index, *_force(gate, state, results, where, bits)))
             else:
-                _apply(gate, state, where)
+                apply_gate(gate, state, where)
         except MismatchError as error:
             raise MismatchError(f"{describe_gate(circuit, index)}: {error}") from None
     return measured
@@ -210,7 +210,8 @@ def _force(
     return results[ran], chances
 
 
-def _apply(gate: Gate, state: Simulator, where: Bits | None) -> None:
+def apply_gate(gate: Gate, state: Simulator, where: Bits | None) -> None:
+    """Apply a gate that does not measure, in the trials `where`."""
     name = gate.name
     *controls, target = gate.qubits
     if name == "h":

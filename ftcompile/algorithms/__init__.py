@@ -1,0 +1,1 @@
+"""Whole algorithms, as programs built on any adder."""
