@@ -7,6 +7,8 @@ from typing import Any, Unpack
 from ftcompile.api.load import Source, checked_layout, circuit_of, load
 from ftcompile.api.options.compile import CompileKeywords, ReadKeywords, compile_options
 from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.draws import before_drawing, drawn, redrawn
+from ftcompile.circuits.limits import check_gates
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.errors import InputError
 from ftcompile.layout.model import Layout
@@ -42,8 +44,8 @@ def compile(
         repeat: Compile it closed, and join this many copies into one layout.
         reaction_steps: Steps between an outcome and its use, such as 0.4; by default 1.
         effort: From 0, one attempt, to 3; by default 1.
-        seed: Seed of the placement.
-        rotation_error, zero: As in `load`.
+        seed: Seed of the placement, and of the draw of any mixed rotations.
+        rotation_error, rotations, zero: As in `load`.
 
     >>> layout = compile("gidney:n=3", floorplan="paired", effort=0)
     >>> layout.t_states, layout.volume == layout.tiles * layout.steps
@@ -61,10 +63,17 @@ def _compile(
     from ftcompile.compiler.placement.chip import floorplan_notes
     from ftcompile.compiler.placement.families import FAMILIES
     from ftcompile.compiler.search import compile_circuit
-    from ftcompile.layout.splice import splice
+    from ftcompile.layout.splice import repeated, splice
 
     if progress is not None:
         progress("compiling", 0, None)
+    if options.seed:
+        circuit = redrawn(circuit, options.seed)
+    if repeat is not None and circuit.draw is not None:
+        # Each copy draws its own words, so no one layout serves them all.
+        check_gates(int(repeat) * len(circuit.gates))
+        circuit = drawn(repeated(before_drawing(circuit), int(repeat)), circuit.draw.seed)
+        repeat = None
     layout = compile_circuit(circuit, options, progress)
     if options.floorplan not in ("auto", *FAMILIES):
         for note in floorplan_notes(layout.floorplan):

@@ -20,7 +20,7 @@ def count(source: Source, **keywords: Unpack[ReadKeywords]) -> Counts:
 
     Args:
         source: Anything that `load` takes.
-        rotation_error, zero: As in `load`. Without an error, rotations are counted as they are.
+        rotation_error, rotations, zero: As in `load`. With no error, rotations are just counted.
 
     >>> count("gidney:n=16")
     Counts(qubits=47, t_count=60, t_depth=16, reaction_depth=30)

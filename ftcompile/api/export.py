@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, Unpack
 from ftcompile.api.export_formats import FORMATS, ExportRequest, implied_format
 from ftcompile.api.load import Source
 from ftcompile.api.options.compile import LayoutKeywords
+from ftcompile.circuits.draws import draw_note
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.errors import InputError
 from ftcompile.layout.model import Layout
@@ -99,6 +100,8 @@ def export(
     layout, pieces, notes = FORMATS[format].render(request, **own)
     with atomic_writer(path) as file:
         file.writelines(pieces)
+    if note := draw_note(layout.circuit):
+        notes += (note,)
     return Export(layout, format, notes)
 
 

@@ -130,7 +130,7 @@ def _html(request: ExportRequest, step: int | None = None, **settings: Any) -> R
 def _ready_to_price(request: ExportRequest) -> ExportRequest:
     """Leave a circuit for `estimate` to compile, unless it was told more than that can follow."""
     keywords = dict(request.keywords)
-    reading = {name: keywords.pop(name, None) for name in ("rotation_error", "zero")}
+    reading = {name: keywords.pop(name, None) for name in ("rotation_error", "rotations", "zero")}
     request = request._replace(source=load(request.source, **reading), keywords=keywords)
     supply_is_named = isinstance(keywords.get("magic", ""), str)
     estimate_takes_all = keywords.keys() <= _CHOSEN_BY_ESTIMATE and supply_is_named

@@ -8,7 +8,7 @@ from typing import Unpack
 
 from ftcompile.api.options.compile import ReadKeywords
 from ftcompile.api.program_rotations import synthesise_program
-from ftcompile.api.rotations import synthesise
+from ftcompile.api.rotations import check_rotation_keywords, note_if_no_additions, synthesise
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.program import Program
 from ftcompile.circuits.validate import first_problem
@@ -29,7 +29,11 @@ _SPEC = re.compile(r"[A-Za-z][\w -]+:([^/\\]*|.*\btable\s*=.*)|[A-Za-z][\w-]*", 
 
 
 def load(
-    source: Source, *, rotation_error: float | None = None, zero: Qubits | None = None
+    source: Source,
+    *,
+    rotation_error: float | None = None,
+    rotations: str | None = None,
+    zero: Qubits | None = None,
 ) -> Loaded:
     """Build an adder, or read a circuit or a saved layout.
 
@@ -37,18 +41,37 @@ def load(
         source: A spec, a path, a circuit's text, or a Qiskit, Cirq or Qualtran object.
         rotation_error: The error allowed in approximating all rotations that are not Clifford+T.
             Without it they are refused.
+        rotations: The method for them: `plain` (the default), `mixed`, `hamming-weight` or
+            `phase-gradient`, with any options, as in `hamming-weight:batch=32`.
         zero: The qubits that start in 0: registers (`"anc"`), qubits (`"q[3]"`, `3`), ranges with
             both ends included (`"q[16-30]"`), or a list of those.
 
     >>> load("qreg q[3]; cx q[0], q[2];", zero="q[2]").registers[-1]
     Register(name='q_2', start=2, size=1, role='output')
     """
-    loaded = _load(source, rotation_error)
+    check_rotation_keywords(rotation_error, rotations)
+    if rotation_error is None:
+        loaded = _load(source, None)
+    else:
+        loaded, rotation_error = load_within(source, rotation_error)
     if isinstance(loaded, Circuit):
-        loaded = synthesise(loaded, rotation_error)
+        synthesised = synthesise(loaded, rotation_error, rotations)
+        note_if_no_additions(loaded, synthesised, rotations)
+        loaded = synthesised
     if isinstance(loaded, Program) and rotation_error is not None:
-        loaded = synthesise_program(loaded, rotation_error)
+        loaded = synthesise_program(loaded, rotation_error, rotations)
     return _with_zeros(loaded, zero)
+
+
+def load_within(source: Source, error: float, zero: Qubits | None = None) -> tuple[Loaded, float]:
+    """The source with its rotations as gates, and how much of the error is left for them."""
+    from ftcompile.importers.shared.assembly import KeepRotations
+
+    loaded = _with_zeros(_load(source, KeepRotations(error)), zero)
+    if isinstance(source, Loaded) or not isinstance(loaded, Circuit):
+        return loaded, error
+    # Beyond half, it is an error that the source states, and not that of rounding its angles.
+    return loaded, error - min(loaded.rotation_error, error / 2)
 
 
 def load_with_rotations(source: Source, *, zero: Qubits | None = None) -> Loaded:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from msgspec.structs import replace
 
-from ftcompile.api.rotations import synthesise
+from ftcompile.api.rotations import mean_t_count, synthesise
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.program import Block, PastCall, Program, StatedCounts
 from ftcompile.circuits.program_counts import block_calls, with_blocks
@@ -20,7 +20,7 @@ def rotations_in(program: Program) -> int:
     return rotations
 
 
-def synthesise_program(program: Program, error: float | None) -> Program:
+def synthesise_program(program: Program, error: float | None, method: str | None = None) -> Program:
     """Give each rotation that may run an equal share of the error. With None, refuse any."""
     rotations = rotations_in(program)
     if not rotations:
@@ -28,11 +28,11 @@ def synthesise_program(program: Program, error: float | None) -> Program:
 
     def synthesised(block: Block) -> Block:
         if block.counts is not None and block.counts.rotations and error is not None:
-            return _counted_as_t_gates(block.circuit, block.counts, error / rotations)
+            return _counted_as_t_gates(block.circuit, block.counts, error / rotations, method)
         if not block.circuit.rotation_count:
             return block
         share = None if error is None else error * block.circuit.rotation_count / rotations
-        circuit = synthesise(block.circuit, share)
+        circuit = synthesise(block.circuit, share, method)
         make = block.make
         if make is None:
             return Block(circuit)
@@ -40,16 +40,18 @@ def synthesise_program(program: Program, error: float | None) -> Program:
         def make_synthesised(
             passes: tuple[int, ...], past: Mapping[str, Sequence[PastCall]]
         ) -> Circuit:
-            return synthesise(make(passes, past), share)
+            return synthesise(make(passes, past), share, method)
 
         return Block(circuit, make_synthesised)
 
     return with_blocks(program, synthesised)
 
 
-def _counted_as_t_gates(circuit: Circuit, stated: StatedCounts, each_error: float) -> Block:
+def _counted_as_t_gates(
+    circuit: Circuit, stated: StatedCounts, each_error: float, method: str | None
+) -> Block:
     """Each rotation becomes a chain of T gates. It had its share of the depth, which grows too."""
-    t_gates = math.ceil(max(3 * math.log2(1 / each_error), 1))
+    t_gates = math.ceil(mean_t_count(each_error, method))
     depth = stated.depth
     if depth is not None:
         share = stated.rotations / (stated.toffolis + stated.t + stated.rotations)

@@ -1,22 +1,62 @@
-"""From a circuit with rotations to one without."""
+"""From a circuit with rotations to one without. Its imports wait until a rotation is seen."""
+
+import logging
 
 from ftcompile.circuits.circuit import Circuit, Rotation
+from ftcompile.circuits.draws import longest_draw as longest_draw
+from ftcompile.circuits.draws import redrawn as redrawn
 
 
-def synthesise(circuit: Circuit, error: float | None) -> Circuit:
+def synthesise(circuit: Circuit, error: float | None, method: str | None = None) -> Circuit:
     """The circuit with its rotations replaced, within `error` for all of them together.
 
-    A circuit with no rotation comes back as it is. With no `error`, a rotation is refused.
+    A circuit with no rotation comes back as it is. With no `error`, a rotation is refused. `method`
+    is as the keyword `rotations` of `load`.
     """
     first = next((gate for gate in circuit.gates if isinstance(gate, Rotation)), None)
     if first is None:
         return circuit
 
+    from ftcompile.api.options.rotations import parse_method
     from ftcompile.synthesis.rotations import stage
-    from ftcompile.synthesis.rotations.gridsynth import check_rotation_error, refusal
+    from ftcompile.synthesis.rotations.gridsynth import refusal
 
     if error is None:
         qubit = circuit.qubit_names()[first.qubits[0]]
         raise refusal(f"{circuit.name}: the rotation of {qubit} by {first.angle:g}", first.angle)
-    check_rotation_error(error)
-    return stage.synthesise(circuit, error)
+    return stage.synthesise(circuit, error, parse_method(method))
+
+
+def note_if_no_additions(source: Circuit, synthesised: Circuit, method: str | None) -> None:
+    """Tell the user if the method is one of additions, and found none that saves T gates."""
+    name = (method or "plain").partition(":")[0].strip()
+    adds = name not in ("plain", "mixed")
+    if adds and source.rotation_count and synthesised.qubits == source.qubits:
+        logging.getLogger("ftcompile").warning(
+            "note: %s saves no T gates in %s, so each rotation is a word", name, source.name
+        )
+
+
+def check_rotation_keywords(error: float | None, method: str | None) -> None:
+    """Refuse a senseless error or method, whether or not there turns out to be a rotation."""
+    if error is not None:
+        from ftcompile.synthesis.rotations.gridsynth import check_rotation_error
+
+        check_rotation_error(error)
+    if method is not None:
+        from ftcompile.api.options.rotations import parse_method
+
+        parse_method(method)
+
+
+def mean_t_count(error: float, method: str | None = None) -> float:
+    """The T gates of a word for an arbitrary angle, or of the longer of two mixed ones.
+
+    >>> round(mean_t_count(1e-7)), round(mean_t_count(1e-7, "mixed"))
+    (74, 38)
+    """
+    from ftcompile.api.options.rotations import parse_method
+    from ftcompile.synthesis.rotations.stage import WORDS
+
+    _, length = WORDS[parse_method(method).words]
+    return length.at(error)

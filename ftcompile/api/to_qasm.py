@@ -12,7 +12,7 @@ def to_qasm(source: Source, **keywords: Unpack[ReadKeywords]) -> str:
 
     Args:
         source: Anything that `load` takes.
-        rotation_error, zero: As in `load`.
+        rotation_error, rotations, zero: As in `load`.
 
     >>> to_qasm("qreg q[1]; rz(pi/4) q[0];").splitlines()[-1]
     't q[0];'

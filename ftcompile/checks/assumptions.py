@@ -23,7 +23,13 @@ def _of_circuit(circuit: Circuit) -> Iterator[Assumption]:
     if circuit.garbage:
         names = ", ".join(register.name for register in circuit.garbage)
         yield Assumption("garbage", f"{names} may stay entangled with the result")
-    if circuit.rotation_error:
+    if circuit.draw is not None:
+        yield Assumption(
+            "rotation_error",
+            f"the gates are one draw of mixed rotations, whose mean over fresh draws is within "
+            f"{circuit.rotation_error:g} of the true rotations",
+        )
+    elif circuit.rotation_error:
         error = f"{circuit.rotation_error:g}"
         yield Assumption("rotation_error", f"the gates are within {error} of the true rotations")
     promised = promised_circuit(circuit)

@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from ftcompile.circuits.circuit import Circuit, Condition, Gate, Register
 from ftcompile.circuits.draft import Draft, DraftRegister, Numbers, check_size, listed
+from ftcompile.circuits.draws import with_rotations_restored
 from ftcompile.errors import InputError
 
 Given = Mapping[str, Numbers]
@@ -23,6 +24,8 @@ def append(
     if draft.condition is not None:
         raise InputError(f"{action}: only gates may stand under `when`; try controlled=true")
     inverted = invert is not None
+    # Two copies of one draw would not be independent, so mixed rotations are synthesised anew.
+    circuit = with_rotations_restored(circuit)
     circuit = _with_declared_zeros(circuit, () if inverted else given)
     wires = _bind(draft, circuit, given, action, inverted=inverted)
     body = invert(circuit) if invert else circuit
@@ -33,7 +36,7 @@ def append(
     first_bit = draft.bits
     bits = _take_bits(draft, body)
     wire_of = [wire for register in body.registers for wire in wires[register.name]]
-    draft.instructions += _moved(body.gates, wire_of, first_bit)
+    draft.instructions += moved(body.gates, wire_of, first_bit)
     draft.rotation_error += body.rotation_error
 
     if inverted:
@@ -165,8 +168,8 @@ def _unused_input(draft: Draft, wires: list[int]) -> DraftRegister | None:
     return register if len(draft.untouched(wires)) == len(wires) else None
 
 
-def _moved(gates: Iterable[Gate], wire_of: list[int], first_bit: int) -> Iterator[Gate]:
-    """The gates on the draft's wires, with their bits numbered from `first_bit`."""
+def moved(gates: Iterable[Gate], wire_of: list[int], first_bit: int) -> Iterator[Gate]:
+    """The gates on other wires, with their bits numbered from `first_bit`."""
     for gate in gates:
         bit = None if gate.bit is None else gate.bit + first_bit
         when = gate.condition

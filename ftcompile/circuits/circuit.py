@@ -153,12 +153,57 @@ class PromiseOrigin(Struct, frozen=True, omit_defaults=True, forbid_unknown_fiel
     copies: int = 1
 
 
+class Mixture(Struct, frozen=True, forbid_unknown_fields=True):
+    """A rotation by `angle` as a random choice: the first of two `words` with this `chance`.
+
+    A word is the names of gates on one qubit, with spaces between. On a fair coin it is conjugated
+    by Z. `error` is that of the mean, in diamond norm, and `word_error` bounds that of one word.
+    """
+
+    angle: float
+    words: tuple[str, str]
+    chance: float
+    error: float
+    word_error: float
+
+    @property
+    def t_counts(self) -> list[int]:
+        return [sum(name in ("t", "tdg") for name in word.split()) for word in self.words]
+
+    def spelled(self, second: bool, conjugated: bool) -> list[str]:
+        """The gates of one choice. There is always at least one."""
+        names = self.words[second].split()
+        return ["z", *names, "z"] if conjugated or not names else names
+
+
+class MixtureUse(Struct, frozen=True, array_like=True, gc=False):
+    """The gates from `start` to before `stop` are a choice of the mixture of this number."""
+
+    start: int
+    stop: int
+    mixture: int
+
+
+class Draw(Struct, frozen=True, forbid_unknown_fields=True):
+    """Which of a circuit's gates were chosen at random. `draws` makes other choices."""
+
+    seed: int
+    mixtures: tuple[Mixture, ...]
+    uses: tuple[MixtureUse, ...]
+
+    @property
+    def error(self) -> float:
+        """The part of the circuit's `rotation_error` that holds only on average."""
+        return sum(self.mixtures[use.mixture].error for use in self.uses)
+
+
 class Circuit(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """Gates on numbered qubits. The registers cover the qubits, and the bits, in order.
 
     `rotation_error` bounds the summed error of rotations that were approximated. `below` pairs
     the names of input registers with hexadecimal bounds: the circuit holds only for values under
     them. At most one of `addition`, `arithmetic`, `function` and `origin` says what it computes.
+    With a `draw`, `rotation_error` holds for the mean over fresh draws.
     """
 
     name: str
@@ -171,6 +216,7 @@ class Circuit(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tru
     below: tuple[tuple[str, str], ...] = ()
     function: FunctionTable | None = None
     origin: PromiseOrigin | None = None
+    draw: Draw | None = None
 
     @property
     def promise(self) -> Addition | Arithmetic | FunctionTable | None:

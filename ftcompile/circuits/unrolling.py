@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from msgspec.structs import replace
 
 from ftcompile.circuits.circuit import Circuit, Condition, Gate, Register
+from ftcompile.circuits.draws import before_drawing, drawn, redrawn
 from ftcompile.circuits.limits import MAX_GATES
 from ftcompile.circuits.names import unused_name
 from ftcompile.circuits.passes import Loop, wire_at
@@ -68,7 +69,7 @@ def unroll_with_bits(program: Program, passes: tuple[int, ...] = ()) -> tuple[Ci
         rotation_error=writer.rotation_error,
         below=program.below,
     )
-    return circuit, bits
+    return drawn(circuit, writer.seed), bits
 
 
 def run(program: Program, apply: Callable[[Gate], int | None]) -> None:
@@ -161,6 +162,8 @@ class _Writer:
         self.qubits = len(program.operands)
         self.bits = 0
         self.rotation_error = 0.0
+        self.seed = 0
+        """For the mixed rotations, which each call draws anew."""
         self._program = program
         self._places = {wire: place for place, wire in enumerate(program.operands)}
         self._idle = [p for wire, p in self._places.items() if wire not in program.inputs][::-1]
@@ -237,7 +240,10 @@ class _Writer:
         return list(range(first_bit, first_bit + circuit.bits))
 
     def _circuit(self, block: Block, passes: tuple[int, ...]) -> Circuit:
-        return true_circuit(block, passes)
+        circuit = true_circuit(block, passes)
+        if circuit.draw is not None:
+            self.seed = circuit.draw.seed
+        return before_drawing(circuit)
 
     def _branch(self, branch: Branch, scope: _Scope) -> None:
         """The condition is put on a qubit and measured, so that each gate needs only one bit."""
@@ -341,7 +347,8 @@ class _Runner(_Writer):
         self._past: dict[str, list[PastCall]] = defaultdict(list)
 
     def _circuit(self, block: Block, passes: tuple[int, ...]) -> Circuit:
-        return true_circuit(block, passes, self._past)
+        self.seed += 1
+        return redrawn(true_circuit(block, passes, self._past), self.seed)
 
     def _block(self, block: Block, operands: list[int], passes: tuple[int, ...]) -> list[int]:
         bits = super()._block(block, operands, passes)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from itertools import product, starmap
 from numbers import Real
 from typing import get_args
 
@@ -12,16 +13,19 @@ from ftcompile.circuits.circuit import (
     Arithmetic,
     Circuit,
     Condition,
+    Draw,
     FunctionTable,
     Gate,
     Register,
     Role,
     Rotation,
 )
+from ftcompile.circuits.draws import word_on
 from ftcompile.circuits.limits import MAX_BITS, MAX_GATES, MAX_QUBITS
 from ftcompile.circuits.tabulation import MAX_COMPLETE_BITS, SAMPLED_CASES
 
 _ROTATION_SIZES = {"rz": 1}
+_WORD_GATES = frozenset(("x", "y", "z", "h", "s", "sdg", "t", "tdg"))
 _HEXADECIMAL = re.compile(r"(0[xX])?[0-9a-fA-F]+")
 
 
@@ -53,6 +57,28 @@ def _problems(circuit: Circuit, allow_rotations: bool) -> Iterator[str]:
             yield f"gate {index} has the unknown name {str(gate.name)[:40]!r}"
         elif problem := _gate_problem(gate, qubits, bits):
             yield f"gate {index} ({gate.name}) {problem}"
+    if circuit.draw is not None:
+        yield from _draw_problems(circuit, circuit.draw)
+
+
+def _draw_problems(circuit: Circuit, draw: Draw) -> Iterator[str]:
+    for number, mixture in enumerate(draw.mixtures):
+        names = " ".join(mixture.words).split()
+        if not _WORD_GATES.issuperset(names):
+            yield f"mixture {number} has a word with other gates than Clifford+T on one qubit"
+        errors_fit = 0 <= mixture.error <= 2 and 0 <= mixture.word_error <= 2
+        if not (errors_fit and 0 <= mixture.chance <= 1 and is_angle(mixture.angle)):
+            yield f"mixture {number} has an angle, a chance or an error that cannot be"
+    done = 0
+    for use in draw.uses:
+        in_order = done <= use.start < use.stop <= len(circuit.gates)
+        if not (in_order and 0 <= use.mixture < len(draw.mixtures)):
+            yield f"the draw's use at gate {use.start} is out of order or has no mixture"
+        gates = circuit.gates[use.start : use.stop]
+        choices = starmap(draw.mixtures[use.mixture].spelled, product((False, True), repeat=2))
+        if all(list(gates) != word_on(choice, gates[0]) for choice in choices):
+            yield f"the gates from {use.start} are no word of mixture {use.mixture}"
+        done = use.stop
 
 
 def _register_problems(registers: tuple[Register, ...], unit: str, limit: int) -> Iterator[str]:

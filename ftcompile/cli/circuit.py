@@ -22,6 +22,7 @@ def run(
         bool, typer.Option("--by-step", help="Show what each step of a published adder adds.")
     ] = False,
     rotation_error: common.RotationError = None,
+    rotations: common.RotationsOption = None,
     zero: common.ZeroOption = None,
     as_json: common.JsonFlag = False,
 ) -> None:
@@ -29,7 +30,9 @@ def run(
     from ftcompile.api.count import count_steps, to_count
     from ftcompile.api.to_qasm import to_qasm
 
-    counted = to_count(source, rotation_error=rotation_error, zero=zero or None)
+    counted = to_count(
+        source, rotation_error=rotation_error, rotations=rotations, zero=zero or None
+    )
     figures = _figures(counted, as_json)
     steps = []
     if by_step:

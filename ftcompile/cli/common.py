@@ -40,6 +40,13 @@ RotationError = Annotated[
     float | None,
     typer.Option(help="Approximate rotations that are not Clifford+T, within this total error."),
 ]
+RotationsOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="METHOD",
+        help="Approximate them by plain (default), mixed, hamming-weight or phase-gradient.",
+    ),
+]
 ZeroOption = Annotated[
     list[str] | None,
     typer.Option(
@@ -181,9 +188,11 @@ def note(message: str) -> None:
     tell(f"note: {message}")
 
 
-def load_source(source: str, rotation_error: float | None, zero: list[str] | None = None) -> Loaded:
+def load_source(
+    source: str, rotation_error: float | None, rotations: str | None, zero: list[str] | None = None
+) -> Loaded:
     """Load SOURCE, and warn if its circuit leaves garbage."""
-    loaded = load(source, rotation_error=rotation_error, zero=zero or None)
+    loaded = load(source, rotation_error=rotation_error, rotations=rotations, zero=zero or None)
     if isinstance(loaded, Circuit | Layout):
         warn_of_garbage(loaded.circuit if isinstance(loaded, Layout) else loaded)
     return loaded

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from ftcompile.api.compile import compile
+from ftcompile.circuits.draws import draw_note
 from ftcompile.cli import common
 from ftcompile.cli.common import option
 from ftcompile.cli.progress import progress_bar
@@ -55,6 +56,7 @@ def run(
     ] = None,
     seed: Annotated[int | None, option("N", "Seed of the placement; by default 0.")] = None,
     rotation_error: common.RotationError = None,
+    rotations: common.RotationsOption = None,
     zero: common.ZeroOption = None,
     as_json: common.JsonFlag = False,
 ) -> None:
@@ -79,11 +81,13 @@ def run(
     common.compile_options(**keywords)  # A bad flag is refused before a long file is read.
     with progress_bar() as progress:
         progress("reading", 0, None)
-        loaded = common.load_source(source, rotation_error, zero)
+        loaded = common.load_source(source, rotation_error, rotations, zero)
         layout = compile(loaded, progress=progress, **keywords)
     rewriting = rewriting_note(layout)
     if rewriting is not None:
         common.note(rewriting)
+    if drawing := draw_note(layout.circuit):
+        common.note(drawing)
     if output is not None:
         save_layout(layout, output)
     figures: dict[str, object] = {"source": layout.circuit.name, **layout.summary()}

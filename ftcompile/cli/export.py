@@ -63,6 +63,7 @@ def run(
     as_written: common.AsWrittenFlag = False,
     max_tiles: common.MaxTilesOption = None,
     rotation_error: common.RotationError = None,
+    rotations: common.RotationsOption = None,
     zero: common.ZeroOption = None,
 ) -> None:
     """Write a layout for stim, tqec or liblsqecc, or as a picture, a 3D model or a web page."""
@@ -93,7 +94,7 @@ def run(
     if "distance" not in FORMATS[format].settings and (distance, p) != (None, None):
         del settings["distance"], settings["p"]
         notes.append(f"{format} does not depend on -d or -p")
-    loaded = common.load_source(source, rotation_error, zero)
+    loaded = common.load_source(source, rotation_error, rotations, zero)
     with progress_bar() as progress:
         result = export(loaded, output, format, progress=progress, **settings)
     layout = result.layout

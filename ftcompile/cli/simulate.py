@@ -101,6 +101,7 @@ def run(
     as_written: common.AsWrittenFlag = False,
     max_tiles: common.MaxTilesOption = None,
     rotation_error: common.RotationError = None,
+    rotations: common.RotationsOption = None,
     zero: common.ZeroOption = None,
     as_json: common.JsonFlag = False,
 ) -> None:
@@ -152,7 +153,7 @@ def run(
     spots: list[PatchLevelResult] = []
     with flags.resumable(csv, takes_csv=not (patch_level or true_states)), progress_bar() as report:
         report("loading", 0, None)
-        loaded = common.load_source(source, rotation_error, zero)
+        loaded = common.load_source(source, rotation_error, rotations, zero)
         if patch_level:
             results = spots = simulate_patches(
                 loaded, all_d, all_p, options, top=top, replays=replays, progress=report, **keywords

@@ -25,6 +25,7 @@ def run(
     as_written: common.AsWrittenFlag = False,
     max_tiles: common.MaxTilesOption = None,
     rotation_error: common.RotationError = None,
+    rotations: common.RotationsOption = None,
     zero: common.ZeroOption = None,
     as_json: common.JsonFlag = False,
 ) -> None:
@@ -39,7 +40,7 @@ def run(
         as_written=as_written or None,
         max_tiles=max_tiles,
     )
-    loaded = common.load_source(source, rotation_error)
+    loaded = common.load_source(source, rotation_error, rotations)
     with progress_bar() as progress:
         report = verify(
             loaded,

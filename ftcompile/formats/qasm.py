@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from ftcompile.circuits.circuit import Circuit, Condition, Gate, Register
+from ftcompile.circuits.draws import draw_note, error_if_fixed
 from ftcompile.circuits.names import unused_name
 from ftcompile.errors import InputError
 
@@ -105,7 +106,9 @@ class _QasmWriter:
 
     def lines(self) -> Iterator[str]:
         yield from ("OPENQASM 2.0;", 'include "qelib1.inc";')
-        error = self._circuit.rotation_error
+        if note := draw_note(self._circuit):
+            yield f"// {note}"
+        error = error_if_fixed(self._circuit)
         if error:
             # The reader takes the error back from exactly these words.
             yield f"// Rotations are approximated, with a total error of at most {error!r}."

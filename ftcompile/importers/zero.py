@@ -66,6 +66,7 @@ def starting_in_zero(circuit: Circuit, zero: Qubits) -> Circuit:
         rotation_error=circuit.rotation_error,
         below=tuple(bound for bound in circuit.below if bound[0] in unchanged),
         origin=origin_of(circuit),
+        draw=circuit.draw,
     )
 
 

@@ -70,6 +70,11 @@ def splice(layout: Layout, copies: int) -> Layout:
         raise InputError(f"the layout of {name} cannot follow itself: {fault}")
     if isinstance(copies, bool) or not isinstance(copies, int) or copies < 1:
         raise InputError(f"cannot splice {copies!r} copies; give a whole number from 1")
+    if copies > 1 and layout.circuit.draw is not None:
+        raise InputError(
+            f"the layout of {name} is one draw of mixed rotations, and each copy needs its own; "
+            "compile its circuit with repeat"
+        )
     most = _most_copies(layout)
     if copies > most:
         raise InputError(
@@ -81,7 +86,7 @@ def splice(layout: Layout, copies: int) -> Layout:
         joined.add(copy)
     return replace(
         layout,
-        circuit=_repeated(layout.circuit, copies),
+        circuit=repeated(layout.circuit, copies),
         steps=copies * layout.steps,
         patches=joined.patches(),
         operations=tuple(joined.operations),
@@ -106,7 +111,7 @@ def _most_copies(layout: Layout) -> int:
     return max(1, min(limit // max(each, 1) for limit, each in limits))
 
 
-def _repeated(circuit: Circuit, copies: int) -> Circuit:
+def repeated(circuit: Circuit, copies: int) -> Circuit:
     """Bits start at 0, so each copy gets its own."""
     if copies == 1:
         return circuit

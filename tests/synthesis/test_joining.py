@@ -143,7 +143,7 @@ def test_every_rounding_is_reported(line):
 
 @pytest.mark.parametrize("line", NEARLY)
 def test_no_rounding_exceeds_the_error_asked_for(line, monkeypatch):
-    monkeypatch.setattr(gridsynth, "_approximate", lambda angle, allowed: (("h", "h"), allowed))
+    monkeypatch.setattr(gridsynth, "approximate", lambda angle, allowed: (("h", "h"), allowed))
     assert parse_qasm(
         text_of([line], 2), "a", rotation_error=1e-13
     ).rotation_error == pytest.approx(1e-13, rel=1e-6, abs=0)

@@ -18,6 +18,7 @@ class ReadKeywords(TypedDict, total=False):
     """The keywords of `load`."""
 
     rotation_error: float | None
+    rotations: str | None
     zero: Qubits | None
 
 

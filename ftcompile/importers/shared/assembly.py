@@ -9,17 +9,19 @@ from ftcompile.importers.shared.wording import located
 from ftcompile.synthesis.decomposition.angles import TOLERANCE
 from ftcompile.synthesis.decomposition.templates import NumberedRotation
 from ftcompile.synthesis.rotations.gridsynth import check_rotation_error, refusal
-from ftcompile.synthesis.rotations.stage import synthesise
+from ftcompile.synthesis.rotations.stage import Method, synthesise
 
 Reader = Callable[[Assembler], None]
 
 
-class _Keep(float):
-    """The type of `KEEP_ROTATIONS`, which no number that a user gives can be."""
+class KeepRotations(float):
+    """As an importer's `rotation_error`: neither refuse nor synthesise rotations, but keep them.
+
+    If there are any, at most half of this error goes to rounding other angles.
+    """
 
 
-KEEP_ROTATIONS: float = _Keep("inf")
-"""As an importer's `rotation_error`: neither refuse nor synthesise rotations, but keep them."""
+KEEP_ROTATIONS = KeepRotations("inf")
 
 
 def assemble(read: Reader, name: str, rotation_error: float | None) -> Circuit:
@@ -28,7 +30,7 @@ def assemble(read: Reader, name: str, rotation_error: float | None) -> Circuit:
     Angles that are all but exact are rounded. If that takes more than its share of
     `rotation_error`, the source is read again with its angles as written.
     """
-    keeps_rotations = rotation_error is KEEP_ROTATIONS
+    keeps_rotations = isinstance(rotation_error, KeepRotations)
     if not keeps_rotations:
         check_rotation_error(rotation_error)
     assembler, rotations = _settled(read, TOLERANCE, approximates=rotation_error is not None)
@@ -49,7 +51,7 @@ def assemble(read: Reader, name: str, rotation_error: float | None) -> Circuit:
         circuit = assembler.circuit(name, error + assembler.inherited_error)
         if rotation_error is None or keeps_rotations:
             return circuit
-        return synthesise(circuit, rotation_error - error)
+        return synthesise(circuit, rotation_error - error, Method())
     except InputError as problem:
         raise located(problem, assembler.where()) from None
 

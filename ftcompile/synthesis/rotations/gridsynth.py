@@ -1,12 +1,13 @@
 """Approximates Z rotations by Clifford+T words, with pygridsynth (Ross and Selinger 2016)."""
 
 import math
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from itertools import groupby
+from typing import Any
 
-from ftcompile.circuits.circuit import Gate, Rotation
+from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.limits import check_gates
 from ftcompile.circuits.phases import EIGHTHS, PHASE_WORDS
 from ftcompile.errors import InputError, NeedsRotationError
@@ -52,79 +53,50 @@ def refusal(label: str, angle: float) -> NeedsRotationError:
     )
 
 
-def approximated(gates: Sequence[Gate], total_error: float) -> tuple[list[Gate], float]:
-    """The gates with a word for each rotation, and the error of all those words."""
-    uses = Counter(gate.angle for gate in gates if isinstance(gate, Rotation))
-    words, error = approximate_all(uses, total_error, len(gates) - uses.total())
-    result = []
-    for gate in gates:
-        if isinstance(gate, Rotation):
-            word = words[gate.angle]
-            shared = {name: Gate(name, gate.qubits, None, gate.condition) for name in set(word)}
-            result += [shared[name] for name in word]
-        else:
-            result.append(gate)
-    return result, error
+def check_length(circuit: Circuit, t_per_word: float) -> None:
+    """Refuse, before any is searched for, words that would be too many gates. Each T has an H."""
+    check_gates(len(circuit.gates) + round(circuit.rotation_count * 2 * t_per_word))
 
 
-def approximate_all(
-    uses: Mapping[float, int], total_error: float, other_gates: int
-) -> tuple[dict[float, Word], float]:
-    """A word for each angle, and the sum of their errors over all `uses`.
-
-    An error is the distance in operator norm up to a global phase, so errors add at worst. Angles
-    that are within their share of a multiple of π/4 are rounded. The others split the remainder
-    evenly, which is best when the T count grows as log(1/error).
-    """
-    words: dict[float, Word] = {}
-    spent = 0.0
-    left = sum(uses.values())
-    # The margin keeps the rounding of these sums from carrying them past the total.
-    total_error *= 1 - 1e-9
-    for angle in sorted(uses, key=lambda angle: nearest_eighths(angle)[1]):
-        multiple, distance = nearest_eighths(angle)
-        if distance / 2 > (total_error - spent) / left:
-            break
-        words[angle] = PHASE_WORDS[multiple]
-        spent += uses[angle] * distance / 2
-        left -= uses[angle]
-    share = (total_error - spent) / max(left, 1)
-    if left:
-        # A word has about 3·log2(1/error) T gates, and as many H.
-        check_gates(other_gates + left * round(6 * math.log2(1 / share)))
-    for angle, count in uses.items():
-        if angle not in words:
-            word, error = _approximate(abs(angle), share)
-            words[angle] = word if angle > 0 else _inverse(word)
-            spent += count * error
-    check_gates(other_gates + sum(len(words[angle]) * count for angle, count in uses.items()))
-    return words, spent
-
-
-def _inverse(word: Word) -> Word:
+def inverse(word: Sequence[str]) -> Word:
     return tuple(_INVERSES.get(name, name) for name in reversed(word))
 
 
 @lru_cache(maxsize=1 << 12)
-def _approximate(angle: float, allowed: float) -> tuple[Word, float]:
+def approximate(angle: float, allowed: float) -> tuple[Word, float]:
     """A word within `allowed` of rz(angle), and its distance, which is measured and not assumed."""
+    with precision_for(allowed):
+        word = word_near(angle, allowed, up_to_phase=False)
+        error = distance(word, angle)
+    if error > allowed:
+        raise InputError(f"pygridsynth missed rz({angle}) by {error:.3g}, more than {allowed:.3g}")
+    return word, error
+
+
+@contextmanager
+def precision_for(error: float) -> Iterator[None]:
+    """Give mpmath enough digits for words of this error. The functions below count on that."""
     try:
         import mpmath
-        from pygridsynth.gridsynth import gridsynth_gates
+        import pygridsynth.gridsynth  # noqa: F401
     except ImportError:
         raise InputError(
             'approximating rotations needs pygridsynth; run pip install ".[rotations]" '
             "in the ftcompile checkout"
         ) from None
     # The distance is the root of a difference from 1, so it needs over twice the error's digits.
-    with mpmath.workdps(40 + 3 * round(-math.log10(allowed))):
-        letters = gridsynth_gates(mpmath.mpf(angle), mpmath.mpf(allowed), seed=0)
-        # The letters are a matrix product, last gate first, and W is a global phase.
-        word = _merged([letter.lower() for letter in reversed(letters) if letter != "W"])
-        error = _distance(word, angle)
-    if error > allowed:
-        raise InputError(f"pygridsynth missed rz({angle}) by {error:.3g}, more than {allowed:.3g}")
-    return word, error
+    with mpmath.workdps(40 + 3 * round(-math.log10(error))):
+        yield
+
+
+def word_near(angle: Any, reach: float, *, up_to_phase: bool) -> Word:
+    """A word that is no further from rz(angle) than rz(angle + reach) is."""
+    import mpmath
+    from pygridsynth.gridsynth import gridsynth_gates
+
+    letters = gridsynth_gates(mpmath.mpf(angle), mpmath.mpf(reach), seed=0, up_to_phase=up_to_phase)
+    # The letters are a matrix product, last gate first, and W is a global phase.
+    return _merged([letter.lower() for letter in reversed(letters) if letter != "W"])
 
 
 def _merged(names: list[str]) -> Word:
@@ -138,11 +110,10 @@ def _merged(names: list[str]) -> Word:
     return tuple(word)
 
 
-def _distance(word: Word, angle: float) -> float:
-    """From rz(angle), in operator norm up to a global phase, at mpmath's present precision."""
+def first_entry(word: Word) -> Any:
+    """U₀₀ of the word's matrix, scaled to determinant 1, which leaves its sign open."""
     import mpmath
 
-    # The word's matrix, scaled to determinant 1, is fixed by its first column.
     top, bottom = mpmath.mpc(1), mpmath.mpc(0)
     turns = {name: mpmath.expjpi(mpmath.mpf(k) / 8) for name, k in EIGHTHS.items()}
     half = 1j / mpmath.sqrt(2)
@@ -153,5 +124,12 @@ def _distance(word: Word, angle: float) -> float:
             top, bottom = 1j * bottom, 1j * top
         else:
             top, bottom = top / turns[name], bottom * turns[name]
-    overlap = abs((top * mpmath.expj(mpmath.mpf(angle) / 2)).real)
+    return top
+
+
+def distance(word: Word, angle: float) -> float:
+    """From rz(angle), in operator norm up to a global phase."""
+    import mpmath
+
+    overlap = abs((first_entry(word) * mpmath.expj(mpmath.mpf(angle) / 2)).real)
     return float(mpmath.sqrt(abs(2 - 2 * overlap)))

@@ -11,8 +11,7 @@ from msgspec.structs import replace
 from ftcompile.circuits.circuit import Circuit, Gate, Register
 from ftcompile.circuits.gadgets import measure_away
 from ftcompile.circuits.lowering import outcome_names
-
-_DIAGONAL = frozenset(("z", "s", "sdg", "t", "tdg", "cz", "measure"))
+from ftcompile.synthesis.rotations.paulis import DIAGONAL_GATES
 
 
 def guarded(circuit: Circuit) -> Circuit:
@@ -59,7 +58,7 @@ class _Values:
 
     def follow(self, gate: Gate) -> None:
         target = gate.qubits[-1]
-        if gate.name not in _DIAGONAL:
+        if gate.name == "rz" or gate.name not in DIAGONAL_GATES:
             changed = gate.qubits if gate.name == "swap" else (target,)
             for qubit in changed:
                 self._changes[qubit] += 1

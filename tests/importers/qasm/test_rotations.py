@@ -31,7 +31,7 @@ def test_the_error_is_shared_by_every_use(needs_gridsynth):
 
 def test_the_result_does_not_depend_on_what_came_before(needs_gridsynth):
     first = parse_qasm(THREE, "a", rotation_error=1e-5)
-    gridsynth._approximate.cache_clear()
+    gridsynth.approximate.cache_clear()
     parse_qasm("qreg q[1]; rz(1) q[0];", "a", rotation_error=1e-5)
     assert parse_qasm(THREE, "a", rotation_error=1e-5) == first
 
@@ -43,7 +43,7 @@ def test_a_condition_covers_the_whole_approximation(needs_gridsynth):
 
 
 def test_nearly_exact_angles_are_rounded_and_charged():
-    circuit = parse_qasm("qreg q[1]; rz(0.785398) q[0]; rz(1e-7) q[0];", "a", rotation_error=1e-6)
+    circuit = parse_qasm("qreg q[2]; rz(0.785398) q[0]; rz(1e-7) q[1];", "a", rotation_error=1e-6)
     assert [gate.name for gate in circuit.gates] == ["t"]
     assert circuit.rotation_error == pytest.approx((1.634e-7 + 1e-7) / 2, rel=1e-3)
 
