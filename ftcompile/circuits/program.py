@@ -155,6 +155,8 @@ class Program:
     below: tuple[tuple[str, str], ...] = ()
     shots: float | None = None
     notes: tuple[str, ...] = ()
+    scratch: tuple[Wires, ...] = ()
+    """What was allocated and is no part of a register, as it was allocated."""
 
     @cached_property
     def operands(self) -> tuple[int, ...]:

@@ -232,6 +232,7 @@ class ProgramBuilder:
             below=tuple(self._below.items()),
             shots=None if shots is None else float(shots),
             notes=(notes,) if isinstance(notes, str) else tuple(map(str, notes)),
+            scratch=tuple(each for each in draft.scratch if named.isdisjoint(each.wires)),
         )
         if program.nesting > MAX_NESTING:
             raise InputError(f"{name}: more than the limit of {MAX_NESTING} levels of programs")
