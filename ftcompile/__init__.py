@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from ftcompile.api.choose import choose as choose
     from ftcompile.api.compare import compare as compare
     from ftcompile.api.compile import compile as compile
+    from ftcompile.api.compile import compile_blocks as compile_blocks
     from ftcompile.api.count import count as count
     from ftcompile.api.estimate import estimate as estimate
     from ftcompile.api.export import export as export
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
     from ftcompile.errors import InputError as InputError
     from ftcompile.layout.floorplan import Floorplan as Floorplan
     from ftcompile.layout.model import Layout as Layout
+    from ftcompile.layout.program_layout import ProgramLayout as ProgramLayout
     from ftcompile.layout.supply import Supply as Supply
     from ftcompile.physical.patch_level.hotspots import PatchLevelResult as PatchLevelResult
     from ftcompile.physical.patch_level.true_results import TrueStateResult as TrueStateResult

@@ -22,6 +22,10 @@ class TooFewTiles(RoutingError):
         return str(self.args[0])
 
 
+class NotStitchable(InputError):
+    """A program cannot become one circuit or one layout, though its blocks can be laid out."""
+
+
 class NeedsRotationError(InputError):
     """The source has a rotation that is not Clifford+T, and no `rotation_error` was given."""
 

@@ -2,17 +2,23 @@
 
 import logging
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any, Unpack
 
-from ftcompile.api.load import Source, checked_layout, circuit_of, load
+from ftcompile.api.load import Loaded, Source, checked_layout, circuit_of, load, not_one_layout
 from ftcompile.api.options.compile import CompileKeywords, ReadKeywords, compile_options
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.draws import before_drawing, drawn, redrawn
 from ftcompile.circuits.limits import check_gates
+from ftcompile.circuits.program import Program
+from ftcompile.circuits.program_builder import repeated_program
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.errors import InputError
 from ftcompile.layout.model import Layout
+from ftcompile.layout.program_layout import ProgramLayout
 from ftcompile.support.arguments import argument, check_keywords, check_progress, given
+from ftcompile.support.files import check_writable, output_path
+from ftcompile.support.overwriting import guarding_inputs
 from ftcompile.support.progress import Progress
 
 MAX_EXPORTED_STEPS = 10_000_000
@@ -26,6 +32,8 @@ def compile(
     **keywords: Unpack[CompileKeywords],
 ) -> Layout:
     """Place, route and schedule a circuit on surface-code tiles.
+
+    A small program is stitched into one layout. A large one is refused: see `compile_blocks`.
 
     Args:
         source: Anything that `load` takes. A layout's circuit is compiled afresh.
@@ -52,12 +60,69 @@ def compile(
     (8, True)
     """
     check_progress(progress)
-    reading, compiling = _split(keywords)
+    reading, compiling = split_keywords(keywords)
     chosen = compile_options(options, compiling)
-    return _compile(circuit_of(source, **reading), chosen, compiling.get("repeat"), progress)
+    return _compile(load(source, **reading), chosen, compiling.get("repeat"), progress)
+
+
+@guarding_inputs()
+def compile_blocks(
+    source: Source,
+    options: CompileOptions | None = None,
+    *,
+    output: str | Path | None = None,
+    progress: Progress | None = None,
+    **keywords: Unpack[CompileKeywords],
+) -> ProgramLayout:
+    """Lay out a program of any size on one chip: each distinct block once, and each join.
+
+    Args:
+        source: Anything that `load` takes. A circuit is a program of one block.
+        options: As in `compile`, whose keywords are taken too. `max_tiles` bounds the whole chip.
+        output: A file to save it in, which `estimate` and `verify` take.
+        progress: Called with a text, the work done, and the total or None.
+
+    >>> laid_out = compile_blocks("gidney:n=3", repeat=10**9, effort=0)
+    >>> len(laid_out.blocks), laid_out.worst_steps > 10**9
+    (2, True)
+    """
+    from ftcompile.api.programs import lay_out, plan_program
+    from ftcompile.layout.storage import save_program
+
+    check_progress(progress)
+    reading, compiling = split_keywords(keywords)
+    chosen = compile_options(options, compiling)
+    loaded = load(source, **reading)
+    if output is not None:
+        check_writable(output_path(output))
+    program = _program(loaded, chosen, compiling.get("repeat"))
+    laid_out = lay_out(plan_program(program), chosen, progress=progress)
+    if output is not None:
+        save_program(laid_out, output)
+    return laid_out
+
+
+def _program(loaded: Loaded, options: CompileOptions, repeat: int | None) -> Program:
+    """The source as a program that runs it so many times."""
+    if options.closed and repeat is None:
+        raise InputError("a program's blocks are closed already; give repeat in place of closed")
+    if isinstance(loaded, Program) and repeat is None:
+        return loaded
+    return repeated_program(loaded if isinstance(loaded, Program) else circuit_of(loaded), repeat)
 
 
 def _compile(
+    loaded: Loaded, options: CompileOptions, repeat: int | None, progress: Progress | None
+) -> Layout:
+    if isinstance(loaded, Program):
+        from ftcompile.api.programs import stitched
+
+        return stitched(_program(loaded, options, repeat), options, progress)
+    circuit = loaded if isinstance(loaded, Circuit) else circuit_of(loaded)
+    return _compile_circuit(circuit, options, repeat, progress)
+
+
+def _compile_circuit(
     circuit: Circuit, options: CompileOptions, repeat: int | None, progress: Progress | None
 ) -> Layout:
     from ftcompile.compiler.placement.chip import floorplan_notes
@@ -91,18 +156,25 @@ def layout_of(
 ) -> Layout:
     """The layout to work on: a new one, or a given one once it has passed the rules of the grid."""
     check_progress(progress)
-    reading, compiling = _split(keywords)
+    reading, compiling = split_keywords(keywords)
     chosen = compile_options(options, compiling)
     loaded = load(source, **reading)
+    if isinstance(loaded, ProgramLayout):
+        raise not_one_layout(loaded)
     if not isinstance(loaded, Layout):
-        return _compile(circuit_of(loaded), chosen, compiling.get("repeat"), progress)
-    if options is not None or compiling:
-        names = ", ".join(map(argument, compiling)) or "the compiler options"
-        raise InputError(f"a saved layout is already compiled; drop {names}")
+        return _compile(loaded, chosen, compiling.get("repeat"), progress)
+    check_not_compiling(options, compiling)
     return checked_layout(loaded) if check else loaded
 
 
-def _split(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+def check_not_compiling(options: CompileOptions | None, compiling: Mapping[str, Any]) -> None:
+    """Refuse the compiler's options for something that was saved."""
+    if options is not None or compiling:
+        names = ", ".join(map(argument, compiling)) or "the compiler options"
+        raise InputError(f"a saved layout is already compiled; drop {names}")
+
+
+def split_keywords(keywords: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The keywords that are given for reading, and those for compiling."""
     check_keywords(keywords, CompileKeywords.__annotations__)
     rest = given(**keywords)

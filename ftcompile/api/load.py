@@ -18,14 +18,16 @@ from ftcompile.importers.registry import ForeignCircuit
 from ftcompile.importers.shared.objects import is_instance
 from ftcompile.importers.zero import Qubits, starting_in_zero
 from ftcompile.layout.model import Layout
-from ftcompile.support.arguments import check_keywords
+from ftcompile.layout.program_layout import ProgramLayout
+from ftcompile.support.arguments import check_keywords, either
 from ftcompile.support.files import as_path
 
-Loaded = Circuit | Program | Layout
+Loaded = Circuit | Program | Layout | ProgramLayout
 Source = str | Path | Loaded | ForeignCircuit
 """A spec, a circuit's text, the path of a circuit or saved layout, or an object in memory."""
 
 _SPEC = re.compile(r"[A-Za-z][\w -]+:([^/\\]*|.*\btable\s*=.*)|[A-Za-z][\w-]*", re.DOTALL)
+_PART = re.compile(r"(?P<file>.+)#(?P<kind>block|join)(?P<number>[0-9]{1,9})")
 
 
 def load(
@@ -84,7 +86,7 @@ def load_with_rotations(source: Source, *, zero: Qubits | None = None) -> Loaded
 def _with_zeros(loaded: Loaded, zero: Qubits | None) -> Loaded:
     if zero is None:
         return loaded
-    if isinstance(loaded, Layout):
+    if isinstance(loaded, Layout | ProgramLayout):
         raise InputError("a saved layout is already compiled; its inputs cannot be set to zero")
     if isinstance(loaded, Program):
         raise InputError("a program says which of its registers start in zero; drop zero")
@@ -98,6 +100,9 @@ def _load(source: Source, rotation_error: float | None) -> Loaded:
         raise InputError(f"{source.name}: {problem}")
     if isinstance(source, Loaded):
         return source
+    part = _PART.fullmatch(str(source)) if isinstance(source, str | Path) else None
+    if part and _is_file(part["file"]) and not _is_file(part[0]):
+        return _part_of(part["file"], part["kind"], int(part["number"]))
     if is_instance(source, "qualtran", "AlgorithmSummary"):
         return counts.from_summary(source)
     if is_spec(source) and str(source).partition(":")[0].strip() == counts.NAME:
@@ -117,14 +122,38 @@ def _load(source: Source, rotation_error: float | None) -> Loaded:
     if isinstance(source, str) and not _is_file(source) and registry.is_text(source):
         return registry.from_text(source, rotation_error)
     if _is_layout(Path(source)):
-        from ftcompile.layout.storage import read_layout
+        from ftcompile.layout.storage import read_saved
 
         try:
-            return read_layout(source)
+            return read_saved(source)
         except InputError:
             registry.name_if_unread(source)
             raise
     return registry.from_file(source, rotation_error)
+
+
+def _part_of(path: str, kind: str, number: int) -> Layout:
+    """The layout of one block or one join of a saved program."""
+    from ftcompile.layout.storage import read_saved
+
+    program = read_saved(path)
+    if not isinstance(program, ProgramLayout):
+        raise InputError(f"{path} is one layout, and not a program; drop #{kind}{number}")
+    parts = program.blocks if kind == "block" else program.joins
+    if number >= len(parts):
+        raise InputError(f"{path} has {len(parts):,} {kind}s, which are numbered from 0")
+    layout = parts[number].layout
+    if layout is None:
+        raise InputError(f"{path}: {kind} {number} has no layout; it is forecast, or has no steps")
+    return layout
+
+
+def not_one_layout(program: ProgramLayout) -> InputError:
+    first = either(python="its blocks[0].layout, or FILE#block0", shell="FILE#block0")
+    return InputError(
+        f"{program.name} is laid out block by block, and is not one layout or circuit; "
+        f"estimate and verify take it whole, and {first} is its first block"
+    )
 
 
 def is_spec(source: object) -> bool:
@@ -165,6 +194,8 @@ def circuit_with_rotations(source: Source, *, zero: Qubits | None = None) -> Cir
 
 
 def _circuit_in(loaded: Loaded) -> Circuit:
+    if isinstance(loaded, ProgramLayout):
+        raise not_one_layout(loaded)
     if isinstance(loaded, Program):
         from ftcompile.circuits.unrolling import unroll
 
@@ -178,3 +209,12 @@ def checked_layout(layout: Layout) -> Layout:
     if violation := first_violation(layout):
         raise InputError(f"the layout of {layout.circuit.name} is not valid: {violation}")
     return layout
+
+
+def checked_program(program: ProgramLayout) -> ProgramLayout:
+    from ftcompile.checks.programs import first_violation
+
+    violation = first_violation(program)
+    if violation:
+        raise InputError(f"the layout of {program.name} is not valid: {violation}")
+    return program

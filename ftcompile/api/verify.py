@@ -1,22 +1,30 @@
 """Check a layout against the rules of the grid and against what it should compute."""
 
-from typing import Unpack
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any, Unpack
 
-from ftcompile.api.compile import layout_of
-from ftcompile.api.load import Source
-from ftcompile.api.options.compile import LayoutKeywords
+from ftcompile.api.compile import check_not_compiling, compile_blocks, layout_of, split_keywords
+from ftcompile.api.load import Source, load
+from ftcompile.api.options.compile import LayoutKeywords, compile_options
 from ftcompile.checks.assumptions import assumptions_of
 from ftcompile.checks.computation import replay
 from ftcompile.checks.replay.arithmetic import check_name
 from ftcompile.checks.report import Check, NotRun, Verification
 from ftcompile.checks.rules.violations import ORDER, STRUCTURE, rules_for
+from ftcompile.circuits.program import Program
+from ftcompile.circuits.unrolling import unrolled_size
 from ftcompile.compiler.options import CompileOptions
-from ftcompile.errors import InputError
+from ftcompile.errors import InputError, NotStitchable
 from ftcompile.layout.model import Layout
-from ftcompile.support.arguments import argument, whole
+from ftcompile.layout.program_layout import ProgramLayout
+from ftcompile.support.arguments import argument, check_progress, whole
 from ftcompile.support.progress import Progress
 
 MAX_TRIALS = 1_000_000
+_GATES_TO_STITCH = 10_000
+"""A larger program is checked block by block, which is sooner done."""
 
 
 def verify(
@@ -33,6 +41,8 @@ def verify(
 
     The report is true only if every check ran and passed. A layout that is wrong gives one whose
     `ok` is false, not an exception. Its `inputs` says whether every input was covered.
+
+    A small program is stitched first. Of a large one, every block and every join is checked.
 
     Args:
         source: Anything that `load` takes.
@@ -53,7 +63,41 @@ def verify(
         raise InputError(f"{argument('seed')} is {seed}; it must not be negative")
     if trials is not None and not 1 <= trials <= MAX_TRIALS:
         raise InputError(f"{argument('trials')} is {trials}; it must be from 1 to {MAX_TRIALS:,}")
-    layout = layout_of(source, options, progress=progress, check=False, **keywords)
+    laid_out = _laid_out(source, options, progress, keywords)
+    check = partial(_verify_layout, seed=seed, trials=trials, strict=strict)
+    if isinstance(laid_out, Layout):
+        return check(laid_out, progress=progress)
+
+    from ftcompile.api.verify_program import verify_program
+
+    return verify_program(laid_out, check, seed, strict=strict, progress=progress)
+
+
+def _laid_out(
+    source: Source,
+    options: CompileOptions | None,
+    progress: Progress | None,
+    keywords: Mapping[str, Any],
+) -> Layout | ProgramLayout:
+    """A small program is stitched, which checks its wiring too."""
+    check_progress(progress)
+    reading, compiling = split_keywords(keywords)
+    compile_options(options, compiling)  # A bad keyword is refused before a long file is read.
+    loaded = load(source, **reading)
+    if isinstance(loaded, ProgramLayout):
+        check_not_compiling(options, compiling)
+        return loaded
+    if not isinstance(loaded, Program):
+        return layout_of(loaded, options, progress=progress, check=False, **compiling)
+    if unrolled_size(loaded) * compiling.get("repeat", 1) <= _GATES_TO_STITCH:
+        with suppress(NotStitchable):
+            return layout_of(loaded, options, progress=progress, **compiling)
+    return compile_blocks(loaded, options, progress=progress, **compiling)
+
+
+def _verify_layout(
+    layout: Layout, *, seed: int, trials: int | None, strict: bool, progress: Progress | None = None
+) -> Verification:
     name = layout.circuit.name
     rules = _check_rules(layout)
     broken = [check.name for check in rules if not check.ok]

@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ftcompile.circuits.circuit import Circuit, Condition, Gate, Role
-from ftcompile.circuits.passes import Loop, Operand
+from ftcompile.circuits.passes import Loop, Operand, first_wire
 from ftcompile.support.tables import figures_html
 
 
@@ -48,11 +48,13 @@ class Block:
             or a constant, this is its dearest shape.
         make: Gives the true circuit of one call, with the same registers apart from ancillas.
         counts: The cost of a block that is known by nothing else. Its circuit has only registers.
+        outcomes: The bits of the circuit that a caller gets; by default all.
     """
 
     circuit: Circuit
     make: Make | None = None
     counts: StatedCounts | None = None
+    outcomes: tuple[int, ...] | None = None
 
     @property
     def name(self) -> str:
@@ -77,7 +79,7 @@ class Block:
 
     @cached_property
     def bits(self) -> int:
-        return self.circuit.bits
+        return self.circuit.bits if self.outcomes is None else len(self.outcomes)
 
 
 class Wires(NamedTuple):
@@ -187,6 +189,24 @@ def statements(body: Body) -> Iterator[Statement]:
         yield statement
         if isinstance(statement, Repeat | Branch):
             yield from statements(statement.body)
+
+
+def with_operands(body: Body, change: Callable[[Operand], Operand]) -> Body:
+    """The statements on other wires. One that was the same on every pass must stay so."""
+
+    def wires(old: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(first_wire(change(wire)) for wire in old)
+
+    def changed(statement: Statement) -> Statement:
+        if isinstance(statement, Call):
+            return statement._replace(operands=tuple(map(change, statement.operands)))
+        if isinstance(statement, Repeat | Branch):
+            return statement._replace(body=with_operands(statement.body, change))
+        if isinstance(statement, Rename):
+            return Rename(wires(statement.old), wires(statement.new))
+        return statement._replace(wires=wires(statement.wires))
+
+    return tuple(map(changed, body))
 
 
 def programs_in(program: Program) -> list[Program]:

@@ -25,7 +25,7 @@ from ftcompile.circuits.program import (
     statements,
 )
 from ftcompile.circuits.program_counts import block_calls, counted_statements
-from ftcompile.errors import InputError
+from ftcompile.errors import InputError, NotStitchable
 
 
 def unrolled_size(program: Program) -> int:
@@ -41,35 +41,15 @@ def unrolled_size(program: Program) -> int:
     return size
 
 
-def unroll(program: Program, passes: tuple[int, ...] = ()) -> Circuit:
-    """The program as one circuit, with true tables, and with conditional gates for its branches.
-
-    `passes` are those of any repeats around it.
-    """
-    return unroll_with_bits(program, passes)[0]
-
-
-def unroll_with_bits(program: Program, passes: tuple[int, ...] = ()) -> tuple[Circuit, list[int]]:
-    """Also the bit of the circuit that each bit of the program is at the end."""
+def unroll(program: Program) -> Circuit:
+    """The program as one circuit, with true tables, and with conditional gates for its branches."""
     size = unrolled_size(program)
     if size > MAX_GATES:
         raise InputError(
             f"{program.name} has about {size:.2g} gates, and one circuit may have {MAX_GATES:,}; "
             "circuit, estimate and verify take it without unrolling it"
         )
-    writer = _Writer(program)
-    bits = writer.write(passes)
-    registers = _registers(program, writer.qubits)
-    name = unused_name("outcomes", [register.name for register in registers])
-    circuit = Circuit(
-        program.name,
-        registers,
-        tuple(writer.gates),
-        (Register(name, 0, writer.bits),) if writer.bits else (),
-        rotation_error=writer.rotation_error,
-        below=program.below,
-    )
-    return drawn(circuit, writer.seed), bits
+    return Unroller(program).circuit()[0]
 
 
 def run(program: Program, apply: Callable[[Gate], int | None]) -> None:
@@ -78,7 +58,7 @@ def run(program: Program, apply: Callable[[Gate], int | None]) -> None:
     Only the branches that are taken run, and no gate has a condition. The qubits are those of the
     program's registers in turn, and then as many more as it needs, which start in 0.
     """
-    _Runner(program, apply).write(())
+    _Runner(program, apply).circuit()
 
 
 def true_circuit(
@@ -97,18 +77,14 @@ def true_circuit(
 
 
 def _shape(block: Block) -> object:
-    return [(name, len(wires), role) for name, wires, role in block.registers], block.bits
-
-
-class NeedsOutcomes(InputError):
-    """A block is made from earlier outcomes, so no fixed circuit is the program."""
+    return [(name, len(wires), role) for name, wires, role in block.registers], block.circuit.bits
 
 
 class _Unknown(Mapping[str, Sequence[PastCall]]):
     """The outcomes of a program that has not run."""
 
     def __init__(self, reader: str) -> None:
-        self._error = NeedsOutcomes(
+        self._error = NotStitchable(
             f"the block {reader} is made from earlier outcomes, so its program is not one fixed "
             "circuit; circuit, estimate and verify take it without unrolling it"
         )
@@ -136,7 +112,7 @@ def _registers(program: Program, qubits: int) -> tuple[Register, ...]:
 
 
 @dataclass
-class _Scope:
+class Scope:
     """One call of a program: the circuit's qubit for each live wire, and bit for each outcome."""
 
     qubits: dict[int, int]
@@ -148,13 +124,13 @@ class _Scope:
         return (*self.outer_passes, *self.passes.values())
 
 
-class _Writer:
+class Unroller:
     """Turns statements into gates. Every call measures into bits of its own, which start at 0."""
 
     def __init__(self, program: Program) -> None:
         for block in block_calls(program):
             if block.counts is not None:
-                raise InputError(
+                raise NotStitchable(
                     f"the block {block.name} is known only by its counts, so {program.name} has "
                     "no circuit; circuit and estimate take it"
                 )
@@ -171,15 +147,26 @@ class _Writer:
         self._guard: int | None = None
         """The bit that is 1 if all the branches that are open are taken."""
 
-    def write(self, passes: tuple[int, ...]) -> list[int]:
-        """Write the whole program, and return the bit of each of its outcomes."""
+    def circuit(self) -> tuple[Circuit, list[int]]:
+        """Write the whole program. Also gives the circuit's bit for each of its outcomes."""
         program = self._program
-        scope = _Scope({wire: self._places[wire] for wire in program.inputs}, passes)
+        scope = Scope({wire: self._places[wire] for wire in program.inputs}, ())
         self._body(program.body, scope)
         self._swap_to(scope, self._places)
-        return [self._bit(scope, bit) for bit in range(program.bits)]
+        bits = [self._bit(scope, bit) for bit in range(program.bits)]
+        registers = _registers(program, self.qubits)
+        name = unused_name("outcomes", [register.name for register in registers])
+        circuit = Circuit(
+            program.name,
+            registers,
+            tuple(self.gates),
+            (Register(name, 0, self.bits),) if self.bits else (),
+            rotation_error=self.rotation_error,
+            below=program.below,
+        )
+        return drawn(circuit, self.seed), bits
 
-    def _body(self, body: Body, scope: _Scope) -> None:
+    def _body(self, body: Body, scope: Scope) -> None:
         for statement in body:
             if isinstance(statement, Call):
                 self._call(statement, scope)
@@ -200,24 +187,28 @@ class _Writer:
                 moved = [scope.qubits.pop(wire) for wire in statement.old]
                 scope.qubits.update(zip(statement.new, moved, strict=True))
 
-    def _call(self, call: Call, scope: _Scope) -> None:
+    def _call(self, call: Call, scope: Scope) -> None:
         callee = call.callee
         wires = [wire_at(operand, scope.passes) for operand in call.operands]
         passes = scope.all_passes() + call.labels
         if isinstance(callee, Block):
-            bits = self._block(callee, [scope.qubits[wire] for wire in wires], passes)
+            bits = self._call_block(callee, [scope.qubits[wire] for wire in wires], passes)
         else:
             outer = dict(zip(callee.operands, wires, strict=True))
             given = {wire: scope.qubits.pop(outer[wire]) for wire in callee.inputs}
-            inner = _Scope(given, passes)
+            inner = Scope(given, passes)
             self._body(callee.body, inner)
             scope.qubits.update({outer[wire]: qubit for wire, qubit in inner.qubits.items()})
             bits = [self._bit(inner, bit) for bit in range(callee.bits)]
         scope.bits.update(enumerate(bits, call.first_bit))
 
-    def _block(self, block: Block, operands: list[int], passes: tuple[int, ...]) -> list[int]:
-        """Write one call of a block, and return its bits."""
-        circuit = self._circuit(block, passes)
+    def _call_block(self, block: Block, operands: list[int], passes: tuple[int, ...]) -> list[int]:
+        """Write one call of a block, and return its outcomes."""
+        bits = self._block(block, self._circuit(block, passes), operands)
+        return bits if block.outcomes is None else [bits[bit] for bit in block.outcomes]
+
+    def _block(self, block: Block, circuit: Circuit, operands: list[int]) -> list[int]:
+        """Write a block's true circuit, and return its bits."""
         given = iter(operands)
         qubits: list[int] = []
         ancillas: list[int] = []
@@ -245,9 +236,13 @@ class _Writer:
             self.seed = circuit.draw.seed
         return before_drawing(circuit)
 
-    def _branch(self, branch: Branch, scope: _Scope) -> None:
+    def _branch(self, branch: Branch, scope: Scope) -> None:
         """The condition is put on a qubit and measured, so that each gate needs only one bit."""
         flag = self._take(self._condition(branch.condition, scope))
+        self._guarded(branch, scope, flag)
+        self._give_back(flag)
+
+    def _guarded(self, branch: Branch, scope: Scope, flag: int) -> None:
         bit = self._measure(flag)
         outer_guard = self._guard
         self._guard = bit
@@ -255,7 +250,6 @@ class _Writer:
         self._body(branch.body, scope)
         self._swap_to(scope, before)
         self._guard = outer_guard
-        self._give_back(flag)
 
     def _add(self, gate: Gate) -> None:
         """Add a gate, under the branches that are open."""
@@ -282,12 +276,12 @@ class _Writer:
         self._add(Gate("measure", (qubit,), self.bits - 1))
         return self.bits - 1
 
-    def _condition(self, condition: Condition | None, scope: _Scope) -> Condition | None:
+    def _condition(self, condition: Condition | None, scope: Scope) -> Condition | None:
         if condition is None:
             return None
         return replace(condition, bits=tuple(self._bit(scope, bit) for bit in condition.bits))
 
-    def _bit(self, scope: _Scope, bit: int) -> int:
+    def _bit(self, scope: Scope, bit: int) -> int:
         """An outcome that has not been measured is 0."""
         if bit not in scope.bits:
             scope.bits[bit] = self.bits
@@ -307,7 +301,7 @@ class _Writer:
         self._add(Gate("reset", (qubit,)))
         self._idle.append(qubit)
 
-    def _swap_to(self, scope: _Scope, places: Mapping[int, int]) -> None:
+    def _swap_to(self, scope: Scope, places: Mapping[int, int]) -> None:
         """Bring each live wire to its place, by swaps."""
         wire_on = {qubit: wire for wire, qubit in scope.qubits.items()}
         for wire in sorted(scope.qubits):
@@ -336,7 +330,7 @@ def with_bits_from(gate: Gate, first_bit: int) -> Gate:
     return gate
 
 
-class _Runner(_Writer):
+class _Runner(Unroller):
     """Hands each gate to a simulator at once, so it knows every outcome."""
 
     def __init__(self, program: Program, apply: Callable[[Gate], int | None]) -> None:
@@ -350,14 +344,14 @@ class _Runner(_Writer):
         self.seed += 1
         return redrawn(true_circuit(block, passes, self._past), self.seed)
 
-    def _block(self, block: Block, operands: list[int], passes: tuple[int, ...]) -> list[int]:
-        bits = super()._block(block, operands, passes)
+    def _call_block(self, block: Block, operands: list[int], passes: tuple[int, ...]) -> list[int]:
+        bits = super()._call_block(block, operands, passes)
         if bits:
             values = tuple(int(bit in self._ones) for bit in bits)
             self._past[block.name].append(PastCall(passes, values))
         return bits
 
-    def _branch(self, branch: Branch, scope: _Scope) -> None:
+    def _branch(self, branch: Branch, scope: Scope) -> None:
         if self._holds(self._condition(branch.condition, scope)):
             self._body(branch.body, scope)
             return

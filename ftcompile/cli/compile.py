@@ -3,13 +3,16 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from ftcompile.api.compile import compile
+from ftcompile.api.compile import compile, compile_blocks
 from ftcompile.circuits.draws import draw_note
 from ftcompile.cli import common
 from ftcompile.cli.common import option
 from ftcompile.cli.progress import progress_bar
+from ftcompile.errors import NotStitchable
+from ftcompile.layout.program_layout import ProgramLayout
 from ftcompile.layout.rewriting import rewriting_note
 from ftcompile.layout.storage import save_layout
+from ftcompile.support.tables import format_table
 
 
 def run(
@@ -82,7 +85,16 @@ def run(
     with progress_bar() as progress:
         progress("reading", 0, None)
         loaded = common.load_source(source, rotation_error, rotations, zero)
-        layout = compile(loaded, progress=progress, **keywords)
+        try:
+            layout = compile(loaded, progress=progress, **keywords)
+        except NotStitchable:
+            if output is None:
+                raise
+            program = compile_blocks(loaded, output=output, progress=progress, **keywords)
+            layout = None
+    if layout is None:
+        _show_program(program, output, as_json)
+        return
     rewriting = rewriting_note(layout)
     if rewriting is not None:
         common.note(rewriting)
@@ -95,3 +107,25 @@ def run(
         figures["reaction_steps"] = layout.reaction_steps
         figures["exact_reaction_steps"] = float(layout.reaction)
     common.print_figures(figures, as_json)
+
+
+def _show_program(program: ProgramLayout, output: Path | None, as_json: bool) -> None:
+    """Its figures, and then its blocks."""
+    common.note(
+        f"{program.name} is not stitched into one layout, but saved block by block; "
+        f"{output}#block0 opens the first"
+    )
+    if not all(block.routed for block in program.blocks):
+        common.note("its steps leave out the blocks that are known only by their counts")
+    figures: dict[str, object] = {"source": program.name, **program.summary()}
+    blocks = [
+        {"block": number, "name": block.name, "calls": block.worst_calls, "steps": block.steps}
+        for number, block in enumerate(program.blocks)
+    ]
+    if as_json:
+        figures["reaction_steps"] = program.reaction_steps
+        figures["exact_reaction_steps"] = float(program.reaction)
+        figures["blocks"] = blocks
+    common.print_figures(figures, as_json)
+    if not as_json:
+        print(f"\n{format_table(blocks)}", end="")

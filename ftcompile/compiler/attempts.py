@@ -13,7 +13,7 @@ from ftcompile.compiler.lowering.pauli_frame import to_surgery
 from ftcompile.compiler.lowering.rewriting import rewrite
 from ftcompile.compiler.lowering.style import Style
 from ftcompile.compiler.lowering.surgery import Surgery
-from ftcompile.compiler.options import CompileOptions
+from ftcompile.compiler.options import CompileOptions, PinnedOptions
 from ftcompile.compiler.placement.annealing import Placement, place
 from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.placement.families import FAMILIES
@@ -263,6 +263,8 @@ class AttemptRunner:
             placement = stack(interactions, chip, capacity, surgery.merged_patches(plan.order))
         else:
             placement = place(interactions, chip, attempt.sweeps, attempt.seed)
+        if isinstance(options, PinnedOptions):
+            placement = placement.pinned(surgery.inputs, options.homes)
         platform = Platform(chip, options.supply, options.reaction_steps)
         routed = schedule(surgery, plan, placement, platform, tactics, go_on)
         if routed is None or routed.steps * tiles >= volume_to_beat:

@@ -8,7 +8,7 @@ from typing import Any, cast
 from msgspec.structs import replace
 
 from ftcompile.errors import InputError
-from ftcompile.layout.floorplan import Floorplan
+from ftcompile.layout.floorplan import Floorplan, Tile
 from ftcompile.layout.floorplan_file import MAX_TILES
 from ftcompile.layout.fractions import storable
 from ftcompile.layout.supply import SUPPLIES, Magic, Supply
@@ -102,6 +102,13 @@ def _reaction_steps(steps: float) -> float:
             f"{argument('reaction_steps')} is {steps}; it must be from 0 to {_MAX_REACTION_STEPS:,}"
         )
     return storable(float(steps))
+
+
+@dataclass(frozen=True, kw_only=True)
+class PinnedOptions(CompileOptions):
+    """On a given floorplan, `homes` has the tile of each input qubit in turn, and its Z sides."""
+
+    homes: tuple[tuple[Tile, str], ...]
 
 
 def _counts(holder: object, ranges: dict[str, tuple[int, int]]) -> dict[str, int]:

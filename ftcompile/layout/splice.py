@@ -7,7 +7,8 @@ from msgspec.structs import replace
 from ftcompile.circuits.circuit import Circuit, origin_of
 from ftcompile.circuits.limits import MAX_BITS, MAX_GATES
 from ftcompile.errors import InputError
-from ftcompile.layout.model import Layout, Merge, Operand, Output, Patch, Readout, Signal
+from ftcompile.layout.model import Layout, Output, Patch
+from ftcompile.layout.stitching import Stitcher
 
 MAX_STEPS = 10**8
 MAX_ENTRIES = 10**7
@@ -81,20 +82,12 @@ def splice(layout: Layout, copies: int) -> Layout:
             f"{copies:,} copies of {name} are too many for one layout; the limit is {most:,}. "
             "An estimate prices any number of runs without splicing them"
         )
-    joined = _Splice(layout)
+    whole = Stitcher()
+    qubits = {qubit: qubit for qubit in range(layout.circuit.qubits)}
     for copy in range(copies):
-        joined.add(copy)
-    return replace(
-        layout,
-        circuit=repeated(layout.circuit, copies),
-        steps=copies * layout.steps,
-        patches=joined.patches(),
-        operations=tuple(joined.operations),
-        signals=tuple(joined.signals),
-        outputs=joined.outputs,
-        records=tuple(joined.records),
-        entry_frame=None,
-    )
+        whole.records += whole.add(layout, qubits, copy * len(layout.circuit.gates))
+    outputs = [whole.qubits[qubit] for qubit in qubits]
+    return whole.layout(layout, repeated(layout.circuit, copies), outputs)
 
 
 def _most_copies(layout: Layout) -> int:
@@ -135,78 +128,3 @@ def repeated(circuit: Circuit, copies: int) -> Circuit:
         below=circuit.below,
         origin=origin_of(circuit, copies),
     )
-
-
-class _Splice:
-    """The copies so far. Each has its own bits, CCZ numbers and gates, and comes `steps` later."""
-
-    def __init__(self, block: Layout) -> None:
-        self.operations: list[Merge | Readout] = []
-        self.signals: list[Signal] = []
-        self.records: list[int] = []
-        self.outputs = tuple(Output() for _ in block.outputs)
-        self._block = block
-        self._inputs = _input_patches(block)
-        self._patches: list[Patch] = []
-        self._hadamards: list[list[int]] = []
-        self._bits = [op.outcome for op in block.operations] + [s.bit for s in block.signals]
-        triples = sorted({patch.ccz for patch in block.patches if patch.ccz is not None})
-        self._triples = {number: place for place, number in enumerate(triples)}
-
-    def patches(self) -> tuple[Patch, ...]:
-        pairs = zip(self._patches, self._hadamards, strict=True)
-        return tuple(replace(patch, hadamards=tuple(steps)) for patch, steps in pairs)
-
-    def add(self, copy: int) -> None:
-        """Append the copy of this number."""
-        block = self._block
-        bits = {bit: new for new, bit in enumerate(self._bits, copy * len(self._bits))}
-        places = [self._add_patch(patch, copy) for patch in block.patches]
-
-        def renamed(bit: int | None) -> int | None:
-            return None if bit is None else bits[bit]
-
-        for op in block.operations:
-            if isinstance(op, Merge):
-                operands = (Operand(places[o.patch], o.pauli, o.side) for o in op.operands)
-                op = replace(op, operands=tuple(operands))
-            else:
-                op = replace(op, patch=places[op.patch])
-            op = replace(op, outcome=bits[op.outcome], condition=renamed(op.condition))
-            step = op.step + copy * block.steps
-            self.operations.append(replace(op, step=step, gate=self._gate(op.gate, copy)))
-        # Each bit of the entry frame now reads the frame that the copy before left.
-        arriving: dict[int, int | None] = {}
-        for qubit, (x, z) in zip(self._inputs, block.entry_frame or (), strict=True):
-            arriving |= {x: self.outputs[qubit].x, z: self.outputs[qubit].z}
-        for signal in block.signals:
-            before = arriving.get(signal.bit)
-            inputs = tuple(bits[bit] for bit in signal.inputs)
-            if before is not None:
-                inputs = (before,)
-            self.signals.append(Signal(bits[signal.bit], signal.function, inputs))
-        self.records += [bits[bit] for bit in block.records]
-        self.outputs = tuple(
-            Output(None if o.patch is None else places[o.patch], renamed(o.x), renamed(o.z))
-            for o in block.outputs
-        )
-
-    def _add_patch(self, patch: Patch, copy: int) -> int:
-        """Add a patch, or lengthen the output that it takes over from, and return its place."""
-        delay = copy * self._block.steps
-        place = None
-        if patch.state == "input" and patch.qubit is not None:
-            place = self.outputs[patch.qubit].patch
-        if place is None:
-            place = len(self._patches)
-            if patch.ccz is not None:
-                patch = replace(patch, ccz=copy * len(self._triples) + self._triples[patch.ccz])
-            gate = self._gate(patch.gate, copy)
-            self._patches.append(replace(patch, start=patch.start + delay, gate=gate))
-            self._hadamards.append([])
-        self._patches[place] = replace(self._patches[place], end=patch.end + delay)
-        self._hadamards[place] += [step + delay for step in patch.hadamards]
-        return place
-
-    def _gate(self, gate: int | None, copy: int) -> int | None:
-        return None if gate is None else gate + copy * len(self._block.circuit.gates)

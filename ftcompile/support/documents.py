@@ -10,6 +10,7 @@ from ftcompile.errors import InputError
 from ftcompile.support.text import printable
 
 Content = TypeVar("Content")
+_HEADER_LENGTH = 100
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
@@ -39,6 +40,13 @@ class Document(Generic[Content]):
             text = json.dumps(msgspec.to_builtins(file), ensure_ascii=False, separators=(",", ":"))
             spelt_out = _SURROGATE.sub(lambda byte: f"\\{printable(byte[0])}", text)
             return spelt_out.encode() + b"\n"
+
+    def is_format_of(self, text: str) -> bool:
+        """Whether a file says that it is of this kind. A damaged one may still say so first."""
+        try:
+            return msgspec.json.decode(text, type=_Header).format == self._format
+        except (msgspec.DecodeError, RecursionError):
+            return f'"{self._format}"' in text[:_HEADER_LENGTH]
 
     def decode(self, text: str, name: object) -> Content:
         """The version is read first, so that a newer file is not mistaken for a broken one."""

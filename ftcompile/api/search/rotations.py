@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from ftcompile.api.load import Source, load
+from ftcompile.api.load import Source, load, not_one_layout
 from ftcompile.api.search.candidates import Candidate
 from ftcompile.api.search.programs import ProgramSource
 from ftcompile.circuits.circuit import Circuit
@@ -51,6 +51,8 @@ class LoadedSource:
             self.layout = loaded
         elif isinstance(loaded, Program):
             self.program = ProgramSource(loaded, as_written=as_written)
+        elif not isinstance(loaded, Circuit):
+            raise not_one_layout(loaded)
         else:
             self._exact = Candidate.of(loaded, as_written=as_written)
 

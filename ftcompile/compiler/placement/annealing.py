@@ -2,11 +2,13 @@
 
 import math
 import random
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
-from ftcompile.compiler.placement.chip import Chip
+from ftcompile.compiler.placement.chip import HORIZONTAL, VERTICAL, Chip
 from ftcompile.compiler.placement.hilbert_curve import hilbert_curve
 from ftcompile.compiler.placement.interactions import Interactions
+from ftcompile.layout.floorplan import Tile
 
 Position = tuple[float, float]
 _HEAT = 0.05
@@ -21,6 +23,18 @@ class Placement:
 
     points: dict[int, Position]
     interactions: Interactions
+    z_axes: dict[int, int] = field(default_factory=dict)
+    """By input that must face one way: the axis along which it shows Z."""
+
+    def pinned(self, inputs: dict[int, int], homes: Sequence[tuple[Tile, str]]) -> "Placement":
+        """With the `inputs`, which are qubits by patch, on these tiles and with these Z sides."""
+        patches = sorted(inputs, key=inputs.__getitem__)
+        points = dict(self.points)
+        z_axes = {}
+        for patch, (tile, z_sides) in zip(patches, homes, strict=True):
+            points[patch] = tile
+            z_axes[patch] = VERTICAL if z_sides == "ns" else HORIZONTAL
+        return Placement(points, self.interactions, z_axes)
 
     def centre_of_partners(self, patch: int) -> Position | None:
         """The weighted mean of the points of those partners that have one."""

@@ -227,7 +227,7 @@ class Sites:
         else:
             favoured = self._first_shown.get(number, Z)
         better_axis = HORIZONTAL if ports[HORIZONTAL] > ports[VERTICAL] else VERTICAL
-        z_axis = axis_showing(better_axis, favoured)
+        z_axis = self._placement.z_axes.get(number, axis_showing(better_axis, favoured))
         state = self.surgery.states[number]
         self.board.occupancy.hold(site, time)
         start = time + self._lead_ins.get(state, 0)

@@ -1,0 +1,178 @@
+"""A plan's blocks and joins on one chip: a work zone, and an annex for the qubits that wait."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from ftcompile.compiler.options import CompileOptions, PinnedOptions
+from ftcompile.compiler.placement.chip import Chip
+from ftcompile.compiler.programs import joins
+from ftcompile.compiler.programs.annex import Extension, best_gate
+from ftcompile.compiler.programs.joins import Join
+from ftcompile.compiler.programs.plan import SAMPLED_CALLS, Plan
+from ftcompile.compiler.programs.wiring import Wiring
+from ftcompile.compiler.programs.zone import CompileAll, Job, Zone, choose_zone, is_given
+from ftcompile.errors import InputError, RoutingError, TooFewTiles
+from ftcompile.layout.model import Layout
+from ftcompile.support.arguments import argument
+from ftcompile.support.progress import Progress
+
+_MOST_RETRIES = 4
+_TILES_PER_SLOT = 1.5
+_SHARE_WORTH_EFFORT = 0.05
+"""A block that seems to take less of the time than this gets one attempt, whatever the effort."""
+
+
+class Routed(NamedTuple):
+    """The layouts of the blocks that were asked for, on the zone, and the joins between them."""
+
+    chip: Chip
+    annex: Extension
+    layouts: dict[int, Layout]
+    joins: dict[Wiring, Join]
+
+
+class _Overflow(Exception):
+    """The chip has so many `tiles`, of which so many `in_zone`, and that is past the limit."""
+
+    def __init__(self, tiles: int, in_zone: int) -> None:
+        self.tiles = tiles
+        self.in_zone = in_zone
+
+
+@dataclass
+class ProgramCompiler:
+    """Lays out `only` some of a plan's blocks, or with None all of them."""
+
+    plan: Plan
+    options: CompileOptions
+    compile_all: CompileAll
+    only: Collection[int] | None = None
+    progress: Progress | None = None
+
+    def route(self, known: Zone | None = None) -> Routed:
+        """`max_tiles` bounds the whole chip, so the zone gets what the annex leaves."""
+        limit = self.options.max_tiles
+        if known is not None:
+            try:
+                return self._on(known, limit)
+            except (RoutingError, _Overflow):
+                pass  # It was chosen before all the blocks and joins had been tried.
+        if limit is None:
+            return self._within(None, None)
+        room = limit - len(self.plan.unused) - round(_TILES_PER_SLOT * self._slots({}))
+        least = None
+        while True:
+            try:
+                return self._within(least or max(room, 1), limit)
+            except TooFewTiles as error:
+                least = error.least
+            except _Overflow as error:
+                if least is not None or is_given(self.options):
+                    raise self._too_few(limit, error.tiles) from None
+                room = error.in_zone - max((error.tiles - limit) // 2, 1)
+
+    def _too_few(self, limit: int, tiles: int) -> TooFewTiles:
+        return TooFewTiles(
+            f"{argument('max_tiles')} is {limit:,}, which is too few for the blocks of "
+            f"{self.plan.name} and its waiting qubits; {tiles:,} would do",
+            tiles,
+        )
+
+    def _within(self, zone_limit: int | None, limit: int | None) -> Routed:
+        """Grow the zone until every block fits."""
+        options = replace(self.options, max_tiles=zone_limit, closed=not self.plan.is_one_call)
+        retries = 0
+        while True:
+            self._report("choosing the chip", 0, None)
+            zone = choose_zone(self.plan.blocks, options, self.compile_all, retries)
+            try:
+                return self._on(zone, limit)
+            except RoutingError:
+                retries += 1
+                if retries > _MOST_RETRIES or is_given(options):
+                    raise
+
+    def _on(self, zone: Zone, limit: int | None) -> Routed:
+        chip = Chip(zone.floorplan)
+        resting = len(self.plan.unused)
+        gate = best_gate(chip, self._slots({}), resting)
+
+        def annex_for(routed: dict[Wiring, Join]) -> Extension:
+            annex = Extension(zone.floorplan, gate, self._slots(routed), resting)
+            if limit is not None and annex.tiles > limit:
+                raise _Overflow(annex.tiles, zone.floorplan.width * zone.floorplan.height)
+            return annex
+
+        annex_for({})  # An overflow that is certain is found before the blocks are compiled.
+        layouts = self._layouts(zone)
+        wirings = [each for each in self._wirings() if {each.before, each.after} <= layouts.keys()]
+        routed = {}
+        for done, wiring in enumerate(wirings):
+            self._report("routing joins", done, len(wirings))
+            before, after = layouts[wiring.before], layouts[wiring.after]
+            routed[wiring] = joins.route(chip, gate.tile, wiring, before, after)
+        return Routed(chip, annex_for(routed), layouts, routed)
+
+    def _wirings(self) -> list[Wiring]:
+        parts = self.plan.tally.uses | self.plan.listed.uses
+        return [part for part in parts if isinstance(part, Wiring)]
+
+    def _slots(self, routed: dict[Wiring, Join]) -> int:
+        """The most that are in use at once. A join that is not routed is taken at its best."""
+        most = 0
+        for part, use in (*self.plan.tally.uses.items(), *self.plan.listed.uses.items()):
+            moving = 0
+            if isinstance(part, Wiring):
+                arriving, leaving = part.sources.count("slot"), part.fates.count("slot")
+                moving = routed[part].room("slot") if part in routed else max(arriving, leaving)
+            most = max(most, use.most_waiting + moving)
+        return most - len(self.plan.unused)
+
+    def _layouts(self, zone: Zone) -> dict[int, Layout]:
+        """The true forms of a block come after it, since they must take its homes."""
+        blocks = self.plan.blocks
+        wanted = [k for k in range(len(blocks)) if self._is_wanted(k) and k not in zone.layouts]
+        layouts = dict(zone.layouts)
+        shapes = [k for k in wanted if blocks[k].shape is None]
+        for numbers in (shapes, [k for k in wanted if k not in shapes]):
+            self._report("compiling blocks", len(layouts), len(zone.layouts) + len(wanted))
+            jobs = [self._job(k, zone, layouts) for k in numbers]
+            for number, layout in zip(numbers, self.compile_all(jobs) if jobs else [], strict=True):
+                if isinstance(layout, InputError):
+                    raise layout
+                layouts[number] = layout
+        return layouts
+
+    def _is_wanted(self, number: int) -> bool:
+        shape = self.plan.blocks[number].shape
+        return self.only is None or (number if shape is None else shape) in self.only
+
+    def _job(self, number: int, zone: Zone, layouts: dict[int, Layout]) -> Job:
+        block = self.plan.blocks[number]
+        options = replace(
+            self.options,
+            floorplan=zone.floorplan,
+            max_tiles=None,
+            closed=not self.plan.is_one_call,
+            effort=self._effort(number),
+        )
+        if block.shape is not None:
+            homes = tuple((p.tile, p.z_sides) for p in joins.homes(layouts[block.shape]))
+            options = PinnedOptions(**vars(options), homes=homes)
+        return block.circuit, options
+
+    def _effort(self, number: int) -> int:
+        blocks = self.plan.blocks
+        shape = blocks[number].shape
+        if shape is not None:
+            forms = Counter(block.shape for block in blocks)[shape]
+            return self._effort(shape) if forms <= SAMPLED_CALLS else 0
+        if blocks[number].weight() < _SHARE_WORTH_EFFORT * self.plan.weight:
+            return 0
+        return self.options.effort
+
+    def _report(self, text: str, done: int, total: int | None) -> None:
+        if self.progress is not None:
+            self.progress(text, done, total)

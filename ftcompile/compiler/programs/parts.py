@@ -1,0 +1,132 @@
+"""Routed blocks and joins, with their calls, as a `ProgramLayout`."""
+
+import math
+
+from msgspec.structs import replace
+
+from ftcompile.circuits.program import Block
+from ftcompile.circuits.program_counts import Calls, count_block
+from ftcompile.compiler.options import CompileOptions
+from ftcompile.compiler.programs.joins import join_layout
+from ftcompile.compiler.programs.laying_out import Routed
+from ftcompile.compiler.programs.plan import Plan
+from ftcompile.compiler.programs.wiring import Tally, Use, Wiring
+from ftcompile.compiler.programs.zone import Zone
+from ftcompile.layout.floorplan import Floorplan
+from ftcompile.layout.model import Layout
+from ftcompile.layout.program_layout import BlockCounts, BlockPart, JoinPart, ProgramLayout
+
+_UNUSED = Use(Calls(), 0, 0)
+
+
+def program_layout(plan: Plan, routed: Routed, options: CompileOptions) -> ProgramLayout:
+    parts = _Parts(plan, routed)
+    wirings = [part for part in plan.tally.uses | parts.worst.uses if isinstance(part, Wiring)]
+    return ProgramLayout(
+        name=plan.name,
+        floorplan=routed.annex.floorplan,
+        annex=routed.annex.annex(),
+        supply=options.supply,
+        exact_reaction_steps=options.reaction_steps,
+        blocks=tuple(map(parts.block, range(len(plan.blocks)))),
+        joins=tuple(map(parts.join, wirings)),
+        branches=plan.tally.branches,
+        qubits=plan.qubits,
+        stored=plan.stored,
+        stored_qubits=plan.stored_qubits,
+        shots=plan.shots,
+        notes=plan.notes,
+    )
+
+
+def zone_of(known: ProgramLayout) -> Zone:
+    """The work zone of a program that was laid out in part, with the layouts that it has."""
+    width, height = known.annex.zone
+    zone = Floorplan(known.floorplan.name, tuple(r[:width] for r in known.floorplan.rows[:height]))
+    layouts = {k: block.layout for k, block in enumerate(known.blocks) if block.layout is not None}
+    return Zone(zone, {k: replace(layout, floorplan=zone) for k, layout in layouts.items()})
+
+
+class _Parts:
+    def __init__(self, plan: Plan, routed: Routed) -> None:
+        self._plan = plan
+        self._routed = routed
+        self._layouts = dict(routed.layouts)
+        for number, layout in routed.layouts.items():
+            shape = plan.blocks[number].shape
+            if shape is not None:
+                self._layouts[shape] = _lasting(self._layouts[shape], layout.steps)
+        self.worst = max(plan.tally, plan.listed, key=self._worst_steps)
+        """The calls with every branch taken, or those of the stitched layout if it is longer."""
+
+    def _worst_steps(self, tally: Tally) -> int:
+        return sum(use.calls.worst * self._steps(part) for part, use in tally.uses.items())
+
+    def _steps(self, part: int | Wiring) -> int:
+        if not isinstance(part, Wiring):
+            return self._layouts[part].steps if part in self._layouts else 0
+        if part in self._routed.joins:
+            return len(self._routed.joins[part].steps)
+        return _forecast_steps(part)
+
+    def _use(self, part: int | Wiring) -> tuple[float, int, float, int]:
+        """The mean calls, the worst, and the mean and the most of the qubits that wait."""
+        mean = self._plan.tally.uses.get(part, _UNUSED)
+        worst = self.worst.uses.get(part, _UNUSED)
+        most = max(mean.most_waiting, worst.most_waiting)
+        waiting = mean.waiting_sum / mean.calls.mean if mean.calls.mean else most
+        return float(mean.calls.mean), worst.calls.worst, float(waiting), most
+
+    def block(self, number: int) -> BlockPart:
+        planned = self._plan.blocks[number]
+        layout = self._layouts.get(number)
+        if layout is not None:
+            layout = replace(layout, floorplan=self._routed.annex.floorplan)
+        counts = count_block(Block(planned.circuit, counts=planned.counts))
+        return BlockPart(
+            planned.circuit.name,
+            layout,
+            self._steps(number),
+            *self._use(number),
+            counts=BlockCounts(*(getattr(counts, name) for name in BlockCounts.__struct_fields__)),
+            routed=layout is not None and planned.counts is None,
+            stated=planned.counts,
+            shape=planned.shape,
+        )
+
+    def join(self, wiring: Wiring) -> JoinPart:
+        before, after, sources, fates, _ = wiring
+        routed = self._routed
+        name = f"join from block {before} to block {after}"
+        layout = None
+        if wiring in routed.joins and routed.joins[wiring].steps:
+            like = routed.layouts[before]
+            layout = join_layout(name, routed.joins[wiring], routed.chip, routed.annex, like)
+        mean_calls, worst_calls, waiting, most = self._use(wiring)
+        idle = sum(fate != "nowhere" for fate in fates) if layout is None else 0
+        use = (mean_calls, worst_calls, waiting + idle, most + idle)
+        return JoinPart(name, layout, self._steps(wiring), *use, before, after, sources, fates)
+
+
+def _lasting(layout: Layout, steps: int) -> Layout:
+    """The layout, with idle steps at its end if it has fewer than so many."""
+    if layout.steps >= steps:
+        return layout
+    patches = list(layout.patches)
+    for output in layout.outputs:
+        if output.patch is not None:
+            patches[output.patch] = replace(patches[output.patch], end=steps)
+    return replace(layout, steps=steps, patches=tuple(patches))
+
+
+def _forecast_steps(wiring: Wiring) -> int:
+    """One for each qubit through the gate, unless it takes longer to rearrange those that stay.
+
+    As many of those move in a step as there are corridors across the zone.
+    """
+    through_gate = sum(place in ("slot", "store") for place in (*wiring.sources, *wiring.fates))
+    rearranged = 0
+    for operand, source in enumerate(wiring.sources):
+        if isinstance(source, int) and (wiring.before, source) != (wiring.after, operand):
+            rearranged += 1
+    return max(through_gate, math.ceil(2 * math.sqrt(rearranged)))

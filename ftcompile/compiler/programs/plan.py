@@ -1,0 +1,318 @@
+"""What must be laid out for a program, whatever the machine: its distinct blocks and joins."""
+
+import random
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from ftcompile.circuits.circuit import Circuit, Gate
+from ftcompile.circuits.draws import longest_draw
+from ftcompile.circuits.passes import strides_of
+from ftcompile.circuits.program import (
+    Allocate,
+    Block,
+    Body,
+    Branch,
+    Call,
+    Free,
+    Program,
+    Repeat,
+    StatedCounts,
+    programs_in,
+    statements,
+)
+from ftcompile.circuits.program_counts import Calls, block_calls, peak_qubits
+from ftcompile.circuits.unrolling import true_circuit, unrolled_size
+from ftcompile.compiler.programs.listing import Listing, listed_tally, listing_of
+from ftcompile.compiler.programs.merging import MERGED_GATES, merged, used_wires
+from ftcompile.compiler.programs.wiring import Tally, Wiring, tally_of
+from ftcompile.errors import InputError, NotStitchable
+from ftcompile.support.arguments import either
+from ftcompile.support.text import alternatives
+
+MAX_STITCHED_GATES = 200_000
+_MAX_STAND_IN_GATES = 30_000
+"""In all the distinct true tables and reserved branches of a stitched program."""
+_GATES_PER_STATE = 8
+"""About so many Clifford gates take as long as one magic state does."""
+SAMPLED_CALLS = 3
+"""Of a block that differs from call to call: its first call, its last, and one between."""
+
+
+class PlannedBlock(NamedTuple):
+    """A distinct block. Every operand of its `circuit` is an input, so that it can be closed."""
+
+    circuit: Circuit
+    counts: StatedCounts | None = None
+    calls: Calls = Calls()
+    waiting: int = 0
+    """The most qubits that wait on the chip while it runs."""
+    shape: int | None = None
+    """If it is the true form of another block, that one's number. They share their homes."""
+
+    def magic(self) -> tuple[int, int]:
+        """Its Toffolis and its other T gates."""
+        if self.counts is not None:
+            return self.counts.toffolis, self.counts.t + self.counts.rotations
+        names = Counter(gate.name for gate in self.circuit.gates)
+        return names["and"] + names["ccx"], names["t"] + names["tdg"]
+
+    def weight(self) -> float:
+        """A rough measure of the time that all its calls take."""
+        gates = len(self.circuit.gates) + 1
+        return self.calls.mean * (sum(self.magic()) + gates / _GATES_PER_STATE)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`listed` counts the calls of the `listing`, which only a small program can have."""
+
+    name: str
+    blocks: tuple[PlannedBlock, ...]
+    tally: Tally
+    qubits: int
+    unused: frozenset[int]
+    """The inputs that wait on the chip from start to end, by their places in the registers."""
+    stored: tuple[str, ...]
+    stored_qubits: int
+    shots: float | None
+    notes: tuple[str, ...]
+    is_one_call: bool
+    """Its only block runs once, and so need not be closed."""
+    listing: Listing | None
+    listed: Tally
+
+    @cached_property
+    def weight(self) -> float:
+        return sum(block.weight() for block in self.blocks)
+
+    @property
+    def accesses(self) -> float:
+        """The mean number of qubits that one run loads from the yoked store."""
+        joins = [(p, use) for p, use in self.tally.uses.items() if isinstance(p, Wiring)]
+        return sum(use.calls.mean * wiring.sources.count("store") for wiring, use in joins)
+
+
+def plan_of(
+    program: Program,
+    stored: Collection[str] = (),
+    *,
+    to_stitch: bool = False,
+    merged_gates: int = MERGED_GATES,
+) -> Plan:
+    """Plan a program that has no rotations.
+
+    Args:
+        program: What to plan.
+        stored: The registers that wait in a yoked store.
+        to_stitch: Refuse it unless it can be stitched.
+        merged_gates: The most gates in a block that is merged from others.
+    """
+    if to_stitch:
+        check_stitchable(program)
+    whole = merged(program, merged_gates)
+    stored_wires = _wires_of(whole, stored)
+    blocks = _Blocks()
+    tally = tally_of(whole, stored_wires, blocks.number)
+    listing = None
+    # The worst case must cover the stitched layout, so one that may differ from it is listed.
+    if to_stitch or (not stored and _may_differ(whole) and not has_draws(whole)):
+        listing = _listing(program, whole, blocks, must=to_stitch)
+    if listing is None:
+        for block, passes in _sampled_calls(whole):
+            blocks.sample(block, passes)
+    listed = Tally() if listing is None else listed_tally(listing, homes_of(blocks.planned))
+
+    planned = list(blocks.planned)
+    for number, use in tally.uses.items():
+        if isinstance(number, int):
+            planned[number] = planned[number]._replace(calls=use.calls, waiting=use.most_waiting)
+    unused = whole.inputs - used_wires(whole.body) - stored_wires
+    return Plan(
+        name=program.name,
+        blocks=tuple(planned),
+        tally=tally,
+        qubits=peak_qubits(program),
+        unused=frozenset(k for k, wire in enumerate(whole.operands) if wire in unused),
+        stored=tuple(stored),
+        stored_qubits=len(stored_wires),
+        shots=program.shots,
+        notes=tuple(dict.fromkeys(n for each in programs_in(program) for n in each.notes)),
+        is_one_call=_is_one_call(whole),
+        listing=listing,
+        listed=listed,
+    )
+
+
+def homes_of(blocks: Sequence[PlannedBlock]) -> list[int]:
+    """For each block, the one whose homes it has."""
+    return [k if block.shape is None else block.shape for k, block in enumerate(blocks)]
+
+
+def has_draws(program: Program) -> bool:
+    """Whether it has mixed rotations, so that no two calls of some block are the same."""
+    return any(block.circuit.draw is not None for block in block_calls(program))
+
+
+def check_stitchable(program: Program) -> None:
+    size = unrolled_size(program)
+    if size > MAX_STITCHED_GATES:
+        raise _too_large(program, f"it has about {size:.2g} gates", MAX_STITCHED_GATES)
+
+
+def _too_large(program: Program, why: str, limit: int) -> NotStitchable:
+    saving = either(python="compile_blocks", shell="compile -o FILE.json")
+    return NotStitchable(
+        f"{program.name} is too large to stitch into one layout: {why}, and the limit is "
+        f"{limit:,}. estimate and verify take it block by block, and {saving} keeps those"
+    )
+
+
+def _wires_of(program: Program, names: Collection[str]) -> frozenset[int]:
+    registers = {register.name: register.wires for register in program.registers}
+    for name in names:
+        if name not in registers:
+            known = alternatives(list(registers)[:12])
+            raise InputError(f"{program.name} has no register {name!r} to store; choose {known}")
+    return frozenset(wire for name in names for wire in registers[name])
+
+
+class _Blocks:
+    """Numbers the distinct blocks. Equal circuits are one, whatever their names."""
+
+    def __init__(self) -> None:
+        self.planned: list[PlannedBlock] = []
+        self._by_block: dict[Block, int] = {}
+        self._by_value: dict[object, int] = {}
+
+    def number(self, block: Block) -> int:
+        if block not in self._by_block:
+            planned = PlannedBlock(_closed_form(block.circuit), block.counts)
+            self._by_block[block] = self._number(planned, block.make is not None)
+        return self._by_block[block]
+
+    def stand_in(self, circuit: Circuit, block: Block | None) -> int:
+        """The number of a block's true circuit, or else of a reserved branch."""
+        if block is None:
+            return self._number(PlannedBlock(circuit))
+        shape = self.number(block)
+        if circuit is block.circuit or circuit == block.circuit:
+            return shape
+        return self._number(PlannedBlock(_closed_form(circuit), shape=shape))
+
+    def sample(self, block: Block, passes: tuple[int, ...]) -> None:
+        """Add the true circuit of one call, unless it is made from outcomes."""
+        try:
+            circuit = true_circuit(block, passes)
+        except NotStitchable:
+            return
+        self.stand_in(circuit, block)
+
+    def cut_to(self, count: int) -> None:
+        """Forget the stand-ins after so many blocks."""
+        del self.planned[count:]
+        self._by_value = {key: k for key, k in self._by_value.items() if k < count}
+
+    def _number(self, block: PlannedBlock, varies: bool = False) -> int:
+        name = block.circuit.name if block.counts else ""
+        key = (replace(block.circuit, name=name), block.counts, block.shape, varies)
+        number = self._by_value.setdefault(key, len(self.planned))
+        if number == len(self.planned):
+            self.planned.append(block)
+        return number
+
+
+def _closed_form(circuit: Circuit) -> Circuit:
+    """The circuit with each output made an input that it begins by resetting.
+
+    Of mixed rotations, which every call draws anew, it has the longest words.
+    """
+    if circuit.draw is not None:
+        circuit = replace(longest_draw(circuit), draw=None)
+    results = [r for r in circuit.registers if r.role in ("output", "garbage") and r.size]
+    if not results:
+        return circuit
+    resets = tuple(Gate("reset", (qubit,)) for r in results for qubit in r.indices)
+    return replace(
+        circuit,
+        registers=tuple(replace(r, role="input") if r in results else r for r in circuit.registers),
+        gates=resets + circuit.gates,
+        addition=None,
+        arithmetic=None,
+        function=None,
+        origin=None,
+    )
+
+
+def _listing(program: Program, whole: Program, blocks: _Blocks, *, must: bool) -> Listing | None:
+    """None if the merged program, which is `whole`, cannot be stitched and need not be."""
+    shapes = len(blocks.planned)
+
+    def number(circuit: Circuit, block: Block | None) -> int:
+        found = blocks.stand_in(circuit, block)
+        if found < shapes:
+            return found
+        if sum(len(b.circuit.gates) for b in blocks.planned[shapes:]) > _MAX_STAND_IN_GATES:
+            why = "its true tables and its branches have too many gates"
+            raise _too_large(program, why, _MAX_STAND_IN_GATES)
+        return found
+
+    try:
+        check_stitchable(program)
+        return listing_of(whole, number)
+    except NotStitchable:
+        if must:
+            raise
+    blocks.cut_to(shapes)
+    return None
+
+
+def _may_differ(program: Program) -> bool:
+    """Whether it has a branch, or a block or an operand that depends on the pass."""
+    for statement in (s for each in programs_in(program) for s in statements(each.body)):
+        if isinstance(statement, Branch):
+            return True
+        if isinstance(statement, Call) and any(map(strides_of, statement.operands)):
+            return True
+        if isinstance(statement, Call) and getattr(statement.callee, "make", None):
+            return True
+    return False
+
+
+def _is_one_call(program: Program) -> bool:
+    rest = [statement for statement in program.body if not isinstance(statement, Allocate)]
+    call = rest[0]
+    if not isinstance(call, Call) or not isinstance(call.callee, Block) or call.callee.make:
+        return False
+    pairs = zip(call.callee.operands, call.operands, strict=True)
+    in_zero = {wire for own, wire in pairs if own in call.callee.freed}
+    return all(isinstance(each, Free) and in_zero.issuperset(each.wires) for each in rest[1:])
+
+
+def _sampled_calls(program: Program) -> Iterator[tuple[Block, tuple[int, ...]]]:
+    """Some calls of each block that has a `make`, by the passes of the repeats around them."""
+    seen: set[Block | Program] = set()
+    draws = random.Random(0)
+
+    def visit(body: Body, ranges: tuple[range, ...]) -> Iterator[tuple[Block, tuple[int, ...]]]:
+        for statement in body:
+            if isinstance(statement, Repeat):
+                yield from visit(statement.body, (*ranges, range(statement.loop.passes)))
+            elif isinstance(statement, Branch):
+                yield from visit(statement.body, ranges)
+            elif isinstance(statement, Call) and statement.callee not in seen:
+                callee = statement.callee
+                seen.add(callee)
+                inner = (*ranges, *(range(label, label + 1) for label in statement.labels))
+                if isinstance(callee, Program):
+                    yield from visit(callee.body, inner)
+                elif callee.make is not None:
+                    yield callee, tuple(each[0] for each in inner)
+                    yield callee, tuple(draws.randrange(each.start, each.stop) for each in inner)
+                    yield callee, tuple(each[-1] for each in inner)
+
+    return visit(program.body, ())
