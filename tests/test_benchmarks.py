@@ -32,6 +32,7 @@ class Tiny:
 
 ADDER = "gidney:n=2"
 TINY = {
+    "algorithms": Tiny(),  # From the stored rows.
     "arithmetic": Tiny(QUALTRAN={"less-than:n=4": 4}, LAID_OUT=[ADDER], WIDE=ADDER),
     "build_adders": Tiny(WIDTHS=(16,)),
     "choose_time": Tiny("1"),

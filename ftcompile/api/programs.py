@@ -18,7 +18,7 @@ from ftcompile.errors import InputError
 from ftcompile.layout.model import Layout
 from ftcompile.layout.program_layout import ProgramLayout
 from ftcompile.support.progress import Progress
-from ftcompile.support.workers import core_count, open_workers
+from ftcompile.support.workers import Workers, core_count, open_workers
 
 _GATES_WORTH_A_WORKER = 4000
 """So many take about as long to compile as a process takes to start."""
@@ -67,16 +67,22 @@ def stitched(program: Program, options: CompileOptions, progress: Progress | Non
 def compile_on_cores(
     jobs: list[Job], progress: Progress | None = None
 ) -> list[Layout | InputError]:
-    """The largest are started first, so that the workers finish together."""
     gates = sum(len(circuit.gates) for circuit, _ in jobs)
     workers = max(min(core_count(), len(jobs), gates // _GATES_WORTH_A_WORKER), 1)
+    with open_workers(workers) as pool:
+        return compile_on(pool, jobs, progress)
+
+
+def compile_on(
+    pool: Workers, jobs: list[Job], progress: Progress | None = None
+) -> list[Layout | InputError]:
+    """The largest are started first, so that the workers finish together."""
     numbered = sorted(enumerate(jobs), key=lambda pair: -len(pair[1][0].gates))
     results: dict[int, Layout | InputError] = {}
-    with open_workers(workers) as pool:
-        for (number, _), result in pool.run(_compile_numbered, numbered):
-            results[number] = result
-            if progress is not None:
-                progress("compiling blocks", len(results), len(jobs))
+    for (number, _), result in pool.run(_compile_numbered, numbered):
+        results[number] = result
+        if progress is not None:
+            progress("compiling blocks", len(results), len(jobs))
     return [results[number] for number in range(len(jobs))]
 
 

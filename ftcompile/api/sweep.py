@@ -21,6 +21,7 @@ from ftcompile.errors import InputError, Interrupted
 from ftcompile.importers.zero import Qubits
 from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.model import Layout
+from ftcompile.layout.program_layout import ProgramLayout
 from ftcompile.layout.supply import SupplyKind
 from ftcompile.resources import defaults
 from ftcompile.resources.defaults import Storage
@@ -49,6 +50,7 @@ class _SweepPoint(NamedTuple):
     request: Request
     candidates: list[Candidate]
     packed_layout: bytes
+    layout_type: type[Layout] | type[ProgramLayout]
 
     @property
     def contents(self) -> bytes:
@@ -236,20 +238,25 @@ def _numbered(names: list[str], things: Sequence[object]) -> list[str]:
 
 def _points(loaded: LoadedSource, requests: list[Request], first: int) -> list[_SweepPoint]:
     packed_layout = b"" if loaded.layout is None else msgspec.msgpack.encode(loaded.layout)
+    layout_type = Layout if loaded.layout is None else type(loaded.layout)
     points = []
     for number, request in enumerate(requests, first):
         case = request.assumptions
         candidates = loaded.candidates(case) if loaded.layout is None else []
         row = SweepRow(
-            source=candidates[0].name if loaded.layout is None else loaded.layout.circuit.name,
+            source=candidates[0].name if loaded.layout is None else _name_of(loaded.layout),
             hardware=case.hardware.name,
             error_model=case.model.name,
             p=case.hardware.p,
             budget=case.budget,
             reaction_time_s=case.hardware.reaction_time_s,
         )
-        points.append(_SweepPoint(number, row, request, candidates, packed_layout))
+        points.append(_SweepPoint(number, row, request, candidates, packed_layout, layout_type))
     return points
+
+
+def _name_of(saved: Layout | ProgramLayout) -> str:
+    return saved.name if isinstance(saved, ProgramLayout) else saved.circuit.name
 
 
 def _named_apart(groups: list[list[_SweepPoint]]) -> list[_SweepPoint]:
@@ -268,7 +275,7 @@ def _estimate(point: _SweepPoint) -> SweepRow:
     request = point.request
     try:
         if point.packed_layout:
-            layout = msgspec.msgpack.decode(point.packed_layout, type=Layout)
+            layout = msgspec.msgpack.decode(point.packed_layout, type=point.layout_type)
             result = answer_for_layout(layout, request.assumptions, request.goal)
         else:
             result = answer(request, point.candidates, Workers()).best

@@ -10,7 +10,8 @@ from ftcompile.cli import pricing_flags as flags
 from ftcompile.cli.progress import progress_bar
 from ftcompile.errors import InputError
 from ftcompile.layout.model import Layout
-from ftcompile.layout.storage import save_layout
+from ftcompile.layout.program_layout import ProgramLayout
+from ftcompile.layout.storage import save_layout, save_program
 from ftcompile.layout.supply import SupplyKind
 from ftcompile.resources import defaults
 from ftcompile.resources.defaults import Storage
@@ -96,9 +97,16 @@ def run(
     if isinstance(result.layout, Layout):
         common.warn_of_garbage(result.layout.circuit)
     if output is not None:
-        if result.layout is None:
-            raise InputError("counts alone have no layout to save; drop --output")
-        save_layout(result.layout, output)
+        _save(result.layout, output)
     if plot_blocks is not None:
         result.plot_blocks(plot_blocks)
     common.print_result(result, as_json)
+
+
+def _save(layout: Layout | ProgramLayout | None, path: Path) -> None:
+    if layout is None:
+        raise InputError("counts alone have no layout to save; drop --output")
+    if isinstance(layout, ProgramLayout):
+        save_program(layout, path)
+    else:
+        save_layout(layout, path)

@@ -6,13 +6,17 @@ from dataclasses import replace
 import msgspec
 
 from ftcompile.api.compile import layout_of
+from ftcompile.api.load import checked_program
 from ftcompile.api.search.candidates import Candidate
+from ftcompile.api.search.completing import complete
 from ftcompile.api.search.designs import Request, Search
+from ftcompile.api.search.planned import PlannedCandidate
 from ftcompile.api.search.refusals import refuse_hopeless_limits, retry_or_refuse
 from ftcompile.compiler.placement.chip import floorplan_notes
 from ftcompile.errors import InputError, Interrupted
 from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.model import Layout
+from ftcompile.layout.program_layout import ProgramLayout
 from ftcompile.resources.pricing.assumptions import Assumptions
 from ftcompile.resources.pricing.price import Price
 from ftcompile.resources.pricing.workload import Workload
@@ -23,6 +27,7 @@ from ftcompile.resources.results.summary import summarise
 from ftcompile.resources.search import limits
 from ftcompile.resources.search.fixed_layout import best_prices, price_layout, size_of
 from ftcompile.resources.search.goal import Goal, Shortlist, Size
+from ftcompile.resources.search.program_workload import program_workload
 from ftcompile.support.arguments import argument, given
 from ftcompile.support.progress import Progress
 from ftcompile.support.workers import Workers
@@ -48,13 +53,23 @@ def answer(
         begun.append(Search(wanted, pool, progress))
         return begun[-1]
 
-    search = new_search(request)
-    try:
-        search.add(candidates)
+    def search_among(these: Sequence[Candidate]) -> Search:
+        search = new_search(request)
+        search.add(these)
         search.add(widening(search))
         search.run()
         if not search.findings.shortlist:
-            search = retry_or_refuse(search, new_search)
+            return retry_or_refuse(search, new_search)
+        return search
+
+    programs = [each for each in candidates if isinstance(each, PlannedCandidate)]
+    try:
+        search = search_among(candidates)
+        if programs and not complete(search, pool, progress):
+            # The blocks that were forecast took more than the request leaves them.
+            begun.clear()
+            search = search_among([each.with_every_block_main() for each in programs])
+            complete(search, pool, progress)
     except KeyboardInterrupt:
         for stopped in begun:
             if stopped.meets(request.goal):
@@ -64,7 +79,10 @@ def answer(
 
 
 def answer_for_layout(
-    saved: Layout, assumptions: Assumptions, goal: Goal, progress: Progress | None = None
+    saved: Layout | ProgramLayout,
+    assumptions: Assumptions,
+    goal: Goal,
+    progress: Progress | None = None,
 ) -> Estimate:
     """A layout is priced as it stands, so only its distance and protocols are left to choose."""
     kind = saved.supply.kind
@@ -72,21 +90,48 @@ def answer_for_layout(
         raise InputError(
             f"the layout was compiled for {kind}, not {assumptions.magic}; estimate its circuit"
         )
-    if assumptions.repeat > 1 and saved.entry_frame is None:
-        raise InputError(
-            f"the layout of {saved.circuit.name} is not closed, so it cannot follow itself; "
-            f"estimate its circuit with {argument('repeat')}"
-        )
     report = progress or (lambda *_: None)
     report("checking the layout", 0, 2)
-    measured = Workload.of_layout(layout_of(saved), fixed=True)
+    if isinstance(saved, ProgramLayout):
+        measured = _saved_program(saved, assumptions)
+    else:
+        measured = _saved_circuit(saved, assumptions)
     assumptions = replace(assumptions, magic=kind)
     report("pricing the layout", 1, 2)
     price = price_layout(measured, assumptions)
     if not goal.allows(size_of(price)):
         price = _within_limits(measured, assumptions, goal)
     options = given(repeat=assumptions.repeat if assumptions.repeat > 1 else None)
-    return summarise(price, options, [])
+    return summarise(price, options | given(access_rounds=assumptions.access_rounds), [])
+
+
+def _saved_circuit(saved: Layout, assumptions: Assumptions) -> Workload:
+    if assumptions.repeat > 1 and saved.entry_frame is None:
+        raise InputError(
+            f"the layout of {saved.circuit.name} is not closed, so it cannot follow itself; "
+            f"estimate its circuit with {argument('repeat')}"
+        )
+    return Workload.of_layout(layout_of(saved), fixed=True)
+
+
+def _saved_program(saved: ProgramLayout, assumptions: Assumptions) -> Workload:
+    if assumptions.repeat > 1:
+        raise InputError(
+            f"the layout of {saved.name} has no join from its end to its start; "
+            f"estimate its program with {argument('repeat')}"
+        )
+    storage = "yoked" if saved.stored_qubits else "plain"
+    if assumptions.storage not in (None, storage):
+        raise InputError(
+            f"the layout was compiled for {storage} storage, not {assumptions.storage}; "
+            "estimate its program"
+        )
+    if saved.stored_qubits and assumptions.why_no_stores is not None:
+        raise InputError(
+            f"the layout of {saved.name} has a yoked store, and those cannot be priced: "
+            f"{assumptions.why_no_stores}"
+        )
+    return program_workload(checked_program(saved), fixed=True)
 
 
 def _within_limits(measured: Workload, assumptions: Assumptions, goal: Goal) -> Price:

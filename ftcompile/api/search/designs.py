@@ -51,6 +51,8 @@ class Search:
         self.lines: list[Line] = []
         self.findings = Findings(request.goal)
         self.failures: list[str] = []
+        self.origins: dict[bytes, tuple[Candidate, CompileOptions]] = {}
+        """For each offer's estimate, what was laid out."""
         self._pool = pool
         self._progress = progress
         self._refinements: list[Entry] = []
@@ -248,6 +250,8 @@ class Search:
     def _remember(self, line: Line, design: Design, outcome: Outcome) -> None:
         self._layouts_made += 1
         line.remember(self._options(design), outcome)
+        for offer in outcome.offers:
+            self.origins[offer.estimate] = line.candidate, self._options(design)
         if outcome.failure is not None:
             self.failures.append(f"{line.candidate.name} with {line.menu.kind}: {outcome.failure}")
 

@@ -75,15 +75,19 @@ class Outcome(NamedTuple):
 
 def lay_out(job: LayoutJob) -> Outcome:
     """The outcome depends on the job alone, whatever this process has done before."""
+    try:
+        return priced(job.candidate.workload(job.options), job)
+    except InputError as error:
+        return Outcome(failure=str(error))
+
+
+def priced(measured: Workload, job: LayoutJob) -> Outcome:
+    """The outcome of a job whose layout has been made."""
     assumptions = job.assumptions
     rivals = job.rivals
     if rivals.goal.frontier:  # It lists every design that was laid out, and not only the best.
         rivals = Shortlist(rivals.goal)
-    try:
-        measured = job.candidate.workload(job.options)
-        prices = best_prices(measured, assumptions, rivals, lenient=job.lenient)
-    except InputError as error:
-        return Outcome(failure=str(error))
+    prices = best_prices(measured, assumptions, rivals, lenient=job.lenient)
     least_cost = None
     if job.may_be_refined:
         looser = replace(assumptions, budget=min(assumptions.budget / _ERROR_LEFT, 0.99))

@@ -105,7 +105,8 @@ def _likeliest_design(menu: Menu) -> Design:
 
     If the supply cannot meet that budget, it is the purest at the distance that the tiles need.
     """
-    allowance = defaults.BUDGET / menu.assumptions.repeat + menu.profile.rotation_error
+    budget = defaults.BUDGET if menu.assumptions.shots is None else menu.assumptions.likely_budget
+    allowance = budget / menu.assumptions.repeat + menu.profile.rotation_error
     purest = None
     for unsupplied in menu.distances():
         distance = unsupplied.distance

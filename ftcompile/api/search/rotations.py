@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from ftcompile.api.load import Source, load, not_one_layout
+from ftcompile.api.load import Source, load
 from ftcompile.api.search.candidates import Candidate
 from ftcompile.api.search.programs import ProgramSource
 from ftcompile.circuits.circuit import Circuit
@@ -11,6 +11,7 @@ from ftcompile.circuits.program import Program
 from ftcompile.errors import InputError, NeedsRotationError
 from ftcompile.importers.zero import Qubits
 from ftcompile.layout.model import Layout
+from ftcompile.layout.program_layout import ProgramLayout
 from ftcompile.resources.pricing.assumptions import Assumptions
 from ftcompile.resources.search.menu import thoroughness_for
 from ftcompile.support.arguments import argument
@@ -33,7 +34,7 @@ class LoadedSource:
         self._zero = zero
         self._exact: Candidate | None = None
         self._approximated: dict[float, Candidate] = {}
-        self.layout: Layout | None = None
+        self.layout: Layout | ProgramLayout | None = None
         """The source, if it is a saved layout."""
         self.program: ProgramSource | None = None
         try:
@@ -47,18 +48,18 @@ class LoadedSource:
                     f"searched for; give {argument('rotation_error')}, or save it to a file"
                 ) from None
             return
-        if isinstance(loaded, Layout):
+        if isinstance(loaded, Layout | ProgramLayout):
             self.layout = loaded
         elif isinstance(loaded, Program):
             self.program = ProgramSource(loaded, as_written=as_written)
-        elif not isinstance(loaded, Circuit):
-            raise not_one_layout(loaded)
         else:
             self._exact = Candidate.of(loaded, as_written=as_written)
 
     @property
     def shots(self) -> float | None:
         """If it is an algorithm, the runs that it needs when none fails."""
+        if isinstance(self.layout, ProgramLayout):
+            return self.layout.shots
         return None if self.program is None else self.program.shots
 
     def candidates(self, assumptions: Assumptions) -> list[Candidate]:

@@ -7,6 +7,8 @@ work side by side and ahead of need.
 """
 
 import math
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from ftcompile.resources.memories.bank import Bank
@@ -23,7 +25,8 @@ class Stay(NamedTuple):
     error: float
 
 
-class Store(NamedTuple):
+@dataclass(frozen=True)
+class Store:
     """So many equal `banks`. `own_access_rounds` is the user's time for a load or a store."""
 
     bank: Bank
@@ -34,7 +37,7 @@ class Store(NamedTuple):
     def physical_qubits(self) -> int:
         return self.banks * self.bank.physical_qubits
 
-    @property
+    @cached_property
     def least_error_per_round(self) -> float:
         """While nothing enters or leaves."""
         return self.banks * self.bank.error_per_round()

@@ -141,3 +141,40 @@ class RoutedRun(Run):
         self, reaction_steps: Fraction | int = 0, stall_steps: float = 0
     ) -> dict[str, float]:
         return self.measured.causes(reaction_steps, stall_steps)
+
+
+class Pause(Run):
+    """Steps in which no layout runs: a branch's wait for a reaction, or a join that is forecast.
+
+    The qubits that idle through them are the `waiting` ones of its part.
+    """
+
+    inputs = 0
+    rotation_error = 0.0
+    exposure = Exposure()
+    merges = 0
+    patch_volume = 0
+    active_volume = 0
+
+    def __init__(self, steps: int, *, is_reaction: bool) -> None:
+        self.routed = is_reaction
+        self.steps = steps
+        self.states = {}
+
+    def rounds(self, distance: int) -> int:
+        return self.steps * distance
+
+    def supply_volume(self, fitting: Protocols, distance: int) -> int:
+        return 0
+
+    def stalls(self, fitting: Protocols, distance: int, assumptions: Assumptions) -> Stalls:
+        """A reaction lasts longer on a slower machine than it was scheduled for."""
+        if not self.routed:
+            return Stalls()
+        late = max(assumptions.hardware.reaction_steps(distance) - self.steps, 0)
+        return Stalls(mean_steps=late, p99_steps=late)
+
+    def causes(
+        self, reaction_steps: Fraction | int = 0, stall_steps: float = 0
+    ) -> dict[str, float]:
+        return {"reaction" if self.routed else "routing": self.steps + stall_steps}

@@ -45,7 +45,7 @@ class Stalls:
     waiting: float = 0.0
     samples: int = 0
 
-    def p99_steps_of(self, runs: int) -> float:
+    def p99_steps_of(self, runs: float) -> float:
         """The 99th percentile of several runs. Each starts cold, so the spread grows as √runs."""
         spread = self.p99_steps - self.mean_steps
         if runs > 1:  # Delays too rare to show in one run's percentile do show in a sum.

@@ -28,7 +28,7 @@ class Part(NamedTuple):
     name: str
     run: Run
     calls: float = 1
-    worst_calls: int = 1
+    worst_calls: float = 1
     waiting: float = 0
     accesses: float = 0
     is_join: bool = False
@@ -166,8 +166,12 @@ class Workload:
         return max([self.inputs, *mean_idle])
 
     def causes(self) -> dict[str, float]:
-        """The steps as scheduled, split by what makes them necessary."""
-        return sum_by_key([(part.calls, part.run.causes()) for part in self.parts])
+        """The steps as scheduled, split by what makes them necessary. Joins count as routing."""
+        each_part = []
+        for part in self.parts:
+            causes = {"routing": float(part.run.steps)} if part.is_join else part.run.causes()
+            each_part.append((part.calls, causes))
+        return sum_by_key(each_part)
 
 
 def sum_by_key(weighted: Iterable[tuple[float, Mapping[Key, float]]]) -> dict[Key, float]:

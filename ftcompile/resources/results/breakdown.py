@@ -9,14 +9,14 @@ from ftcompile.resources.supplies.protocol import tile_qubits
 
 
 def blocks(price: Price) -> tuple[BlockFigures, ...]:
-    """Each distinct block, in the order in which the program first calls them."""
-    of_blocks = [each for each in price.parts if not each.part.is_join]
+    """Each distinct block that may be called."""
+    of_blocks = [each for each in price.parts if each.calls and not each.part.is_join]
     return tuple(_figures(each.part.name, [each], price) for each in of_blocks)
 
 
 def joins(price: Price) -> BlockFigures | None:
     """All the joins together, with the steps of a mean one."""
-    of_joins = [each for each in price.parts if each.part.is_join]
+    of_joins = [each for each in price.parts if each.calls and each.part.is_join]
     if not of_joins:
         return None
     return _figures("joins", of_joins, price)
@@ -24,8 +24,7 @@ def joins(price: Price) -> BlockFigures | None:
 
 def _figures(name: str, parts: list[PartPrice], price: Price) -> BlockFigures:
     calls = sum(each.calls for each in parts)
-    # A block on the side of a branch that is never taken still has its steps and qubits.
-    weights = [each.calls / calls if calls else 1 / len(parts) for each in parts]
+    weights = [each.calls / calls for each in parts]
     runs = [each.part.run for each in parts]
     steps = sum(weight * run.steps for weight, run in zip(weights, runs, strict=True))
     volume = sum(weight * run.active_volume for weight, run in zip(weights, runs, strict=True))

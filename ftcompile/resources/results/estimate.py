@@ -7,6 +7,7 @@ from typing import Any
 import msgspec
 
 from ftcompile.layout.model import Layout
+from ftcompile.layout.program_layout import ProgramLayout
 from ftcompile.resources.results import block_report, report
 from ftcompile.resources.results.figures import Figures
 from ftcompile.support import tables
@@ -72,4 +73,4 @@ class Estimate(Figures, frozen=True, kw_only=True):
 class ProgramEstimate(Estimate, frozen=True, kw_only=True):
     """That of a program. It has no `layout` if it is known only by its counts."""
 
-    layout: None  # type: ignore[assignment]
+    layout: ProgramLayout | None  # type: ignore[assignment]

@@ -82,14 +82,12 @@ def _runtime(e: Figures) -> str:
     rounds = f"{e.rounds:,} rounds"
     if stalls:
         rounds += f", {stalls:,} of them stalls"
-    others = []
-    if e.samples:
-        others.append(f"{format_time(e.runtime_p99_s)} at the 99th percentile")
+    mean = format_time(e.runtime_s)
     if e.worst_rounds > e.rounds:
-        others.append(f"{format_time(e.worst_runtime_s)} if every branch takes its dearer side")
-    if not others:
-        return f"{format_time(e.runtime_s)}: {rounds}"
-    return f"{format_time(e.runtime_s)} mean, {', '.join(others)}: {rounds}"
+        return f"{mean} mean, {format_time(e.worst_runtime_s)} if every branch is taken: {rounds}"
+    if e.samples:
+        return f"{mean} mean, {format_time(e.runtime_p99_s)} at the 99th percentile: {rounds}"
+    return f"{mean}: {rounds}"
 
 
 def _error(e: Figures) -> str:

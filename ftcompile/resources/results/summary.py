@@ -94,7 +94,7 @@ def _layout_figures(measured: Workload) -> dict[str, Any]:
             "ccz_states": run.states.get("ccz", 0),
         }
         each_part.append((part.worst_calls, figures))
-    totals = sum_by_key(each_part)
+    totals = {name: math.ceil(total) for name, total in sum_by_key(each_part).items()}
     return {
         "width": measured.width,
         "height": measured.height,
@@ -109,9 +109,10 @@ def _causes(price: Price) -> dict[str, float]:
     reaction_steps = price.assumptions.hardware.exact_reaction_steps(price.distance)
     each_part = []
     for each in price.parts:
-        causes = each.part.run.causes(reaction_steps, each.stalls.mean_steps)
         if each.part.is_join:
-            causes = {"joins": sum(causes.values())}
+            causes = {"joins": each.part.run.steps + each.stalls.mean_steps}
+        else:
+            causes = each.part.run.causes(reaction_steps, each.stalls.mean_steps)
         if each.store_rounds:
             causes["storage"] = each.store_rounds / price.distance
         each_part.append((each.part.calls, causes))

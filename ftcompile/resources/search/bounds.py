@@ -15,6 +15,7 @@ from ftcompile.resources.search.design import SMALLEST, Design
 from ftcompile.resources.search.forecast import Forecast, factory_footprint
 from ftcompile.resources.search.goal import Goal, Size, lower_bound, tighter_bound
 from ftcompile.resources.search.menu import Menu
+from ftcompile.resources.supplies.protocol import tile_qubits
 
 _ERROR_SLACK = 0.9
 """The tiles' error is taken to be at least this share of its forecast. Most are within 10%."""
@@ -159,10 +160,17 @@ def bound_of(menu: Menu, design: Design) -> Size:
         slack *= _TIGHT_SLACK if menu.profile.smallest_probed else menu.thoroughness.guess_slack
     assumptions = menu.assumptions
     rounds = assumptions.repeat * forecast.steps * design.distance
-    expected = Size.of(forecast.tiles, rounds, design.distance, assumptions.hardware)
+    beside = forecast.beside * tile_qubits(design.distance)
+    expected = Size.of(forecast.tiles, rounds, design.distance, assumptions.hardware, beside)
     least_tiles = _least_tiles(menu, design, forecast)
-    least = Size.of(least_tiles, slack * rounds, design.distance, assumptions.hardware)
-    return least._replace(qubit_rounds=slack * expected.qubit_rounds)
+    least = Size.of(
+        least_tiles, slack * rounds, design.distance, assumptions.hardware, slack * beside
+    )
+    cost = slack * expected.qubit_rounds
+    if assumptions.shots is not None:  # The shots that errors spoil are run again.
+        spoiled = assumptions.repeat * (forecast.state_error + _ERROR_SLACK * forecast.tile_error)
+        cost /= 1 - min(spoiled, assumptions.budget)
+    return least._replace(qubit_rounds=cost)
 
 
 def _least_tiles(menu: Menu, design: Design, forecast: Forecast) -> float:

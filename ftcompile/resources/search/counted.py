@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import msgspec
 
-from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.program import StatedCounts
 from ftcompile.layout.exposure import Exposure
 from ftcompile.layout.supply import Magic, Supply
@@ -47,10 +46,10 @@ class Needs(NamedTuple):
     rotation_error: float = 0.0
 
     @classmethod
-    def stated(cls, circuit: Circuit, counts: StatedCounts) -> "Needs":
+    def stated(cls, qubits: int, counts: StatedCounts, rotation_error: float) -> "Needs":
         """With no depth stated, the gates run one after another."""
         depth = counts.toffolis + counts.t if counts.depth is None else counts.depth
-        return cls(circuit.qubits, counts.toffolis, counts.t, depth, circuit.rotation_error)
+        return cls(qubits, counts.toffolis, counts.t, depth, rotation_error)
 
     def profile(self, supply: Supply) -> Profile:
         return shipped_fit().profile(self, supply)

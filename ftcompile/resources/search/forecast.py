@@ -14,6 +14,8 @@ from ftcompile.layout.supply import Magic
 from ftcompile.resources.pricing.assumptions import Assumptions
 from ftcompile.resources.pricing.workload import Workload, sum_by_key
 from ftcompile.resources.search.design import Design, Provision, scheduled_reaction
+from ftcompile.resources.search.stores import likely_store
+from ftcompile.resources.supplies.protocol import tile_qubits
 
 ROOMIER_FAMILIES = {"paired": (1.35, 0.78), "sparse": (1.9, 0.7)}
 """The factors on tiles and on steps, against the floorplan that the compiler begins with."""
@@ -54,13 +56,15 @@ _LEAST_STEPS = 10
 class Forecast(NamedTuple):
     """The figures of one run, as forecast or as a probe really took them.
 
-    `state_error` is that of its magic states and rotations, which is known exactly.
+    `state_error` is that of its magic states and rotations, which is known exactly. `beside` is the
+    storage of a program's waiting qubits, counted in tiles, and is no part of `tiles`.
     """
 
     tiles: float
     steps: float
     tile_error: float
     state_error: float
+    beside: float = 0.0
 
     @property
     def error(self) -> float:
@@ -69,7 +73,7 @@ class Forecast(NamedTuple):
     @property
     def volume(self) -> float:
         """In tile-steps, unlike the `volume` that a `Goal` minimises."""
-        return self.tiles * self.steps
+        return (self.tiles + self.beside) * self.steps
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,7 @@ class Profile:
             no state had to be cultivated.
         smallest_probed: Whether those two were measured. Until then they are on the low side.
         own_floorplan: The user gave the chip, so no supply changes its tiles.
+        storage_tiles, stored: As in a `Workload`. The other tiles here are its workspace.
         tile_scale, step_scale, error_scale: What makes the forecast agree with a real layout.
     """
 
@@ -100,6 +105,8 @@ class Profile:
     slowest_steps: float
     smallest_probed: bool = False
     own_floorplan: bool = False
+    storage_tiles: int = 0
+    stored: int = 0
     tile_scale: float = 1.0
     step_scale: float = 1.0
     error_scale: float = 1.0
@@ -143,6 +150,8 @@ class Profile:
             least_tiles=max(measured.least_patches, 1),
             slowest_steps=_STEPS_PER_MERGE * measured.merges,
             own_floorplan=measured.fixed,
+            storage_tiles=measured.storage_tiles,
+            stored=measured.stored,
         )
 
     def fitted(self, design: Design, real: Forecast, assumptions: Assumptions) -> "Profile":
@@ -183,7 +192,17 @@ class Profile:
             graft_error = protocol.graft_error(design.distance, assumptions.unit_errors)
             state_error += self.states[magic] * (protocol.error + graft_error)
         tile_error = self._tile_error(design, steps, assumptions)
-        return Forecast(tiles + factory_tiles, steps, tile_error, state_error)
+        beside = self._beside(design.distance, steps, assumptions)
+        return Forecast(tiles + factory_tiles, steps, tile_error, state_error, beside)
+
+    def _beside(self, distance: int, steps: float, assumptions: Assumptions) -> float:
+        """The storage of waiting qubits, in tiles of this distance."""
+        if not self.stored:
+            return self.storage_tiles
+        store = likely_store(self.stored, assumptions.repeat * steps * distance, assumptions)
+        if store is None:
+            return self.storage_tiles + self.stored
+        return self.storage_tiles + store.physical_qubits / tile_qubits(distance)
 
     def _factory_tiles(self, design: Design) -> float:
         return 0 if self.own_floorplan else factory_footprint(design)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ftcompile.resources.memories.store import Store
 from ftcompile.resources.pricing.assumptions import Assumptions
 from ftcompile.resources.pricing.price import Price
 
@@ -17,6 +18,24 @@ def least_store_qubits(stored: int, rounds: float, assumptions: Assumptions) -> 
         return 0
     stores = assumptions.stores(stored, rounds)
     return stores[0].physical_qubits if stores else math.inf
+
+
+def likely_store(stored: int, rounds: float, assumptions: Assumptions) -> Store | None:
+    """The smallest whose error alone is what the whole error is likely to be."""
+    for store in assumptions.stores(stored, rounds):
+        if store.least_error_per_round * rounds <= assumptions.likely_budget:
+            return store
+    return None
+
+
+def waiting_rounds(
+    stored: int, accesses: float, rounds: float, distance: int, assumptions: Assumptions
+) -> float:
+    """A forecast of how long a chip waits for its store, if the accesses are evenly spread."""
+    store = likely_store(stored, rounds, assumptions) if stored else None
+    if store is None:
+        return 0
+    return store.stay(rounds, accesses, distance).wait_rounds
 
 
 def with_each_store(price: Price) -> Iterator[Price]:

@@ -1,0 +1,200 @@
+"""The price of a program: sums that can be checked by hand, storage, algorithms and reports."""
+
+import json
+from functools import cache
+
+import msgspec
+import pytest
+
+import ftcompile
+from ftcompile.api.search import planned
+from ftcompile.cli.app import run
+from ftcompile.layout.storage import save_program
+
+QUICK = {
+    "error_model": "gidney-2025",
+    "magic": "ccz",
+    "factories": 1,
+    "floorplan": "sparse",
+    "distance": 21,
+    "effort": 0,
+    "as_written": True,
+    "workers": 1,
+}
+ADDER = "gidney:n=3"
+
+
+def sums(passes, waiting=0, **finish):
+    """Two blocks that share their operands."""
+    steps = ftcompile.ProgramBuilder()
+    a, b = steps.register("a", 3), steps.register("b", 3)
+    if waiting:
+        steps.register("waiting", waiting)
+    with steps.repeat(passes):
+        with steps.repeat(1000):
+            steps.append(ADDER, a=a, b=b)
+        with steps.repeat(3000):
+            steps.append("cuccaro:n=3", a=b, b=a)
+    return steps.finish("sums", **finish)
+
+
+@cache
+def priced(passes, waiting=0, shots=None, **request):
+    return ftcompile.estimate(sums(passes, waiting, shots=shots), **QUICK | request)
+
+
+def test_the_price_is_the_sum_of_its_blocks_and_joins():
+    result = priced(10)
+    rows = [*result.blocks, result.joins]
+    assert result.routed_share == 1
+    assert all(row.routed for row in rows)
+    assert result.ccz_states == 10 * (1000 * 2 + 3000 * 4)
+    assert result.steps == result.layout.worst_steps
+    assert result.physical_qubits == result.layout.tiles * 2 * (result.distance + 1) ** 2
+    assert result.scheduled_rounds >= result.steps * result.distance
+    assert sum(row.runtime_s for row in rows) == pytest.approx(result.runtime_s)
+    assert sum(row.error for row in rows) == pytest.approx(result.error)
+    assert result.magic_error == pytest.approx(result.ccz_states * result.supply.state_error)
+
+
+@pytest.mark.slow
+def test_a_saved_program_keeps_its_price(tmp_path, capsys):
+    result = priced(10)
+    path = tmp_path / "sums.json"
+    save_program(result.layout, path)
+    picture = tmp_path / "blocks.svg"
+    line = ["estimate", str(path), "--error-model", "gidney-2025", "-d", "21"]
+    assert run([*line, "--plot-blocks", str(picture), "--json"]) == 0
+    again = json.loads(capsys.readouterr().out)
+    assert (again["qubit_rounds"], again["error"]) == (result.qubit_rounds, result.error)
+    assert again["blocks"] == json.loads(json.dumps(result.as_dict()["blocks"]))
+    assert "<svg" in picture.read_text()
+    with pytest.raises(ftcompile.InputError, match="no join from its end"):
+        ftcompile.estimate(path, repeat=2)
+
+
+def test_a_damaged_program_is_not_priced():
+    laid_out = priced(10).layout
+    shortened = msgspec.structs.replace(laid_out.blocks[0], steps=1)
+    damaged = msgspec.structs.replace(laid_out, blocks=(shortened, *laid_out.blocks[1:]))
+    with pytest.raises(ftcompile.InputError, match="not valid"):
+        ftcompile.estimate(damaged)
+
+
+@pytest.mark.slow
+def test_every_waiting_qubit_is_charged():
+    result = priced(10, waiting=50, storage="plain")
+    each_round = 3.5**-21 / 40
+    assert result.error_split["storage"] == pytest.approx(50 * result.rounds * each_round, rel=0.02)
+    assert result.tiles >= priced(10).tiles + 50
+
+
+@pytest.mark.slow
+def test_2000_waiting_qubits_cost_under_half_in_a_yoked_store():
+    plain = priced(100, waiting=2000, storage="plain", distance=25, budget=0.01)
+    yoked = priced(100, waiting=2000, distance=25, budget=0.01)
+    assert plain.store is None
+    assert plain.qubit_split["storage"] >= 2000 * 1352
+    assert yoked.store.qubits == 2000
+    assert yoked.qubit_split["storage"] < plain.qubit_split["storage"] / 2
+    assert yoked.within_budget
+    with pytest.raises(ftcompile.InputError, match="correlated matching"):
+        ftcompile.estimate(yoked.layout, error_model="calibrated")
+
+
+def test_yoked_storage_needs_a_model_with_figures_for_it():
+    with pytest.raises(ftcompile.InputError, match="correlated matching"):
+        ftcompile.estimate(sums(1, 500), storage="yoked")
+    with pytest.raises(ftcompile.InputError, match="plain or yoked"):
+        ftcompile.estimate(sums(1, 500), storage="cold")
+
+
+@pytest.mark.slow
+def test_access_is_charged_and_its_time_can_be_set():
+    steps = ftcompile.ProgramBuilder()
+    cold, total = steps.register("cold", 600), steps.register("total", 3)
+    with steps.repeat(1000), steps.repeat(200) as j:
+        steps.append(ADDER, a=cold[3 * j : 3 * j + 3], b=total)
+    result = ftcompile.estimate(steps.finish("scan"), storage="yoked", **QUICK)
+    assert result.store.accesses == pytest.approx(2 * 600 * 1000, rel=0.01)
+    assert "assumption" in dict(result.rows())["store"]
+    again = {"error_model": "gidney-2025", "distance": result.distance}
+    free = ftcompile.estimate(result.layout, access_rounds=0, **again)
+    slow = ftcompile.estimate(result.layout, access_rounds=10_000, **again)
+    assert free.store.wait_rounds == 0
+    assert slow.rounds - free.rounds == pytest.approx(slow.store.wait_rounds, abs=1)
+    assert slow.store.wait_rounds > free.rounds
+
+
+@pytest.mark.slow
+def test_a_branch_has_a_mean_and_a_worst_case():
+    coin = ftcompile.Builder()
+    qubit = coin.register("q", 1)[0]
+    coin.h(qubit)
+    coin.measure(qubit)
+    steps = ftcompile.ProgramBuilder()
+    q, a, b = steps.register("q", 1), steps.register("a", 3), steps.register("b", 3)
+    with steps.repeat(10**6):
+        (heads,) = steps.append(coin.finish("coin"), q=q)["outcomes"]
+        with steps.when(heads, chance=0.25), steps.repeat(1000):
+            steps.append(ADDER, a=a, b=b)
+    result = ftcompile.estimate(steps.finish("sometimes"), **QUICK)
+    assert result.ccz_states == 2 * 10**9
+    assert result.magic_error == pytest.approx(0.5e9 * result.supply.state_error)
+    assert result.worst_rounds == pytest.approx(4 * result.rounds, rel=0.02)
+    assert "if every branch is taken" in dict(result.rows())["runtime"]
+
+
+@pytest.mark.slow
+def test_an_algorithm_gets_the_budget_of_least_expected_cost():
+    result = priced(10**4, shots=3, distance=None)
+    assert result.shots == pytest.approx(3 / (1 - result.error))
+    assert result.expected_runtime_s == pytest.approx(result.shots * result.runtime_s)
+    assert result.error <= result.budget < 1.1 * result.error
+    for other in ({"budget": 1e-4}, {"distance": result.distance + 2}):
+        dearer = ftcompile.estimate(result.layout, error_model="gidney-2025", **other)
+        assert dearer.qubit_rounds * dearer.shots > result.qubit_rounds * result.shots
+    assert priced(10).shots is None
+
+
+@pytest.mark.slow
+def test_repeat_is_a_repeat_round_the_program():
+    repeated = priced(1, repeat=10)
+    assert (repeated.repeat, repeated.ccz_states) == (10, priced(10).ccz_states / 10)
+    assert repeated.qubit_rounds == pytest.approx(priced(10).qubit_rounds, rel=0.01)
+
+
+def test_a_block_of_counts_is_forecast_on_the_same_chip():
+    steps = ftcompile.ProgramBuilder()
+    a, b = steps.register("a", 3), steps.register("b", 3)
+    with steps.repeat(1000):
+        steps.append(ADDER, a=a, b=b)
+        steps.append("counts:qubits=6,toffolis=20", q=a + b)
+    result = ftcompile.estimate(steps.finish("mixed"), **QUICK)
+    (forecast,) = [block for block in result.blocks if not block.routed]
+    assert result.ccz_states == 1000 * 22
+    assert result.routed_share == pytest.approx(1 - forecast.runtime_s / result.runtime_s)
+    assert "forecast" in dict(result.rows())["layout"]
+
+
+@pytest.mark.slow
+def test_blocks_that_the_search_forecast_are_routed_in_the_end(monkeypatch):
+    monkeypatch.setattr(planned, "_FEW_GATES", 0)
+    monkeypatch.setattr(planned, "_MAIN_SHARE", 0)
+    result = ftcompile.estimate(sums(10), **QUICK)
+    assert result.routed_share == 1
+    assert (
+        ftcompile.estimate(result.layout, error_model="gidney-2025", distance=21).error
+        == result.error
+    )
+
+
+@pytest.mark.slow
+def test_the_table_and_the_notebook_keep_a_name_as_text():
+    result = priced(10)
+    odd = msgspec.structs.replace(result.blocks[0], name="<b>$x^$")
+    shown = msgspec.structs.replace(result, blocks=(odd, *result.blocks[1:]))
+    assert "<b>$x^$" in repr(shown)
+    html = shown._repr_html_()
+    assert "&lt;b&gt;$x^$" in html
+    assert "data:image/png" in html
