@@ -1,11 +1,13 @@
 """From a source to a circuit, or to a saved layout."""
 
 import re
+from collections.abc import Mapping
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
+from ftcompile.api.bloqs import is_large_bloq, read_bloq
 from ftcompile.api.options.compile import ReadKeywords
 from ftcompile.api.program_rotations import synthesise_program
 from ftcompile.api.rotations import check_rotation_keywords, note_if_no_additions, synthesise
@@ -36,8 +38,13 @@ def load(
     rotation_error: float | None = None,
     rotations: str | None = None,
     zero: Qubits | None = None,
+    substitutes: Mapping[Any, Any] | None = None,
+    as_program: bool = False,
 ) -> Loaded:
     """Build an adder, or read a circuit or a saved layout.
+
+    A Qualtran bloq becomes a `Program` if it is too large for a circuit, or if some part of it is
+    known only by its counts.
 
     Args:
         source: A spec, a path, a circuit's text, or a Qiskit, Cirq or Qualtran object.
@@ -47,12 +54,21 @@ def load(
             `phase-gradient`, with any options, as in `hamming-weight:batch=32`.
         zero: The qubits that start in 0: registers (`"anc"`), qubits (`"q[3]"`, `3`), ranges with
             both ends included (`"q[16-30]"`), or a list of those.
+        substitutes: For a bloq: a dict from bloqs in it, or their classes, to the sources that
+            stand for them, or to functions that take the bloq and return a source.
+        as_program: Make a bloq a program, whatever its size.
 
     >>> load("qreg q[3]; cx q[0], q[2];", zero="q[2]").registers[-1]
     Register(name='q_2', start=2, size=1, role='output')
     """
     check_rotation_keywords(rotation_error, rotations)
-    if rotation_error is None:
+    if substitutes is not None or as_program:
+        loaded: Loaded = read_bloq(
+            source, substitutes, circuit_or_program, rotation_error, as_program=as_program
+        )
+        if isinstance(loaded, Circuit) and rotation_error is not None:
+            rotation_error -= min(loaded.rotation_error, rotation_error / 2)
+    elif rotation_error is None:
         loaded = _load(source, None)
     else:
         loaded, rotation_error = load_within(source, rotation_error)
@@ -81,6 +97,17 @@ def load_with_rotations(source: Source, *, zero: Qubits | None = None) -> Loaded
     from ftcompile.importers.shared.assembly import KEEP_ROTATIONS
 
     return _with_zeros(_load(source, KEEP_ROTATIONS), zero)
+
+
+def circuit_or_program(source: Source) -> Circuit | Program:
+    """A source as a part of a program, with its rotations as gates. A large bloq is a program."""
+    loaded = load_with_rotations(cut_if_large(source))
+    return loaded if isinstance(loaded, Circuit | Program) else circuit_with_rotations(loaded)
+
+
+def cut_if_large(source: Source) -> Source:
+    """A large bloq as a program, for those who take either. Any other source stays as it is."""
+    return load(source, as_program=True) if is_large_bloq(source) else source
 
 
 def _with_zeros(loaded: Loaded, zero: Qubits | None) -> Loaded:

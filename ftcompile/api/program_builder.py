@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ftcompile.api.load import Source, circuit_with_rotations, load_with_rotations
+from ftcompile.api.load import Source, circuit_or_program, load_with_rotations
 from ftcompile.circuits import program_builder
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.passes import Qubits
@@ -46,12 +46,7 @@ class ProgramBuilder(program_builder.ProgramBuilder):
             load_with_rotations(source.circuit)  # Refuses one that is not well formed.
             return super().append(source, *labels, **registers)
         if not isinstance(source, str):
-            return super().append(_callee(source), *labels, **registers)
+            return super().append(circuit_or_program(source), *labels, **registers)
         if source not in self._loaded:
-            self._loaded[source] = _callee(source)
+            self._loaded[source] = circuit_or_program(source)
         return super().append(self._loaded[source], *labels, **registers)
-
-
-def _callee(source: Source) -> Circuit | Program:
-    loaded = load_with_rotations(source)
-    return loaded if isinstance(loaded, Circuit | Program) else circuit_with_rotations(loaded)

@@ -102,12 +102,28 @@ class GidneyRoutines:
         target: Sequence[int],
         control: int | None,
     ) -> None:
-        size = 1 << len(address)
-        entries = [*table, *[0] * (size - len(table))]
-        if control is None:
-            lookup.write(circuit, address, entries, target)
-        else:
-            lookup.write(circuit, [*address, control], [0] * size + entries, target)
+        lookup.write(circuit, *_whole_table(address, table, control), target)
+
+    def erase_entry(
+        self,
+        circuit: Builder,
+        address: Sequence[int],
+        table: Sequence[int],
+        target: Sequence[int],
+        control: int | None,
+    ) -> None:
+        lookup.erase(circuit, *_whole_table(address, table, control), target)
+
+
+def _whole_table(
+    address: Sequence[int], table: Sequence[int], control: int | None
+) -> tuple[Sequence[int], Sequence[int]]:
+    """The address with any control as its top bit, and an entry for each of its values."""
+    size = 1 << len(address)
+    entries = [*table, *[0] * (size - len(table))]
+    if control is None:
+        return address, entries
+    return [*address, control], [0] * size + entries
 
 
 def _addends(monomials: Iterable[Monomial], width: int) -> list[_Addend]:

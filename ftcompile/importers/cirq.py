@@ -92,6 +92,8 @@ def _size(operations: Iterable[Any], known: dict[Any, int], depth: int) -> int:
 
 def _with_toffolis(template: Template) -> Template:
     """A Logical-And can have no condition, but the Toffoli that it stands for can."""
+    if any(gate.condition is not None for gate in template.gates):
+        raise InputError(f"{template.label} measures, so it cannot have a classical control")
     gates = [
         Gate("ccx", gate.qubits) if gate.name in ("and", "unand") else gate
         for gate in template.gates
@@ -209,7 +211,7 @@ class _Reader:
         from ftcompile.importers.qualtran.reader import flattened
 
         if bloq not in self._templates:
-            whole = flattened(bloq, self._assembler.tolerance, self._routines)
+            whole = flattened(bloq, self._assembler, self._routines)
             self._templates[bloq] = self._assembler.admit(whole, quoted(str(bloq)))
         template = self._templates[bloq]
         own = [self._qubits[qubit] for qubit in operation.qubits]

@@ -10,6 +10,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.program import Program
 from ftcompile.errors import InputError
 from ftcompile.importers.shared.objects import is_instance
 from ftcompile.importers.shared.origin import Origin, read_source, tidied
@@ -89,12 +90,16 @@ def from_text(text: str, rotation_error: float | None) -> Circuit:
     return _parse(tidied(text), Origin("circuit", "<text>"), rotation_error)
 
 
-def from_object(source: object, rotation_error: float | None, routines: "Routines") -> Circuit:
+def from_object(
+    source: object, rotation_error: float | None, routines: "Routines"
+) -> Circuit | Program:
     for kind in OBJECT_KINDS:
         if is_instance(source, kind.package, kind.class_name):
             convert = _function(kind.function)
-            circuit: Circuit = convert(source, rotation_error=rotation_error, routines=routines)
-            return circuit
+            read: Circuit | Program = convert(
+                source, rotation_error=rotation_error, routines=routines
+            )
+            return read
     raise InputError(f"a {type(source).__name__} is not a spec, path, circuit or layout")
 
 

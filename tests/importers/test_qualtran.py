@@ -10,6 +10,7 @@ import pytest
 from msgspec.structs import replace
 
 import ftcompile
+from ftcompile.api.load import circuit_with_rotations
 from ftcompile.errors import InputError
 from tests.importers.basis_states import matrix, run
 
@@ -313,23 +314,21 @@ def test_a_bloq_under_a_condition():
     assert run(circuit, 0b10101)[:6] == [1, 0, 1, 1, 0, 0]
 
 
-def test_an_and_that_is_rotated_is_measured_away():
-    circuit = ftcompile.load(basic_gates.CZPowGate(0.26), rotation_error=0.1)
-    assert [gate.name for gate in circuit.gates] == ["and", "t", "h", "measure", "cz", "reset"]
+def test_an_and_may_be_rotated():
+    circuit = circuit_with_rotations(basic_gates.CZPowGate(0.3))
+    assert [gate.name for gate in circuit.gates] == ["and", "rz", "unand"]
 
 
 @pytest.mark.parametrize(
     ("bloq", "message"),
     [
         (arithmetic.Add(QUInt(sympy.Symbol("n"))), "its size is symbolic"),
-        (arithmetic.Add(QUInt(10**7)), "limit of 20,000 qubits"),
-        (basic_gates.Power(basic_gates.TGate(), 10**9), "limit of 10,000,000 gates"),
-        (arithmetic.MultiplyTwoReals(4), "Qualtran cannot decompose"),
+        (arithmetic.Add(QUInt(10**7)), "limit of 1,000,000 qubits"),
         (basic_gates.MeasureX(), "classical wires"),
         (basic_gates.ZeroEffect(), "postselection"),
         (basic_gates.Rz(0.3), "is not Clifford"),
     ],
-    ids=range(7),
+    ids=range(5),
 )
 def test_what_is_refused(bloq, message):
     with pytest.raises(InputError, match=f"^bloq .*{message}"):

@@ -1,11 +1,12 @@
 """What Qualtran's arithmetic bloqs compute, for those that it cannot decompose or control."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from ftcompile.circuits.builder import Builder
+from ftcompile.importers.qualtran.tables import entries_of
 from ftcompile.importers.shared.objects import is_instance
 from ftcompile.importers.shared.routines import (
     Monomial,
@@ -25,7 +26,7 @@ def writer_of(bloq: Any, routines: Routines) -> Writer | None:
         return None
     if kind.__name__ == "Add" and _extends_a_sign(bloq):
         return None
-    if kind.__name__ == "QROM" and not _is_plain_table(bloq):
+    if is_instance(bloq, "qualtran", "QROMBase") and not bloq.has_data():
         return None
 
     def write(circuit: Builder, qubits: list[int], control: int | None) -> None:
@@ -37,11 +38,6 @@ def writer_of(bloq: Any, routines: Routines) -> Writer | None:
 def _extends_a_sign(bloq: Any) -> bool:
     is_signed = not is_instance(bloq.a_dtype, "qualtran", "QUInt", "QMontgomeryUInt")
     return is_signed and bloq.a_dtype.num_qubits < bloq.b_dtype.num_qubits
-
-
-def _is_plain_table(bloq: Any) -> bool:
-    """Whether it has data, one address, and one number in each target."""
-    return bloq.has_data() and len(bloq.selection_registers) == 1 and not any(bloq.target_shapes)
 
 
 def _numbers(bloq: Any, qubits: list[int]) -> list[list[int]]:
@@ -107,23 +103,34 @@ class _Call:
             constant = int(self.bloq.add_val)
             self.routines.add_modulo(self.circuit, constant, x, int(self.bloq.mod), control)
 
-    def table(self) -> None:
+    def add_into_phase_gradient(self) -> None:
+        """Both are fractions. The bits of x that fall below the gradient's last are dropped."""
+        *controls, x, gradient = self.numbers
+        shift = len(gradient) - len(x) - self.bloq.right_shift
+        x = x[max(0, -shift) :]
+        if not x:
+            return
+        target = gradient[max(0, shift) :]
+        wires = [wire for (wire,) in controls]
+        selected = self._also_under(wires, [self.bloq.controlled_by] * len(wires))
+        with selected as control, self._negated(target, if_so=self.bloq.sign < 0):
+            self.routines.add(self.circuit, x, target, control)
+
+    def look_up(self) -> None:
+        self._on_table(self.routines.look_up)
+
+    def erase_entry(self) -> None:
+        self._on_table(self.routines.erase_entry)
+
+    def _on_table(self, routine: Callable[..., None]) -> None:
         """All the targets are one entry, so that they share the work on the address."""
         numbers = list(self.numbers)
         controls = numbers.pop(0) if self.bloq.num_controls else []
-        address, *targets = numbers
-        columns = [
-            data
-            for data, size in zip(self.bloq.data, self.bloq.target_bitsizes, strict=True)
-            if size
-        ]
-        entries = [0] * len(self.bloq.data[0])
-        for column, target in zip(reversed(columns), reversed(targets), strict=True):
-            for index, value in enumerate(column):
-                entries[index] = entries[index] << len(target) | int(value) % (1 << len(target))
-        wires = [wire for target in targets for wire in target]
+        selections = len(self.bloq.selection_registers)
+        address = [wire for number in reversed(numbers[:selections]) for wire in number]
+        entry = [wire for number in numbers[selections:] for wire in number]
         with self._also_under(controls, [1] * len(controls)) as control:
-            self.routines.look_up(self.circuit, address, entries, wires, control)
+            routine(self.circuit, address, entries_of(self.bloq), entry, control)
 
     def _also_under(
         self, wires: list[int], values: Sequence[int]
@@ -142,13 +149,17 @@ class _Call:
         flip(self.circuit, self.numbers[-1][0], self.control)
 
     def _add_to_last(self, monomials: list[Monomial], *, subtract: bool) -> None:
-        """t − x is ¬(¬t + x)."""
         target = self.numbers[-1]
-        if subtract:
-            self.circuit.x(*target)
-        self.routines.add_polynomial(self.circuit, monomials, target, self.control)
-        if subtract:
-            self.circuit.x(*target)
+        with self._negated(target, if_so=subtract):
+            self.routines.add_polynomial(self.circuit, monomials, target, self.control)
+
+    @contextmanager
+    def _negated(self, target: list[int], *, if_so: bool) -> Iterator[None]:
+        """Turn an addition into a subtraction: t − x is ¬(¬t + x)."""
+        flipped = target if if_so else []
+        self.circuit.x(*flipped)
+        yield
+        self.circuit.x(*flipped)
 
 
 _WRITERS: dict[str, Callable[[_Call], None]] = {
@@ -163,5 +174,7 @@ _WRITERS: dict[str, Callable[[_Call], None]] = {
     "SumOfSquares": _Call.squares,
     "ToContiguousIndex": _Call.contiguous_index,
     "ModAddK": _Call.modular_add_constant,
-    "QROM": _Call.table,
+    "AddIntoPhaseGrad": _Call.add_into_phase_gradient,
+    "QROM": _Call.look_up,
+    "QROAMCleanAdjoint": _Call.erase_entry,
 }

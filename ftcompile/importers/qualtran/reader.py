@@ -1,87 +1,114 @@
-"""Reads a Qualtran bloq, and gives its registers their qubits."""
+"""Reads a Qualtran bloq: as one circuit where that can be had, and otherwise as a program."""
 
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from msgspec.structs import replace
 
-from ftcompile.circuits.circuit import Circuit, Role
-from ftcompile.circuits.limits import check_gates, check_limit
+from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.limits import MAX_GATES, MAX_QUBITS, check_limit
 from ftcompile.circuits.names import unused_name
+from ftcompile.circuits.program import Program
 from ftcompile.errors import InputError
-from ftcompile.importers.qualtran.plans import Planner
-from ftcompile.importers.qualtran.wiring import Wiring, swaps_home
+from ftcompile.importers.qualtran.bloqs import qualtran
+from ftcompile.importers.qualtran.planner import Planner, Sources, TooManyGates
+from ftcompile.importers.qualtran.plans import NoGates, Plan
+from ftcompile.importers.qualtran.program import program_of
+from ftcompile.importers.qualtran.registers import declare, ends
+from ftcompile.importers.qualtran.substitutes import Substitutes
+from ftcompile.importers.qualtran.wiring import Wiring, swaps_home, with_bits
 from ftcompile.importers.shared.assembler import Assembler
 from ftcompile.importers.shared.assembly import assemble
-from ftcompile.importers.shared.objects import Library
 from ftcompile.importers.shared.routines import Routines
-from ftcompile.importers.shared.wording import quoted
+from ftcompile.importers.shared.wording import located, quoted
+from ftcompile.synthesis.decomposition.angles import TOLERANCE
 from ftcompile.synthesis.decomposition.templates import Template
 
-qualtran = Library("qualtran")
-_counting = Library("qualtran.resource_counting")
-
+LARGE_GATES = 100_000
+"""One layout of so many gates takes ten seconds or more, and an estimate makes many."""
 _MAX_REGISTER_QUBITS = 20_000
 """Qualtran could not decompose an adder that is wider, and would be slow to find that out."""
 
 
 def from_qualtran(
-    source: Any, *, rotation_error: float | None = None, routines: Routines | None = None
-) -> Circuit:
+    source: Any,
+    *,
+    rotation_error: float | None = None,
+    routines: Routines | None = None,
+    substitutes: Substitutes | None = None,
+    as_program: bool = False,
+) -> Circuit | Program:
     """Convert a bloq. Its registers keep their names, and become least significant first.
 
     Each `And` stays a Logical-And. Registers that the bloq creates start in 0, and the qubits that
     it allocates and frees are the register `anc`. Any `routines` do the arithmetic that Qualtran
-    cannot decompose.
+    cannot decompose. A program keeps its rotations, whatever the `rotation_error`.
     """
     name = str(source).partition("\n")[0][:80]
+    sources = Sources(routines, substitutes or Substitutes())
+    with _named(name):
+        _check_registers(source, MAX_QUBITS)
+        plan = None if as_program else _plan_of_circuit(source, sources)
+        program = program_of(source, sources, name) if plan is None else None
+        sources.substitutes.check_all_used()
+    if program is not None:
+        return program
 
     def read(assembler: Assembler) -> None:
+        def add(label: str, size: int, zero: bool) -> Sequence[int]:
+            return assembler.declare(label, size, quantum=True, role="output" if zero else "input")
+
         assembler.where = lambda: f"bloq {quoted(name)}"
-        template = flattened(source, assembler.tolerance, routines)
-        assembler.admit(template, "a rotation in it")
-        qubits: list[int] = []
-        taken: set[str] = set()
-        for register in _registers(source):
-            own_name = unused_name(register.name, taken)
-            taken.add(own_name)
-            role: Role = "output" if _is_created(register) else "input"
-            indices = assembler.declare(own_name, register.total_bits(), quantum=True, role=role)
-            for start in range(0, len(indices), max(1, register.bitsize)):
-                qubits += reversed(indices[start : start + register.bitsize])
+        own_plan = plan
+        if own_plan is None or assembler.tolerance != TOLERANCE:
+            own_plan = Planner(sources, assembler.tolerance, MAX_GATES).plan(source)
+        template = assembler.admit(_template(source, own_plan, assembler), "a rotation in it")
+        qubits = declare(source, add)
         ancillas = template.qubits - len(qubits)
         if ancillas:
-            own_name = unused_name("anc", taken)
-            qubits += assembler.declare(own_name, ancillas, quantum=True, role="ancilla")
+            label = unused_name("anc", [register.name for register in assembler.registers])
+            qubits += assembler.declare(label, ancillas, quantum=True, role="ancilla")
         assembler.apply(template, tuple(qubits))
 
     return assemble(read, name, rotation_error)
 
 
-def _is_created(register: Any) -> bool:
-    return register.side is qualtran.Side.RIGHT
+def is_large(bloq: Any) -> bool:
+    """Whether Qualtran counts so many gates in it that it is better priced as a program."""
+    counts = Sources().qualtran.counts(bloq)
+    return counts is not None and sum(counts) > LARGE_GATES
 
 
-def _registers(bloq: Any) -> list[Any]:
-    """A register that comes out under the name and size of one that went in is that one."""
-    consumed = {
-        register.name: register.total_bits()
-        for register in bloq.signature
-        if register.side is qualtran.Side.LEFT
-    }
-    return [
-        register
-        for register in bloq.signature
-        if not _is_created(register) or consumed.get(register.name) != register.total_bits()
-    ]
-
-
-def flattened(bloq: Any, tolerance: float, routines: Routines | None) -> Template:
+def flattened(bloq: Any, assembler: Assembler, routines: Routines | None) -> Template:
     """The bloq's gates, on its registers in Qualtran's order and then on its ancillas."""
-    _check_size(bloq)
-    plan = Planner(tolerance, routines).plan(bloq)
-    inputs, homes, count = _ends(bloq)
-    wiring = Wiring(count, tolerance)
+    _check_registers(bloq, _MAX_REGISTER_QUBITS)
+    sources = Sources(routines)
+    planner = Planner(sources, assembler.tolerance, MAX_GATES)
+    planner.check_size(sum(sources.qualtran.counts(bloq) or ()))
+    return _template(bloq, planner.plan(bloq), assembler)
+
+
+def _plan_of_circuit(bloq: Any, sources: Sources) -> Plan | None:
+    """None if the bloq is to be a program.
+
+    Up to the limit on gates, what Qualtran decomposes in full is a circuit, as callers rely on.
+    """
+    if bloq.signature.n_qubits() > _MAX_REGISTER_QUBITS:
+        return None
+    planner = Planner(sources, TOLERANCE, MAX_GATES)
+    with suppress(NoGates, TooManyGates):
+        # Qualtran can mostly count a bloq's gates far sooner than it can list them.
+        planner.check_size(sum(sources.qualtran.counts(bloq) or ()))
+        plan = planner.plan(bloq)
+        if plan.has_gates and (plan.size <= LARGE_GATES or not planner.made):
+            return plan
+    return None
+
+
+def _template(bloq: Any, plan: Plan, assembler: Assembler) -> Template:
+    inputs, homes, count = ends(bloq)
+    wiring = Wiring(count, is_whole=True)
     outputs = wiring.follow(plan, inputs)
     # What the bloq creates is made in its own register from the start, so that it need not move.
     unused = set(range(count)).difference(inputs)
@@ -96,33 +123,28 @@ def flattened(bloq: Any, tolerance: float, routines: Routines | None) -> Templat
         replace(gate, qubits=tuple([renamed.get(qubit, qubit) for qubit in gate.qubits]))
         for gate in wiring.gates
     ]
+    if wiring.bits:
+        bits = assembler.new_bits(wiring.bits)
+        gates = [with_bits(gate, bits) for gate in gates]
     gates += swaps_home([renamed.get(qubit, qubit) for qubit in outputs], homes)
     return Template(gates, max(1, count + len(ancillas)))
 
 
-def _ends(bloq: Any) -> tuple[list[int], list[int], int]:
-    """The qubits of the registers that go in, of those that come out, and how many there are."""
-    going_in: dict[str, range] = {}
-    created: dict[str, range] = {}
-    count = 0
-    for register in _registers(bloq):
-        places = created if _is_created(register) else going_in
-        places[register.name] = range(count, count + register.total_bits())
-        count += register.total_bits()
-    coming_out = going_in | created
-    inputs = [qubit for register in bloq.signature.lefts() for qubit in going_in[register.name]]
-    homes = [qubit for register in bloq.signature.rights() for qubit in coming_out[register.name]]
-    return inputs, homes, count
-
-
-def _check_size(bloq: Any) -> None:
-    """Qualtran can mostly count a bloq's gates far sooner than it can list them."""
+def _check_registers(bloq: Any, limit: int) -> None:
     qubits = bloq.signature.n_qubits()
     if qualtran.symbolics.is_symbolic(qubits):
         raise InputError("its size is symbolic; give it numbers")
-    check_limit(qubits, _MAX_REGISTER_QUBITS, "qubits in a bloq's registers")
-    count = 0
-    with suppress(Exception):  # Whatever stops the count is met again, and named, in decomposing.
-        cost = _counting.get_cost_value(bloq, _counting.QECGatesCost())
-        count = int(sum(cost.asdict().values()))
-    check_gates(count)
+    check_limit(qubits, limit, "qubits in a bloq's registers")
+
+
+@contextmanager
+def _named(name: str) -> Iterator[None]:
+    """Let errors say which bloq was being read."""
+    place = f"bloq {quoted(name)}"
+    try:
+        yield
+    except NoGates as error:
+        remedy = "Qualtran has no count for it either, so give load a substitute"
+        raise located(InputError(f"{error}. {remedy}".replace(".. ", ". ")), place) from None
+    except InputError as error:
+        raise located(error, place) from None

@@ -297,7 +297,7 @@ def _renumbered(gates: list[Gate], qubits: int, bits: int) -> Iterator[Gate]:
         if gate.condition is not None:
             if gate.condition is not old:
                 old = gate.condition
-                new = Condition(_after(bits, old.bits), old.values)
+                new = replace(old, bits=_after(bits, old.bits))
             gate = replace(gate, condition=new)
         yield gate
 

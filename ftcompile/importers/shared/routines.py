@@ -65,6 +65,16 @@ class Routines(Protocol):
     ) -> None:
         """XOR table[address] into the target. Past the table's end, the entries are 0."""
 
+    def erase_entry(
+        self,
+        circuit: Builder,
+        address: Sequence[int],
+        table: Sequence[int],
+        target: Sequence[int],
+        control: int | None,
+    ) -> None:
+        """Undo `look_up` by measurement, for a target that was 0 before it."""
+
 
 Writer = Callable[[Builder, list[int], int | None], None]
 """Writes an arithmetic gate on its qubits, under one control or none."""

@@ -1,0 +1,53 @@
+"""Where a bloq's own registers lie among the qubits of its circuit or program."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from ftcompile.circuits.names import unused_name
+from ftcompile.importers.qualtran.bloqs import qualtran
+
+
+def declare(bloq: Any, add: Callable[[str, int, bool], Sequence[int]]) -> list[int]:
+    """Call `add(name, size, starts in 0)` for each register. Return all in Qualtran's order."""
+    qubits: list[int] = []
+    taken: set[str] = set()
+    for register in _registers(bloq):
+        name = unused_name(register.name, taken)
+        taken.add(name)
+        own = list(add(name, int(register.total_bits()), _is_created(register)))
+        for start in range(0, len(own), max(1, register.bitsize)):
+            qubits += reversed(own[start : start + register.bitsize])
+    return qubits
+
+
+def ends(bloq: Any) -> tuple[list[int], list[int], int]:
+    """The qubits of the registers that go in, of those that come out, and how many there are."""
+    going_in: dict[str, range] = {}
+    created: dict[str, range] = {}
+    count = 0
+    for register in _registers(bloq):
+        places = created if _is_created(register) else going_in
+        places[register.name] = range(count, count + register.total_bits())
+        count += register.total_bits()
+    coming_out = going_in | created
+    inputs = [qubit for register in bloq.signature.lefts() for qubit in going_in[register.name]]
+    homes = [qubit for register in bloq.signature.rights() for qubit in coming_out[register.name]]
+    return inputs, homes, count
+
+
+def _is_created(register: Any) -> bool:
+    return register.side is qualtran.Side.RIGHT
+
+
+def _registers(bloq: Any) -> list[Any]:
+    """A register that comes out under the name and size of one that went in is that one."""
+    consumed = {
+        register.name: register.total_bits()
+        for register in bloq.signature
+        if register.side is qualtran.Side.LEFT
+    }
+    return [
+        register
+        for register in bloq.signature
+        if not _is_created(register) or consumed.get(register.name) != register.total_bits()
+    ]

@@ -1,0 +1,144 @@
+"""The user's own circuits, bloqs or counts, in place of some of Qualtran's bloqs."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from msgspec.structs import replace
+
+from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.inversion import inverse
+from ftcompile.circuits.program import Program
+from ftcompile.circuits.program_counts import block_calls, count_program
+from ftcompile.circuits.unrolling import unroll
+from ftcompile.errors import InputError
+from ftcompile.importers.qualtran.bloqs import is_a, name_of, qualtran, qubits_on
+from ftcompile.importers.qualtran.leaves import counted_leaf, on_registers
+from ftcompile.importers.qualtran.plans import GateCounts, Leaf, Plan
+
+
+class Substitute(NamedTuple):
+    """A bloq, a circuit or a program, which is to run backwards if it `is_inverted`."""
+
+    source: Any
+    is_inverted: bool
+
+
+@dataclass
+class Substitutes:
+    """`given` maps a bloq or a class to a source, or to a function from the bloq to a source.
+
+    `load` reads any source that is not a bloq.
+    """
+
+    given: Mapping[Any, Any] = field(default_factory=dict)
+    load: Callable[[Any], Circuit | Program] | None = None
+    used: set[Any] = field(default_factory=set)
+    """The keys that have matched a bloq."""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.given, Mapping):
+            raise InputError("substitutes must be a dict, from bloqs or their classes to sources")
+        for key in self.given:
+            if not issubclass(key if isinstance(key, type) else type(key), qualtran.Bloq):
+                raise InputError(f"substitutes: {key!r} is neither a bloq nor a class of bloqs")
+
+    def find(self, bloq: Any) -> Substitute | None:
+        """What stands for a bloq, or for its adjoint."""
+        if not self.given:
+            return None
+        adjoint = None
+        with suppress(Exception):  # Some bloqs have none.
+            adjoint = bloq.adjoint()
+        keys = [(bloq, bloq), (adjoint, adjoint), (type(bloq), bloq), (type(adjoint), adjoint)]
+        for key, meant in keys:
+            if key in self.given:
+                return self._substitute(key, meant, is_inverted=meant is not bloq)
+        return None
+
+    def check_all_used(self) -> None:
+        """A key that matches nothing is likelier a slip than a wish."""
+        for key in self.given:
+            if key not in self.used:
+                name = key.__name__ if isinstance(key, type) else name_of(key)
+                raise InputError(f"substitutes: no decomposition in it calls {name}")
+
+    def _substitute(self, key: Any, bloq: Any, *, is_inverted: bool) -> Substitute | None:
+        self.used.add(key)
+        source = self.given[key]
+        if callable(source) and not is_a(source, "Bloq"):
+            source = source(bloq)
+        if source is None or (is_a(source, "Bloq") and source == bloq):
+            return None
+        if not is_a(source, "Bloq") and self.load is not None:
+            source = self.load(source)
+        return Substitute(source, is_inverted)
+
+
+def substitute_plan(bloq: Any, substitute: Substitute, plan_of: Callable[[Any], Plan]) -> Plan:
+    """The plan of a bloq from its substitute, which must have the same registers."""
+    source = substitute.source
+    if isinstance(source, Program):
+        if any(block.counts is not None for block in block_calls(source)):
+            return _from_counts(bloq, source)
+        source = unroll(source)
+    if isinstance(source, Circuit):
+        return _from_circuit(bloq, source, is_inverted=substitute.is_inverted)
+    if substitute.is_inverted:
+        source = source.adjoint()
+    if _registers(source) != _registers(bloq):
+        raise _mismatch(bloq, name_of(source), "in the same order")
+    return plan_of(source)
+
+
+def _from_counts(bloq: Any, program: Program) -> Plan:
+    total = count_program(program)
+    loose_t = max(0, total.t_count - 4 * total.toffoli_count)
+    counts = GateCounts(total.toffoli_count, loose_t, total.rotation_count)
+    return counted_leaf(bloq, counts, max(0, total.qubits - bloq.signature.n_qubits()))
+
+
+def _from_circuit(bloq: Any, circuit: Circuit, *, is_inverted: bool) -> Plan:
+    """Registers match by name, and Qualtran's have the most significant qubit first."""
+    registers = {r.name: r for r in circuit.registers if r.role != "ancilla" and r.size}
+    sizes = {name: register.size for name, register in registers.items()}
+    if sizes != {register.name: register.total_bits() for register in bloq.signature}:
+        raise _mismatch(bloq, circuit.name, "and otherwise only ancillas")
+    creates = qubits_on(bloq, "RIGHT")
+    frees = qubits_on(bloq, "LEFT")
+    if creates and frees:
+        raise InputError(f"{name_of(bloq)} both creates and frees registers, so substitute a bloq")
+    if circuit.rotation_error:
+        raise InputError(f"{circuit.name} is approximate; substitute it with its rotations in it")
+
+    created_side = qualtran.Side.LEFT if is_inverted else qualtran.Side.RIGHT
+    order: list[int] = []
+    for theirs in sorted(bloq.signature, key=lambda each: each.side is not qualtran.Side.THRU):
+        ours = registers[theirs.name]
+        if ours.role != "input" and theirs.side is not created_side:
+            raise InputError(
+                f"{circuit.name} starts {ours.name} in 0, but {name_of(bloq)} takes it as an input"
+            )
+        for start in range(0, ours.size, theirs.bitsize):
+            order += reversed(ours.indices[start : start + theirs.bitsize])
+    places = {qubit: place for place, qubit in enumerate(order)}
+    ancillas = [qubit for qubit in range(circuit.qubits) if qubit not in places]
+    places |= {qubit: -1 - index for index, qubit in enumerate(ancillas)}
+
+    gates = [
+        replace(gate, qubits=tuple([places[qubit] for qubit in gate.qubits]))
+        for gate in (inverse(circuit) if is_inverted else circuit).gates
+    ]
+    return on_registers(Leaf(gates, creates, frees, name=name_of(bloq)), bloq)
+
+
+def _registers(bloq: Any) -> list[tuple[int, Any]]:
+    return [(register.total_bits(), register.side) for register in bloq.signature]
+
+
+def _mismatch(bloq: Any, name: str, detail: str) -> InputError:
+    wanted = ", ".join(f"{register.name}[{register.total_bits()}]" for register in bloq.signature)
+    return InputError(
+        f"to stand for {name_of(bloq)}, {name} needs the registers {wanted}, {detail}"
+    )
