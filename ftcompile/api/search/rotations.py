@@ -3,7 +3,7 @@
 from os import PathLike
 from pathlib import Path
 
-from ftcompile.api.load import Source, load
+from ftcompile.api.load import Source, cut_if_large, load
 from ftcompile.api.search.candidates import Candidate
 from ftcompile.api.search.programs import ProgramSource
 from ftcompile.circuits.circuit import Circuit
@@ -37,6 +37,8 @@ class LoadedSource:
         self.layout: Layout | ProgramLayout | None = None
         """The source, if it is a saved layout."""
         self.program: ProgramSource | None = None
+        if zero is None:
+            source = cut_if_large(source)
         try:
             loaded = load(source, rotation_error=rotation_error, zero=zero)
         except NeedsRotationError:

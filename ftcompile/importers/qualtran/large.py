@@ -110,7 +110,7 @@ class LargePlanner(Planner):
         return dearest
 
 
-def _without_numbers(value: Any) -> Hashable:
+def _without_numbers(value: Any) -> Any:
     """What is left of a bloq, or of one of its fields, without its constants and tables."""
     if isinstance(value, str | bool):
         return value
@@ -119,8 +119,7 @@ def _without_numbers(value: Any) -> Hashable:
     if not is_a(value, "Bloq"):
         return None
     if is_a(value, "CompositeBloq", "CirqGateAsBloq") or not attrs.has(type(value)):
-        whole: Hashable = value
-        return whole
+        return value
     fields = [_without_numbers(getattr(value, field.name)) for field in attrs.fields(type(value))]
     return type(value), value.signature, tuple(fields)
 
