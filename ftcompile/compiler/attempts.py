@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
-from pathlib import Path
 from typing import NamedTuple
 
 from ftcompile.circuits.circuit import Circuit
@@ -16,23 +15,24 @@ from ftcompile.compiler.lowering.surgery import Surgery
 from ftcompile.compiler.options import CompileOptions, PinnedOptions
 from ftcompile.compiler.placement.annealing import Placement, place
 from ftcompile.compiler.placement.chip import Chip
-from ftcompile.compiler.placement.families import FAMILIES
 from ftcompile.compiler.placement.interactions import Interactions
-from ftcompile.compiler.placement.stacking import stack
+from ftcompile.compiler.placement.stacking import along_tape, stack
+from ftcompile.compiler.refusals import check_limits, check_sites, given_floorplan
 from ftcompile.compiler.scheduling.ordering import Plan, TaskGraph
 from ftcompile.compiler.scheduling.scheduler import Platform, Schedule, schedule
 from ftcompile.compiler.scheduling.tactics import Tactics
-from ftcompile.compiler.sizing import FLANKED, Sized, Sizer, magic_at_once, zone_capacity
-from ftcompile.errors import InputError, RoutingError
+from ftcompile.compiler.scheduling.timetable import Traffic, traffic
+from ftcompile.compiler.sizing import NAMES, WINDOW, Sized, Sizer, magic_at_once, zone_capacity
+from ftcompile.errors import RoutingError
 from ftcompile.layout.floorplan import Floorplan
-from ftcompile.layout.floorplan_file import MAX_TILES, read_floorplan
-from ftcompile.support.arguments import argument
 from ftcompile.synthesis.recognition import Variant, variants
 
-_MAX_VOLUME = 20_000_000_000
-"""Scheduling keeps one bit per tile and step, so this takes about 3 GB."""
 _CAPACITY_PER_WEIGHT = 4
 """In dense storage a wire spreads over at most one work site in this many, so a Toffoli fits."""
+_WIDEST_IN_A_WINDOW = 12
+"""The most patches that one task may touch there."""
+_WORK_IN_A_WINDOW = 3
+"""So many times longer an attempt takes there, with all its moves."""
 _HARVEST_FROM_STEPS = 20
 """From this many steps of cultivation on, the first attempt harvests. Tuned on 16 circuits."""
 _HARVEST_FROM_STEPS_IF_MAGIC_BOUND = 9
@@ -55,14 +55,15 @@ class Attempt:
     """The choices that the search varies."""
 
     family: str
-    """Of the built-in floorplan: one of `FAMILIES`, or `FLANKED`."""
+    """Of the built-in floorplan: one of `FAMILIES`, or of `sizing.NAMES`."""
     seed: int
     variant: int = 0
     """Which of the equivalent circuits that `synthesis.recognition` offers."""
     max_weight: int = 3
     """See `Style`."""
     earliness: float | None = 0.5
-    """See `TaskGraph.plan`."""
+    narrow: bool = False
+    """This and the last are explained in `TaskGraph.plan`."""
     spare_scale: float = 1.0
     """Scales the first guess at the spare sites."""
     factory_scale: float = 1.0
@@ -122,6 +123,8 @@ class Memo:
         """By variant, style and reaction steps."""
         self.plans: dict[tuple[int, Style, float, float | None, bool], Plan] = {}
         """By the same, earliness, and whether the order is narrow."""
+        self.traffic: dict[tuple[int, Style, float, float | None, bool], Traffic] = {}
+        """By the same."""
         self.first_schedules: dict[tuple[CompileOptions, Attempt, Floorplan], Scheduled] = {}
         """The first schedule under some options, with which every effort begins."""
 
@@ -132,7 +135,7 @@ class AttemptRunner:
     def __init__(self, circuit: Circuit, options: CompileOptions, memo: Memo | None = None) -> None:
         self.circuit = circuit
         self.options = options
-        floorplan = _given_floorplan(options)
+        floorplan = given_floorplan(options)
         self.given = None if floorplan is None else Chip(floorplan)
         """The user's own floorplan, if there is one."""
         self._memo = memo or Memo(circuit)
@@ -165,8 +168,7 @@ class AttemptRunner:
             harvest_from = _HARVEST_FROM_STEPS_IF_MAGIC_BOUND
         attempt = replace(attempt, harvest=cultivation_steps >= harvest_from)
 
-        like_a_ripple = bool(surgery.magic) and magic < _SERIAL_BELOW * patches
-        if not like_a_ripple or len(surgery.tasks) > _MAX_TASKS_TO_COMPARE:
+        if not self.is_like_a_ripple(attempt) or len(surgery.tasks) > _MAX_TASKS_TO_COMPARE:
             return attempt
         pipelined = attempt.pipelined()
         light = self._lowered(attempt.variant, self._style(pipelined)).task_graph
@@ -175,6 +177,12 @@ class AttemptRunner:
         if self.options.reaction_steps % 1 and attempt.earliness == Attempt.earliness:
             return replace(pipelined, earliness=_EARLINESS_INSIDE_STEPS)
         return pipelined
+
+    def is_like_a_ripple(self, attempt: Attempt) -> bool:
+        """Whether it uses magic states, but few at once for all its patches."""
+        surgery, task_graph, _ = self._lowered(attempt.variant, self._style(attempt))
+        magic = magic_at_once(task_graph, self.options)
+        return bool(surgery.magic) and magic < _SERIAL_BELOW * self.peak_patches(attempt)
 
     def peak_patches(self, attempt: Attempt) -> int:
         """The sites that a built-in floorplan needs."""
@@ -197,6 +205,10 @@ class AttemptRunner:
     def surgery(self, attempt: Attempt) -> Surgery:
         """What the attempt lowers the circuit to, if no work zone limits its tasks."""
         return self._lowered(attempt.variant, self._style(attempt)).surgery
+
+    def fits(self, attempt: Attempt) -> bool:
+        """Whether one of the attempt's built-in floorplans meets the limit on tiles."""
+        return self._first_that_fits(attempt) is not None
 
     def lacks_factories(self, attempt: Attempt) -> bool:
         """Whether the attempt meets the limit on tiles, but only by giving up factories."""
@@ -227,12 +239,13 @@ class AttemptRunner:
         surgery, task_graph, interactions = self._lowered(attempt.variant, style)
         plan = self._plan(attempt, style)
         urgent = task_graph.urgent(attempt.urgent_slack * task_graph.steps)
+        travels = attempt.family == WINDOW and chip.tape is not None
         tactics = Tactics(
-            urgent, attempt.lead_steps, attempt.detour_tiles, attempt.harvest, capacity
+            urgent, attempt.lead_steps, attempt.detour_tiles, attempt.harvest, capacity, travels
         )
 
         annealing = None if capacity else (attempt.seed, attempt.sweeps)
-        choices = (chip.floorplan.rows, attempt.earliness, tactics, annealing)
+        choices = (chip.floorplan.rows, attempt.earliness, attempt.narrow, tactics, annealing)
         size = (len(surgery.tasks), surgery.t_states, surgery.logic.count, task_graph.steps)
         if volume_to_beat == math.inf:
             # There is no layout yet, so only the very same attempt may be passed over.
@@ -243,10 +256,11 @@ class AttemptRunner:
             return None  # Variants and weights that lower to one size are taken to be the same.
         self._tried.add((choices, size))
 
-        tiles = _tiles(chip.floorplan)
-        self._check_limits(tiles, task_graph.steps)
-        self._check_sites(chip, surgery, plan, stored=bool(capacity))
-        self.work += len(surgery.tasks) + surgery.t_states + len(surgery.states) + 1
+        tiles = chip.floorplan.width * chip.floorplan.height
+        check_limits(self.circuit, tiles, task_graph.steps)
+        check_sites(self.circuit, chip, surgery, plan, tactics)
+        work = len(surgery.tasks) + surgery.t_states + len(surgery.states) + 1
+        self.work += _WORK_IN_A_WINDOW * work if travels else work
 
         def go_on(tasks: int, steps: int) -> bool:
             report(tasks, len(surgery.tasks))
@@ -259,7 +273,9 @@ class AttemptRunner:
         if first:
             return first._replace(attempt=attempt) if first.volume < volume_to_beat else None
 
-        if capacity:
+        if travels:
+            placement = along_tape(interactions, chip, surgery.merged_patches(plan.order))
+        elif capacity:
             placement = stack(interactions, chip, capacity, surgery.merged_patches(plan.order))
         else:
             placement = place(interactions, chip, attempt.sweeps, attempt.seed)
@@ -278,13 +294,18 @@ class AttemptRunner:
 
     def _style(self, attempt: Attempt) -> Style:
         sources = self.options.supply.sources
-        return Style(
+        style = Style(
             attempt.max_weight,
             ccz_states="ccz" in sources,
             t_anywhere=sources["t"].anywhere,
             closed=self.options.closed,
             as_written=self.options.as_written,
         )
+        if attempt.family != WINDOW:
+            return style
+        if self._lowered(attempt.variant, style).surgery.widest <= _WIDEST_IN_A_WINDOW:
+            return style
+        return style._replace(max_width=_WIDEST_IN_A_WINDOW)
 
     def _style_within(self, attempt: Attempt, capacity: int) -> Style:
         """A style in which every task fits a work zone of that capacity."""
@@ -292,7 +313,7 @@ class AttemptRunner:
         weight = max(min(attempt.max_weight, capacity // _CAPACITY_PER_WEIGHT), 1)
         if weight == attempt.max_weight and self.surgery(attempt).widest <= capacity:
             return style
-        return style._replace(max_weight=weight, max_width=capacity)
+        return style._replace(max_weight=weight, max_width=min(capacity, style.max_width))
 
     def _lowered(self, variant: int, style: Style) -> _Lowered:
         key = (variant, style, self.options.reaction_steps)
@@ -304,72 +325,47 @@ class AttemptRunner:
         return self._memo.lowered[key]
 
     def _plan(self, attempt: Attempt, style: Style) -> Plan:
-        narrow = bool(attempt.stack_depth)
+        narrow = attempt.narrow
         key = (attempt.variant, style, self.options.reaction_steps, attempt.earliness, narrow)
         if key not in self._memo.plans:
             task_graph = self._lowered(attempt.variant, style).task_graph
             self._memo.plans[key] = task_graph.plan(attempt.earliness, narrow=narrow)
         return self._memo.plans[key]
 
+    def traffic(self, attempt: Attempt) -> Traffic:
+        """What the attempt's order of tasks would ask of a window."""
+        style = self._style(attempt)
+        reaction_steps = self.options.reaction_steps
+        key = (attempt.variant, style, reaction_steps, attempt.earliness, attempt.narrow)
+        if key not in self._memo.traffic:
+            order = self._plan(attempt, style).order
+            self._memo.traffic[key] = traffic(self.surgery(attempt), order)
+        return self._memo.traffic[key]
+
     def _built_in(self, attempt: Attempt) -> Floorplan:
         sized = self._first_that_fits(attempt)
         if sized is None:
             raise RoutingError(f"no {attempt.family} floorplan fits in the tiles that are allowed")
-        name = "dense" if attempt.family == FLANKED else attempt.family
-        return Floorplan(name, tuple(sized.rows))
+        return Floorplan(NAMES.get(attempt.family, attempt.family), tuple(sized.rows))
 
     def _first_that_fits(self, attempt: Attempt) -> Sized | None:
         limit = attempt.max_tiles or self.options.max_tiles or math.inf
         # Most changes to an attempt leave its floorplan alone.
         sizes = (attempt.family, attempt.spare_scale, attempt.factory_scale, attempt.stack_depth)
-        surgery = (attempt.variant, attempt.max_weight, self.peak_patches(attempt))
+        surgery = (attempt.variant, attempt.max_weight, self.peak_patches(attempt), attempt.narrow)
         key = (surgery, sizes, limit, attempt.passed_over)
         if key not in self._fitting:
-            fitting = (sized for sized in self._floorplans(attempt) if sized.tiles <= limit)
+            fitting = (sized for sized in self._floorplans(attempt, limit) if sized.tiles <= limit)
             self._fitting[key] = next(islice(fitting, attempt.passed_over, None), None)
         return self._fitting[key]
 
-    def _floorplans(self, attempt: Attempt) -> Iterator[Sized]:
+    def _floorplans(self, attempt: Attempt, limit: float = math.inf) -> Iterator[Sized]:
         task_graph = self._lowered(attempt.variant, self._style(attempt)).task_graph
-        sizer = Sizer(task_graph, self.peak_patches(attempt), self.options)
+        moves = self.traffic(attempt) if attempt.family == WINDOW else None
+        sizer = Sizer(task_graph, self.peak_patches(attempt), self.options, limit, moves)
         return sizer.floorplans(
             attempt.family, attempt.spare_scale, attempt.factory_scale, attempt.stack_depth
         )
-
-    def _check_limits(self, tiles: int, steps: int) -> None:
-        """Refuse a layout that would not fit in memory even at the length of its critical path."""
-        if tiles > MAX_TILES or tiles * steps > _MAX_VOLUME:
-            raise InputError(
-                f"{self.circuit.name} needs about {tiles:,} tiles for {steps:,} steps; the "
-                f"compiler's limits are {MAX_TILES:,} tiles and a volume of {_MAX_VOLUME:,}"
-            )
-
-    def _check_sites(self, chip: Chip, surgery: Surgery, plan: Plan, *, stored: bool) -> None:
-        """Refuse a chip without a data tile for each input, or a site for each patch."""
-        data = chip.data_sites
-        discarded = surgery.discarded_inputs
-        inputs = sorted(qubit for patch, qubit in surgery.inputs.items() if patch not in discarded)
-        if len(chip.graph) < len(surgery.inputs):  # Not even a tile each for the discarded ones.
-            inputs = sorted(surgery.inputs.values())
-        if len(data) < len(inputs):
-            left_out = self.circuit.qubit_names()[inputs[len(data)]]
-            last = f"the last is {chip.describe(data[-1])}, and " if data else ""
-            raise chip.too_small(
-                f"it has {len(data)} data tiles (Q) for {len(inputs)} input qubits; "
-                f"{last}none is left for {left_out}"
-            )
-        sites = len(chip.sites)
-        if stored:
-            sites = len(chip.work_sites) + sum(map(len, chip.stacks))
-        if sites < plan.peak_patches:
-            raise chip.too_small(
-                f"{self.circuit.name} keeps {plan.peak_patches} patches at once, "
-                f"and only {sites} Q or A tiles reach a routing tile"
-            )
-
-
-def _tiles(floorplan: Floorplan) -> int:
-    return floorplan.width * floorplan.height
 
 
 def _usable_variants(
@@ -383,21 +379,3 @@ def _usable_variants(
     t_gates = [sum(gate.name in ("t", "tdg") for gate in v.circuit.gates) for v in found]
     fewest = min(t_gates)
     return [variant for variant, count in zip(found, t_gates, strict=True) if count == fewest]
-
-
-def _given_floorplan(options: CompileOptions) -> Floorplan | None:
-    choice = options.floorplan
-    if choice == "auto" or choice in FAMILIES:
-        return None
-    if isinstance(choice, str) and choice.isalpha() and not Path(choice).exists():
-        raise InputError(
-            f"unknown floorplan {choice!r}; choose auto, {', '.join(FAMILIES)} or a file"
-        )
-    floorplan = choice if isinstance(choice, Floorplan) else read_floorplan(choice)
-    tiles = _tiles(floorplan)
-    if options.max_tiles is not None and tiles > options.max_tiles:
-        raise RoutingError(
-            f"floorplan {floorplan.name} has {tiles:,} tiles, "
-            f"and {argument('max_tiles')} is {options.max_tiles:,}"
-        )
-    return floorplan

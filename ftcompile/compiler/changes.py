@@ -7,8 +7,8 @@ from typing import Any
 
 from ftcompile.compiler.attempts import Attempt, AttemptRunner
 from ftcompile.compiler.placement.chip import MIN_WORK_SITES
-from ftcompile.compiler.sizing import FLANKED
-from ftcompile.compiler.starts import flanked, may_flank
+from ftcompile.compiler.sizing import FLANKED, NAMES
+from ftcompile.compiler.starts import contenders, flanked, may_flank
 
 Change = Callable[[Attempt], Attempt]
 
@@ -19,10 +19,8 @@ _LATER_SWEEPS = 60
 _SHAPES_PER_LAP = 3
 _NOTHING_URGENT = -1.0
 _EVERYTHING_URGENT = 1.0
-_LEAST_SHARE_TO_STORE = 0.2
-"""With fewer of its patches fit for the stacks, a circuit saves too little by storing them."""
-_LEAST_RIPPLE_PATCHES = 400
-"""A shorter ripple is smaller on a lattice. For `gidney` the two are level near 128 bits."""
+_WORTH_TRYING = 1.1
+"""Another kind of floorplan is tried if it is expected to take at most so many times the volume."""
 
 
 def changes(runner: AttemptRunner, lap: int, volume: int) -> Iterator[Change]:
@@ -31,8 +29,10 @@ def changes(runner: AttemptRunner, lap: int, volume: int) -> Iterator[Change]:
     given = runner.given
     auto = options.floorplan == "auto"
     variants = range(len(runner.variants))
-    if may_flank(runner) and lap == 0:
-        yield partial(_flanked_if_it_promises, runner, volume)
+    if lap == 0 and not given:
+        for contender in contenders(runner):
+            if runner.expected_volume(contender) < _WORTH_TRYING * volume:
+                yield partial(_instead, contender)
     for rank in range(lap * _SHAPES_PER_LAP, (lap + 1) * _SHAPES_PER_LAP):
         yield partial(_with_shape, rank + 1)
     for variant in variants[:2]:
@@ -40,14 +40,19 @@ def changes(runner: AttemptRunner, lap: int, volume: int) -> Iterator[Change]:
     if not given:
         yield from _changes_of_size(runner, SCALE_FACTORS[lap % len(SCALE_FACTORS)])
     elif given.needs_turns and len(given.work_sites) >= MIN_WORK_SITES:
-        yield _setting(stack_depth=1, earliness=None)
+        yield _setting(stack_depth=1, earliness=None, narrow=True)
     for variant in variants[2:]:
         yield partial(_with_variant, runner, variant)
     if auto:
         yield _paired
     if auto and options.max_tiles:
         yield _setting(
-            family="dense", passed_over=0, stack_depth=1, spare_scale=1.0, earliness=None
+            family="dense",
+            passed_over=0,
+            stack_depth=1,
+            spare_scale=1.0,
+            earliness=None,
+            narrow=True,
         )
     if may_flank(runner) and options.max_tiles:
         yield partial(_flanked_unless_it_is, runner)
@@ -62,7 +67,7 @@ def changes(runner: AttemptRunner, lap: int, volume: int) -> Iterator[Change]:
         yield _setting(detour_tiles=tiles)
     yield lambda attempt: replace(attempt, harvest=not attempt.harvest)
     if auto:
-        yield _setting(family="linear", passed_over=0, stack_depth=0)
+        yield _setting(family="linear", passed_over=0, stack_depth=0, narrow=False)
     yield _setting(earliness=0.8)
     yield _setting(earliness=None)
     yield _setting(seed=options.seed + lap + 1, sweeps=_LATER_SWEEPS if lap else Attempt.sweeps)
@@ -81,13 +86,14 @@ def _with_variant(runner: AttemptRunner, variant: int, old: Attempt) -> Attempt:
     """Another form of the circuit: the same floorplan's choices and order, but new tactics."""
     if variant == old.variant:
         return old
-    if old.family == FLANKED:
+    if old.family in NAMES:
         return replace(old, variant=variant)
     new = Attempt(
         old.family,
         old.seed,
         variant,
         earliness=old.earliness,
+        narrow=old.narrow,
         spare_scale=old.spare_scale,
         factory_scale=old.factory_scale,
         stack_depth=old.stack_depth,
@@ -95,16 +101,8 @@ def _with_variant(runner: AttemptRunner, variant: int, old: Attempt) -> Attempt:
     return runner.suited(new)
 
 
-def _flanked_if_it_promises(runner: AttemptRunner, volume: int, attempt: Attempt) -> Attempt:
-    """Flanked storage pays where most patches wait: all along, or for their turn in a ripple."""
-    surgery = runner.surgery(attempt)
-    patches = runner.peak_patches(attempt)
-    many_wait = len(surgery.waiting_inputs) >= _LEAST_SHARE_TO_STORE * patches
-    long_ripple = attempt == attempt.pipelined() and patches >= _LEAST_RIPPLE_PATCHES
-    if not (many_wait or long_ripple):
-        return attempt
-    stored = _flanked_unless_it_is(runner, attempt)
-    return stored if runner.expected_volume(stored) < volume else attempt
+def _instead(contender: Attempt, attempt: Attempt) -> Attempt:
+    return attempt if attempt.family == contender.family else contender
 
 
 def _flanked_unless_it_is(runner: AttemptRunner, attempt: Attempt) -> Attempt:
@@ -112,14 +110,14 @@ def _flanked_unless_it_is(runner: AttemptRunner, attempt: Attempt) -> Attempt:
 
 
 def _with_shape(passed_over: int, attempt: Attempt) -> Attempt:
-    """Flanked storage has many shapes of which about as much is expected."""
-    if attempt.family != FLANKED:
+    """Some families have many shapes of which about as much is expected."""
+    if attempt.family not in NAMES:
         return attempt
     return replace(attempt, passed_over=passed_over)
 
 
 def _deeper(attempt: Attempt) -> Attempt:
-    if not attempt.stack_depth:
+    if attempt.family != "dense":
         return attempt
     return replace(attempt, stack_depth=attempt.stack_depth + 1)
 

@@ -17,7 +17,7 @@ from ftcompile.compiler.changes import SCALE_FACTORS, Change, changes
 from ftcompile.compiler.feedback import fed_back
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.sizing import TILES_PER_SITE
-from ftcompile.compiler.starts import starts
+from ftcompile.compiler.starts import contenders, starts
 from ftcompile.errors import InputError, RoutingError, TooFewTiles
 from ftcompile.layout.floorplan_file import MAX_TILES
 from ftcompile.layout.model import Layout
@@ -150,7 +150,17 @@ class _Search:
             self._progress(f"compiling, attempt {self._runner.runs}", done, total)
 
     def _first(self) -> Scheduled:
-        """The first attempt that can be routed."""
+        """The best of the contenders, or else the first attempt that can be routed."""
+        best = None
+        for attempt in contenders(self._runner):
+            given = self._runner.given
+            if best and not given and best.volume <= self._runner.expected_volume(attempt):
+                break
+            found = self._begin_with(attempt)
+            if found and (best is None or found.volume < best.volume):
+                best = found
+        if best:
+            return best
         attempts = []
         for attempt in starts(self._runner):
             attempts.append(attempt)

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
+from ftcompile.compiler.expectation import Counts, Expectation, window_steps
 from ftcompile.compiler.lowering.surgery import Surgery
 from ftcompile.compiler.options import CompileOptions, factories_for
 from ftcompile.compiler.placement.chip import MIN_WORK_SITES
@@ -19,9 +20,11 @@ from ftcompile.compiler.placement.families.flanked import (
     factories_in_the_flanks,
     zone_sizes,
 )
+from ftcompile.compiler.placement.families.travelling import Inputs, tapes
+from ftcompile.compiler.placement.families.zoned import zoned
 from ftcompile.compiler.placement.supply_areas import with_edge_tiles, with_factories
 from ftcompile.compiler.scheduling.ordering import TaskGraph
-from ftcompile.compiler.scheduling.storage import MOST_FETCHED
+from ftcompile.compiler.scheduling.timetable import Traffic
 from ftcompile.errors import RoutingError
 from ftcompile.layout.floorplan import DATA, DIGITS
 from ftcompile.layout.floorplan_file import MAX_TILES
@@ -44,25 +47,23 @@ _COUNT_RATIO = 1.2
 """Between one count that is tried and the next, of factories or of spare sites."""
 
 
-# These were fitted to adders, lookups and multipliers in flanked storage.
-_ROUTES_PER_SIDE = 0.8
-"""Merges in a step, for each site along one side of a square work zone."""
-_MOVES_PER_MERGE = 0.5
-"""If nearly all patches are in storage."""
-_MOVES_PER_BURIED_OPERAND = 8
-"""Far more than the two that it takes, since they come one after another."""
-_CULTIVATING_SHARE = 0.5
-"""The tiles that can cultivate without getting in the way, for each work site."""
 _RESIDENT_SHARE = 2 / 3
 _RESIDENT_SHARE_IF_FLANKED = 0.85
 """The shares of a work zone in which patches may stay."""
 _FLANKED_SHAPES = (factories_at_the_ends, factories_in_the_flanks)
 
-_Counts = dict[Magic, int]
-"""How many factories there are of each kind."""
+_LEAST_FREE_TILES = 40
+"""In a window at its narrowest."""
+_MOST_ROOM = 3
+"""Times the free tiles with which a window would just keep up. More gain next to nothing."""
+_SHAPES_PER_SIZE = 3
+"""Of a lattice with galleries."""
 
+# The families that only the search asks for, and what their floorplans are called.
 FLANKED = "flanked"
-"""A family that only the search asks for. Its floorplans are called `dense` too."""
+WINDOW = "window"
+ZONED = "zoned"
+NAMES = {FLANKED: "dense", WINDOW: "dense", ZONED: "zoned"}
 
 
 class Sized(NamedTuple):
@@ -71,7 +72,7 @@ class Sized(NamedTuple):
     rows: list[str]
     expected_steps: float
     """A rough figure, only fit for choosing between floorplans."""
-    factories: _Counts
+    factories: Counts
 
     @property
     def tiles(self) -> int:
@@ -89,6 +90,14 @@ class Sizer:
     task_graph: TaskGraph
     patches: int
     options: CompileOptions
+    limit: float
+    """On the tiles. Floorplans past it may be left out."""
+    traffic: Traffic | None
+    """Of the order in which a window would take the tasks."""
+
+    @cached_property
+    def _expected(self) -> Expectation:
+        return Expectation(self.task_graph, self.options.supply)
 
     def floorplans(
         self, family: str, spare_scale: float, factory_scale: float, stack_depth: int
@@ -96,6 +105,8 @@ class Sizer:
         """The one that is wanted, and then those to fall back on under a limit on tiles."""
         if family == FLANKED:
             return self._flanked(spare_scale, factory_scale)
+        if family == WINDOW:
+            return self._windows(spare_scale, factory_scale)
         if family == "dense":
             return self._dense(spare_scale, factory_scale, stack_depth)
         return self._lattices(family, spare_scale, factory_scale)
@@ -105,16 +116,24 @@ class Sizer:
         spare = spare_scale * self._spare()
         ladder = self._factory_ladder(factory_scale)
         while round(spare) > 1:
-            yield self._lattice(family, round(spare), ladder[0])
+            yield from self._lattice(family, round(spare), ladder[0])
             spare /= _COUNT_RATIO
         for counts in ladder:
-            yield self._lattice(family, 1, counts)
+            yield from self._lattice(family, 1, counts)
 
-    def _lattice(self, family: str, spare: int, counts: _Counts) -> Sized:
-        rows = self._rows(family, Demand(self.patches, spare, 0), counts)
+    def _lattice(self, family: str, spare: int, counts: Counts) -> list[Sized]:
+        """The best shape of one size, or with galleries the best few."""
+        demand = Demand(self.patches, spare, 0)
         side = math.sqrt(self.patches + spare)
-        routing = self._routing_steps(side, side, 0)
-        return Sized(rows, math.hypot(self._supply_steps(counts), routing), counts)
+        routing = self._expected.routing_steps(side, side, 0)
+        steps = math.hypot(self._expected.supply_steps(counts), routing)
+        if family != ZONED:
+            return [Sized(self._rows(family, demand, counts), steps, counts)]
+        one_sided = min(len(self.task_graph.surgery.one_sided), self.patches)
+        bare = zoned(demand, one_sided, with_factories=bool(counts))
+        shapes = [self._supplied(rows, demand, counts) for rows in bare]
+        shapes.sort(key=_area)
+        return [Sized(rows, steps, counts) for rows in shapes[:_SHAPES_PER_SIZE]]
 
     def _dense(self, spare_scale: float, factory_scale: float, least_depth: int) -> Iterator[Sized]:
         """First the stacks grow deeper, and then spare sites and factories go together."""
@@ -141,58 +160,46 @@ class Sizer:
         zones = list(zone_sizes(active + self._spare()))
         found = []
         for counts in self._factory_ladder(_COUNT_RATIO):
-            blocks = [self._block(magic) for magic, count in counts.items() for _ in range(count)]
-            supply = supply_weight * self._supply_steps(counts)
+            blocks = self._blocks(counts)
+            supply = supply_weight * self._expected.supply_steps(counts)
             for (columns, rows), draw in product(zones, _FLANKED_SHAPES):
                 capacity = zone_capacity(columns * rows, FLANKED, surgery)
+                if TILES_PER_SITE * columns * rows > self.limit:
+                    continue
                 load = Load(max(self.patches - capacity, 0), max(active - capacity, 0))
                 shape = draw(columns, rows, blocks, load)
-                if shape is None:
+                if shape is None or _area(shape.rows) > self.limit:
                     continue
-                moves = _MOVES_PER_MERGE * surgery.merges * load.active / active
-                moves += self._moves_for_wide_tasks(capacity + shape.stacks)
-                routing = routing_weight * self._routing_steps(columns, rows, moves)
+                moves = self._expected.moves(load.active / active, capacity + shape.stacks)
+                routing = routing_weight * self._expected.routing_steps(columns, rows, moves)
                 found.append(Sized(shape.rows, math.hypot(supply, routing), counts))
         for sized in sorted(found, key=lambda sized: sized.expected_volume):
             yield sized._replace(rows=self._with_edge_tiles(sized.rows, 0))
 
-    def _supply_steps(self, counts: _Counts) -> float:
-        """The steps that are expected if only the critical path and the factories set the pace."""
-        steps = float(self.task_graph.steps)
-        for magic, count in counts.items():
-            source = self.options.supply.sources[magic]
-            rate = count * source.batch / source.period_steps
-            steps = max(steps, self.task_graph.steps_when_supplied(magic, rate, stretch=1))
-        return steps
-
-    def _routing_steps(self, columns: float, rows: float, moves: float) -> float:
-        """The same if only the room in a work zone does, for routes and for cultivation.
-
-        The zone has so many columns and rows of sites, and a route's length grows with their mean.
-        """
-        work_sites = columns * rows
-        merges_per_step = _ROUTES_PER_SIDE * work_sites / ((columns + rows) / 2)
+    def _windows(self, routing_weight: float, supply_weight: float) -> Iterator[Sized]:
+        """The same for every size of tape."""
+        assert self.traffic is not None
         surgery = self.task_graph.surgery
-        cultivation = surgery.t_states * self.options.supply.sources["t"].lead_in_steps
-        for_merges = (surgery.merges + moves) / merges_per_step
-        return for_merges + cultivation / (_CULTIVATING_SHARE * work_sites)
+        waiting = len(surgery.waiting_inputs)
+        inputs = Inputs(len(surgery.inputs) - waiting, waiting)
+        tile_steps = routing_weight * self._expected.window_tile_steps(self.traffic)
+        found = []
+        for counts in self._factory_ladder(_COUNT_RATIO):
+            supply = supply_weight * self._expected.supply_steps(counts)
+            most_free = _LEAST_FREE_TILES + _MOST_ROOM * tile_steps / supply
+            blocks = self._blocks(counts)
+            for tape in tapes(self.patches, _LEAST_FREE_TILES, most_free, blocks, inputs):
+                if tape.tiles > self.limit:
+                    continue
+                room = tape.room
+                free = [room - patches for patches in [self.patches, *self.traffic.alive]]
+                steps = window_steps(supply, tile_steps, free, tape.height)
+                found.append((tape.tiles * steps, steps, tape, counts))
+        found.sort(key=lambda entry: entry[0])
+        for _, steps, tape, counts in found:
+            yield Sized(self._with_edge_tiles(tape.draw(), 0), steps, counts)
 
-    def _moves_for_wide_tasks(self, in_reach: int) -> float:
-        """The moves that it takes if their patches are more than can be merged where they are."""
-        widths = self._wide_tasks
-        if not widths:
-            return 0
-        # A lookup's fan-outs each touch about half of its output.
-        shortfall = max(1 - in_reach / (2 * max(widths)), 0)
-        return _MOVES_PER_BURIED_OPERAND * shortfall * sum(widths)
-
-    @cached_property
-    def _wide_tasks(self) -> list[int]:
-        """How many factors each has."""
-        widths = [len(task.factors) for task in self.task_graph.surgery.tasks]
-        return [width for width in widths if width > MOST_FETCHED]
-
-    def _factory_ladder(self, scale: float) -> list[_Counts]:
+    def _factory_ladder(self, scale: float) -> list[Counts]:
         """Numbers of factories, from the first guess times a scale down to the fewest."""
         fewest = self._counts(0)
         ladder = [self._counts(scale)]
@@ -203,8 +210,11 @@ class Sizer:
                 ladder.append(counts)
         return ladder
 
-    def _counts(self, scale: float) -> _Counts:
+    def _counts(self, scale: float) -> Counts:
         return {magic: self._factories(magic, scale) for magic in self._made_in_factories()}
+
+    def _blocks(self, counts: Counts) -> list[Block]:
+        return [self._block(magic) for magic, count in counts.items() for _ in range(count)]
 
     def _block(self, magic: Magic) -> Block:
         _, tiles = factories_for(magic, self.options)
@@ -220,13 +230,13 @@ class Sizer:
         for_magic = max(_SPARE_PER_MEAN * mean, _SPARE_PER_MAGIC_PATCH * magic)
         return 1 + _SPARE_PER_PATCH * self.patches + for_magic
 
-    def _rows(self, family: str, demand: Demand, counts: _Counts) -> list[str]:
+    def _rows(self, family: str, demand: Demand, counts: Counts) -> list[str]:
         shapes = [self._supplied(rows, demand, counts) for rows in FAMILIES[family](demand)]
         if self.options.max_tiles:
             return min(shapes, key=_area)
         return min(shapes, key=lambda rows: _area(rows) + _SHAPE_COST * _oblongness(rows))
 
-    def _supplied(self, rows: list[str], demand: Demand, counts: _Counts) -> list[str]:
+    def _supplied(self, rows: list[str], demand: Demand, counts: Counts) -> list[str]:
         """The rows with their factories, or with their marked edge tiles."""
         for magic, count in counts.items():
             block = self._block(magic)
@@ -274,7 +284,7 @@ class Sizer:
 
 def zone_capacity(work_sites: int, family: str, surgery: Surgery) -> int:
     """The patches that may stay in a work zone. The other sites are for T states to wait on."""
-    if family != FLANKED:
+    if family not in (FLANKED, WINDOW):
         share = _RESIDENT_SHARE
     elif surgery.t_states:
         share = _RESIDENT_SHARE_IF_FLANKED

@@ -1,35 +1,69 @@
-"""The attempts with which a search begins: the first that can be routed is its first layout."""
+"""The attempts with which a search begins."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 from ftcompile.compiler.attempts import Attempt, AttemptRunner
-from ftcompile.compiler.sizing import FLANKED
+from ftcompile.compiler.sizing import FLANKED, WINDOW, ZONED
 
 _LARGE_ZONE = 16
 """A given floorplan with stacks and so many work sites is used as flanked storage is."""
+_MOVES_IN_A_SWEEP = 4
+"""For each patch: to the window and away again, on the way up and on the way back."""
+_LEAD_IN_A_WINDOW = 12
+"""The `lead_steps` there. Tuned on `gidney` at 64 bits."""
+_MOST_REACH = 4
+"""For each patch: the times that a wide task may touch it, in a window."""
+_LEAST_SHARE_ASIDE = 0.2
+"""With fewer of its patches fit for stacks or galleries, a circuit saves too little by them."""
+_LEAST_ASIDE = 12
+"""The same as a number: a gallery or a flank needs a lane of its own."""
+_LEAST_PATCHES_FOR_A_WINDOW = 60
+"""With fewer, a window that keeps up takes more room than the corridors of a whole lattice."""
+
+
+def contenders(runner: AttemptRunner) -> list[Attempt]:
+    """One attempt for each kind of floorplan that suits the circuit, the most promising first."""
+    forms = _forms(runner)
+    if runner.given:
+        return _on_given_storage(runner, forms)
+    options = runner.options
+    if not options.max_tiles:
+        forms = forms[:1]
+    found = []
+    fitting = (a for a in _in_both_orders(runner, forms) if runner.fits(a))
+    usual = next(fitting, None)
+    if usual:
+        found.append(usual)
+    if may_flank(runner):
+        cramped = usual is None or usual.family == "dense" or runner.lacks_factories(usual)
+        for attempts in _rivals(runner, forms, cramped=cramped):
+            attempts = [attempt for attempt in attempts if runner.fits(attempt)]
+            if attempts:
+                found.append(min(attempts, key=runner.expected_volume))
+    return sorted(found, key=runner.expected_volume)
 
 
 def starts(runner: AttemptRunner) -> Iterator[Attempt]:
-    """The most promising first. The later ones ask less of the floorplan, or get more of it.
+    """If no contender can be routed: attempts that ask less of the floorplan, or get more of it.
 
-    A limit on tiles changes their order, but not which there are. `search` relies on that.
+    Which there are does not depend on the limit on tiles, and they include whatever may be a
+    contender under some limit. `search` relies on that.
     """
     options = runner.options
-    usual = _usual(runner)
-    forms = [replace(usual, variant=variant) for variant in range(len(runner.variants))]
-    if usual.stack_depth:
-        forms.sort(key=runner.peak_patches)
-    if not runner.given and not options.max_tiles:
-        yield runner.suited(forms[0])
-    elif options.max_tiles and may_flank(runner):
-        yield from _lattices_or_flanked(runner, forms)
-    elif runner.given and runner.given.buried and len(runner.given.work_sites) >= _LARGE_ZONE:
-        yield flanked(runner, forms[0])
+    forms = _forms(runner)
     if runner.given or options.max_tiles:
         yield from _in_both_orders(runner, forms)
+    if runner.given and runner.given.tape and runner.given.buried:
+        yield _in_a_window(runner, forms[0])
+    if options.max_tiles and may_flank(runner):
+        for attempts in _rivals(runner, forms, cramped=True):
+            yield from attempts
+        for form in forms:
+            yield replace(flanked(runner, form), earliness=None)
+    if runner.given or options.max_tiles:
         if options.floorplan == "auto":
-            forms = [replace(form, family="dense", stack_depth=1, earliness=None) for form in forms]
+            forms = [_stored(replace(form, family="dense"), 1) for form in forms]
             forms.sort(key=runner.peak_patches)
             yield from map(runner.suited, forms)
         for form in forms:
@@ -40,9 +74,8 @@ def starts(runner: AttemptRunner) -> Iterator[Attempt]:
 
 
 def may_flank(runner: AttemptRunner) -> bool:
-    """Whether the floorplan that was asked for allows flanked storage."""
-    options = runner.options
-    return options.floorplan == "auto" or (options.floorplan == "dense" and bool(options.max_tiles))
+    """Whether the floorplan that was asked for allows stacks in the flanks of the work zone."""
+    return runner.options.floorplan in ("auto", "dense")
 
 
 def flanked(runner: AttemptRunner, attempt: Attempt) -> Attempt:
@@ -50,8 +83,70 @@ def flanked(runner: AttemptRunner, attempt: Attempt) -> Attempt:
 
     Tasks come as late as they can and touch few patches each, so that few are needed at a time.
     """
-    stored = replace(attempt, family=FLANKED, stack_depth=1, max_weight=1, earliness=0.0)
-    return runner.suited(replace(stored, spare_scale=1.0, factory_scale=1.0, max_tiles=None))
+    stored = Attempt(FLANKED, attempt.seed, attempt.variant, stack_depth=1)
+    return runner.suited(replace(stored, max_weight=1, earliness=0.0, narrow=True))
+
+
+def _rivals(runner: AttemptRunner, forms: list[Attempt], *, cramped: bool) -> list[list[Attempt]]:
+    """By kind of floorplan: the attempts that might beat a lattice, or a `cramped` one."""
+    surgery = runner.surgery(forms[0])
+    patches = runner.peak_patches(forms[0])
+    many = max(_LEAST_SHARE_ASIDE * patches, _LEAST_ASIDE)
+    rivals = []
+    if cramped or len(surgery.waiting_inputs) >= many:
+        rivals.append([flanked(runner, form) for form in forms])
+    if patches >= _LEAST_PATCHES_FOR_A_WINDOW and _may_sweep(runner, forms[0]):
+        rivals.append([_in_a_window(runner, form) for form in forms])
+    if runner.options.floorplan == "auto" and len(surgery.one_sided) >= many:
+        zoned = runner.suited(replace(forms[0], family=ZONED, earliness=0.0))
+        rivals.append([replace(zoned, max_weight=1)])
+    return rivals
+
+
+def _may_sweep(runner: AttemptRunner, form: Attempt) -> bool:
+    """Whether the circuit is like a ripple, and has few tasks that reach all over the chip."""
+    reach = sum(runner.surgery(form).wide_tasks)
+    return reach <= _MOST_REACH * runner.peak_patches(form) and runner.is_like_a_ripple(form)
+
+
+def _in_a_window(runner: AttemptRunner, form: Attempt) -> Attempt:
+    """Tasks come as late as they can. That order is narrowed only if it does not sweep already."""
+    weight = runner.suited(Attempt("compact", form.seed, form.variant)).max_weight
+    late = Attempt(WINDOW, form.seed, form.variant, earliness=0.0, stack_depth=1).pipelined()
+    late = runner.suited(replace(late, max_weight=weight, lead_steps=_LEAD_IN_A_WINDOW))
+    moves = runner.traffic(late).moves
+    if moves <= _MOVES_IN_A_SWEEP * runner.peak_patches(late):
+        return late
+    narrow = replace(late, narrow=True)
+    return narrow if runner.traffic(narrow).moves < moves else late
+
+
+def _on_given_storage(runner: AttemptRunner, forms: list[Attempt]) -> list[Attempt]:
+    """A large work zone stays where it is, or travels if it can and the circuit would sweep it."""
+    chip = runner.given
+    assert chip is not None
+    if not chip.buried or len(chip.work_sites) < _LARGE_ZONE:
+        return []
+
+    def lightest(attempts: list[Attempt]) -> Attempt:
+        """The form with the fewest merges, of those for whose patches there are sites."""
+        sites = len(chip.work_sites) + len(chip.stack_axis)
+        roomy = [attempt for attempt in attempts if runner.peak_patches(attempt) <= sites]
+        return min(roomy or attempts, key=lambda attempt: runner.surgery(attempt).merges)
+
+    found = [lightest([flanked(runner, form) for form in forms])]
+    if chip.tape and _may_sweep(runner, forms[0]):
+        found.append(lightest([_in_a_window(runner, form) for form in forms]))
+    return found
+
+
+def _forms(runner: AttemptRunner) -> list[Attempt]:
+    """The usual attempt on the floorplan that was asked for, for each form of the circuit."""
+    usual = _usual(runner)
+    forms = [replace(usual, variant=variant) for variant in range(len(runner.variants))]
+    if usual.stack_depth and not may_flank(runner):
+        forms.sort(key=runner.peak_patches)
+    return forms
 
 
 def _usual(runner: AttemptRunner) -> Attempt:
@@ -66,10 +161,14 @@ def _usual(runner: AttemptRunner) -> Attempt:
         stored = family == "dense"
     attempt = Attempt(family, options.seed)
     if stored:
-        return replace(attempt, stack_depth=1 if options.max_tiles else 2, earliness=None)
+        return _stored(attempt, 1 if options.max_tiles else 2)
     if given and given.needs_turns:
         return replace(attempt, earliness=None)
     return attempt
+
+
+def _stored(attempt: Attempt, stack_depth: int) -> Attempt:
+    return replace(attempt, stack_depth=stack_depth, earliness=None, narrow=True)
 
 
 def _in_both_orders(runner: AttemptRunner, forms: list[Attempt]) -> Iterator[Attempt]:
@@ -77,21 +176,3 @@ def _in_both_orders(runner: AttemptRunner, forms: list[Attempt]) -> Iterator[Att
     for form in forms:
         yield runner.suited(form)
         yield replace(form, earliness=None)
-
-
-def _lattices_or_flanked(runner: AttemptRunner, forms: list[Attempt]) -> Iterator[Attempt]:
-    """Under a limit on tiles: the lattices, and then flanked storage, the most promising first.
-
-    Storage goes before a lattice that had to give up factories, if more is expected of it.
-    """
-    if runner.options.floorplan == "auto":
-        for lattice in _in_both_orders(runner, forms):
-            if runner.lacks_factories(lattice):
-                stored = flanked(runner, forms[lattice.variant])
-                if runner.expected_volume(stored) < runner.expected_volume(lattice):
-                    yield stored
-            yield lattice
-    attempts = sorted([flanked(runner, form) for form in forms], key=runner.expected_volume)
-    yield from attempts
-    for attempt in attempts:
-        yield replace(attempt, earliness=None)

@@ -45,6 +45,7 @@ def any_layout(seed):
         max_weight=random.randint(1, 4),
         earliness=random.choice([None, 0, 0.5, 1]),
         spare_scale=random.choice([0, 0.3, 1]),
+        narrow=family in ("dense", FLANKED),
         stack_depth=random.randint(1, 4) * (family in ("dense", FLANKED)),
         urgent_slack=random.choice([-1, 0.1, 1]),
         lead_steps=random.choice([0, 3, 8]),

@@ -183,7 +183,7 @@ def test_the_first_guess_at_factories_allows_for_bursts():
 
 def test_a_later_attempt_past_the_size_limit_does_not_lose_the_layout(monkeypatch):
     first = ftcompile.compile("gidney:n=8", QUICK)
-    monkeypatch.setattr("ftcompile.compiler.attempts.MAX_TILES", first.tiles)
+    monkeypatch.setattr("ftcompile.compiler.refusals.MAX_TILES", first.tiles)
     assert verified("gidney:n=8", CompileOptions()).tiles <= first.tiles
 
 

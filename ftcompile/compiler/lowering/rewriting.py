@@ -34,7 +34,7 @@ _PAULIS = {"x": (X,), "y": (X, Z), "z": (Z,)}
 _MAX_CONTROLS = 8
 _MAX_TARGETS = 12
 """Past these, CNOTs are done at once: while they wait, they widen every merge of their wires."""
-_MAX_RUNGS = 300
+_MAX_RUNGS = 1000
 """A longer ladder of waiting CNOTs is cut, since the frame grows with the square of its length."""
 _SCRATCH = -1
 """A wire that is not the circuit's. It helps with a conditional Toffoli or measurement."""

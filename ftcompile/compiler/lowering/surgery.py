@@ -4,15 +4,19 @@ A task names the bits that it produces. The scheduler defines them from the raw 
 merges it chooses, so the Pauli frame does not depend on those choices.
 """
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 from ftcompile.compiler.lowering.logic import Logic, Parity
-from ftcompile.compiler.lowering.products import Product, patch_of, patches_of
+from ftcompile.compiler.lowering.products import Product, conjugate, patch_of, patches_of
 from ftcompile.layout.model import Basis, State
 from ftcompile.layout.supply import Magic
+
+MOST_IN_A_NARROW_TASK = 5
+"""Factors. A task with more is *wide*: it reaches out to its patches, wherever they are."""
 
 
 class Injection(NamedTuple):
@@ -138,10 +142,31 @@ class Surgery:
         return max([len(task.factors) for task in self.tasks], default=0)
 
     @cached_property
+    def wide_tasks(self) -> list[int]:
+        """How many factors each of the wide tasks has."""
+        widths = [len(task.factors) for task in self.tasks]
+        return [width for width in widths if width > MOST_IN_A_NARROW_TASK]
+
+    @cached_property
     def waiting_inputs(self) -> set[int]:
         """The inputs that are never merged, and yet need a site."""
         merged = self.merged_patches(range(len(self.tasks)))
         return set(self.inputs).difference(merged, self.discarded_inputs)
+
+    @cached_property
+    def one_sided(self) -> set[int]:
+        """The patches that show only one Pauli, if any, and that mostly to wide tasks."""
+        shown: set[int] = set()
+        narrow_uses: Counter[int] = Counter()  # Less the wide ones.
+        for task in self.tasks:
+            if not isinstance(task, Release):
+                shown.update(task.factors)
+                change = 1 if len(task.factors) <= MOST_IN_A_NARROW_TASK else -1
+                for factor in task.factors:
+                    narrow_uses[patch_of(factor)] += change
+        two_sided = {patch_of(factor) for factor in shown if conjugate(factor) in shown}
+        wide = {patch for patch, uses in narrow_uses.items() if uses < 0}
+        return (wide - two_sided) | self.waiting_inputs
 
     def merged_patches(self, order: Iterable[int]) -> list[int]:
         """The patches that are ever merged, by their first merge when tasks run in that order."""

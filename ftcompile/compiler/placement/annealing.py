@@ -84,16 +84,23 @@ def place(interactions: Interactions, chip: Chip, sweeps: int, seed: int) -> Pla
     The gaps are left on purpose: ancillas and magic states need free sites close to the data.
     """
     width, height = chip.floorplan.width, chip.floorplan.height
-    count = len(interactions.inputs)
     data = set(map(chip.tile, chip.data_sites))
     curve = [tile for tile in hilbert_curve(width, height) if tile in data]
+    # One-sided inputs take the sites that face one way, and the rest keep off those if they can.
+    galleries = [tile for tile in curve if chip.index(tile) in chip.stack_axis]
+    one_sided = sorted(interactions.inputs & interactions.one_sided)
+    fixed: dict[int, Position] = dict(zip(one_sided, galleries, strict=False))
+    count = len(interactions.inputs) - len(fixed)
+    shunned = set(galleries if len(curve) - len(galleries) >= count else fixed.values())
+    curve = [tile for tile in curve if tile not in shunned]
     # The middles of as many equal parts of the curve as there are inputs.
     slots = [curve[(2 * index + 1) * len(curve) // (2 * count)] for index in range(count)]
     # Ancillas have no site yet. They are pulled to their partners, forth and back and forth.
     loose = [patch for patch in interactions.patches if patch not in interactions.inputs]
     candidates = []
-    for line in interactions.lines:
-        placement = Placement(dict(zip(line, slots, strict=True)), interactions)
+    for inputs in interactions.lines:
+        line = [patch for patch in inputs if patch not in fixed]
+        placement = Placement(fixed | dict(zip(line, slots, strict=True)), interactions)
         placement.relax(loose + loose[::-1] + loose)
         for patch in loose:
             placement.points.setdefault(patch, ((width - 1) / 2, (height - 1) / 2))

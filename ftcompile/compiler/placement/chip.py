@@ -5,6 +5,7 @@ from functools import cached_property
 
 import networkx as nx
 
+from ftcompile.compiler.placement.tape import SIDES, find_tape
 from ftcompile.errors import RoutingError
 from ftcompile.layout.floorplan import (
     ANCILLA,
@@ -53,15 +54,20 @@ class Chip:
         self.corridor = self._corridor(set(data))
         spare = [self.index(tile) for tile in floorplan.tiles_of(ANCILLA + Y_SITE)]
         self.sites = [t for t in data + spare if t not in self.corridor and self._is_open(t)]
-        self.work_sites = [
-            t for t in self.sites if self.ports(t, VERTICAL) and self.ports(t, HORIZONTAL)
-        ]
+        self.tape = find_tape(floorplan)
+        on_tape = self._stacks_on_tape()
+        taped = {tile for stack in on_tape for tile in stack}
+        self.work_sites = [t for t in self.sites if self._faces_both_ways(t) and t not in taped]
         self.needs_turns = len(self.work_sites) < len(self.sites)
         """Whether some site shows the corridor only one of its patch's Paulis."""
-        self.stacks = self._stacks(set(data + spare).difference(self.corridor, self.sites))
-        self.front_of = {tile: stack[0] for stack in self.stacks for tile in stack}
-        """By tile of a stack: that stack's tile beside the corridor."""
-        stacked = set(self.front_of)
+        self.stacks = self._stacks(set(data + spare) - self.corridor - taped)
+        self.stack_axis = dict.fromkeys(taped, HORIZONTAL)
+        """By tile of a stack: the axis along which that stack opens on the corridor."""
+        for stack in self.stacks:
+            axis = VERTICAL if self.ports(stack[0], VERTICAL) else HORIZONTAL
+            self.stack_axis.update(dict.fromkeys(stack, axis))
+        self.stacks += on_tape
+        stacked = set(self.stack_axis)
         reached = set(self.sites)
         if len(self.work_sites) >= MIN_WORK_SITES:
             reached |= stacked
@@ -72,8 +78,12 @@ class Chip:
         """The data tiles that lie behind others in a stack."""
         self.usable_mask = self.mask(usable)
         self.site_mask = self.mask(self.sites)
+        self.work_mask = self.mask(self.work_sites)
         marked = map(self.index, floorplan.tiles_of(BORDER))
         self.parking_mask = self.site_mask | self.mask(marked) | self.mask(stacked)
+        if self.tape:  # The lattice's corridors carry on wherever a stack has been emptied.
+            lattice = map(self.index, self.tape.sites(-1, floorplan.width))
+            self.parking_mask &= ~self.mask(taped.difference(lattice))
         self.port_pairs = (
             self.across(1 << self.stride, VERTICAL),
             self.across(1 << self.stride, HORIZONTAL),
@@ -146,9 +156,20 @@ class Chip:
         """Whether the tile is beside the corridor."""
         return not self.corridor.isdisjoint(self.neighbours(tile))
 
-    def _stacks(self, buried: set[int]) -> list[list[int]]:
+    def _faces_both_ways(self, site: int) -> bool:
+        return bool(self.ports(site, VERTICAL) and self.ports(site, HORIZONTAL))
+
+    def _stacks_on_tape(self) -> list[list[int]]:
+        tape = self.tape
+        if tape is None:
+            return []
+        stacks = [tape.stack(side, row) for side in SIDES for row in tape.stack_rows[side]]
+        return [list(map(self.index, stack)) for stack in stacks if stack]
+
+    def _stacks(self, tiles: set[int]) -> list[list[int]]:
         """Each stack from its front. Those that meet share the tiles between them evenly."""
-        stacks = [[site] for site in sorted(set(self.sites).difference(self.work_sites))]
+        buried = tiles.difference(self.sites)
+        stacks = [[site] for site in sorted(tiles.difference(buried, self.work_sites))]
         for offset in (self.stride, 1):
             # Each grows away from the corridor, one tile in turn.
             growing = [(stack, offset) for stack in stacks if stack[0] - offset in self.corridor]

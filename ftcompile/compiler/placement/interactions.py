@@ -47,6 +47,7 @@ class Interactions:
         self.graph.add_weighted_edges_from((a, b, weight) for (a, b), weight in weights.items())
         self.discarded = surgery.discarded_inputs
         self.inputs = set(surgery.inputs) - self.discarded
+        self.one_sided = surgery.one_sided
         self._bystanders = spanning - local
         """The patches that only chip-wide tasks use."""
         self._hubs = spanning & local

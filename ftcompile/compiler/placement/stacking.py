@@ -2,9 +2,10 @@
 
 from itertools import zip_longest
 
-from ftcompile.compiler.placement.annealing import Placement
+from ftcompile.compiler.placement.annealing import Placement, Position
 from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.placement.interactions import Interactions
+from ftcompile.compiler.placement.tape import SIDES
 
 _SIDE_BY_SIDE = 2
 """Stacks that are emptied together. Each gives up a patch a step, but is of no use for storing
@@ -44,6 +45,41 @@ def stack(interactions: Interactions, chip: Chip, capacity: int, used: list[int]
         rest = rest[len(slots) :]
 
     placement = Placement({patch: chip.tile(site) for patch, site in sites.items()}, interactions)
+    placement.place_discarded(chip)
+    return placement
+
+
+def along_tape(interactions: Interactions, chip: Chip, used: list[int]) -> Placement:
+    """The same for a window, which empties the right flank column by column, each from the top."""
+    tape = chip.tape
+    assert tape is not None
+    data = set(map(chip.tile, chip.data_sites))
+    left, right = (
+        data.intersection(tile for row in tape.stack_rows[side] for tile in tape.stack(side, row))
+        for side in SIDES
+    )
+    work = data.intersection(map(chip.tile, chip.work_sites))
+    elsewhere = data - left - right - work
+    off_tape = [tile for tile in map(chip.tile, _backs(chip.stacks)) if tile in elsewhere]
+    left_backs = sorted(left)
+    right_backs = sorted(right, reverse=True)
+    # The first inputs start near the top of the right flank, which is where the work begins.
+    zone = sorted(work, key=lambda tile: (tile[1] - tile[0], tile))
+
+    sites: dict[int, Position] = dict.fromkeys(interactions.patches, chip.tile(chip.work_centre))
+    waiting = sorted(interactions.inputs.difference(used))
+    remote = off_tape + left_backs + right_backs + zone[::-1]
+    sites.update(zip(waiting, remote, strict=False))
+    taken = set(remote[: len(waiting)])
+
+    active = [patch for patch in used if patch in interactions.inputs]
+    slots = [tile for tile in right_backs if tile not in taken]
+    sites.update(zip(reversed(active), slots, strict=False))
+    first = active[: max(len(active) - len(slots), 0)]
+    near = [tile for tile in zone + left_backs + off_tape if tile not in taken]
+    sites.update(zip(first, near, strict=False))
+
+    placement = Placement(sites, interactions)
     placement.place_discarded(chip)
     return placement
 

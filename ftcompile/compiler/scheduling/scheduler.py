@@ -30,6 +30,7 @@ from ftcompile.compiler.scheduling.ordering import Plan
 from ftcompile.compiler.scheduling.sites import Sites
 from ftcompile.compiler.scheduling.storage import Storage
 from ftcompile.compiler.scheduling.tactics import Tactics
+from ftcompile.compiler.scheduling.window import Window
 from ftcompile.layout.supply import Supply
 
 
@@ -140,7 +141,8 @@ class _Scheduler:
         if tactics.capacity is None:
             self.sites = Sites(board, surgery, placement, lead_in)
         else:
-            self.sites = Storage(board, surgery, placement, lead_in, tactics.capacity, plan.order)
+            storage = Window if tactics.travels else Storage
+            self.sites = storage(board, surgery, placement, lead_in, tactics.capacity, plan.order)
         deliveries = None
         if surgery.t_states and not sources["t"].anywhere:
             deliveries = Deliveries(chip, sources["t"], supply.kind)

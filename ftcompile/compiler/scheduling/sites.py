@@ -91,6 +91,9 @@ class Sites:
 
     def expose(self, product: Product, gate: int | None) -> None:
         """Make each factor face the corridor, and make room for the patches yet to start."""
+        self._turn_to_corridor(product, gate)
+
+    def _turn_to_corridor(self, product: Product, gate: int | None) -> None:
         if not self.chip.needs_turns:
             return
         for factor in sorted(product):
@@ -105,9 +108,20 @@ class Sites:
         state = self.surgery.states[number]
         lead_in = self._lead_ins.get(state, 0)
         held_from = max(wanted - lead_in - preparation_steps(state), 0)
-        site, time = self.free_site(goal, held_from, _RESTED_LEAD_INS * lead_in)
+        rest = _RESTED_LEAD_INS * lead_in
+        site, time = self.free_site(goal, held_from, rest, self._sites_for(number))
         self._placement.points[number] = self.chip.tile(site)
         return self._begin(number, site, time, gate)
+
+    def _sites_for(self, number: int) -> int:
+        """The sites that suit a new patch: in a gallery if it is one-sided, and else not."""
+        if not self.chip.needs_turns:
+            return self.open_sites
+        suited = self.chip.work_mask
+        if number in self.surgery.one_sided:
+            suited = ~suited
+        suited &= self.open_sites
+        return suited if suited & self.board.occupancy.lasting else self.open_sites
 
     def _goal_for(self, number: int) -> int:
         """The tile near which a patch is wanted."""
@@ -156,7 +170,7 @@ class Sites:
             self.relocate(other, self.free_site(tile, self.patches[other].idle)[0], None)
         arriving = Z if self.chip.ports(tile, home.z_axis) else X
         leaving = other_pauli(arriving) if relabel else arriving
-        self.expose(frozenset({factor_of(number, leaving)}), None)
+        self._turn_to_corridor(frozenset({factor_of(number, leaving)}), None)
         self.relocate(number, tile, None, home.z_axis, relabel)
 
     def homecoming_order(self, homes: dict[int, PlacedPatch]) -> list[int]:
@@ -175,14 +189,14 @@ class Sites:
         self.patches[number] = move(self.board, self.patches[number], site, gate, z_axis, relabel)
         self._placement.points[number] = self.chip.tile(site)
 
-    def free_site(self, goal: int, wanted: int, rest: int = 0) -> tuple[int, int]:
+    def free_site(self, goal: int, wanted: int, rest: int = 0, among: int = 0) -> tuple[int, int]:
         """A site near the goal, and the time from which it stays free: `wanted`, or soon after.
 
         Ties go to the site that was free for longest, up to `rest` steps more, which gives
-        cultivation time for retries.
+        cultivation time for retries. It is `among` some sites, or else any that is open.
         """
         occupancy = self.board.occupancy
-        vacant = self.open_sites & occupancy.lasting
+        vacant = (among or self.open_sites) & occupancy.lasting
         if not vacant:
             raise self.chip.too_small(
                 "no site is free for a patch "
@@ -217,16 +231,19 @@ class Sites:
             free &= occupancy.free(time) >> box.offset
         return box.offset + first_member(best_sites), best_time
 
+    def _only_axis(self, site: int) -> int | None:
+        """The axis along which a site faces the corridor. None if it does along both."""
+        return self.chip.stack_axis.get(site)
+
     def _begin(self, number: int, site: int, time: int, gate: int | None) -> PlacedPatch:
         """Take a site, with its better connected axis for the Pauli that is merged more."""
-        front = self.chip.front_of.get(site, site)
-        ports = [self.chip.ports(front, axis) for axis in (VERTICAL, HORIZONTAL)]
-        if all(ports):
+        better_axis = self._only_axis(site)
+        favoured = self._first_shown.get(number, Z)
+        if better_axis is None:
+            ports = [self.chip.ports(site, axis) for axis in (VERTICAL, HORIZONTAL)]
+            better_axis = HORIZONTAL if ports[HORIZONTAL] > ports[VERTICAL] else VERTICAL
             more_x = self._uses[factor_of(number, X)] > self._uses[factor_of(number, Z)]
             favoured = X if more_x else Z
-        else:
-            favoured = self._first_shown.get(number, Z)
-        better_axis = HORIZONTAL if ports[HORIZONTAL] > ports[VERTICAL] else VERTICAL
         z_axis = self._placement.z_axes.get(number, axis_showing(better_axis, favoured))
         state = self.surgery.states[number]
         self.board.occupancy.hold(site, time)

@@ -14,3 +14,5 @@ class Tactics(NamedTuple):
     """Whether routes keep off the idle tiles, so that slow cultivation can use them all."""
     capacity: int | None = None
     """With dense storage: the patches that may stay in the work zone."""
+    travels: bool = False
+    """Whether that zone is a window, which travels along the chip's tape."""

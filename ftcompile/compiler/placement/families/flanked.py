@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ftcompile.compiler.placement.supply_areas import even_share
 from ftcompile.layout.floorplan import DATA, ROUTING
 
-_LEAST_DOCKS = 3
+LEAST_DOCKS = 3
 """Tiles of corridor beside a factory: a CCZ state needs three."""
 _SPARE_STACKS = 3
 """Stacks that are part full while others are emptied. Without their room, patches get buried: a
@@ -135,7 +135,7 @@ def _band(blocks: list[Block], width: int) -> list[str] | None:
     # Blocks that touch must differ in character.
     gap = ROUTING if any(len(block.marks) == 1 for block in blocks) else ""
     each = (width + len(gap)) // len(blocks) - len(gap)
-    if each < _LEAST_DOCKS:
+    if each < LEAST_DOCKS:
         return None
     marks = [block.marks[k % len(block.marks)] for k, block in enumerate(blocks)]
     row = gap.join(mark * each for mark in marks).center(width, ROUTING)
@@ -145,7 +145,7 @@ def _band(blocks: list[Block], width: int) -> list[str] | None:
 
 def _flank(height: int, depth: int, blocks: list[Block]) -> list[str] | None:
     """Factories spread evenly among stacks, with at least one stack on each side of each."""
-    heights = [max(math.ceil(block.tiles / depth), _LEAST_DOCKS) for block in blocks]
+    heights = [max(math.ceil(block.tiles / depth), LEAST_DOCKS) for block in blocks]
     stacks = height - sum(heights)
     gaps = len(blocks) + 1
     if stacks < gaps:

@@ -1,0 +1,112 @@
+"""The work zone that travels through storage of one tile a patch."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+from random import Random
+
+import pytest
+
+import ftcompile
+from ftcompile import CompileOptions, Supply
+from ftcompile.compiler.assembly import assemble
+from ftcompile.compiler.attempts import Attempt, AttemptRunner
+from ftcompile.compiler.placement.tape import find_tape
+from ftcompile.compiler.sizing import WINDOW
+from ftcompile.compiler.starts import contenders
+from ftcompile.layout.floorplan import Floorplan
+from tests.checks.samples import random_circuit
+from tests.compiler.test_storage import beside_idle_qubits
+
+RIPPLES = ["gidney", "cuccaro", "takahashi-ripple", "vbe"]
+
+
+def in_a_window(circuit, options, **choices):
+    attempt = replace(Attempt(WINDOW, 0, earliness=0.0, stack_depth=1), **choices)
+    found = AttemptRunner(circuit, options).run(attempt, math.inf, lambda *_: None)
+    assert found.setup.tactics.travels
+    return assemble(circuit, found, options)
+
+
+def any_window(seed):
+    """Circuits that sweep and circuits that do not, in windows with little room to spare."""
+    random = Random(seed)
+    if seed % 2:
+        spec = f"{random.choice(RIPPLES)}:n={random.randint(6, 14)}"
+        circuit = beside_idle_qubits(spec, random.randint(1, 30))
+    else:
+        circuit = random_circuit(random, random.randint(10, 40), random.randint(20, 150))
+    repeatable = all(register.role in ("input", "ancilla") for register in circuit.registers)
+    options = CompileOptions(
+        supply=Supply(random.choice(["cultivation", "factory", "border", "ccz"])),
+        reaction_steps=random.choice([0, 0.4, 1, 2]),
+        closed=repeatable and random.random() < 0.6,
+    )
+    return in_a_window(
+        circuit,
+        options,
+        max_weight=random.randint(1, 3),
+        narrow=random.random() < 0.5,
+        spare_scale=random.choice([0.1, 1]),
+    )
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 24))]
+)
+def test_any_circuit_verifies_in_a_window(seed):
+    report = ftcompile.verify(any_window(seed), trials=4)
+    assert report, report
+
+
+def test_the_window_travels_and_leaves_full_columns_behind_it():
+    layout = in_a_window(ftcompile.load("gidney:n=24"), CompileOptions(max_tiles=130), max_weight=1)
+    assert ftcompile.verify(layout, strict=True)
+
+    def full_columns(step):
+        ends = {patch: layout.steps if patch.end is None else patch.end for patch in layout.patches}
+        columns = Counter(p.tile[0] for p, end in ends.items() if p.start <= step < end)
+        return {x for x, count in columns.items() if count == layout.height}
+
+    assert layout.width - 1 in full_columns(0)
+    assert 0 not in full_columns(0)
+    assert any(0 in full_columns(step) for step in range(layout.steps))
+
+
+def test_a_tape_is_recognised_in_a_given_floorplan():
+    rows = ["rQQrQQrQQQQ", "rrrrrrrQQQQ", "rQQrQQrQQQQ"] * 4
+    options = CompileOptions(floorplan=Floorplan("mine", rows), closed=True, effort=0)
+    # Its 80 sites hold the inputs, but not their carries too, unless the corridors store some.
+    layout = ftcompile.compile("gidney:n=28", options)
+    assert sum(row.count("Q") for row in rows) < 3 * 28 - 1
+    assert ftcompile.verify(layout, strict=True)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["QrQ", "rrr", "QrQ"],  # One lane.
+        ["rQQQrQ", "rrrrrQ", "rQQQrQ"],  # A site that no lane passes.
+        ["rQXrQ", "rrrrQ", "rQQrQ"],
+        ["rQQrQQ", "rrrrrr", "rQQrQQ"],  # A gallery, and not stacks.
+    ],
+)
+def test_other_floorplans_have_no_tape(rows):
+    assert find_tape(Floorplan("mine", rows)) is None
+
+
+def test_a_window_is_offered_for_a_long_ripple_and_not_for_lookahead():
+    def families(spec):
+        runner = AttemptRunner(ftcompile.load(spec), CompileOptions())
+        return [attempt.family for attempt in contenders(runner)]
+
+    assert families("cuccaro:n=64") == [WINDOW, "compact"]
+    assert families("draper:n=32") == ["compact"]
+
+
+@pytest.mark.slow
+def test_a_long_ripple_takes_little_more_than_a_tile_for_each_patch():
+    layout = ftcompile.compile("gidney:n=256", effort=0)
+    assert layout.tiles < 1.3 * 3 * 256
+    assert layout.volume <= 550_000
+    assert ftcompile.verify(layout, strict=True)
