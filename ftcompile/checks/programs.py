@@ -13,12 +13,10 @@ from typing import NamedTuple
 import networkx as nx
 
 from ftcompile.checks.rules import violations
-from ftcompile.layout.floorplan import OFFSETS, USABLE, Tile, neighbour
+from ftcompile.layout.floorplan import OFFSETS, USABLE, neighbour
 from ftcompile.layout.model import Layout
-from ftcompile.layout.program_layout import JoinPart, Part, ProgramLayout
+from ftcompile.layout.program_layout import BlockPart, Home, JoinPart, Part, ProgramLayout
 
-_Home = tuple[Tile, str]
-"""A tile, and the sides on which its patch shows Z."""
 _MAX_CALLS = 1e300
 
 
@@ -68,6 +66,8 @@ def _structure(program: ProgramLayout) -> Iterator[str]:
     for number, block in enumerate(program.blocks):
         if block.routed != (block.layout is not None and block.stated is None):
             yield f"block {number} must be routed exactly if it has a layout and no stated counts"
+        if not 0 <= block.berths <= len(program.berths):
+            yield f"block {number} has {block.berths} berths, of {len(program.berths)}"
         if block.shape is not None and block.shape not in blocks:
             yield f"block {number} is a form of block {block.shape}, which does not exist"
         stated = [count for count in block.stated or () if count is not None]
@@ -98,13 +98,15 @@ def _chip(program: ProgramLayout) -> Iterator[str]:
             own = tuple(row[: program.width] for row in own[: program.height])
         if own != rows:
             yield f"{label} is on another floorplan than the program"
-        if isinstance(part, JoinPart):
+        if not isinstance(part, BlockPart):
             continue
         if layout.entry_frame is None and not runs_once:
             yield f"{label} is not closed, so no other can run before it or after it"
         routes = {tile for merge in layout.merges() for tile in merge.route}
+        priced = part if part.shape is None else program.blocks[part.shape]
+        berths = {tile for tile, _ in program.berths[: priced.berths]}
         for x, y in routes.union(patch.tile for patch in layout.patches):
-            if x >= width or y >= height:
+            if x >= width or y >= height or (x, y) in berths:
                 yield f"{label} uses tile {(x, y)}, which is kept for waiting qubits"
 
 
@@ -119,7 +121,7 @@ def _forms(program: ProgramLayout) -> Iterator[str]:
             yield f"block {number} is longer than block {block.shape}, whose price must cover it"
 
 
-def _homes(layout: Layout) -> list[_Home]:
+def _homes(layout: Layout) -> list[Home]:
     """Where each input qubit starts, in turn."""
     inputs = {p.qubit or 0: (p.tile, p.z_sides) for p in layout.patches if p.state == "input"}
     return [inputs[qubit] for qubit in sorted(inputs)]
@@ -129,21 +131,28 @@ def _seams(program: ProgramLayout) -> Iterator[str]:
     for label, join in labelled_parts(program):
         if not isinstance(join, JoinPart):
             continue
-        before, after = program.blocks[join.before].layout, program.blocks[join.after].layout
-        if before is not None and after is not None:
-            for fault in _seam_faults(program, join, _homes(before), _homes(after)):
-                yield f"{label} {fault}"
+        before, after = program.blocks[join.before], program.blocks[join.after]
+        if before.layout is None or after.layout is None:
+            continue
+        ends = []
+        for block, layout, entries in (
+            (before, before.layout, join.fates),
+            (after, after.layout, join.sources),
+        ):
+            homes = _homes(layout)
+            if not len(homes) <= len(entries) <= len(homes) + block.berths:
+                yield f"{label} does not have an entry for each operand of its blocks"
+                return
+            ends.append([*homes, *program.berths][: len(entries)])
+        yield from (f"{label} {fault}" for fault in _seam_faults(program, join, *ends))
 
 
 def _seam_faults(
-    program: ProgramLayout, join: JoinPart, before: list[_Home], after: list[_Home]
+    program: ProgramLayout, join: JoinPart, before: list[Home], after: list[Home]
 ) -> Iterator[str]:
-    if (len(join.fates), len(join.sources)) != (len(before), len(after)):
-        yield "does not have an entry for each operand of its blocks"
-        return
     targets = list(zip(join.sources, after, strict=True))
     next_home = dict(targets)
-    wanted: list[tuple[_Home | str, _Home | str]] = []
+    wanted: list[tuple[Home | str, Home | str]] = []
     for operand, (home, fate) in enumerate(zip(before, join.fates, strict=True)):
         if fate != "nowhere":
             wanted.append((home, next_home[operand] if fate is None else fate))
@@ -162,7 +171,7 @@ def _seam_faults(
         return
     slots = set(program.annex.slots)
 
-    def place(home: _Home) -> _Home | str:
+    def place(home: Home) -> Home | str:
         (x, y), _ = home
         if x >= program.width or y >= program.height:
             return "store"
@@ -178,7 +187,7 @@ def _seam_faults(
             yield f"leaves qubit {qubit} {_at((last.tile, last.z_sides))}, not {_at(end)}"
 
 
-def _at(place: _Home | str) -> str:
+def _at(place: Home | str) -> str:
     if isinstance(place, str):
         return "in a slot" if place == "slot" else "in the yoked store"
     return f"on tile {place[0]} with Z on its {place[1]} sides"
@@ -198,11 +207,15 @@ def _waiting(program: ProgramLayout) -> Iterator[str]:
     for slot in program.annex.slots:
         if aisle.isdisjoint(neighbour(slot, side) for side in OFFSETS):
             yield f"the slot on tile {slot} is not beside the aisle"
+    berths = Counter(tile for tile, _ in program.berths)
+    for tile, uses in berths.items():
+        if uses > 1 or tile in tiles or program.floorplan.kind(tile) not in USABLE:
+            yield f"the berth on tile {tile} must be usable, in the zone, and listed once"
     room = len(program.annex.slots) + len(program.annex.resting)
     for label, part in labelled_parts(program):
-        waiting = max(part.most_waiting, math.floor(part.waiting))
-        if isinstance(part, JoinPart) and part.layout is None:
-            continue  # Its qubits wait where they do during the next block.
+        waiting = part.most_waiting
+        if isinstance(part, BlockPart) and part.shape is None:
+            waiting = max(waiting, math.floor(part.waiting) - part.berths)
         if isinstance(part, JoinPart) and part.layout is not None:
             yield from (f"{label} {fault}" for fault in _aisle_faults(program, part.layout))
             waiting += _most_in_slots(program, part.layout)

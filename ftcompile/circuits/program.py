@@ -102,6 +102,8 @@ class Call(NamedTuple):
     first_bit: int = 0
     labels: tuple[int, ...] = ()
     """What a `Make` is told after the passes, so that it can tell this call from others."""
+    berthed: tuple[int, ...] = ()
+    """Other live wires, which the compiler has chosen to keep in the work zone meanwhile."""
 
 
 class Repeat(NamedTuple):

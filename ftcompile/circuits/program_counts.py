@@ -49,17 +49,18 @@ def counted_statements(program: Program) -> Iterator[tuple[Statement, Calls]]:
     """Each statement of the program and of all that it calls, once, with how often it runs."""
     runs = {program: ONCE}
     for caller in reversed(programs_in(program)):
-        for statement, calls in _counted(caller.body, runs[caller]):
+        for statement, calls in counted_in(caller.body, runs[caller]):
             if isinstance(statement, Call) and isinstance(statement.callee, Program):
                 runs[statement.callee] = calls.plus(runs.get(statement.callee, Calls()))
             yield statement, calls
 
 
-def _counted(body: Body, calls: Calls) -> Iterator[tuple[Statement, Calls]]:
+def counted_in(body: Body, calls: Calls) -> Iterator[tuple[Statement, Calls]]:
+    """The same for a body that runs so often, without the statements of its callees."""
     for statement in body:
         yield statement, calls
         if isinstance(statement, Repeat | Branch):
-            yield from _counted(statement.body, calls.times(runs_of(statement)))
+            yield from counted_in(statement.body, calls.times(runs_of(statement)))
 
 
 def block_calls(program: Program) -> dict[Block, Calls]:

@@ -14,6 +14,8 @@ from ftcompile.layout.model import Layout
 from ftcompile.layout.supply import Supply
 from ftcompile.support.tables import figures_html
 
+Home = tuple[Tile, Literal["ns", "ew"]]
+"""A tile, and the sides on which a patch there shows Z."""
 Place = Literal["slot", "store", "nowhere"]
 """Where a qubit is while it is no operand: in a slot, in the yoked store, or not live at all."""
 
@@ -31,8 +33,8 @@ class BlockCounts(Struct, frozen=True, forbid_unknown_fields=True):
 class Part(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """A block or a join.
 
-    `waiting` counts the patches that are on the chip but not in its layout, in a mean call, and
-    `most_waiting` in any.
+    `waiting` counts the patches that are on the chip but not in its layout, in a mean call.
+    `most_waiting` counts those of them that are in the annex, in the fullest call.
     """
 
     name: str
@@ -48,13 +50,15 @@ class BlockPart(Part, frozen=True):
     """A block. Its layout is closed, unless it is the program's only call.
 
     One that has only `stated` counts is not `routed`: its layout merely holds its operands.
-    `shape` is the block whose price covers this one, if it is a true form of that.
+    `shape` is the block whose price covers this one, if it is a true form of that. It keeps
+    off so many of the program's first `berths`.
     """
 
     counts: BlockCounts
     routed: bool
     stated: StatedCounts | None = None
     shape: int | None = None
+    berths: int = 0
 
 
 class JoinPart(Part, frozen=True):
@@ -62,7 +66,8 @@ class JoinPart(Part, frozen=True):
 
     `sources` has, for each operand of the block `after`, an operand of the block `before` or where
     it comes from. `fates` has, for each of those, where it goes if it does not stay. The layout's
-    qubits are the operands before that are live, and then those that arrive.
+    qubits are the operands before that are live, and then those that arrive. The qubits on berths
+    count as operands, after the block's own.
     """
 
     before: int
@@ -99,7 +104,7 @@ class ProgramLayout(Struct, frozen=True, forbid_unknown_fields=True):
 
     Each of its `branches` waits one reaction. `qubits` is the most that are live at once. The
     `stored` registers wait in a yoked store beside the floorplan. `shots` and `notes` are the
-    program's.
+    program's. On the `berths`, qubits wait in the work zone while a narrow block runs.
     """
 
     name: str
@@ -115,6 +120,7 @@ class ProgramLayout(Struct, frozen=True, forbid_unknown_fields=True):
     stored_qubits: int = 0
     shots: float | None = None
     notes: tuple[str, ...] = ()
+    berths: tuple[Home, ...] = ()
 
     @property
     def reaction(self) -> Fraction:

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.layout.floorplan import Tile
-from ftcompile.layout.model import Layout, Merge, Operand, Output, Patch, Readout, Signal
+from ftcompile.layout.model import Layout, Merge, Operand, Output, Patch, Pauli, Readout, Signal
 
 
 class Stitcher:
@@ -75,6 +75,9 @@ class Stitcher:
             flip_z = self.xor(renamed(output.z), frame.z)
             self.qubits[qubit] = Output(patch, flip_x, flip_z, output.hadamard)
         self.steps += layout.steps
+        for own, output in enumerate(layout.outputs):
+            if own not in qubits and output.patch is not None:  # An ancilla, which is in 0.
+                self._read(places[output.patch], "x" if output.hadamard else "z")
         return [bits[bit] for bit in layout.records]
 
     def hold(self, qubit: int, tile: Tile, z_sides: Literal["ns", "ew"]) -> None:
@@ -92,11 +95,14 @@ class Stitcher:
         self.qubits[qubit] = Output()
         value = [] if output.x is None else [output.x]
         if output.patch is not None:
-            self._patches[output.patch] = replace(self._patches[output.patch], end=self.steps)
-            self._operations.append(Readout(self.steps, output.patch, "z", self._bits))
-            value.append(self._bits)
-            self._bits += 1
+            value.append(self._read(output.patch, "z"))
         return self.signal("xor", value)
+
+    def _read(self, place: int, basis: Pauli) -> int:
+        self._patches[place] = replace(self._patches[place], end=self.steps)
+        self._operations.append(Readout(self.steps, place, basis, self._bits))
+        self._bits += 1
+        return self._bits - 1
 
     def signal(self, function: Literal["xor", "xnor", "and"], inputs: Iterable[int]) -> int:
         self._signals.append(Signal(self._bits, function, tuple(inputs)))

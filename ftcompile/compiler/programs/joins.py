@@ -12,6 +12,7 @@ from ftcompile.compiler.programs.moving import Journey, Move, Outside, Spot, rou
 from ftcompile.compiler.programs.wiring import Wiring
 from ftcompile.layout.floorplan import OFFSETS, Side, Tile, neighbour
 from ftcompile.layout.model import Layout, Merge, Operand, Output, Patch, Readout, Signal
+from ftcompile.layout.program_layout import Home
 
 
 class Join(NamedTuple):
@@ -33,26 +34,33 @@ class Join(NamedTuple):
         return most
 
 
-def homes(layout: Layout) -> list[Patch]:
-    """The first patch of each operand of a block."""
+def homes(layout: Layout) -> list[Home]:
+    """Where a block takes each of its operands."""
     inputs = [patch for patch in layout.patches if patch.state == "input"]
-    return sorted(inputs, key=lambda patch: patch.qubit or 0)
+    inputs.sort(key=lambda patch: patch.qubit or 0)
+    return [(patch.tile, patch.z_sides) for patch in inputs]
 
 
-def route(chip: Chip, gate: Tile | None, wiring: Wiring, before: Layout, after: Layout) -> Join:
-    """Its qubits are the operands before that are live, and then those that arrive."""
+def route(
+    chip: Chip, gate: Tile | None, wiring: Wiring, before: list[Home], after: list[Home]
+) -> Join:
+    """`before` and `after` have each block's homes, and then the berths.
 
-    def spot(patch: Patch) -> Spot:
-        return Spot(chip.index(patch.tile), VERTICAL if patch.z_sides == "ns" else HORIZONTAL)
+    The join's qubits are the operands before that are live, and then those that arrive.
+    """
 
-    targets = list(zip(wiring.sources, map(spot, homes(after)), strict=True))
+    def spot(home: Home) -> Spot:
+        tile, z_sides = home
+        return Spot(chip.index(tile), VERTICAL if z_sides == "ns" else HORIZONTAL)
+
+    targets = list(zip(wiring.sources, map(spot, after), strict=False))
     staying = dict(targets)
     journeys = []
-    for operand, (patch, fate) in enumerate(zip(homes(before), wiring.fates, strict=True)):
+    for operand, (home, fate) in enumerate(zip(before, wiring.fates, strict=False)):
         if fate is None:
-            journeys.append(Journey(spot(patch), staying[operand]))
+            journeys.append(Journey(spot(home), staying[operand]))
         elif fate != "nowhere":
-            journeys.append(Journey(spot(patch), fate))
+            journeys.append(Journey(spot(home), fate))
     for source, target in targets:
         if not isinstance(source, int) and source != "nowhere":
             journeys.append(Journey(source, target))
@@ -168,7 +176,7 @@ class _JoinWriter:
         self.signals.append(Signal(bit, "xor", tuple(bits)))
         return bit
 
-    def _placed(self, place: Spot | Outside, slot: Tile | None) -> tuple[Tile, Literal["ns", "ew"]]:
+    def _placed(self, place: Spot | Outside, slot: Tile | None) -> Home:
         if isinstance(place, Spot):
             return self._chip.tile(place.tile), "ns" if place.z_axis == VERTICAL else "ew"
         assert slot is not None

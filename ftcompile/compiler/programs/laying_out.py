@@ -1,6 +1,6 @@
 """A plan's blocks and joins on one chip: a work zone, and an annex for the qubits that wait."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -9,17 +9,21 @@ from ftcompile.compiler.options import CompileOptions, PinnedOptions
 from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.programs import joins
 from ftcompile.compiler.programs.annex import Extension, best_gate
+from ftcompile.compiler.programs.berths import berths, without
 from ftcompile.compiler.programs.joins import Join
-from ftcompile.compiler.programs.plan import SAMPLED_CALLS, Plan
+from ftcompile.compiler.programs.plan import TILES_PER_SLOT, Plan
+from ftcompile.compiler.programs.true_blocks import SAMPLED_CALLS
 from ftcompile.compiler.programs.wiring import Wiring
 from ftcompile.compiler.programs.zone import CompileAll, Job, Zone, choose_zone, is_given
 from ftcompile.errors import InputError, RoutingError, TooFewTiles
 from ftcompile.layout.model import Layout
+from ftcompile.layout.program_layout import Home
 from ftcompile.support.arguments import argument
 from ftcompile.support.progress import Progress
 
 _MOST_RETRIES = 4
-_TILES_PER_SLOT = 1.5
+_JOINS_IN_A_DRAFT = 3
+"""While only some blocks are laid out, so many joins are routed for each pair of them."""
 _SHARE_WORTH_EFFORT = 0.05
 """A block that seems to take less of the time than this gets one attempt, whatever the effort."""
 
@@ -29,6 +33,7 @@ class Routed(NamedTuple):
 
     chip: Chip
     annex: Extension
+    berths: list[Home]
     layouts: dict[int, Layout]
     joins: dict[Wiring, Join]
 
@@ -61,7 +66,7 @@ class ProgramCompiler:
                 pass  # It was chosen before all the blocks and joins had been tried.
         if limit is None:
             return self._within(None, None)
-        room = limit - len(self.plan.unused) - round(_TILES_PER_SLOT * self._slots({}))
+        room = limit - len(self.plan.unused) - round(TILES_PER_SLOT * self._slots({}))
         least = None
         while True:
             try:
@@ -106,18 +111,29 @@ class ProgramCompiler:
             return annex
 
         annex_for({})  # An overflow that is certain is found before the blocks are compiled.
-        layouts = self._layouts(zone)
-        wirings = [each for each in self._wirings() if {each.before, each.after} <= layouts.keys()]
+        needed = max(block.berths for block in self.plan.blocks)
+        spare = berths(chip)[:needed] if needed else []
+        if len(spare) < needed:
+            raise chip.too_small(f"{needed:,} qubits must wait on its data tiles")
+        layouts = self._layouts(zone, spare)
+        homes = {number: joins.homes(layout) + spare for number, layout in layouts.items()}
+        wirings = self._wirings(layouts)
         routed = {}
         for done, wiring in enumerate(wirings):
             self._report("routing joins", done, len(wirings))
-            before, after = layouts[wiring.before], layouts[wiring.after]
+            before, after = homes[wiring.before], homes[wiring.after]
             routed[wiring] = joins.route(chip, gate.tile, wiring, before, after)
-        return Routed(chip, annex_for(routed), layouts, routed)
+        return Routed(chip, annex_for(routed), spare, layouts, routed)
 
-    def _wirings(self) -> list[Wiring]:
-        parts = self.plan.tally.uses | self.plan.listed.uses
-        return [part for part in parts if isinstance(part, Wiring)]
+    def _wirings(self, laid_out: Collection[int]) -> list[Wiring]:
+        """Those to route."""
+        uses = self.plan.listed.uses | self.plan.tally.uses
+        by_pair = defaultdict(list)
+        for part in sorted(uses, key=lambda part: -uses[part].calls.mean):
+            if isinstance(part, Wiring) and part.before in laid_out and part.after in laid_out:
+                by_pair[part.before, part.after].append(part)
+        most = None if self.only is None else _JOINS_IN_A_DRAFT
+        return [wiring for wirings in by_pair.values() for wiring in wirings[:most]]
 
     def _slots(self, routed: dict[Wiring, Join]) -> int:
         """The most that are in use at once. A join that is not routed is taken at its best."""
@@ -130,7 +146,7 @@ class ProgramCompiler:
             most = max(most, use.most_waiting + moving)
         return most - len(self.plan.unused)
 
-    def _layouts(self, zone: Zone) -> dict[int, Layout]:
+    def _layouts(self, zone: Zone, spare: list[Home]) -> dict[int, Layout]:
         """The true forms of a block come after it, since they must take its homes."""
         blocks = self.plan.blocks
         wanted = [k for k in range(len(blocks)) if self._is_wanted(k) and k not in zone.layouts]
@@ -138,7 +154,7 @@ class ProgramCompiler:
         shapes = [k for k in wanted if blocks[k].shape is None]
         for numbers in (shapes, [k for k in wanted if k not in shapes]):
             self._report("compiling blocks", len(layouts), len(zone.layouts) + len(wanted))
-            jobs = [self._job(k, zone, layouts) for k in numbers]
+            jobs = [self._job(k, zone, spare, layouts) for k in numbers]
             for number, layout in zip(numbers, self.compile_all(jobs) if jobs else [], strict=True):
                 if isinstance(layout, InputError):
                     raise layout
@@ -149,17 +165,18 @@ class ProgramCompiler:
         shape = self.plan.blocks[number].shape
         return self.only is None or (number if shape is None else shape) in self.only
 
-    def _job(self, number: int, zone: Zone, layouts: dict[int, Layout]) -> Job:
+    def _job(self, number: int, zone: Zone, spare: list[Home], layouts: dict[int, Layout]) -> Job:
         block = self.plan.blocks[number]
+        priced = block if block.shape is None else self.plan.blocks[block.shape]
         options = replace(
             self.options,
-            floorplan=zone.floorplan,
+            floorplan=without(zone.floorplan, spare[: priced.berths]),
             max_tiles=None,
             closed=not self.plan.is_one_call,
             effort=self._effort(number),
         )
         if block.shape is not None:
-            homes = tuple((p.tile, p.z_sides) for p in joins.homes(layouts[block.shape]))
+            homes = tuple(joins.homes(layouts[block.shape]))
             options = PinnedOptions(**vars(options), homes=homes)
         return block.circuit, options
 

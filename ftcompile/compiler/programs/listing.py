@@ -37,6 +37,11 @@ class Run(NamedTuple):
     qubits: tuple[int, ...]
     gates: range
     carriers: int = 0
+    berthed: tuple[int, ...] = ()
+
+    @property
+    def in_zone(self) -> tuple[int, ...]:
+        return self.qubits + self.berthed
 
 
 Event = Prepare | Drop | Run
@@ -70,6 +75,11 @@ class _Lister(Unroller):
         self._number = number
         self._in_branch = False
         self._in_block = False
+        self._berthed: tuple[int, ...] = ()
+
+    def _call(self, call: Call, scope: Scope) -> None:
+        self._berthed = tuple(scope.qubits[wire] for wire in call.berthed)
+        super()._call(call, scope)
 
     def _block(self, block: Block, circuit: Circuit, operands: list[int]) -> list[int]:
         start = len(self.gates)
@@ -78,7 +88,8 @@ class _Lister(Unroller):
         self._in_block = False
         if not self._in_branch:
             gates = range(start, len(self.gates))
-            self.events.append(Run(self._number(circuit, block), tuple(operands), gates))
+            number = self._number(circuit, block)
+            self.events.append(Run(number, tuple(operands), gates, berthed=self._berthed))
         return bits
 
     def _guarded(self, branch: Branch, scope: Scope, flag: int) -> None:
@@ -174,13 +185,13 @@ def joins_of(listing: Listing, homes_of: Sequence[int]) -> Iterator[tuple[Event,
 def _wiring(
     last: Run, run: Run, dropped: set[int], prepared: set[int], homes_of: Sequence[int]
 ) -> Wiring:
-    left_at = {qubit: k for k, qubit in enumerate(last.qubits) if qubit not in dropped}
+    left_at = {qubit: k for k, qubit in enumerate(last.in_zone) if qubit not in dropped}
     sources: list[int | Place] = []
-    for qubit in run.qubits:
+    for qubit in run.in_zone:
         sources.append("nowhere" if qubit in prepared else left_at.get(qubit, "slot"))
     staying = set(sources)
     fates: list[Place | None] = []
-    for k, qubit in enumerate(last.qubits):
+    for k, qubit in enumerate(last.in_zone):
         if k in staying:
             fates.append(None)
         else:
@@ -195,8 +206,8 @@ def listed_tally(listing: Listing, homes_of: Sequence[int]) -> Tally:
         if not isinstance(event, Run):
             live += 1 if isinstance(event, Prepare) else -1
             continue
-        waiting = live - len(event.qubits)
-        tally.count(event.block, ONCE, waiting)
+        waiting = live - len(event.in_zone)
+        tally.count(event.block, ONCE, waiting, len(event.berthed))
         if wiring is not None:
             tally.count_join(wiring, ONCE, waiting)
     return tally

@@ -1,6 +1,7 @@
 """Making one block of small neighbours, small programs and several passes of a small loop."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -37,6 +38,8 @@ from ftcompile.circuits.program import (
 )
 from ftcompile.circuits.program_counts import block_calls
 from ftcompile.circuits.unrolling import Unroller, unrolled_size
+from ftcompile.compiler.programs.true_blocks import with_true_blocks
+from ftcompile.errors import NotStitchable
 
 MERGED_GATES = 600
 """The most gates in a merged block: about two adders of 33 bits."""
@@ -55,6 +58,9 @@ def merged(program: Program, most_gates: int = MERGED_GATES) -> Program:
     most_qubits = max(widest, _LEAST_WIDTH)
     size = unrolled_size(program)
     if size <= _WHOLE_PROGRAM * most_gates:
+        with suppress(NotStitchable):
+            program = with_true_blocks(program)
+        size = unrolled_size(program)
         most_gates = size
         most_qubits = widest + 3 * size
     merger = _Merger(most_gates, most_qubits)

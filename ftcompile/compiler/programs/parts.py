@@ -1,6 +1,8 @@
 """Routed blocks and joins, with their calls, as a `ProgramLayout`."""
 
 import math
+from collections import defaultdict
+from statistics import fmean
 
 from msgspec.structs import replace
 
@@ -36,6 +38,7 @@ def program_layout(plan: Plan, routed: Routed, options: CompileOptions) -> Progr
         stored_qubits=plan.stored_qubits,
         shots=plan.shots,
         notes=plan.notes,
+        berths=tuple(routed.berths),
     )
 
 
@@ -56,6 +59,10 @@ class _Parts:
             shape = plan.blocks[number].shape
             if shape is not None:
                 self._layouts[shape] = _lasting(self._layouts[shape], layout.steps)
+        self._join_steps = defaultdict(list)
+        """Of the joins that are routed, by their two blocks."""
+        for wiring, join in routed.joins.items():
+            self._join_steps[wiring.before, wiring.after].append(len(join.steps))
         self.worst = max(plan.tally, plan.listed, key=self._worst_steps)
         """The calls with every branch taken, or those of the stitched layout if it is longer."""
 
@@ -67,14 +74,17 @@ class _Parts:
             return self._layouts[part].steps if part in self._layouts else 0
         if part in self._routed.joins:
             return len(self._routed.joins[part].steps)
-        return _forecast_steps(part)
+        similar = self._join_steps.get((part.before, part.after))
+        return round(fmean(similar)) if similar else _forecast_steps(part)
 
     def _use(self, part: int | Wiring) -> tuple[float, int, float, int]:
         """The mean calls, the worst, and the mean and the most of the qubits that wait."""
         mean = self._plan.tally.uses.get(part, _UNUSED)
         worst = self.worst.uses.get(part, _UNUSED)
         most = max(mean.most_waiting, worst.most_waiting)
-        waiting = mean.waiting_sum / mean.calls.mean if mean.calls.mean else most
+        waiting: float = most + worst.berths
+        if mean.calls.mean:
+            waiting = mean.waiting_sum / mean.calls.mean
         return float(mean.calls.mean), worst.calls.worst, float(waiting), most
 
     def block(self, number: int) -> BlockPart:
@@ -92,6 +102,7 @@ class _Parts:
             routed=layout is not None and planned.counts is None,
             stated=planned.counts,
             shape=planned.shape,
+            berths=planned.berths,
         )
 
     def join(self, wiring: Wiring) -> JoinPart:
@@ -104,7 +115,7 @@ class _Parts:
             layout = join_layout(name, routed.joins[wiring], routed.chip, routed.annex, like)
         mean_calls, worst_calls, waiting, most = self._use(wiring)
         idle = sum(fate != "nowhere" for fate in fates) if layout is None else 0
-        use = (mean_calls, worst_calls, waiting + idle, most + idle)
+        use = (mean_calls, worst_calls, waiting + idle, most)
         return JoinPart(name, layout, self._steps(wiring), *use, before, after, sources, fates)
 
 

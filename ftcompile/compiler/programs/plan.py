@@ -1,8 +1,8 @@
 """What must be laid out for a program, whatever the machine: its distinct blocks and joins."""
 
-import random
+import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -15,21 +15,22 @@ from ftcompile.circuits.passes import strides_of
 from ftcompile.circuits.program import (
     Allocate,
     Block,
-    Body,
     Branch,
     Call,
     Free,
     Program,
-    Repeat,
     StatedCounts,
     programs_in,
     statements,
 )
 from ftcompile.circuits.program_counts import Calls, block_calls, peak_qubits
 from ftcompile.circuits.unrolling import true_circuit, unrolled_size
+from ftcompile.compiler.programs.berths import with_berths
 from ftcompile.compiler.programs.listing import Listing, listed_tally, listing_of
 from ftcompile.compiler.programs.merging import MERGED_GATES, merged, used_wires
+from ftcompile.compiler.programs.true_blocks import sampled_calls
 from ftcompile.compiler.programs.wiring import Tally, Wiring, tally_of
+from ftcompile.compiler.sizing import TILES_PER_SITE
 from ftcompile.errors import InputError, NotStitchable
 from ftcompile.support.arguments import either
 from ftcompile.support.text import alternatives
@@ -37,10 +38,11 @@ from ftcompile.support.text import alternatives
 MAX_STITCHED_GATES = 200_000
 _MAX_STAND_IN_GATES = 30_000
 """In all the distinct true tables and reserved branches of a stitched program."""
+TILES_PER_SLOT = 1.5
+_MOST_MORE_JOINS = 1000
+"""Berths make joins differ that would be the same without. So many take a few seconds."""
 _GATES_PER_STATE = 8
 """About so many Clifford gates take as long as one magic state does."""
-SAMPLED_CALLS = 3
-"""Of a block that differs from call to call: its first call, its last, and one between."""
 
 
 class PlannedBlock(NamedTuple):
@@ -50,9 +52,16 @@ class PlannedBlock(NamedTuple):
     counts: StatedCounts | None = None
     calls: Calls = Calls()
     waiting: int = 0
-    """The most qubits that wait on the chip while it runs."""
+    """The most qubits that wait in the annex while it runs."""
     shape: int | None = None
     """If it is the true form of another block, that one's number. They share their homes."""
+    berths: int = 0
+    """How many it must keep off."""
+
+    @property
+    def sites(self) -> int:
+        """About as many as the work zone must have for it."""
+        return self.circuit.qubits + self.berths
 
     def magic(self) -> tuple[int, int]:
         """Its Toffolis and its other T gates."""
@@ -117,21 +126,23 @@ def plan_of(
     whole = merged(program, merged_gates)
     stored_wires = _wires_of(whole, stored)
     blocks = _Blocks()
-    tally = tally_of(whole, stored_wires, blocks.number)
+    unused = whole.inputs - used_wires(whole.body) - stored_wires
+    whole, tally = _best_waiting(whole, stored_wires, blocks, len(unused))
     listing = None
     # The worst case must cover the stitched layout, so one that may differ from it is listed.
     if to_stitch or (not stored and _may_differ(whole) and not has_draws(whole)):
         listing = _listing(program, whole, blocks, must=to_stitch)
     if listing is None:
-        for block, passes in _sampled_calls(whole):
+        for block, passes in sampled_calls(whole):
             blocks.sample(block, passes)
     listed = Tally() if listing is None else listed_tally(listing, homes_of(blocks.planned))
 
     planned = list(blocks.planned)
     for number, use in tally.uses.items():
         if isinstance(number, int):
-            planned[number] = planned[number]._replace(calls=use.calls, waiting=use.most_waiting)
-    unused = whole.inputs - used_wires(whole.body) - stored_wires
+            planned[number] = planned[number]._replace(
+                calls=use.calls, waiting=use.most_waiting, berths=use.berths
+            )
     return Plan(
         name=program.name,
         blocks=tuple(planned),
@@ -248,6 +259,33 @@ def _closed_form(circuit: Circuit) -> Circuit:
     )
 
 
+def _best_waiting(
+    program: Program, stored: frozenset[int], blocks: "_Blocks", unused: int
+) -> tuple[Program, Tally]:
+    """Qubits wait on berths if that seems to take fewer tiles, and the joins are not too many."""
+    plain = tally_of(program, stored, blocks.number)
+
+    def tiles(tally: Tally) -> float:
+        uses = {part: use for part, use in tally.uses.items() if isinstance(part, int)}
+        sites = max(blocks.planned[k].circuit.qubits + use.berths for k, use in uses.items())
+        slots = max(use.most_waiting for use in uses.values()) - unused
+        annex = TILES_PER_SLOT * slots + 2 * math.sqrt(sites) if slots else 0
+        return TILES_PER_SITE * sites + annex
+
+    if TILES_PER_SITE * _most_on_chip(plain, blocks.planned, unused) >= tiles(plain):
+        return program, plain
+    berthed = with_berths(program, stored)
+    tally = tally_of(berthed, stored, blocks.number)
+    if tiles(tally) < tiles(plain) and len(tally.uses) <= len(plain.uses) + _MOST_MORE_JOINS:
+        return berthed, tally
+    return program, plain
+
+
+def _most_on_chip(tally: Tally, blocks: list[PlannedBlock], unused: int) -> int:
+    uses = [(part, use) for part, use in tally.uses.items() if isinstance(part, int)]
+    return max(blocks[k].circuit.qubits + use.most_waiting for k, use in uses) - unused
+
+
 def _listing(program: Program, whole: Program, blocks: _Blocks, *, must: bool) -> Listing | None:
     """None if the merged program, which is `whole`, cannot be stitched and need not be."""
     shapes = len(blocks.planned)
@@ -291,28 +329,3 @@ def _is_one_call(program: Program) -> bool:
     pairs = zip(call.callee.operands, call.operands, strict=True)
     in_zero = {wire for own, wire in pairs if own in call.callee.freed}
     return all(isinstance(each, Free) and in_zero.issuperset(each.wires) for each in rest[1:])
-
-
-def _sampled_calls(program: Program) -> Iterator[tuple[Block, tuple[int, ...]]]:
-    """Some calls of each block that has a `make`, by the passes of the repeats around them."""
-    seen: set[Block | Program] = set()
-    draws = random.Random(0)
-
-    def visit(body: Body, ranges: tuple[range, ...]) -> Iterator[tuple[Block, tuple[int, ...]]]:
-        for statement in body:
-            if isinstance(statement, Repeat):
-                yield from visit(statement.body, (*ranges, range(statement.loop.passes)))
-            elif isinstance(statement, Branch):
-                yield from visit(statement.body, ranges)
-            elif isinstance(statement, Call) and statement.callee not in seen:
-                callee = statement.callee
-                seen.add(callee)
-                inner = (*ranges, *(range(label, label + 1) for label in statement.labels))
-                if isinstance(callee, Program):
-                    yield from visit(callee.body, inner)
-                elif callee.make is not None:
-                    yield callee, tuple(each[0] for each in inner)
-                    yield callee, tuple(draws.randrange(each.start, each.stop) for each in inner)
-                    yield callee, tuple(each[-1] for each in inner)
-
-    return visit(program.body, ())

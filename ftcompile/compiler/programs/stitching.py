@@ -39,7 +39,7 @@ class _Player:
         """The slots that are free. The last is taken first."""
         self._slots = set(self._vacant)
         self._last: tuple[int, ...] = ()
-        """The operands of the latest block."""
+        """The qubits in the zone during the latest block."""
         self._bits: dict[int, int] = {}
         """By bit of the circuit that has been measured."""
         registers = [r for r in listing.circuit.registers if r.role == "input"]
@@ -64,8 +64,11 @@ class _Player:
 
     def run(self, event: Run, wiring: Wiring | None) -> None:
         if wiring is not None:
-            self._join(wiring, event.qubits)
-        for qubit in sorted(self._unplaced.difference(event.qubits)):
+            self._join(wiring, event.in_zone)
+        for qubit, berth in zip(event.berthed, self._routed.berths, strict=False):
+            if qubit in self._unplaced:
+                self._whole.hold(qubit, *berth)
+        for qubit in sorted(self._unplaced.difference(event.in_zone)):
             slot, _ = self._vacant.popitem()
             self._whole.hold(qubit, slot, z_sides_facing(self._routed.annex.facing(slot)))
         self._unplaced = set()
@@ -75,7 +78,7 @@ class _Player:
         qubits = dict(zip(own, event.qubits, strict=True))
         records = self._whole.add(layout, qubits, event.gates.start - event.carriers)
         self._note_outcomes(event, records[event.carriers :])
-        self._last = event.qubits
+        self._last = event.in_zone
 
     def _join(self, wiring: Wiring, operands: tuple[int, ...]) -> None:
         routed = self._routed

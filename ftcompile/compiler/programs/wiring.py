@@ -53,17 +53,22 @@ class Use(NamedTuple):
 
     calls: Calls
     waiting_sum: float
-    """Over the mean calls."""
+    """Over the mean calls, with those on berths."""
     most_waiting: int
+    """In the annex."""
+    berths: int = 0
+    """The most that are in use."""
 
     def plus(self, other: "Use") -> "Use":
         most = max(self.most_waiting, other.most_waiting)
-        return Use(self.calls.plus(other.calls), self.waiting_sum + other.waiting_sum, most)
+        berths = max(self.berths, other.berths)
+        return Use(self.calls.plus(other.calls), self.waiting_sum + other.waiting_sum, most, berths)
 
     def within(self, runs: Calls, more_waiting: int) -> "Use":
         """The use in a body that runs so often, while so many more qubits wait."""
         each_run = self.waiting_sum + self.calls.mean * more_waiting
-        return Use(self.calls.times(runs), each_run * runs.mean, self.most_waiting + more_waiting)
+        most = self.most_waiting + more_waiting
+        return Use(self.calls.times(runs), each_run * runs.mean, most, self.berths)
 
 
 @dataclass
@@ -72,8 +77,8 @@ class Tally:
     """By the number of a block, or the wiring of a join."""
     branches: Calls = field(default_factory=Calls)
 
-    def count(self, part: int | Wiring, calls: Calls, waiting: int) -> None:
-        self._add(part, Use(calls, calls.mean * waiting, waiting))
+    def count(self, part: int | Wiring, calls: Calls, waiting: int, berthed: int = 0) -> None:
+        self._add(part, Use(calls, calls.mean * (waiting + berthed), waiting, berthed))
 
     def count_join(self, wiring: Wiring, calls: Calls, waiting_after: int) -> None:
         """The qubits that a join puts into slots are in its layout, so they are not waiting."""
@@ -167,7 +172,7 @@ class _Summariser:
             return _branched(statement, self.body(statement.body, stored))
         callee = statement.callee
         if isinstance(callee, Block):
-            return self._block(callee, statement.operands, stored)
+            return self._block(callee, statement, stored)
         given = dict(zip(callee.operands, statement.operands, strict=True))
         own = frozenset(wire for wire, operand in given.items() if first_wire(operand) in stored)
         if (callee, own) not in self._programs:
@@ -176,13 +181,12 @@ class _Summariser:
         outer = partial(_in_caller, given)
         return inner._replace(first=outer(inner.first), last=outer(inner.last))
 
-    def _block(
-        self, block: Block, operands: tuple[Operand, ...], stored: frozenset[int]
-    ) -> _Summary:
+    def _block(self, block: Block, call: Call, stored: frozenset[int]) -> _Summary:
+        operands = call.operands + call.berthed
         qubits = tuple(_Qubit(q, "store" if first_wire(q) in stored else "slot") for q in operands)
         end = _End(self._number(block), qubits, -_on_chip(qubits))
         tally = Tally()
-        tally.count(end.block, ONCE, end.waiting)
+        tally.count(end.block, ONCE, end.waiting, len(call.berthed))
         return _Summary(end, end, tally, 0)
 
 

@@ -49,12 +49,12 @@ def choose_zone(
     dearest = max(range(len(blocks)), key=lambda k: (not blocks[k].counts, blocks[k].weight()))
     circuit = blocks[dearest].circuit
     others = [block for k, block in enumerate(blocks) if k != dearest or block.counts]
-    sites = max((block.circuit.qubits for block in others if block.shape != dearest), default=0)
+    sites = max((block.sites for block in others if block.shape != dearest), default=0)
     extra = 0
     if retries:
         extra = max(round(_GROWTH * max(sites, circuit.qubits)), _LEAST_GROWTH) << (retries - 1)
     marks = _missing_magic(circuit, others, options, every_kind=bool(retries))
-    idle = max(sites - circuit.qubits, 0) + extra
+    idle = max(sites - circuit.qubits, blocks[dearest].berths) + extra
     while True:
         padded = _padded(circuit, idle, marks)
         (layout,) = compile_all([(padded, options)])
