@@ -53,6 +53,7 @@ BROKEN = {
     "overlap on tile (1, 0) at step 1": with_the_tile_reused(1),
     "is early by 1.0": operation(3, early=1.0),
     "is early by 0.9999999": operation(3, early=0.9999999),
+    "is early by 1e-09": operation(3, early=1e-9),
     "is early by -0.5": operation(3, early=-0.5),
     "is early by nan": operation(3, early=float("nan")),
     "has no exact_reaction_steps": replace(GOOD, exact_reaction_steps=UNSET, reaction_steps=0),

@@ -60,8 +60,13 @@ def _numbers(layout: Layout) -> Iterator[str]:
 
 
 def _rounds_up_to(steps: float, whole: int) -> bool:
-    """Whether a stored number does, and the ratio that it stands for."""
+    """Whether a stored number rounds up to `whole`, and so does the ratio that it stands for."""
     return max(whole - 1, 0) <= steps <= whole and exact(steps) > whole - 1
+
+
+def _is_part_of_a_step(steps: float) -> bool:
+    """Whether a stored number is between 0 and 1, and so is the ratio that it stands for."""
+    return 0 < steps < 1 and 0 < exact(steps) < 1
 
 
 def _operands(layout: Layout) -> Iterator[str]:
@@ -122,8 +127,11 @@ def _operations(layout: Layout) -> Iterator[str]:
             patches = [op.patch]
             if (op.condition is None) != (op.basis_if_set is None):
                 yield f"{describe(index, op)} needs both condition and basis_if_set, or neither"
-            if op.early and not (0 < op.early < 1 and exact(op.early) < 1):
-                yield f"{describe(index, op)} is early by {op.early}; it must be from 0 to below 1"
+            if op.early and not _is_part_of_a_step(op.early):
+                yield (
+                    f"{describe(index, op)} is early by {op.early}; "
+                    "it must be 0, or from 0.000001 to 0.999999"
+                )
             if op.early and layout.in_whole_steps:
                 yield f"{describe(index, op)} is early, but the layout has no exact_reaction_steps"
         for patch in patches:
