@@ -21,6 +21,8 @@ def independent_rate(rate: float, generators: int) -> float:
 
     A channel of 1, 2 or 4 generators is a flip, or depolarizes one qubit or two.
     """
+    if generators == 1:  # The formula agrees, but has no value at a rate of 1/2.
+        return rate
     errors = 2**generators
     return -math.expm1(math.log1p(-rate * errors / (errors - 1)) * 2 / errors) / 2
 

@@ -14,7 +14,7 @@ from ftcompile.physical.decoding.plan import DecodingWindow, peak_bytes, plan_wi
 from ftcompile.physical.decoding.stream import printed, sample_steps
 from ftcompile.physical.decoding.windows import WindowedDecoding
 from ftcompile.physical.detector_model import error_model
-from ftcompile.physical.noise import NoiseModel
+from ftcompile.physical.noise import MAX_RATE, NoiseModel
 from ftcompile.physical.options import SkeletonOptions
 from ftcompile.physical.round_kinds import SEVEN_TICK
 from ftcompile.physical.sampling.shots import LaterJob, SamplingGoal, SamplingTask, run_job
@@ -119,9 +119,10 @@ def test_sampling_by_steps_gives_stims_rates():
     assert a.sum() == pytest.approx(b.sum(), rel=0.02)
 
 
+@pytest.mark.parametrize("rate", [0.2, MAX_RATE])
 @pytest.mark.parametrize("decoder", MATCHERS)
-def test_noise_on_measurements_alone_leaves_no_event_unmatched(decoder):
-    lowering = Lowering(random_layout(2), 3, NoiseModel(measure=0.2))
+def test_noise_on_measurements_alone_leaves_no_event_unmatched(decoder, rate):
+    lowering = Lowering(random_layout(2), 3, NoiseModel(measure=rate))
     assert windowed(lowering, decoder).failures(0, 64, ALL).any()
 
 
