@@ -3,8 +3,11 @@
 from pathlib import Path
 
 import pytest
+from msgspec.structs import replace
 
 import ftcompile
+from ftcompile.layout.model import Patch
+from tests.checks.samples import append, chain_of_readouts, edit
 from tests.formats import samples
 
 pytestmark = pytest.mark.slow
@@ -258,6 +261,17 @@ def test_congestion_is_plotted_and_its_worst_step_named(show):
         f"Step {step}" for step in (4, 1, 3, 2)
     ]
     assert show(samples.idle())["congestion-caption"].text == "No merge has a route."
+
+
+def test_a_patch_that_is_read_early_holds_its_tile_until_its_step_ends(show):
+    """Patch 1 is read at time 1.8, and a T state is cultivated on its tile from time 2 to 5."""
+    chain = edit(replace(chain_of_readouts(), steps=6), "patches", 3, end=6)
+    state = Patch((1, 0), 5, 6, "t", "ew")
+    page = show(edit(append(chain, patches=[state]), "outputs", 0, patch=4))
+    page.press("c")
+    last = page.rows("listed")[-1].text
+    assert "Waits 3 steps for the supply" in last
+    assert "tile (1, 0), held through step 1" in last
 
 
 def test_a_wait_names_its_tile_and_what_held_it(show):

@@ -76,7 +76,9 @@ class Model {
   }
 
   // `since` is when the hop before it ended, and `tile` is the one that it took over from that hop.
-  addHop([kind, index, since, start, end, cause, tile]) {
+  // A patch that is read early holds its tile until the step ends.
+  addHop([kind, index, ended, start, end, cause, tile]) {
+    const since = tile === null ? ended : Math.ceil(ended);
     const item = kind === 'merge' ? this.merges[index] : this.patches[index];
     const step = kind === 'readout' ? item.end - 1 : start;
     this.path.push({ kind, item, step, since, start, end, cause, tile, before: this.path.at(-1) });
@@ -189,7 +191,7 @@ class Model {
 
   // The hops that run or wait in a step.
   hopsAt(step) {
-    return this.path.filter((hop) => hop.step === step || (hop.since <= step && step < hop.end));
+    return this.path.filter((hop) => hop.step === step || (Math.floor(hop.since) <= step && step < hop.end));
   }
 
   // The tiles that the critical path waits for: from the holder's last step, until they are used.

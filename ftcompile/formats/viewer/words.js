@@ -181,7 +181,7 @@ class Words {
     if (hop.cause === 'depth') return '';
     if (hop.cause === 'reaction') return `${waits} for an outcome`;
     if (hop.tile === null) return `${waits} for ${hop.cause === 'supply' ? 'the supply' : 'a tile'}`;
-    const tile = `tile ${this.place(hop.tile)}, held through step ${Math.ceil(hop.since) - 1} by ${this.holder(hop.before)}`;
+    const tile = `tile ${this.place(hop.tile)}, held through step ${hop.since - 1} by ${this.holder(hop.before)}`;
     if (hop.cause === 'supply' && steps) return `${waits} for the supply, after waiting for ${tile}`;
     return `Waits for ${tile}`;
   }
