@@ -1,9 +1,9 @@
 """What must wait for what in a layout, as a graph of timed events.
 
 An event is the start of a merge or a readout, the birth of a patch, a signal becoming known, or a
-factory finishing a state. An edge says that one event comes at least `lag` steps after another. Any
-timing that keeps every edge obeys the rules of the grid, as every patch and every tile keeps the
-order of its uses, and if only the `instant` events fall inside a step.
+factory finishing a state. An edge says that one event comes at least `lag` steps after another.
+Every patch and every tile keeps the order of its uses. So a timing obeys the rules of the grid if
+it keeps every edge, and only its `instant` events fall inside a step.
 """
 
 from collections import defaultdict
@@ -187,6 +187,8 @@ class EventGraph:
         for signal in reversed(self._layout.signals):
             if signal.bit in wanted:
                 wanted.update(signal.inputs)
+        # The bits that need only the entry frame. It is known at time 0, before any outcome.
+        arriving = {bit for pair in self._layout.entry_frame or () for bit in pair}
         for signal in self._layout.signals:
             if signal.bit not in wanted:
                 continue
@@ -200,10 +202,14 @@ class EventGraph:
                 known_at[signal.bit] = event, 0
                 for earlier, lag in inputs:
                     self.edges += earlier, event, lag, _LOGIC
+            elif not arriving.isdisjoint(signal.inputs):
+                arriving.add(signal.bit)
         for event, op in enumerate(operations):
             if op.condition is not None and op.condition in known_at:
                 earlier, lag = known_at[op.condition]
                 self.edges += earlier, event, lag, _REACTION
+            elif op.condition in arriving:
+                self.edges += self._add_event(scheduled=0), event, 0, _REACTION
 
     def _link_factories(self, births: list[int], batch_size: int) -> list[MagicState]:
         """A factory holds one batch, so it starts on a state once an earlier one is taken."""

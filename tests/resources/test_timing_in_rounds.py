@@ -11,11 +11,14 @@ from msgspec.structs import replace
 
 import ftcompile
 from ftcompile.checks.rules.violations import first_violation
+from ftcompile.circuits.circuit import Circuit, Register
 from ftcompile.layout.critical_path import critical_path
 from ftcompile.layout.dependencies import EventGraph, Link
 from ftcompile.layout.exposure import exposure
+from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.fractions import exact
-from ftcompile.layout.model import Readout
+from ftcompile.layout.model import Layout, Merge, Operand, Output, Patch, Readout, Signal
+from ftcompile.layout.supply import Supply
 from ftcompile.resources.pricing.measurements import Measurements
 from ftcompile.resources.search.design import scheduled_reaction
 from tests.checks.samples import chain_of_readouts
@@ -35,6 +38,26 @@ def test_a_chain_worked_by_hand(reaction_rounds, late_steps, waiting_rounds):
     found = stalls(chain_of_readouts(), reaction_rounds, 15, {})
     assert found.mean_steps == late_steps
     assert found.waiting * 15 == pytest.approx(waiting_rounds)
+
+
+@pytest.mark.parametrize(("reaction_rounds", "late_steps"), [(15, 0), (16, 1), (60, 3)])
+def test_a_closed_layout_waits_for_the_frame_that_it_arrives_in(reaction_rounds, late_steps):
+    """Its one merge is in step 1, and depends on nothing but that frame."""
+    layout = Layout(
+        circuit=Circuit("pair", (Register("q", 0, 2),), ()),
+        floorplan=Floorplan("sample", ("QQ",)),
+        supply=Supply(),
+        reaction_steps=1,
+        steps=2,
+        patches=tuple(Patch((qubit, 0), 0, 2, "input", "ew", qubit=qubit) for qubit in range(2)),
+        operations=(Merge(1, (Operand(0, "z", "e"), Operand(1, "z", "w")), (), 5, condition=4),),
+        signals=(*(Signal(bit, "xor", ()) for bit in range(4)), Signal(4, "xor", (0, 2))),
+        outputs=(Output(0), Output(1)),
+        entry_frame=((0, 1), (2, 3)),
+    )
+    assert first_violation(layout) is None
+    assert stalls(layout, reaction_rounds, 15, {}).mean_steps == late_steps
+    assert critical_path(layout).steps == 2
 
 
 def test_a_patch_is_exposed_only_until_it_is_read():
@@ -108,6 +131,7 @@ def test_each_reaction_is_rounded_up_to_whole_rounds():
     assert on_time.error_split["waiting"] == 0
     assert behind.error_split["waiting"] > 0
     assert "reaction_steps 0.4, not 0.429" in behind.notes[-1]
+    assert "reaction_steps 0.4, not 0.953" in slow.notes[-1]  # 0.952 would still be too quick.
     assert slow.rounds > behind.rounds
     assert sum(slow.step_split.values()) > layout.steps
 

@@ -263,11 +263,12 @@ def _notes(price: Price) -> Iterator[str]:
 def _too_hopeful(price: Price) -> Iterator[str]:
     """Each setting of the layout that the machine cannot keep up with, beside what it needs."""
     measured = price.measured
-    reaction = float(price.assumptions.hardware.exact_reaction_steps(price.distance))
-    if measured.reaction_steps < reaction:
+    reaction = price.assumptions.hardware.exact_reaction_steps(price.distance)
+    if measured.reaction_steps < float(reaction):
+        enough = math.ceil(reaction * 1000) / 1000
         if measured.reaction_steps % 1 == 0:  # It is timed in whole steps.
-            reaction = price.reaction_steps
-        yield f"reaction_steps {measured.reaction_steps:,g}, not {round(reaction, 3):,.15g}"
+            enough = price.reaction_steps
+        yield f"reaction_steps {measured.reaction_steps:,g}, not {enough:,.15g}"
     for magic, protocol in price.fitting.items():
         source = measured.sources[magic]
         needed = protocol.steps(price.distance)
