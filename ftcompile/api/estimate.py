@@ -66,6 +66,7 @@ def estimate(
     as_written: bool = False,
     seed: int = 0,
     rotation_error: float | None = None,
+    rotations: str | None = None,
     zero: Qubits | None = None,
     workers: int | None = None,
     cluster: str | None = None,
@@ -93,7 +94,7 @@ def estimate(
         plot: Find the frontier, and draw it to this PNG, SVG or PDF file.
         repeat: Lay the circuit out so that it can follow itself, and price so many runs.
         effort, as_written, seed: As in `compile`. The seed also draws the cultivation times.
-        rotation_error, zero: As in `load`, but by default the search picks the rotations' error.
+        rotation_error, rotations, zero: As in `load`, but the first two are searched by default.
         workers, cluster: The processes, or the Dask scheduler, on which designs are laid out.
         progress: Called with a text, the work done, and the total or None.
 
@@ -124,12 +125,13 @@ def estimate(
         access_rounds=access_rounds,
     )
     check_plot(plot)
-    loaded = LoadedSource(source, rotation_error, zero, as_written=as_written)
+    loaded = LoadedSource(source, rotation_error, rotations, zero, as_written=as_written)
     assumptions = assumptions.for_shots(loaded.shots, budget_is_given=budget is not None)
     if loaded.layout is not None:
         check_not_fixed(
             floorplan=floorplan,
             as_written=as_written or None,
+            rotations=rotations,
             factories=factories,
             max_tiles=max_tiles,
             effort=effort,
@@ -147,7 +149,7 @@ def estimate(
         closed=repeat is not None,
     )
     request = Request(assumptions, options, goal)
-    candidates = loaded.candidates(assumptions)
+    candidates = loaded.candidates(assumptions, goal)
     try:
         with _pool_for(candidates[0], workers, cluster) as pool, KEPT.shared():
             choice = answer(request, candidates, pool, progress)

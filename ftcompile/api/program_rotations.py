@@ -1,5 +1,6 @@
 """Synthesising the rotations of a program, once for each distinct block."""
 
+import dataclasses
 import math
 from collections.abc import Mapping, Sequence
 
@@ -7,6 +8,7 @@ from msgspec.structs import replace
 
 from ftcompile.api.rotations import mean_t_count, synthesise
 from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.draws import LONGEST_DRAW_NOTE
 from ftcompile.circuits.program import Block, PastCall, Program, StatedCounts
 from ftcompile.circuits.program_counts import block_calls, with_blocks
 
@@ -33,18 +35,24 @@ def synthesise_program(program: Program, error: float | None, method: str | None
             return block
         share = None if error is None else error * block.circuit.rotation_count / rotations
         circuit = synthesise(block.circuit, share, method)
+        outcomes = block.outcomes
+        if outcomes is None and circuit.bits > block.bits:  # Its callers know nothing of new bits.
+            outcomes = tuple(range(block.bits))
         make = block.make
         if make is None:
-            return Block(circuit)
+            return Block(circuit, outcomes=outcomes)
 
         def make_synthesised(
             passes: tuple[int, ...], past: Mapping[str, Sequence[PastCall]]
         ) -> Circuit:
             return synthesise(make(passes, past), share, method)
 
-        return Block(circuit, make_synthesised)
+        return Block(circuit, make_synthesised, outcomes=outcomes)
 
-    return with_blocks(program, synthesised)
+    changed = with_blocks(program, synthesised)
+    if any(block.circuit.draw is not None for block in block_calls(changed)):
+        return dataclasses.replace(changed, notes=(*changed.notes, LONGEST_DRAW_NOTE))
+    return changed
 
 
 def _counted_as_t_gates(

@@ -86,6 +86,7 @@ def sweep(
     as_written: bool = False,
     seed: int = 0,
     rotation_error: float | None = None,
+    rotations: str | None = None,
     zero: Qubits | None = None,
     csv: str | Path | None = None,
     latex: str | Path | None = None,
@@ -101,7 +102,7 @@ def sweep(
         n, r: Widths and radices, for each spec that takes one and has none.
         p, reaction_time: Values to put in place of each machine's own. A time has its unit.
         protocols, magic, floorplan, max_tiles, max_qubits, max_runtime, repeat, effort, seed,
-            storage, access_rounds, as_written, rotation_error, zero: As in `estimate`.
+            storage, access_rounds, as_written, rotation_error, rotations, zero: As in `estimate`.
         csv: Write the rows to this file. If the sweep is stopped, it gets those that are done.
         latex: Write the main figures to this file, as a LaTeX `tabular`.
         plot: Draw them to this PNG, SVG or PDF file.
@@ -148,11 +149,12 @@ def sweep(
 
     groups: list[list[_SweepPoint]] = []
     for source in circuits:
-        loaded = LoadedSource(source, rotation_error, zero, as_written=as_written)
+        loaded = LoadedSource(source, rotation_error, rotations, zero, as_written=as_written)
         if loaded.layout is not None:
             check_not_fixed(
                 floorplan=floorplan,
                 as_written=as_written or None,
+                rotations=rotations,
                 max_tiles=max_tiles,
                 effort=effort,
             )
@@ -242,7 +244,7 @@ def _points(loaded: LoadedSource, requests: list[Request], first: int) -> list[_
     points = []
     for number, request in enumerate(requests, first):
         case = request.assumptions
-        candidates = loaded.candidates(case) if loaded.layout is None else []
+        candidates = loaded.candidates(case, request.goal) if loaded.layout is None else []
         row = SweepRow(
             source=candidates[0].name if loaded.layout is None else _name_of(loaded.layout),
             hardware=case.hardware.name,

@@ -11,6 +11,11 @@ from msgspec.structs import replace
 
 from ftcompile.circuits.circuit import Circuit, Draw, Gate, Mixture, MixtureUse, Rotation
 
+LONGEST_DRAW_NOTE = (
+    "Every run must draw its mixed rotations anew. What is laid out is one draw, with the longer "
+    "word of each."
+)
+
 
 class MixedRotation(Rotation, frozen=True):
     """A rotation whose mixture has been found, and is yet to be drawn from."""
@@ -101,6 +106,30 @@ def draw_note(circuit: Circuit) -> str | None:
         f"error of {circuit.rotation_error:.2g} holds only if every run is drawn anew; this draw "
         f"by itself is within {error_if_fixed(circuit):.2g}."
     )
+
+
+def price_note(circuit: Circuit) -> str | None:
+    """What a price of these gates must say, if they are a draw."""
+    if circuit.draw is None:
+        return None
+    spare = t_gates_below_longest(circuit)
+    if not spare:
+        return LONGEST_DRAW_NOTE
+    return (
+        "Every run must draw its mixed rotations anew. This prices one draw, and another may take "
+        f"up to {spare:,} more T gates: estimate the source to allow for them."
+    )
+
+
+def t_gates_below_longest(circuit: Circuit) -> int:
+    """How many more T gates the longest draw has."""
+    draw = circuit.draw
+    if draw is None:
+        return 0
+    longer = [max(mixture.t_counts) for mixture in draw.mixtures]
+    own = (gate for use in draw.uses for gate in circuit.gates[use.start : use.stop])
+    own_t_gates = sum(gate.name in ("t", "tdg") for gate in own)
+    return sum(longer[use.mixture] for use in draw.uses) - own_t_gates
 
 
 def _drawn_from(circuit: Circuit, draw: Draw, seed: int) -> Circuit:

@@ -49,6 +49,13 @@ RotationError = Annotated[
     float | None,
     typer.Option(help="Total error of approximated rotations; by default it is searched."),
 ]
+Rotations = Annotated[
+    str | None,
+    typer.Option(
+        metavar="METHOD",
+        help="plain, mixed, hamming-weight or phase-gradient; by default it is searched.",
+    ),
+]
 Plot = Annotated[Path | None, file_option("Draw the result to a .png, .svg or .pdf file.")]
 
 _MAX_DIGITS = 40

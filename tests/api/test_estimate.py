@@ -275,13 +275,13 @@ def test_rotations_take_their_error_from_a_ladder_unless_told():
     options = {"budget": 0.02, "magic": "border", **QUICK}
     result = estimate(source, **options)
     assert 0 < result.rotation_error <= 0.003
-    assert "within 0.003 a run" in result.notes[-1]
+    assert "mixed, within 0.003 a run" in repr(result)
     assert estimate(source, **{**options, "budget": 0.025}).layout.circuit == result.layout.circuit
     told = estimate(source, rotation_error=1e-3, **options)
     assert told.rotation_error <= 1e-3
-    assert "were approximated" not in repr(told)
+    assert told.rotation_error_allowed == 1e-3
     assert estimate(source, repeat=10, **options).rotation_error <= 0.003
-    assert "within 1e-15" in estimate(source, **{**options, "budget": 2e-15}).notes[-1]
+    assert estimate(source, **{**options, "budget": 2e-15}).rotation_error_allowed == 1e-15
 
 
 def test_cultivation_holds_the_distance_at_15_and_says_whose_figures_it_uses():
@@ -416,7 +416,7 @@ def test_an_interrupt_keeps_a_design_that_misses_the_budget_at_a_fixed_distance(
 
 
 @pytest.mark.skipif(not Path("/dev/fd").is_dir(), reason="a pipe has no path")
-def test_rotations_from_a_pipe_need_their_error_to_be_given():
+def test_rotations_from_a_pipe_are_searched():
     pytest.importorskip("pygridsynth")
 
     def from_a_pipe(**options):
@@ -428,8 +428,7 @@ def test_rotations_from_a_pipe_need_their_error_to_be_given():
         finally:
             os.close(reading)
 
-    with pytest.raises(InputError, match=r"read only once.*give rotation_error"):
-        from_a_pipe()
+    assert from_a_pipe().within_budget
     assert from_a_pipe(rotation_error=0.03).within_budget
 
 

@@ -42,8 +42,8 @@ def test_no_depth_is_a_depth_of_every_gate_and_less_depth_is_quicker():
 def test_rotations_take_t_gates_and_a_share_of_the_budget():
     result = forecast("qubits=10,rotations=1000", magic="cultivation")
     assert 0 < result.rotation_error <= result.budget / 2
-    # Ross and Selinger: about 3 log2(1 / error) T gates each, here at 3e-7.
-    assert 50_000 < result.t_states < 80_000
+    # Mixed words have about 1.5 log2(1 / error) T gates each, here at 3e-7.
+    assert 30_000 < result.t_states < 40_000
     finer = forecast("qubits=10,rotations=1000", magic="cultivation", rotation_error=1e-6)
     assert finer.rotation_error == pytest.approx(1e-6)
     assert finer.t_states > result.t_states

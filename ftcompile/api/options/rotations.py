@@ -6,7 +6,6 @@ from ftcompile.errors import InputError
 from ftcompile.support.arguments import argument
 from ftcompile.synthesis.rotations.stage import WORDS, Method
 
-DEFAULT_BATCH = 128
 _OPTIONS = {
     "plain": (),
     "mixed": ("seed",),
@@ -45,7 +44,7 @@ def parse_method(text: str | None) -> Method:
         name=name,
         words=words,
         adders=_adders(name, adder, options),
-        batch=_whole(name, "batch", own.get("batch", str(DEFAULT_BATCH)), _LEAST_BATCH),
+        batch=_whole(name, "batch", own["batch"], _LEAST_BATCH) if "batch" in own else None,
         seed=_whole(name, "seed", own.get("seed", "0"), 0),
     )
 

@@ -12,6 +12,7 @@ from ftcompile.api.search.completing import complete
 from ftcompile.api.search.designs import Request, Search
 from ftcompile.api.search.planned import PlannedCandidate
 from ftcompile.api.search.refusals import refuse_hopeless_limits, retry_or_refuse
+from ftcompile.circuits.draws import t_gates_below_longest
 from ftcompile.compiler.placement.chip import floorplan_notes
 from ftcompile.errors import InputError, Interrupted
 from ftcompile.layout.floorplan import Floorplan
@@ -111,7 +112,13 @@ def _saved_circuit(saved: Layout, assumptions: Assumptions) -> Workload:
             f"the layout of {saved.circuit.name} is not closed, so it cannot follow itself; "
             f"estimate its circuit with {argument('repeat')}"
         )
-    return Workload.of_layout(layout_of(saved), fixed=True)
+    layout = layout_of(saved)
+    if assumptions.repeat > 1 and t_gates_below_longest(layout.circuit):
+        raise InputError(
+            f"the layout of {saved.circuit.name} is one draw of mixed rotations, and other runs "
+            f"may draw longer words; estimate its source with {argument('repeat')}"
+        )
+    return Workload.of_layout(layout, fixed=True)
 
 
 def _saved_program(saved: ProgramLayout, assumptions: Assumptions) -> Workload:

@@ -18,6 +18,13 @@ from ftcompile.resources.supplies.catalog import SEARCHED
 from ftcompile.synthesis.recognition import variants
 
 
+class RotationChoice(NamedTuple):
+    """How rotations were synthesised: the keywords `rotations` and `rotation_error` of one run."""
+
+    method: str
+    error: float
+
+
 class Candidate(NamedTuple):
     """A circuit that may do the job.
 
@@ -42,6 +49,7 @@ class Candidate(NamedTuple):
     forms_differ: bool
     rotation_error: float
     notes: tuple[str, ...] = ()
+    rotations: RotationChoice | None = None
 
     @classmethod
     def of(cls, circuit: Circuit, *, as_written: bool) -> "Candidate":

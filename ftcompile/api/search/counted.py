@@ -33,7 +33,7 @@ class CountedCandidate(Candidate):
     """`packed` has the block's name, its `Needs` and its `Calls`."""
 
     @classmethod
-    def of_program(cls, program: Program, notes: tuple[str, ...]) -> "CountedCandidate":
+    def of_program(cls, program: Program) -> "CountedCandidate":
         ((block, calls),) = block_calls(program).items()
         assert block.counts is not None
         needs = Needs.stated(block.circuit.qubits, block.counts, block.circuit.rotation_error)
@@ -47,7 +47,7 @@ class CountedCandidate(Candidate):
             loose_t_gates=calls.worst * needs.t,
             forms_differ=False,
             rotation_error=calls.mean * needs.rotation_error,
-            notes=(*counted.notes([block.counts]), *program.notes, *notes),
+            notes=(*counted.notes([block.counts]), *program.notes),
         )
 
     @property

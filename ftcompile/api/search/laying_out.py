@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import msgspec
+from msgspec import structs
 
 from ftcompile.api.search.candidates import Candidate
 from ftcompile.compiler.options import CompileOptions
@@ -116,7 +117,11 @@ def _offer(price: Price, job: LayoutJob) -> Offer:
     packed = b""
     if job.rivals.wants(size):
         # JSON, unlike MessagePack, holds the costs of over 64 bits that many runs have.
-        packed = msgspec.json.encode(summarise(price, {}, list(job.candidate.notes)))
+        estimate = summarise(price, {}, list(job.candidate.notes))
+        if job.candidate.rotations is not None:
+            method, error = job.candidate.rotations
+            estimate = structs.replace(estimate, rotations=method, rotation_error_allowed=error)
+        packed = msgspec.json.encode(estimate)
     reaction_steps = scheduled_reaction(price.assumptions.hardware, price.distance)
     made_for_another_distance = measured.reaction_steps != reaction_steps
     return Offer(size, (price.error, made_for_another_distance), design, packed)

@@ -108,7 +108,7 @@ class PlannedCandidate(Candidate):
     """`packed` is a `Task`. `gates` are those of the main blocks, which each design routes."""
 
     @classmethod
-    def of_task(cls, task: Task, counts: Counts, notes: tuple[str, ...]) -> "PlannedCandidate":
+    def of_task(cls, task: Task, counts: Counts) -> "PlannedCandidate":
         plan = task.plan
         called = [
             (block.calls.worst, needs) for block, needs in zip(plan.blocks, task.needs, strict=True)
@@ -123,7 +123,6 @@ class PlannedCandidate(Candidate):
             loose_t_gates=sum(calls * needs.t for calls, needs in called),
             forms_differ=False,
             rotation_error=task.profile("border").rotation_error,
-            notes=notes,
         )
 
     @property
@@ -132,7 +131,7 @@ class PlannedCandidate(Candidate):
 
     def with_every_block_main(self) -> "PlannedCandidate":
         task = self.task._replace(main=frozenset(range(len(self.task.needs))))
-        return self.of_task(task, self.counts, self.notes)
+        return self.of_task(task, self.counts)._replace(rotations=self.rotations)
 
     def profiles(self, magic: SupplyKind | None) -> dict[SupplyKind, Profile]:
         if magic is None and self.task.kinds is not None:

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from ftcompile.api.program_rotations import rotations_in, synthesise_program
 from ftcompile.api.programs import plan_program
-from ftcompile.api.search.candidates import Candidate
+from ftcompile.api.search.candidates import Candidate, RotationChoice
 from ftcompile.api.search.counted import CountedCandidate, is_only_counted
 from ftcompile.api.search.planned import PlannedCandidate, Task
+from ftcompile.api.search.rotation_methods import method_for_program
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.names import unused_name
 from ftcompile.circuits.program import Program
@@ -26,7 +27,6 @@ from ftcompile.resources.search.forecast import Profile
 from ftcompile.resources.search.goal import Size
 from ftcompile.resources.search.menu import Menu
 from ftcompile.resources.search.stores import waiting_rounds
-from ftcompile.support.arguments import argument
 
 _ROTATIONS_SHARE = 0.5
 _ROTATIONS_IN_A_SHOT = 0.01
@@ -47,27 +47,34 @@ _QUICK_GATES = 300
 class ProgramSource:
     """A program, which is synthesised and planned once for each way that is asked for."""
 
-    def __init__(self, program: Program, *, as_written: bool) -> None:
+    def __init__(
+        self, program: Program, error: float | None, method: str | None, *, as_written: bool
+    ) -> None:
+        self._error = error
+        self._method = method
         self.shots = program.shots
         self._program = program
         self._as_written = as_written
-        self._synthesised: dict[float | None, Program] = {None: program}
+        self._synthesised: dict[RotationChoice | None, Program] = {None: program}
         self._wholes: dict[tuple[Program, int], Program] = {}
         self._tasks: dict[tuple[Program, tuple[str, ...]], Task] = {}
         self._needs: dict[Circuit, Needs] = {}
 
     def candidates(self, assumptions: Assumptions, ladder: Sequence[float]) -> list[Candidate]:
         """`ladder` has the total errors that its rotations may be given, the coarsest first."""
-        error = self._rotation_error(assumptions, ladder)
-        if error not in self._synthesised:
-            self._synthesised[error] = synthesise_program(self._program, error)
-        program = self._synthesised[error]
-        notes: tuple[str, ...] = ()
-        if error is not None:
-            remedy = f"{argument('rotation_error')} sets another error"
-            notes = (f"Rotations were approximated within {error:g} a run; {remedy}.",)
+        choice = None
+        if rotations_in(self._program):
+            error = self._error or _rotation_error(assumptions, ladder)
+            method = self._method or method_for_program(self._program, error, assumptions)
+            choice = RotationChoice(method, error)
+            if choice not in self._synthesised:
+                self._synthesised[choice] = synthesise_program(self._program, error, method)
+        candidates = self._candidates_of(self._synthesised[choice], assumptions)
+        return [candidate._replace(rotations=choice) for candidate in candidates]
+
+    def _candidates_of(self, program: Program, assumptions: Assumptions) -> list[Candidate]:
         if is_only_counted(program):
-            return [CountedCandidate.of_program(program, notes)]
+            return [CountedCandidate.of_program(program)]
 
         counts = count_program(program)
         runs = assumptions.repeat
@@ -75,19 +82,11 @@ class ProgramSource:
             self._wholes[program, runs] = _all_runs(program, runs)
         whole = self._wholes[program, runs]
         plain = self._task(whole, runs, ())
-        choices = [PlannedCandidate.of_task(plain, counts, notes)]
+        choices = [PlannedCandidate.of_task(plain, counts)]
         if assumptions.storage != "plain" and assumptions.why_no_stores is None:
             for task in self._yoked_tasks(whole, plain, runs):
-                choices.append(PlannedCandidate.of_task(task, counts, notes))
+                choices.append(PlannedCandidate.of_task(task, counts))
         return list(_worth_trying(choices, assumptions))
-
-    def _rotation_error(self, assumptions: Assumptions, ladder: Sequence[float]) -> float | None:
-        if not rotations_in(self._program):
-            return None
-        most = _ROTATIONS_SHARE * assumptions.budget
-        if assumptions.shots is not None:
-            most = min(most, _ROTATIONS_IN_A_SHOT)
-        return next((rung for rung in ladder if rung * assumptions.repeat <= most), ladder[-1])
 
     def _yoked_tasks(self, program: Program, plain: Task, runs: int) -> Iterator[Task]:
         """With more and more registers in the store: those that no block uses, then the coldest."""
@@ -139,6 +138,13 @@ class ProgramSource:
                 form.rotation_error,
             )
         return self._needs[circuit]
+
+
+def _rotation_error(assumptions: Assumptions, ladder: Sequence[float]) -> float:
+    most = _ROTATIONS_SHARE * assumptions.budget
+    if assumptions.shots is not None:
+        most = min(most, _ROTATIONS_IN_A_SHOT)
+    return next((rung for rung in ladder if rung * assumptions.repeat <= most), ladder[-1])
 
 
 def _all_runs(program: Program, runs: int) -> Program:
@@ -206,9 +212,7 @@ def _with_likely_supplies(candidate: PlannedCandidate, guesses: list[_Guess]) ->
         return candidate
     most = _SUPPLY_DOUBT * guesses[0].size.qubit_rounds
     kinds = tuple(guess.kind for guess in guesses if guess.size.qubit_rounds <= most)
-    return candidate.of_task(
-        candidate.task._replace(kinds=kinds), candidate.counts, candidate.notes
-    )
+    return candidate.of_task(candidate.task._replace(kinds=kinds), candidate.counts)
 
 
 def _likely_size(

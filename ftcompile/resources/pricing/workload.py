@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
+from ftcompile.circuits.draws import price_note
 from ftcompile.layout.exposure import Exposure
 from ftcompile.layout.model import Layout
 from ftcompile.layout.rewriting import rewriting_note
@@ -84,6 +85,9 @@ class Workload:
         rewriting = rewriting_note(layout)
         if rewriting is not None:
             notes.append(rewriting)
+        drawing = price_note(layout.circuit)
+        if drawing is not None:
+            notes.append(drawing)
         return cls(
             name=layout.circuit.name,
             parts=(Part(layout.circuit.name, RoutedRun(measured)),),

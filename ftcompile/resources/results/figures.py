@@ -142,3 +142,5 @@ class Figures(msgspec.Struct, frozen=True, kw_only=True):
     store: StoreUsed | None = None
     shots: float | None = None
     expected_runtime_s: float | None = None
+    rotations: str | None = None
+    rotation_error_allowed: float | None = None

@@ -45,6 +45,8 @@ def estimate_rows(e: Figures) -> list[tuple[str, str]]:
     ]
     if e.t_supply is not None:
         rows.append(("T supply", _supply(e.t_supply)))
+    if e.rotations is not None:
+        rows.append(("rotations", f"{e.rotations}, within {e.rotation_error_allowed:g} a run"))
     if e.store is not None:
         rows.append(("store", _store(e.store)))
     rows.append(("hardware", _hardware(e)))

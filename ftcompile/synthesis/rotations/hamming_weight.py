@@ -17,8 +17,15 @@ from ftcompile.synthesis.rotations.grouping import with_remainders, write_groupe
 from ftcompile.synthesis.rotations.holding import Output
 from ftcompile.synthesis.rotations.request import T_PER_AND, Adders, Request
 
+_LEAST_USUAL_BATCH = 16
+
 _Add = Callable[[Builder, ExitStack, list[int], list[int], int], list[int]]
 """Adds a, a b that is no shorter, and a carry. It returns the sum, and stacks up its undoing."""
+
+
+def usual_batch(circuit: Circuit) -> int:
+    """A batch takes about an ancilla for each rotation, so this at most doubles a large circuit."""
+    return max(circuit.qubits, _LEAST_USUAL_BATCH)
 
 
 def with_hamming_weights(circuit: Circuit, request: Request) -> Circuit:
@@ -31,7 +38,7 @@ def with_hamming_weights(circuit: Circuit, request: Request) -> Circuit:
 
 class _HammingWeight:
     def __init__(self, circuit: Circuit, request: Request) -> None:
-        self._batch = request.batch
+        self._batch = request.batch or usual_batch(circuit)
         self._t_per_word = request.t_per_word(circuit)
         self._add: _Add = _add_keeping_carries
         if request.adders is not None:

@@ -31,14 +31,14 @@ class Request(NamedTuple):
     Attributes:
         word_length: That of the words which the last pass will write.
         adders: They make the additions. With none, a Hamming weight keeps its carries.
-        batch: The most rotations that share one Hamming weight.
+        batch: The most rotations that share one Hamming weight, or None for the usual.
         seed: It draws the mixed words.
     """
 
     error: float
     word_length: WordLength
     adders: Adders | None = None
-    batch: int = 1
+    batch: int | None = None
     seed: int = 0
 
     def share(self, circuit: Circuit) -> float:

@@ -44,7 +44,7 @@ class Method(NamedTuple):
     name: str = "plain"
     words: str = "plain"
     adders: Adders | None = None
-    batch: int = 1
+    batch: int | None = None
     seed: int = 0
 
 
