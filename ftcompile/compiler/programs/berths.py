@@ -45,7 +45,9 @@ def berths(chip: Chip) -> list[Home]:
     )
     homes: list[Home] = []
     for tile in tiles:
-        faces_vertically = chip.ports(chip.front_of.get(tile, tile), VERTICAL)
+        faces_vertically = bool(chip.ports(tile, VERTICAL))
+        if tile in chip.stack_axis:
+            faces_vertically = chip.stack_axis[tile] == VERTICAL
         homes.append((chip.tile(tile), "ns" if faces_vertically else "ew"))
     return homes
 
