@@ -1,27 +1,24 @@
 """Routes and trees of free tiles.
 
-Flooding a bit mask tells cheaply whether a route exists and which tiles lie on a shortest one.
-networkx then picks the route among those tiles. Its answers are cached by shape.
+Flooding a bit mask tells cheaply whether a route exists, and finds a shortest one. A merge of many
+patches follows networkx's breadth-first tree instead.
 
 Two idioms recur, and are written out because this is the compiler's inner loop. `m & -m` is the
 first tile of a mask, and `m << 1 | m >> 1 | m << stride | m >> stride` is its tiles' neighbours.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import networkx as nx
 from msgspec import Struct
 
 from ftcompile.compiler.placement.chip import Chip
-from ftcompile.support.masks import first_member, members
+from ftcompile.support.masks import members
 
 NO_LIMIT = -1
 """For the length of a path."""
 WIDE = 16
 """A merge of more patches is routed in one sweep, and not one path at a time."""
-_TILE_COST = 4
-"""What a tile adds to the cost of a path. A parking tile costs one more."""
 _BOXES_KEPT = 1024
 """Bounds the memory that the boxes around single tiles take on a large chip."""
 
@@ -60,8 +57,6 @@ class Router:
 
     def __init__(self, chip: Chip) -> None:
         self.chip = chip
-        self._paths: dict[tuple[int, ...], int] = {}
-        """By the shape of a lane: the path that `_search` found through it."""
         self._boxes: dict[tuple[int, int], Box] = {}
         """By a single tile and a margin. A chain of T gates asks for the same few again."""
         self._columns = [0]
@@ -209,43 +204,22 @@ class Router:
         if not layers:
             return goal, goal
 
-        # Flood back through the layers. The lane is every tile that is on some shortest path.
-        edge = lane = goal
+        # Flood back through the layers, and keep of each the tiles that lead to the goal.
+        lanes = [goal]
+        edge = goal
         for layer in reversed(layers):
             edge = (edge << 1 | edge >> 1 | edge << stride | edge >> stride) & layer
-            lane |= edge
-        if lane.bit_count() == len(layers) + 1:  # One tile in each layer leaves no choice.
-            return lane, goal
-        low = first_member(lane)
-        start = self._pick(box, edge)
-        shape = (lane >> low, (lane & box.parking) >> low, start >> low, goal >> low)
-        if shape not in self._paths:
-            self._paths[shape] = self._search(box.offset + low, *shape)
-        return self._paths[shape] << low, goal
+            lanes.append(edge)
+        # Walk forward through those. Each step keeps off parking if it can, which states want.
+        path = tile = self._pick(box, lanes.pop())
+        for lane in reversed(lanes):
+            tile = (tile << 1 | tile >> 1 | tile << stride | tile >> stride) & lane
+            if tile & (tile - 1):
+                tile = self._pick(box, tile)
+            path |= tile
+        return path, goal
 
     def _pick(self, box: Box, tiles: int) -> int:
         """The first of the tiles that is not parking, or else the first."""
         tiles = (tiles & ~box.parking) or tiles
         return tiles & -tiles
-
-    def _search(self, origin: int, lane: int, parking: int, start: int, goal: int) -> int:
-        """The path through a lane that crosses the least parking, which magic states want.
-
-        The masks, and the path, are shifted down by `origin`.
-        """
-        stride = self.chip.stride
-        source = origin + first_member(start)
-        target = origin + first_member(goal)
-        row, column = divmod(target, stride)
-
-        def cost(_: int, tile: int, __: Any) -> int | None:
-            if tile < origin or not (lane >> (tile - origin)) & 1:
-                return None
-            return _TILE_COST + ((parking >> (tile - origin)) & 1)
-
-        def estimate(tile: int, _: int) -> int:
-            """It may be too high, so the search is quick, but may miss the cheapest path."""
-            return (_TILE_COST + 1) * (abs(tile // stride - row) + abs(tile % stride - column))
-
-        path = nx.astar_path(self.chip.graph, source, target, estimate, cost)
-        return sum(1 << (tile - origin) for tile in path)
