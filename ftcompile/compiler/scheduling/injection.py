@@ -79,6 +79,8 @@ class Injector:
         `handed_on` are the factors whose patches the next tasks are waiting for.
         """
         parts = task.parts
+        if handed_on and not any(part.reading in self.tactics.urgent for part in parts):
+            handed_on = frozenset()  # Off the critical path, a short route is worth more.
         soonest = 0
         if len(parts) > 1:
             steps = [self._ready(part) for part in parts]
