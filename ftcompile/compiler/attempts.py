@@ -18,6 +18,7 @@ from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.placement.interactions import Interactions
 from ftcompile.compiler.placement.stacking import along_tape, stack
 from ftcompile.compiler.refusals import check_limits, check_sites, given_floorplan
+from ftcompile.compiler.scheduling.chains import is_mostly_chains
 from ftcompile.compiler.scheduling.ordering import Plan, TaskGraph
 from ftcompile.compiler.scheduling.scheduler import Platform, Schedule, schedule
 from ftcompile.compiler.scheduling.tactics import Tactics
@@ -79,9 +80,15 @@ class Attempt:
     urgent_slack: float = 0.1
     """A bit is urgent if its slack is at most this share of the critical path."""
     lead_steps: int = 3
-    """This and the next two are explained in `Tactics`."""
+    """This and the next three are explained in `Tactics`."""
     detour_tiles: int = 4
     harvest: bool = False
+    walks_kept: int = 0
+
+    def walking(self) -> "Attempt":
+        """For chains of T gates. Their qubits fetch their own states, and need less room."""
+        spare_scale = 0.7 if self.spare_scale == Attempt.spare_scale else self.spare_scale
+        return replace(self, walks_kept=2, spare_scale=spare_scale)
 
     def pipelined(self) -> "Attempt":
         """For a ripple: light merges, made well ahead, with magic states far out of their way."""
@@ -167,6 +174,8 @@ class AttemptRunner:
         if magic >= _MAGIC_BOUND_FROM * patches:
             harvest_from = _HARVEST_FROM_STEPS_IF_MAGIC_BOUND
         attempt = replace(attempt, harvest=cultivation_steps >= harvest_from)
+        if cultivation_steps and is_mostly_chains(surgery):
+            return attempt.walking()
 
         if not self.is_like_a_ripple(attempt) or len(surgery.tasks) > _MAX_TASKS_TO_COMPARE:
             return attempt
@@ -241,7 +250,13 @@ class AttemptRunner:
         urgent = task_graph.urgent(attempt.urgent_slack * task_graph.steps)
         travels = attempt.family == WINDOW and chip.tape is not None
         tactics = Tactics(
-            urgent, attempt.lead_steps, attempt.detour_tiles, attempt.harvest, capacity, travels
+            urgent,
+            attempt.lead_steps,
+            attempt.detour_tiles,
+            attempt.harvest,
+            attempt.walks_kept,
+            capacity,
+            travels,
         )
 
         annealing = None if capacity else (attempt.seed, attempt.sweeps)

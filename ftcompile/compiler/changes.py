@@ -17,6 +17,7 @@ SCALE_FACTORS = (1.6, 1.25, 1.1)
 _LATER_SWEEPS = 60
 """Sweeps of the annealing after the first lap."""
 _SHAPES_PER_LAP = 3
+_MORE_WALKS = 5
 _NOTHING_URGENT = -1.0
 _EVERYTHING_URGENT = 1.0
 _WORTH_TRYING = 1.1
@@ -35,6 +36,7 @@ def changes(runner: AttemptRunner, lap: int, volume: int) -> Iterator[Change]:
                 yield partial(_instead, contender)
     for rank in range(lap * _SHAPES_PER_LAP, (lap + 1) * _SHAPES_PER_LAP):
         yield partial(_with_shape, rank + 1)
+    yield _comparing_more_walks
     for variant in variants[:2]:
         yield partial(_with_variant, runner, variant)
     if not given:
@@ -56,6 +58,7 @@ def changes(runner: AttemptRunner, lap: int, volume: int) -> Iterator[Change]:
         )
     if may_flank(runner) and options.max_tiles:
         yield partial(_flanked_unless_it_is, runner)
+    yield _setting(walks_kept=0)
     yield _setting(earliness=0.2)
     yield _setting(urgent_slack=_NOTHING_URGENT)
     yield _setting(urgent_slack=_EVERYTHING_URGENT)
@@ -114,6 +117,12 @@ def _with_shape(passed_over: int, attempt: Attempt) -> Attempt:
     if attempt.family not in NAMES:
         return attempt
     return replace(attempt, passed_over=passed_over)
+
+
+def _comparing_more_walks(attempt: Attempt) -> Attempt:
+    if not attempt.walks_kept:
+        return attempt
+    return replace(attempt, walks_kept=_MORE_WALKS)
 
 
 def _deeper(attempt: Attempt) -> Attempt:

@@ -90,10 +90,12 @@ def _teleportations(layout: Layout, uses: PatchUses) -> Iterator[Move]:
 
 
 def _hands_over(layout: Layout, uses: PatchUses, merge: Merge, old: Operand, new: Operand) -> bool:
-    """Whether the merge is the old patch's last and the new one's first."""
+    """Whether the merge is the new patch's first, and the old one's last but for a correction."""
     if old.patch not in uses.readouts:
         return False
-    if uses.merges[old.patch][-1].step != merge.step:
+    if uses.merges[old.patch][-1].step != merge.step and not _is_corrected(
+        layout, uses, merge, old
+    ):
         return False
     if uses.merges[new.patch][0].step != merge.step:
         return False
@@ -104,6 +106,14 @@ def _hands_over(layout: Layout, uses: PatchUses, merge: Merge, old: Operand, new
         return patch.end, index not in uses.readouts, patch.start
 
     return order(old.patch) < order(new.patch)
+
+
+def _is_corrected(layout: Layout, uses: PatchUses, merge: Merge, old: Operand) -> bool:
+    """Whether all that follows the merge on a patch is its gate's auto-correction."""
+    *earlier, last = uses.merges[old.patch][-2:]
+    if earlier != [merge] or last.gate != merge.gate or uses.readouts[old.patch].condition is None:
+        return False
+    return any(layout.patches[operand.patch].state == "y" for operand in last.operands)
 
 
 def _is_plain_move(
@@ -127,7 +137,9 @@ def _is_moving_gate(
         return False
     if source.state != "input" and source.gate == merge.gate:
         return False
-    if readout.gate != merge.gate or old.pauli in (readout.basis, readout.basis_if_set):
+    if readout.gate != merge.gate or old.pauli == readout.basis:
+        return False
+    if old.pauli == readout.basis_if_set and not _is_corrected(layout, uses, merge, old):
         return False
     return uses.outlives(new.patch, merge.gate)
 

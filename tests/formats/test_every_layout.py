@@ -21,6 +21,10 @@ KINDS = {
     "dense, with moves": ("gidney:n=5", {"floorplan": "dense", "max_tiles": 40}),
     "a wide merge": (FAN_OUT, {}),
     "readouts inside a step": ("gidney:n=6", {"reaction_steps": 0.4, "repeat": 2}),
+    "a qubit that walks": (
+        "qreg q[2];" + "t q[0]; h q[0];" * 12 + "cx q[0], q[1];",
+        {"cultivation_steps": 8},
+    ),
     "closed": ("gidney:n=3", {"closed": True}),
     "spliced": ("gidney:n=2", {"magic": "ccz", "floorplan": "dense", "repeat": 2}),
     "saved by 0.1.0": (Path(__file__).parents[1] / "compatibility/stored/layout.json", None),

@@ -3,7 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from ftcompile.compiler.scheduling.board import PlacedMerge, PlacedPatch
+from ftcompile.compiler.scheduling.board import PlacedMerge
+from ftcompile.layout.model import Merge
+
+_AnyMerge = PlacedMerge | Merge
 
 
 class BoundaryTypes:
@@ -16,15 +19,15 @@ class BoundaryTypes:
     it. Every such step costs a round, so an H joins an earlier one when its patch is idle.
     """
 
-    def __init__(self, patches: list[PlacedPatch], merges: Iterable[PlacedMerge]) -> None:
+    def __init__(self, inputs: Iterable[int], merges: Iterable[_AnyMerge]) -> None:
         self.flipped: dict[int, bool] = {}
         self.hadamards: dict[int, list[int]] = defaultdict(list)
-        self._now = {patch.number: False for patch in patches if patch.state == "input"}
+        self._now = dict.fromkeys(inputs, False)
         """By patch that has been seen: whether it is flipped."""
         self._idle_since = dict.fromkeys(self._now, 0)
         self._realigned = -1
         """The last step that opens with H gates."""
-        by_step: dict[int, list[PlacedMerge]] = defaultdict(list)
+        by_step: dict[int, list[_AnyMerge]] = defaultdict(list)
         for merge in merges:
             by_step[merge.step].append(merge)
         for step in sorted(by_step):
@@ -37,7 +40,7 @@ class BoundaryTypes:
         self._flip([(patch, self._idle_since[patch]) for patch in flipped], steps - 1)
         return steps
 
-    def _align(self, step: int, merges: list[PlacedMerge]) -> None:
+    def _align(self, step: int, merges: list[_AnyMerge]) -> None:
         """Give each group of a step's merges its majority's type, and an H to the other patches."""
         now = self._now
         changed = []
@@ -62,7 +65,7 @@ class BoundaryTypes:
             self.hadamards[patch].append(self._realigned)
 
 
-def _fused(merges: list[PlacedMerge]) -> list[dict[int, bool]]:
+def _fused(merges: list[_AnyMerge]) -> list[dict[int, bool]]:
     """Merges that share a patch share a type. For each such group: is it X that a patch shows?"""
     groups: list[dict[int, bool]] = []
     group_of: dict[int, dict[int, bool]] = {}

@@ -22,6 +22,7 @@ from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.scheduling.board import Board, PlacedMerge, PlacedPatch, PlacedReadout
 from ftcompile.compiler.scheduling.boundaries import BoundaryTypes
 from ftcompile.compiler.scheduling.ccz import CczInjector
+from ftcompile.compiler.scheduling.chains import walker_for
 from ftcompile.compiler.scheduling.coupling import couple
 from ftcompile.compiler.scheduling.deliveries import Deliveries
 from ftcompile.compiler.scheduling.injection import Injector
@@ -73,9 +74,11 @@ def schedule(
     homes = dict(zip(surgery.inputs.values(), sites.patches.values(), strict=True))
     # One log for each task, and a last one for the moves that close the layout.
     logs: list[list[PlacedMerge | PlacedReadout]] = [[] for _ in range(len(surgery.tasks) + 1)]
+    walker = walker_for(sites, plan.order, logs, platform.supply, tactics)
     for done, index in enumerate(plan.order):
         board.log = logs[index]
-        scheduler.place(index, surgery.tasks[index])
+        if walker is None or not walker.place(index):
+            scheduler.place(index, surgery.tasks[index])
         if not go_on(done, board.occupancy.horizon):
             return None
 
@@ -91,7 +94,7 @@ def schedule(
         # A move replaces a patch, which orders even the tasks that commute on it.
         logs = [*(logs[index] for index in plan.order), logs[-1]]
     merges = (op for log in logs for op in log if isinstance(op, PlacedMerge))
-    boundaries = BoundaryTypes(board.patches, merges)
+    boundaries = BoundaryTypes([patch.number for patch in homes.values()], merges)
     ends = (patch.end or max(patch.idle, patch.start + 1) for patch in board.patches)
     steps = max(ends, default=1)
     if surgery.entry_frame is not None:

@@ -12,6 +12,8 @@ class Tactics(NamedTuple):
     """Tiles by which a route is extended to park a magic patch off the corridor."""
     harvest: bool = False
     """Whether routes keep off the idle tiles, so that slow cultivation can use them all."""
+    walks_kept: int = 0
+    """How many `walks` are compared for a chain of T gates. With 0, its qubit stays put."""
     capacity: int | None = None
     """With dense storage: the patches that may stay in the work zone."""
     travels: bool = False
