@@ -15,6 +15,7 @@ from ftcompile.compiler.assembly import assemble
 from ftcompile.compiler.attempts import Attempt, AttemptRunner, Memo, Scheduled
 from ftcompile.compiler.changes import SCALE_FACTORS, Change, changes
 from ftcompile.compiler.feedback import fed_back
+from ftcompile.compiler.improving.allowance import improved
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.sizing import TILES_PER_SITE
 from ftcompile.compiler.starts import contenders, starts
@@ -60,7 +61,14 @@ def compile_circuit(
     _check(circuit, options)
     with collector_paused():
         search = _Search(AttemptRunner(circuit, options, memo), progress)
-        return assemble(circuit, search.best(attempts), options)
+        best = search.best(attempts)
+        layouts = [
+            improved(assemble(circuit, found, options), found.setup.task_graph.steps, effort)
+            for effort, found in enumerate(search.best_by_effort, 1)
+        ]
+        if not search.best_by_effort or search.best_by_effort[-1] is not best:
+            layouts.append(assemble(circuit, best, options))
+        return min(layouts, key=lambda layout: layout.volume)
 
 
 def _check(circuit: Circuit, options: CompileOptions) -> None:
@@ -89,6 +97,8 @@ class _Search:
         self._options = runner.options
         self._progress = progress
         self._failures: list[RoutingError] = []
+        self.best_by_effort: list[Scheduled] = []
+        """From effort 1, for each whose attempts were all made."""
 
     def best(self, most_attempts: int | None) -> Scheduled:
         """The least volume in the sequence of attempts, or in so many from its start."""
@@ -115,7 +125,11 @@ class _Search:
                 yield best
             made = allowed
             rounds = min(round(allowed / _ATTEMPTS_PER_FEEDBACK), _MOST_FEEDBACK)
-            yield from islice(fed_back(best, self._report), rounds)
+            least = min([*self.best_by_effort[-1:], best], key=lambda found: found.volume)
+            for found in islice(fed_back(best, self._report), rounds):
+                least = found if found.volume < least.volume else least
+                yield found
+            self.best_by_effort.append(least)
 
     def _changed(self, best: Scheduled) -> Iterator[Scheduled]:
         """Try each change in turn on the best so far, and give the best after every attempt."""
