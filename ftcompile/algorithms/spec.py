@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from ftcompile.adders.family import CLEAN_ADDERS, AdderFamily, own_options
-from ftcompile.adders.options import Number, OneOf
+from ftcompile.adders.options import Number, OneOf, Value
 from ftcompile.adders.spec import Spec, format_value, shortened
 from ftcompile.algorithms import windowed
 from ftcompile.algorithms.residues import program as residues
@@ -16,7 +16,6 @@ from ftcompile.circuits.draft import check_size
 from ftcompile.circuits.program import Program
 from ftcompile.errors import InputError
 
-NAME = "shor"
 METHODS = {"residues": ResidueParameters, "windowed": WindowedParameters}
 
 OPTIONS: dict[str, OneOf | Number] = {
@@ -77,7 +76,7 @@ class Factoring:
             raise InputError(f"shor: {conflict}")
         options = [f"{key}={format_value(given[key])}" for key in OPTIONS if key in given]
         _, *adders_own = adder.with_option("n", parameters.n).canonical().split(",")
-        name = f"{NAME}:{','.join(options + adders_own)}"
+        name = f"shor:{','.join(options + adders_own)}"
         return cls(name, parameters, AdderFamily(adder), instance)
 
     def shot(self) -> Program:
@@ -94,7 +93,17 @@ class Factoring:
         return residues.shot(self.name, tables.parameters, self.adder, tables)
 
 
-def options_of(method: str) -> list[str]:
+def all_defaults() -> dict[str, Value | None]:
+    """Each option with its default under the first method that has it, or None if it is chosen."""
+    defaults: dict[str, Value | None] = {"base": 2, "method": "residues", "adder": "gidney"}
+    for kind in METHODS.values():
+        for field in fields(kind):
+            if isinstance(field.default, int) and field.default:
+                defaults.setdefault(field.name, field.default)
+    return {key: defaults.get(key) for key in OPTIONS}
+
+
+def _options_of(method: str) -> list[str]:
     """The options that a method takes, but for the adder's own."""
     own = {field.name for field in fields(METHODS[method])}
     return [key for key in OPTIONS if key in own or key in _COMMON]
@@ -115,8 +124,8 @@ def _read_options(text: str) -> tuple[dict[str, Any], Spec]:
     for key, value in texts.items():
         if key in own_options(adder.name):
             adder = adder.with_option(key, value)
-        elif key not in options_of(method):
-            takes = ", ".join([*options_of(method), *own_options(adder.name)])
+        elif key not in _options_of(method):
+            takes = ", ".join([*_options_of(method), *own_options(adder.name)])
             raise InputError(
                 f"shor has no option {shortened(key)!r} with method={method}; it takes {takes}"
             )

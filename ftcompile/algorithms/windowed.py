@@ -81,6 +81,13 @@ class WindowedParameters:
         """The lowest bit of each piece."""
         return [self.n * piece // self.pieces for piece in range(self.pieces)]
 
+    def value(self, main: int, runways: int) -> int:
+        """What a register holds, from the numbers in its main bits and in all its runways."""
+        for start in self.starts[1:]:
+            runways, runway = divmod(runways, 1 << self.pad)
+            main += runway << start
+        return main
+
     @property
     def factor_weights(self) -> list[int]:
         """What each bit of a factor is worth: the main ones, and the carry from each runway."""

@@ -139,9 +139,9 @@ def _load(source: Source, rotation_error: float | None) -> Loaded:
 
         return registry.from_object(source, rotation_error, GidneyRoutines())
     if is_spec(source) and str(source).partition(":")[0].strip() == "shor":
-        from ftcompile.algorithms.spec import Factoring
+        from ftcompile.api.factoring import factoring_program
 
-        return Factoring.parse(str(source)).shot()
+        return factoring_program(str(source))
     if is_spec(source):
         from ftcompile.arithmetic.spec import build_spec
 

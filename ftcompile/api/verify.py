@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
 from ftcompile.api.compile import check_not_compiling, compile_blocks, layout_of, split_keywords
-from ftcompile.api.load import Source, load
+from ftcompile.api.load import Loaded, Source, load
 from ftcompile.api.options.compile import LayoutKeywords, compile_options
 from ftcompile.checks.assumptions import assumptions_of
 from ftcompile.checks.computation import replay
@@ -63,27 +64,30 @@ def verify(
         raise InputError(f"{argument('seed')} is {seed}; it must not be negative")
     if trials is not None and not 1 <= trials <= MAX_TRIALS:
         raise InputError(f"{argument('trials')} is {trials}; it must be from 1 to {MAX_TRIALS:,}")
-    laid_out = _laid_out(source, options, progress, keywords)
-    check = partial(_verify_layout, seed=seed, trials=trials, strict=strict)
-    if isinstance(laid_out, Layout):
-        return check(laid_out, progress=progress)
-
-    from ftcompile.api.verify_program import verify_program
-
-    return verify_program(laid_out, check, seed, strict=strict, progress=progress)
-
-
-def _laid_out(
-    source: Source,
-    options: CompileOptions | None,
-    progress: Progress | None,
-    keywords: Mapping[str, Any],
-) -> Layout | ProgramLayout:
-    """A small program is stitched, which checks its wiring too."""
     check_progress(progress)
     reading, compiling = split_keywords(keywords)
     compile_options(options, compiling)  # A bad keyword is refused before a long file is read.
     loaded = load(source, **reading)
+    laid_out = _laid_out(loaded, options, progress, compiling)
+    check = partial(_verify_layout, seed=seed, trials=trials, strict=strict)
+    if isinstance(laid_out, Layout):
+        report = check(laid_out, progress=progress)
+    else:
+        from ftcompile.api.verify_program import verify_program
+
+        report = verify_program(laid_out, check, seed, strict=strict, progress=progress)
+    if isinstance(loaded, Program) and loaded.check is not None:
+        return replace(report, checks=(*report.checks, loaded.check(seed)))
+    return report
+
+
+def _laid_out(
+    loaded: Loaded,
+    options: CompileOptions | None,
+    progress: Progress | None,
+    compiling: Mapping[str, Any],
+) -> Layout | ProgramLayout:
+    """A small program is stitched, which checks its wiring too."""
     if isinstance(loaded, ProgramLayout):
         check_not_compiling(options, compiling)
         return loaded

@@ -19,9 +19,11 @@ def build(circuit: Builder, parameters: Parameters) -> None:
     negate(circuit, address, [term for term, constant in enumerate(constants) if constant])
 
 
-def negate(circuit: Builder, address: Sequence[int], terms: Collection[int]) -> None:
-    """Apply −1 for each of these products of address bits that is 1."""
-    products = Products(circuit, address, terms)
+def negate(
+    circuit: Builder, address: Sequence[int], terms: Collection[int], split: int | None = None
+) -> None:
+    """Apply −1 for each of these products that is 1. See `Products` for `split`."""
+    products = Products(circuit, address, terms, split)
     for term in products.in_order():
         products.negate(term)
     products.close()

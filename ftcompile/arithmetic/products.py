@@ -48,12 +48,21 @@ def measure_away(circuit: Builder, wire: int) -> int:
 
 
 class Products:
-    """The halves of some terms, each on a qubit until `close` or `abandon`."""
+    """The halves of some terms, each on a qubit until `close` or `abandon`.
 
-    def __init__(self, circuit: Builder, address: Sequence[int], terms: Collection[int]) -> None:
+    The low half has `split` bits, if that is given.
+    """
+
+    def __init__(
+        self,
+        circuit: Builder,
+        address: Sequence[int],
+        terms: Collection[int],
+        split: int | None = None,
+    ) -> None:
         self._circuit = circuit
         self._address_bits = len(address)
-        self._split = len(address) // 2
+        self._split = len(address) // 2 if split is None else split
         self._low = (1 << self._split) - 1
         self._wires = {1 << place: wire for place, wire in enumerate(address)}
         """By term: the qubit that holds it. Only terms within one half are kept."""

@@ -8,7 +8,7 @@ Programs and blocks are compared by identity, so that a tree of them is walked o
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ftcompile.circuits.circuit import Circuit, Condition, Gate, Role
 from ftcompile.circuits.passes import Loop, Operand, first_wire
@@ -161,6 +161,8 @@ class Program:
     notes: tuple[str, ...] = ()
     scratch: tuple[Wires, ...] = ()
     """What was allocated and is no part of a register, as it was allocated."""
+    check: Callable[[int], Any] | None = None
+    """Given a seed, tests what it computes, and returns the `Check` that `verify` reports."""
 
     @cached_property
     def operands(self) -> tuple[int, ...]:

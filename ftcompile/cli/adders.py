@@ -6,6 +6,7 @@ from typing import Any
 from ftcompile.cli import common
 from ftcompile.support.text import wrap
 
+_SHOR = "one shot of factoring a number of n bits, as a program"
 _NAME_COLUMNS = 21
 _INDENT = " " * (2 + _NAME_COLUMNS)
 
@@ -14,6 +15,7 @@ def run(as_json: common.JsonFlag = False) -> None:
     """List the adders, the arithmetic built on them, and their options."""
     from ftcompile.adders.catalog import ADDERS, PARTS, Entry
     from ftcompile.adders.options import OPTIONS
+    from ftcompile.algorithms import spec as shor
     from ftcompile.arithmetic import catalog as arithmetic
 
     groups: dict[str, Mapping[str, Entry | arithmetic.OperationEntry]] = {
@@ -23,6 +25,7 @@ def run(as_json: common.JsonFlag = False) -> None:
     }
     further = {key: option for key, option in arithmetic.OPTIONS.items() if key not in OPTIONS}
     options = OPTIONS | further
+    options |= {key: option for key, option in shor.OPTIONS.items() if key not in options}
     if as_json:
         listing: dict[str, object] = {
             title: {
@@ -31,6 +34,7 @@ def run(as_json: common.JsonFlag = False) -> None:
             }
             for title, entries in groups.items()
         }
+        listing["algorithms"] = {"shor": {"summary": _SHOR, "options": shor.all_defaults()}}
         listing["options"] = {
             key: {"meaning": option.meaning, "values": option.values}
             for key, option in options.items()
@@ -44,6 +48,9 @@ def run(as_json: common.JsonFlag = False) -> None:
         for name, entry in entries.items():
             _print_entry(name, entry.summary)
             print(wrap(_defaults(entry.all_defaults()), _INDENT + "  ", _INDENT + "  "))
+    print("\nAlgorithms")
+    _print_entry("shor", _SHOR)
+    print(wrap(_defaults(shor.all_defaults()), _INDENT + "  ", _INDENT + "  "))
     print("\nOptions")
     for key, option in options.items():
         values = option.values.replace("|", ", ")

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ftcompile import load
+from ftcompile import ProgramBuilder, load, verify
 from ftcompile.algorithms.residues.operations import Operations
 from ftcompile.algorithms.residues.parameters import ResidueParameters
 from ftcompile.algorithms.residues.program import exponentiation
@@ -17,6 +17,7 @@ from ftcompile.algorithms.spec import Factoring
 from ftcompile.arithmetic import lookup, lookup_mod_add
 from ftcompile.checks.basis_states import run_on_basis_states
 from ftcompile.checks.replay.execution import MismatchError
+from ftcompile.checks.report import Check
 from ftcompile.circuits.program_counts import block_calls, mean_toffolis
 
 SMALL = "shor:modulus=60491"
@@ -28,6 +29,7 @@ OPERATIONS_IN = {
     "divide": (2, 0, 0),
     "undivide": (2, 0, 0),
     "phaseup": (0, 0, 1),
+    "phaseups": (0, 0, 7),
 }
 """By block: its additions, lookups and phaseups."""
 
@@ -93,7 +95,7 @@ def worst_error(factoring, tables, seed=0):
         {"exponent": exponent, "accumulator": draws.getrandbits(parameters.mask_bits)}
         for exponent in exponents
     ]
-    ends = run_on_basis_states(exponentiation(parameters, factoring.adder, tables), starts, seed)
+    ends = run_on_basis_states(exponentiation(tables, factoring.adder), starts, seed)
     dropped = modulus.bit_length() - parameters.kept_bits
     errors = []
     for start, end in zip(starts, ends, strict=True):
@@ -112,18 +114,28 @@ def test_the_accumulator_is_within_its_bound_and_every_phase_cancels(spec):
 
 
 @pytest.mark.slow
-def test_a_damaged_share_is_beyond_the_bound():
-    factoring, tables = tables_of(SMALL)
-    shares = tables.shares
+def test_a_damaged_share_is_beyond_the_bound(monkeypatch):
+    shares = ResidueTables.shares
 
-    def damaged(prime, window):
-        table = shares(prime, window)
+    def damaged(self, prime, window):
+        table = shares(self, prime, window)
         if (prime, window) == (1, 0):
-            table[1] = (table[1] + 1000) % tables.accumulator_modulus
+            table[1] = (table[1] + 1000) % self.accumulator_modulus
         return table
 
-    tables.shares = damaged
-    assert worst_error(factoring, tables) > 1
+    monkeypatch.setattr(ResidueTables, "shares", damaged)
+    check = load(SMALL).check(0)
+    assert not check.ok
+    assert "beyond its bound of 30" in check.detail
+
+
+def test_verify_reports_a_programs_own_check():
+    steps = ProgramBuilder()
+    steps.append("qreg q[1]; h q[0];", q=steps.register("q", 1))
+    program = replace(steps.finish(), check=lambda _: Check("own", False, "it is wrong"))
+    report = verify(program, effort=0)
+    assert report.verdict == "failed"
+    assert report.checks[-1].name == "own"
 
 
 def run_one_prime(damage=None, spec=SMALL):
@@ -132,9 +144,9 @@ def run_one_prime(damage=None, spec=SMALL):
     del tables.primes[1:]
     if damage is not None:
         damage(tables)
-    parameters = replace(tables.parameters, primes=1)
+    tables.parameters = replace(tables.parameters, primes=1)
     starts = [{"exponent": exponent} for exponent in range(0, 2**10, 15)]
-    run_on_basis_states(exponentiation(parameters, factoring.adder, tables), starts)
+    run_on_basis_states(exponentiation(tables, factoring.adder), starts)
 
 
 def test_every_phase_of_one_prime_cancels():
@@ -168,24 +180,18 @@ def test_a_damaged_table_leaves_a_trace(table, place):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("dropped", ["debt", "last phaseup", "factor", "comparison"])
+@pytest.mark.parametrize("dropped", ["pay", "pay_each", "mend_measured", "comparison"])
 def test_a_dropped_phase_is_found(dropped, monkeypatch):
-    pay = Operations.pay
-
-    def pay_less(self, address, debts):
-        if dropped == "debt" and len(debts) == 3:  # That of the subtraction which is undone.
-            pay(self, address, debts[:2])
-        elif dropped != "last phaseup" or address[0] != 0:
-            pay(self, address, debts)
-
     def look_up_only(circuit, _adder, address, table, b, signs):
         with lookup.deferred(circuit, address, table, len(b), signs):
             pass
 
-    monkeypatch.setattr(Operations, "pay", pay_less)
-    if dropped == "factor":
-        monkeypatch.setattr(Operations, "mend_measured", lambda *_: None)
+    def drop_the_first_call(*_):
+        monkeypatch.undo()
+
     if dropped == "comparison":
         monkeypatch.setattr(lookup_mod_add, "negate_if_less", look_up_only)
+    else:
+        monkeypatch.setattr(Operations, dropped, drop_the_first_call)
     with pytest.raises(MismatchError, match="different phases"):
         run_one_prime()

@@ -1,9 +1,12 @@
 """Reading `shor:` specs."""
 
+import json
+
 import pytest
 
 from ftcompile import InputError, load
 from ftcompile.algorithms.spec import Factoring
+from ftcompile.api.search.ranges import with_each
 from ftcompile.circuits.program_counts import mean_toffolis
 
 
@@ -52,3 +55,15 @@ def test_a_bad_spec_gets_one_short_line(options, message):
     with pytest.raises(InputError, match=message) as error:
         load(f"shor:{options}")
     assert len(str(error.value)) < 250
+
+
+def test_a_sweep_fills_in_the_size_and_the_adders_radix():
+    specs = ["shor", "shor:modulus=60491,adder=higher-radix"]
+    assert with_each(specs, n=64, r=2) == ["shor:n=64", f"{specs[1]},r=2"]
+
+
+def test_the_listing_has_every_option(cli):
+    listing = json.loads(cli("adders", "--json").out)
+    options = listing["algorithms"]["shor"]["options"]
+    assert options["tradeoff"] == 8
+    assert set(options) <= set(listing["options"])

@@ -3,6 +3,7 @@
 With any table or constant, each has the Logical-Ands and the outcomes that it has with the dearest.
 """
 
+import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -65,6 +66,17 @@ def negate_terms(terms: Collection[int], address_bits: int) -> Circuit:
     circuit = Builder()
     phaseup.negate(circuit, circuit.register("address", address_bits), terms)
     return circuit.finish(f"phaseup {address_bits}")
+
+
+def negate_shared_terms(terms: Collection[int], n: int, width: int) -> Circuit:
+    """The phaseups of all the windows of a `factor` of n bits, each below one other `window`.
+
+    The terms are those of both registers as one address, so they share that window's products.
+    """
+    circuit = Builder()
+    address = circuit.register("factor", n) + circuit.register("window", width)
+    phaseup.negate(circuit, address, terms, split=n)
+    return circuit.finish(f"phaseups {math.ceil(n / width)}x{2 * width}")
 
 
 def measure_in_x(n: int) -> Circuit:

@@ -12,6 +12,7 @@ from ftcompile.adders.family import AdderFamily
 from ftcompile.algorithms.residues import blocks
 from ftcompile.algorithms.residues.blocks import Owing
 from ftcompile.algorithms.sites import Past, Site, Sites
+from ftcompile.algorithms.windows import Window
 from ftcompile.arithmetic.lookup import dearest_table
 from ftcompile.arithmetic.products import normal_form
 from ftcompile.circuits.circuit import Circuit
@@ -22,6 +23,18 @@ TableOf = Callable[[int], Sequence[int]]
 NumberOf = Callable[[int], int]
 Debt = Callable[[int, Past], set[int]]
 """For a prime, the products of address bits on which an operation left a sign."""
+
+
+def total(debts: Sequence[Debt]) -> Debt:
+    """What several debts to one address come to. Two signs on a product cancel."""
+
+    def owed(prime: int, past: Past) -> set[int]:
+        terms: set[int] = set()
+        for debt in debts:
+            terms ^= debt(prime, past)
+        return terms
+
+    return owed
 
 
 class Subtraction(NamedTuple):
@@ -86,10 +99,11 @@ class Operations:
         b: Register,
         modulus: NumberOf,
         undoing: Subtraction | None = None,
-    ) -> None:
-        """Subtract, and pay every sign, with those of the subtraction that this one undoes.
+    ) -> Debt:
+        """Subtract, and mend the sign that the borrow leaves. The address's are still owed.
 
-        One borrows exactly where the other does not, so a single comparison mends both.
+        Both include those of any subtraction that this one is `undoing`. One borrows exactly where
+        the other does not, so a single comparison mends both.
         """
         owing = [self.subtract(address, table, b, modulus)]
         if undoing is not None:
@@ -107,18 +121,34 @@ class Operations:
             ones = sum(each.site.measured(prime, past)[each.wrap] for each in owing)
             return if_compared(prime, past) if ones % 2 else set()
 
-        self.pay(address, [of_comparison, *(each.debt for each in owing)])
+        return total([of_comparison, *(each.debt for each in owing)])
 
-    def pay(self, address: Register, debts: Sequence[Debt]) -> None:
+    def pay(self, address: Register, debt: Debt) -> None:
         """One phaseup for all that is owed to an address."""
 
         def make(prime: int, past: Past) -> Circuit:
-            terms: set[int] = set()
-            for debt in debts:
-                terms ^= debt(prime, past)
-            return blocks.negate_terms(terms, len(address))
+            return blocks.negate_terms(debt(prime, past), len(address))
 
         self._sites.call(_dearest_phaseup(len(address)), make, address=address)
+
+    def pay_each(self, factor: Register, window: Register, debts: dict[Window, Debt]) -> None:
+        """Pay what is owed to each part of a factor, as an address below the window."""
+        n = len(factor)
+        width = len(window)
+
+        def widened(term: int, part: Window) -> int:
+            high, low = divmod(term, 1 << width)
+            return high << n | low << part.start
+
+        def make(prime: int, past: Past) -> Circuit:
+            terms: set[int] = set()
+            for part, debt in debts.items():
+                terms ^= {widened(term, part) for term in debt(prime, past)}
+            return blocks.negate_shared_terms(terms, n, width)
+
+        every_term = {widened(term, part) for part in debts for term in range(1 << 2 * width)}
+        shape = blocks.negate_shared_terms(every_term, n, width)
+        self._sites.call(shape, make, factor=factor, window=window)
 
     def measure(self, b: Register) -> Site:
         """Measure a register in X, which frees it."""

@@ -45,6 +45,10 @@ def _is_open(spec: str, key: str) -> bool:
     options = dict(re.findall(r"[:,]\s*(\w+)\s*=\s*([^,\s]*)", spec))
     if key in options:
         return False
+    if name == "shor":
+        if key == "n":
+            return "modulus" not in options
+        name = options.get("adder", str(DEFAULTS["adder"]))
     if name in OPERATIONS:
         if key in OPERATIONS[name].options:
             return True
