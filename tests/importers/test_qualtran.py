@@ -20,11 +20,13 @@ import cirq  # noqa: E402
 import sympy  # noqa: E402
 from qualtran import BloqBuilder, CtrlSpec, QUInt  # noqa: E402
 from qualtran.bloqs import arithmetic, basic_gates, mcmt, mod_arithmetic  # noqa: E402
+from qualtran.bloqs.cryptography import ecc  # noqa: E402
 from qualtran.bloqs.data_loading.qroam_clean import QROAMClean  # noqa: E402
 from qualtran.bloqs.data_loading.qrom import QROM  # noqa: E402
 from qualtran.bloqs.qft import QFTTextBook  # noqa: E402
 from qualtran.resource_counting import QECGatesCost, get_cost_value  # noqa: E402
 
+POINT = ecc.ECPoint(0, 2, mod=7, curve_a=3)
 TABLE = [3, 14, 15, 9, 2, 6, 5, 3, 5, 8, 9]
 ARITHMETIC = {
     "Add": arithmetic.Add(QUInt(8)),
@@ -324,7 +326,7 @@ def test_an_and_may_be_rotated():
     [
         (arithmetic.Add(QUInt(sympy.Symbol("n"))), "its size is symbolic"),
         (arithmetic.Add(QUInt(10**7)), "limit of 1,000,000 qubits"),
-        (basic_gates.MeasureX(), "classical wires"),
+        (ecc.ECAddR(3, POINT), "no count for it either"),
         (basic_gates.ZeroEffect(), "postselection"),
         (basic_gates.Rz(0.3), "is not Clifford"),
     ],

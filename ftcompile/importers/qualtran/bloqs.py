@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ftcompile.importers.qualtran.plans import GateCounts, NoGates
+from ftcompile.importers.qualtran.plans import GateCounts, NoDecomposition, NoGates
 from ftcompile.importers.qualtran.running import running_bloqs
 from ftcompile.importers.shared.objects import Library, is_instance
 from ftcompile.importers.shared.wording import quoted
@@ -73,7 +73,7 @@ def keeps_its_qubits(bloq: Any) -> bool:
 
 
 def qubits_in(registers: Iterable[Any]) -> int:
-    return sum(int(register.total_bits()) for register in registers)
+    return sum(int(register.total_qubits()) for register in registers)
 
 
 def qubits_on(bloq: Any, side: str) -> int:
@@ -164,8 +164,9 @@ def decomposed(bloq: Any) -> Any:
         with running_bloqs():
             return bloq.decompose_bloq()
     except Exception as error:  # Each bloq's own code raises what it likes.
-        reason = " ".join(str(error).split())[:120]
-        raise NoGates(f"Qualtran cannot decompose {quoted(str(bloq))}: {reason}") from None
+        reason = " ".join(str(error).split())[:120].rstrip(".")
+        label = quoted(str(bloq))
+        raise NoDecomposition(f"Qualtran cannot decompose {label}: {reason}") from None
 
 
 def numbered(whole: Any) -> Decomposition:
@@ -178,8 +179,8 @@ def numbered(whole: Any) -> Decomposition:
         nonlocal count
         for register in registers:
             for index in register.all_idxs():
-                given[owner, register.name, index] = range(count, count + register.bitsize)
-                count += register.bitsize
+                given[owner, register.name, index] = range(count, count + register.dtype.num_qubits)
+                count += register.dtype.num_qubits
 
     def take(owner: Any, registers: Iterable[Any]) -> list[int]:
         wires: list[int] = []

@@ -79,11 +79,16 @@ class Cutter:
                 open_wires[first_given] = output
                 places[first_given] = places[wires[index]] if index < len(wires) else output
                 first_given += 1
-        if len(parts) == 1:
-            return parts[0][0], taken, list(open_wires)
+        first = parts[0][0]
+        if len(parts) == 1 and (first.name or not _is_small(first)):
+            return first, taken, list(open_wires)
         given = sorted(open_wires, key=places.__getitem__)
         whole = group.finish([open_wires[wire] for wire in given], _group_name(parts, name))
         return self._groups.setdefault((tuple(whole.parts), whole.outputs), whole), taken, given
+
+
+def _is_small(plan: Plan) -> bool:
+    return plan.has_gates and plan.size < MIN_BLOCK_GATES
 
 
 def _neighbours(parts: Sequence[Part]) -> Iterator[list[Part]]:
@@ -91,7 +96,7 @@ def _neighbours(parts: Sequence[Part]) -> Iterator[list[Part]]:
     waiting: list[Part] = []
     gates = 0
     for part, wires in parts:
-        is_small = part.has_gates and part.size < MIN_BLOCK_GATES
+        is_small = _is_small(part)
         if waiting and not (is_small and gates + part.size <= MAX_BLOCK_GATES):
             yield waiting
             waiting = []

@@ -7,7 +7,7 @@ from typing import Any
 
 from ftcompile.importers.qualtran import bloqs
 from ftcompile.importers.qualtran.bloqs import CONTROLLING, Decomposition, is_a, name_of
-from ftcompile.importers.qualtran.leaves import counted_leaf, has_classical_wires
+from ftcompile.importers.qualtran.leaves import counted_leaf
 from ftcompile.importers.qualtran.planner import Planner, Sources
 from ftcompile.importers.qualtran.plans import Composite, NoGates, Plan, Repeated
 from ftcompile.importers.qualtran.tables import long_lookup
@@ -39,10 +39,8 @@ class LargePlanner(Planner):
         try:
             return self.plan(bloq, depth)
         except NoGates:
-            # The caller can control all its own gates, and its counts have no classical wires.
-            leaves_it_to_caller = is_controlled and not bloqs.keeps_its_qubits(bloq)
-            if leaves_it_to_caller or has_classical_wires(bloq):
-                raise
+            if is_controlled and not bloqs.keeps_its_qubits(bloq):
+                raise  # The caller can be controlled gate by gate.
             plan = self._counted.get(bloq) or self._from_counts(bloq, depth)
             if plan is None:
                 raise
@@ -54,7 +52,8 @@ class LargePlanner(Planner):
         if counts is not None:
             ancillas = 0 if self._calls(bloq) > _MAX_CALLS else bloqs.ancillas_of(bloq)
             return counted_leaf(bloq, counts, ancillas)
-        if is_a(bloq, *CONTROLLING) and bloqs.keeps_its_qubits(bloq):
+        is_quantum = not any(register.dtype.num_cbits for register in bloq.signature)
+        if is_a(bloq, *CONTROLLING) and bloqs.keeps_its_qubits(bloq) and is_quantum:
             return self._with_controls(bloq, self.part(bloq.subbloq, depth + 1))
         return None
 

@@ -20,11 +20,18 @@ _REWIRING = ("Split", "Join", "Cast", "Partition", "Split2", "Join2", "GFPolySpl
 
 
 def basic_leaf(bloq: Any, tolerance: float) -> Leaf | None:
-    """The plan of a bloq that needs no decomposing, or else None."""
-    if has_classical_wires(bloq):
-        raise NoGates(f"{quoted(str(bloq))} has classical wires, which are not supported")
-    if is_a(bloq, *_REWIRING):
+    """The plan of a bloq that needs no decomposing, or else None.
+
+    A plan has no classical wires, so a measurement's result goes no further.
+    """
+    if is_a(bloq, "MeasureZ", "MeasureX"):
+        turn = [Gate("h", (0,))] if is_a(bloq, "MeasureX") else []
+        gates = [*turn, Gate("measure", (0,), 0), Gate("reset", (0,))]
+        return Leaf(gates, frees=1, name=name_of(bloq))
+    if is_a(bloq, "Discard", *_REWIRING) and qubits_on(bloq, "LEFT") == qubits_on(bloq, "RIGHT"):
         return REWIRING
+    if any(register.dtype.num_cbits for register in bloq.signature.lefts()):
+        raise NoGates(f"{quoted(str(bloq))} reads classical wires, which is not supported")
     if is_a(bloq, "And"):
         return _logical_and(bloq)
     if is_a(bloq, "Allocate"):
@@ -36,10 +43,6 @@ def basic_leaf(bloq: Any, tolerance: float) -> Leaf | None:
     if is_a(bloq, "_ZVector", "_XVector"):
         return _state_or_effect(bloq)
     return gate_leaf(bloq, tolerance, by_parts=False)
-
-
-def has_classical_wires(bloq: Any) -> bool:
-    return any(register.dtype.num_cbits for register in bloq.signature)
 
 
 def gate_leaf(bloq: Any, tolerance: float, *, by_parts: bool) -> Leaf | None:
@@ -113,5 +116,5 @@ def on_registers(leaf: Leaf, bloq: Any) -> Plan:
 
 def _passing_first(registers: Any) -> list[int]:
     """The places of some registers' qubits, beginning with those that go in and come out."""
-    passes = [r.side is qualtran.Side.THRU for r in registers for _ in range(r.total_bits())]
+    passes = [r.side is qualtran.Side.THRU for r in registers for _ in range(r.total_qubits())]
     return sorted(range(len(passes)), key=lambda place: not passes[place])

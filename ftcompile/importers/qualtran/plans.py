@@ -17,6 +17,10 @@ class NoGates(InputError):
     """Neither Qualtran nor we can take a bloq apart."""
 
 
+class NoDecomposition(NoGates):
+    """A bloq's own code gives no decomposition."""
+
+
 class GateCounts(NamedTuple):
     """What Qualtran counts in a bloq. Ands and controlled swaps are among the `toffolis`."""
 

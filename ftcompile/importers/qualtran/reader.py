@@ -13,7 +13,7 @@ from ftcompile.circuits.program import Program
 from ftcompile.errors import InputError
 from ftcompile.importers.qualtran.bloqs import qualtran
 from ftcompile.importers.qualtran.planner import Planner, Sources, TooManyGates
-from ftcompile.importers.qualtran.plans import NoGates, Plan
+from ftcompile.importers.qualtran.plans import NoDecomposition, NoGates, Plan
 from ftcompile.importers.qualtran.program import program_of
 from ftcompile.importers.qualtran.registers import declare, ends
 from ftcompile.importers.qualtran.substitutes import Substitutes
@@ -143,8 +143,8 @@ def _named(name: str) -> Iterator[None]:
     place = f"bloq {quoted(name)}"
     try:
         yield
-    except NoGates as error:
+    except NoDecomposition as error:
         remedy = "Qualtran has no count for it either, so give load a substitute"
-        raise located(InputError(f"{error}. {remedy}".replace(".. ", ". ")), place) from None
+        raise located(InputError(f"{error}. {remedy}"), place) from None
     except InputError as error:
         raise located(error, place) from None

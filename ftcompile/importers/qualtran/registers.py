@@ -12,11 +12,13 @@ def declare(bloq: Any, add: Callable[[str, int, bool], Sequence[int]]) -> list[i
     qubits: list[int] = []
     taken: set[str] = set()
     for register in _registers(bloq):
+        if register.dtype.num_cbits:
+            continue
         name = unused_name(register.name, taken)
         taken.add(name)
-        own = list(add(name, int(register.total_bits()), _is_created(register)))
-        for start in range(0, len(own), max(1, register.bitsize)):
-            qubits += reversed(own[start : start + register.bitsize])
+        own = list(add(name, int(register.total_qubits()), _is_created(register)))
+        for start in range(0, len(own), max(1, register.dtype.num_qubits)):
+            qubits += reversed(own[start : start + register.dtype.num_qubits])
     return qubits
 
 
@@ -27,8 +29,8 @@ def ends(bloq: Any) -> tuple[list[int], list[int], int]:
     count = 0
     for register in _registers(bloq):
         places = created if _is_created(register) else going_in
-        places[register.name] = range(count, count + register.total_bits())
-        count += register.total_bits()
+        places[register.name] = range(count, count + register.total_qubits())
+        count += register.total_qubits()
     coming_out = going_in | created
     inputs = [qubit for register in bloq.signature.lefts() for qubit in going_in[register.name]]
     homes = [qubit for register in bloq.signature.rights() for qubit in coming_out[register.name]]
@@ -42,12 +44,12 @@ def _is_created(register: Any) -> bool:
 def _registers(bloq: Any) -> list[Any]:
     """A register that comes out under the name and size of one that went in is that one."""
     consumed = {
-        register.name: register.total_bits()
+        register.name: register.total_qubits()
         for register in bloq.signature
         if register.side is qualtran.Side.LEFT
     }
     return [
         register
         for register in bloq.signature
-        if not _is_created(register) or consumed.get(register.name) != register.total_bits()
+        if not _is_created(register) or consumed.get(register.name) != register.total_qubits()
     ]

@@ -103,7 +103,7 @@ def _from_circuit(bloq: Any, circuit: Circuit, *, is_inverted: bool) -> Plan:
     """Registers match by name, and Qualtran's have the most significant qubit first."""
     registers = {r.name: r for r in circuit.registers if r.role != "ancilla" and r.size}
     sizes = {name: register.size for name, register in registers.items()}
-    if sizes != {register.name: register.total_bits() for register in bloq.signature}:
+    if sizes != {register.name: register.total_qubits() for register in bloq.signature}:
         raise _mismatch(bloq, circuit.name, "and otherwise only ancillas")
     creates = qubits_on(bloq, "RIGHT")
     frees = qubits_on(bloq, "LEFT")
@@ -120,8 +120,8 @@ def _from_circuit(bloq: Any, circuit: Circuit, *, is_inverted: bool) -> Plan:
             raise InputError(
                 f"{circuit.name} starts {ours.name} in 0, but {name_of(bloq)} takes it as an input"
             )
-        for start in range(0, ours.size, theirs.bitsize):
-            order += reversed(ours.indices[start : start + theirs.bitsize])
+        for start in range(0, ours.size, theirs.dtype.num_qubits):
+            order += reversed(ours.indices[start : start + theirs.dtype.num_qubits])
     places = {qubit: place for place, qubit in enumerate(order)}
     ancillas = [qubit for qubit in range(circuit.qubits) if qubit not in places]
     places |= {qubit: -1 - index for index, qubit in enumerate(ancillas)}
@@ -134,11 +134,11 @@ def _from_circuit(bloq: Any, circuit: Circuit, *, is_inverted: bool) -> Plan:
 
 
 def _registers(bloq: Any) -> list[tuple[int, Any]]:
-    return [(register.total_bits(), register.side) for register in bloq.signature]
+    return [(register.total_qubits(), register.side) for register in bloq.signature]
 
 
 def _mismatch(bloq: Any, name: str, detail: str) -> InputError:
-    wanted = ", ".join(f"{register.name}[{register.total_bits()}]" for register in bloq.signature)
+    wanted = ", ".join(f"{register.name}[{register.total_qubits()}]" for register in bloq.signature)
     return InputError(
         f"to stand for {name_of(bloq)}, {name} needs the registers {wanted}, {detail}"
     )
