@@ -13,6 +13,7 @@ from ftcompile.api.search.designs import Request, Search
 from ftcompile.api.search.planned import PlannedCandidate
 from ftcompile.api.search.refusals import refuse_hopeless_limits, retry_or_refuse
 from ftcompile.circuits.draws import t_gates_below_longest
+from ftcompile.api.search.walking import Walk, is_walked
 from ftcompile.compiler.placement.chip import floorplan_notes
 from ftcompile.errors import InputError, Interrupted
 from ftcompile.layout.floorplan import Floorplan
@@ -51,7 +52,8 @@ def answer(
     begun: list[Search] = []
 
     def new_search(wanted: Request) -> Search:
-        begun.append(Search(wanted, pool, progress))
+        kind = Walk if all(map(is_walked, candidates)) else Search
+        begun.append(kind(wanted, pool, progress))
         return begun[-1]
 
     def search_among(these: Sequence[Candidate]) -> Search:

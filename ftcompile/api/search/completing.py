@@ -19,7 +19,9 @@ def complete(search: Search, pool: Workers, progress: Progress | None) -> bool:
     drafts = {search.origins[entry.item]: entry.item for entry in search.findings.shortlist.entries}
     findings = Findings(request.goal)
     findings.designs = dict(search.findings.designs)
-    for (candidate, options), packed in drafts.items():
+    for (line, design), packed in drafts.items():
+        candidate = line.candidate
+        options = search.options(design)
         assert isinstance(candidate, PlannedCandidate)
         draft = candidate.unpacked_estimate(packed).layout
         assert isinstance(draft, ProgramLayout)

@@ -51,7 +51,7 @@ class Search:
         self.lines: list[Line] = []
         self.findings = Findings(request.goal)
         self.failures: list[str] = []
-        self.origins: dict[bytes, tuple[Candidate, CompileOptions]] = {}
+        self.origins: dict[bytes, tuple[Line, Design]] = {}
         """For each offer's estimate, what was laid out."""
         self._pool = pool
         self._progress = progress
@@ -101,6 +101,36 @@ class Search:
         for line, outcome in self._probe(probes):
             line.calibrate_tight(outcome)
         self._go_through({number: self.lines[number].tight_menu for number in numbers}, tight=True)
+
+    def try_designs(self, designs: list[tuple[Line, Design]]) -> int:
+        """Lay out those that are new, whatever their bounds, and return how many that was."""
+        new = {(line, self.options(design)): (line, design) for line, design in designs}
+        wanted = [each for each in new.values() if self.is_new(*each)]
+        layouts_after = self._layouts_made + len(wanted)
+
+        def job_for(each: tuple[Line, Design]) -> LayoutJob:
+            return self._job(*each)._replace(may_be_refined=False)
+
+        for (line, design), outcome in in_order(self._pool, lay_out, wanted, job_for):
+            assert outcome is not None
+            self._remember(line, design, outcome)
+            self.findings.add(outcome.offers, None)
+            self._report(lambda: layouts_after - self._layouts_made)
+        return len(wanted)
+
+    def leaders(self) -> list[tuple[Line, Design]]:
+        """The designs whose layouts are on the shortlist, each once."""
+        entries = self.findings.shortlist.entries
+        return list(dict.fromkeys(self.origins[entry.item] for entry in entries))
+
+    def is_new(self, line: Line, design: Design) -> bool:
+        return line.known(self.options(design)) is None
+
+    def outcome(self, line: Line, design: Design) -> Outcome:
+        """That of a design which has been laid out."""
+        known = line.known(self.options(design))
+        assert known is not None
+        return known
 
     def meets(self, goal: Goal) -> bool:
         """Whether it has a best design, and that is within this goal's limits."""
@@ -179,7 +209,7 @@ class Search:
             return self._job(self.lines[entry.menu_number], entry.design)
 
         def layout_key(entry: Entry) -> object:
-            return entry.menu_number, self._options(entry.design)
+            return entry.menu_number, self.options(entry.design)
 
         outcomes = in_order(self._pool, lay_out, entries, job_for, self._is_wanted, layout_key)
         for entry, fresh in outcomes:
@@ -215,7 +245,7 @@ class Search:
             return False
         assumptions = self.request.assumptions
         distance = entry.design.distance
-        steps = self.lines[entry.menu_number].steps_on_larger_chips(self._options(entry.design))
+        steps = self.lines[entry.menu_number].steps_on_larger_chips(self.options(entry.design))
         rounds = assumptions.repeat * _SQUEEZE_SLACK * steps * distance
         squeezed = Size.of(entry.bound.tiles, rounds, distance, assumptions.hardware)
         return self.findings.may_win(squeezed)
@@ -225,9 +255,9 @@ class Search:
 
     def _known(self, entry: Entry) -> Outcome | None:
         """The outcome of its layout, if that has been made."""
-        return self.lines[entry.menu_number].known(self._options(entry.design))
+        return self.lines[entry.menu_number].known(self.options(entry.design))
 
-    def _options(self, design: Design) -> CompileOptions:
+    def options(self, design: Design) -> CompileOptions:
         """The options that the user fixed, with those that the design sets."""
         if design not in self._options_of:
             fixed = self.request.options
@@ -240,7 +270,7 @@ class Search:
     def _job(self, line: Line, design: Design) -> LayoutJob:
         return LayoutJob(
             candidate=line.candidate,
-            options=self._options(design),
+            options=self.options(design),
             assumptions=self.request.assumptions,
             rivals=self.findings.rivals,
             lenient=self.request.lenient,
@@ -249,9 +279,9 @@ class Search:
 
     def _remember(self, line: Line, design: Design, outcome: Outcome) -> None:
         self._layouts_made += 1
-        line.remember(self._options(design), outcome)
+        line.remember(self.options(design), outcome)
         for offer in outcome.offers:
-            self.origins[offer.estimate] = line.candidate, self._options(design)
+            self.origins[offer.estimate] = line, design
         if outcome.failure is not None:
             self.failures.append(f"{line.candidate.name} with {line.menu.kind}: {outcome.failure}")
 

@@ -61,18 +61,26 @@ class Task(NamedTuple):
         return cls(plan, tuple(needs), _main_blocks(plan, needs), runs)
 
     @property
+    def only(self) -> frozenset[int] | None:
+        """The main blocks, or None if every block is one."""
+        return self.main if len(self.main) < len(self.needs) else None
+
+    @property
+    def on_chip(self) -> int:
+        """The most qubits on the chip at once."""
+        return max(block.sites + block.waiting for block in self.plan.blocks)
+
+    @property
     def storage_tiles(self) -> int:
         """About how many the annex has. A design's limit on tiles is for the rest of the chip."""
-        blocks = self.plan.blocks
-        widest = max(block.circuit.qubits for block in blocks)
-        on_chip = max(block.circuit.qubits + block.waiting for block in blocks)
+        widest = max(block.sites for block in self.plan.blocks)
         unused = len(self.plan.unused)
-        return unused + round(_TILES_PER_WAITING_QUBIT * max(on_chip - widest - unused, 0))
+        return unused + round(_TILES_PER_WAITING_QUBIT * max(self.on_chip - widest - unused, 0))
 
     def profile(self, kind: SupplyKind) -> Profile:
         called = []
         for block, needs in zip(self.plan.blocks, self.needs, strict=True):
-            profile = needs.profile(Supply(kind))
+            profile = needs._replace(qubits=needs.qubits + block.berths).profile(Supply(kind))
             waiting = replace(profile, live=profile.live + block.waiting)
             called.append((block.calls.mean / self.runs, waiting))
         whole = in_sequence(called)
@@ -131,7 +139,7 @@ class PlannedCandidate(Candidate):
 
     def with_every_block_main(self) -> "PlannedCandidate":
         task = self.task._replace(main=frozenset(range(len(self.task.needs))))
-        return self.of_task(task, self.counts)._replace(rotations=self.rotations)
+        return self.of_task(task, self.counts)._replace(rotations=self.rotations)._replace(rotations=self.rotations)
 
     def profiles(self, magic: SupplyKind | None) -> dict[SupplyKind, Profile]:
         if magic is None and self.task.kinds is not None:
@@ -143,7 +151,7 @@ class PlannedCandidate(Candidate):
 
     def workload(self, options: CompileOptions) -> Workload:
         task = self.task
-        laid_out = self._lay_out(options, task.main, Workers())
+        laid_out = self._lay_out(options, task.only, Workers())
         left_out = {k: needs for k, needs in enumerate(task.needs) if k not in task.main}
         fixed = isinstance(options.floorplan, Floorplan)
         workload = program_workload(laid_out, fixed=fixed, runs=task.runs, left_out=left_out)
@@ -158,7 +166,7 @@ class PlannedCandidate(Candidate):
     ) -> Workload:
         """The design of a `draft`, with every block laid out."""
         laid_out = draft
-        if len(self.task.main) < len(self.task.needs):
+        if self.task.only is not None:
             laid_out = self._lay_out(options, None, pool, draft, progress)
         fixed = isinstance(options.floorplan, Floorplan)
         return program_workload(laid_out, fixed=fixed, runs=self.task.runs)

@@ -109,7 +109,7 @@ class ProgramSource:
         accesses_per_tile = {}
         for register in used[:_REGISTERS_WEIGHED]:
             task = self._task(program, runs, (*stored, register.name))
-            saved_tiles = last.storage_tiles - task.storage_tiles
+            saved_tiles = last.on_chip - task.on_chip
             if saved_tiles > 0:
                 accesses_per_tile[register.name] = task.plan.accesses / saved_tiles
         for name in sorted(accesses_per_tile, key=accesses_per_tile.__getitem__):

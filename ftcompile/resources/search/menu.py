@@ -244,7 +244,8 @@ class Menu:
             tiles = self.profile.least_tiles
             if provision.protocol.in_block:
                 tiles += provision.protocol.tiles(distance)
-            if gain * volume < least_volume or gain * tiles < least_tiles:
+            needs_no_factory = tiles == self.profile.least_tiles < least_tiles
+            if gain * volume < least_volume or gain * tiles < least_tiles or needs_no_factory:
                 kept.append(provision)
                 least_volume = min(volume, least_volume)
                 least_tiles = min(tiles, least_tiles)

@@ -1,0 +1,187 @@
+"""The order in which a large program's designs are laid out: a walk, led by their real prices.
+
+One probe does not forecast a program well enough to rule designs out, and each layout is dear. So
+a few unlike designs are laid out, and then the neighbours of the best, until none is better or a
+fixed number of layouts is spent.
+"""
+
+import math
+from collections.abc import Iterator
+
+from ftcompile.api.search.candidates import Candidate
+from ftcompile.api.search.designs import Search
+from ftcompile.api.search.lines import Line
+from ftcompile.api.search.planned import PlannedCandidate
+from ftcompile.layout.floorplan import Floorplan
+from ftcompile.resources.search.bounds import bound_of
+from ftcompile.resources.search.design import SMALLEST, Design
+from ftcompile.resources.search.forecast import ROOMIER_FAMILIES, factory_footprint
+from ftcompile.resources.search.goal import Goal
+from ftcompile.resources.search.menu import Menu
+from ftcompile.resources.supplies.protocol import tile_qubits
+
+_SEARCHED_GATES = 400
+_GATES_ROUTED = 150_000
+_MOST_LAYOUTS = 40
+"""A walk ends once its layouts have had so many gates in all, or are so many."""
+
+# All tuned on shor:n=2048, with and without a limit of a million qubits.
+_DISTANCES_TRIED = 2
+_LINE_DOUBT = 1.25
+"""With no limit, a line is walked if its forecast is within this factor of the best."""
+_MORE_FACTORIES = 1.3
+_FEWER_TILES = 0.85
+_FACTORY_SHARES = (0.25, 0.4)
+"""The shares of a limited chip that are first given to factories."""
+
+Step = tuple[Line, Design]
+
+
+def is_walked(candidate: Candidate) -> bool:
+    """A small program is searched as a circuit is, and a huge one gets the one design."""
+    if not isinstance(candidate, PlannedCandidate):
+        return False
+    return candidate.gates > _SEARCHED_GATES and candidate.thoroughness.probed
+
+
+class Walk(Search):
+    """A search whose findings may improve under a tighter limit, since it tries other designs."""
+
+    def run(self) -> None:
+        """The best design is laid out again in the end, at the full effort."""
+        goal = self.request.goal
+        gates = max(line.candidate.gates for line in self.lines)
+        layouts_left = min(_GATES_ROUTED // gates, _MOST_LAYOUTS)
+        steps = list(_first_steps(self))
+        while steps and layouts_left > 0:
+            layouts_left -= self.try_designs(steps[:layouts_left])
+            steps = [
+                (line, _within_limits(line.menu, design, goal))
+                for line, leader in self.leaders()
+                for design in _neighbours(line.menu, leader, self.outcome(line, leader).tiles)
+            ]
+            steps = [step for step in steps if self.is_new(*step)]
+        if not goal.frontier and goal.minimize != "tiles":
+            effort = self.request.options.effort
+            self.try_designs(
+                [(line, best._replace(effort=effort)) for line, best in self.leaders()]
+            )
+
+
+def _first_steps(search: Search) -> Iterator[Step]:
+    """The likeliest pairing of each line that may win, on some unlike chips."""
+    goal = search.request.goal
+    starts = [(line, _pairings(line.menu)) for line in search.lines if line.failure is None]
+    starts = [(line, pairings or [line.probe]) for line, pairings in starts]
+    costs = [_cost(line.menu, pairings[0]) for line, pairings in starts]
+    for (line, pairings), cost in zip(starts, costs, strict=True):
+        menu = line.menu
+        pairing = pairings[0]
+        if goal.frontier or goal.minimize in ("qubits", "tiles"):
+            fewest = _with_factories(menu, pairing, 1)
+            yield line, _on_chip(menu, fewest, max_tiles=SMALLEST)
+        for each in pairings:
+            yield from ((line, design) for design in _at_the_limit(menu, each, goal))
+        if cost > _LINE_DOUBT * min(costs) or goal.minimize in ("qubits", "tiles"):
+            continue
+        for factories in (_factories(pairing), _factories(pairing) / _MORE_FACTORIES**2):
+            supplied = _with_factories(menu, pairing, factories)
+            for family in (*ROOMIER_FAMILIES, None):
+                design = _on_chip(menu, supplied, family=family)
+                if menu.forecast(design).tiles <= _most_tiles(menu, design, goal):
+                    yield line, design
+
+
+def _pairings(menu: Menu) -> list[Design]:
+    """The cheapest by forecast at each of the least distances that may meet the budget."""
+    allowance = menu.assumptions.allowance
+    found = []
+    for unsupplied in menu.distances():
+        if menu.forecast(unsupplied).error > allowance:
+            continue
+        pairings = menu.pairings(unsupplied.distance, allowance)
+        sound = [pairing for pairing in pairings if menu.forecast(pairing).error <= allowance]
+        if sound:
+            found.append(min(sound, key=lambda pairing: _cost(menu, pairing)))
+        if len(found) == _DISTANCES_TRIED:
+            break
+    return sorted(found, key=lambda pairing: _cost(menu, pairing))
+
+
+def _cost(menu: Menu, design: Design) -> float:
+    return bound_of(menu, design).qubit_rounds
+
+
+def _at_the_limit(menu: Menu, pairing: Design, goal: Goal) -> Iterator[Design]:
+    """If a limit rules out the roomiest chip, some designs that take all that it allows."""
+    most_tiles = _most_tiles(menu, pairing, goal)
+    if most_tiles >= menu.forecast(_on_chip(menu, pairing, family="sparse")).tiles:
+        return
+    one_factory = factory_footprint(_with_factories(menu, pairing, 1))
+    for share in _FACTORY_SHARES:
+        factories = min(share * most_tiles / max(one_factory, 1), _factories(pairing))
+        supplied = _with_factories(menu, pairing, factories)
+        yield _on_chip(menu, supplied, max_tiles=int(most_tiles))
+
+
+def _neighbours(menu: Menu, design: Design, tiles: int) -> Iterator[Design]:
+    """One change each: the factories, the chip, or the distance with its protocols."""
+    factories = _factories(design)
+    yield _with_factories(menu, design, max(factories * _MORE_FACTORIES, factories + 1))
+    yield _with_factories(menu, design, min(factories / _MORE_FACTORIES, factories - 1))
+    yield _on_chip(menu, design, max_tiles=int(_FEWER_TILES * tiles))
+    if design.max_tiles is not None:
+        yield _on_chip(menu, design, max_tiles=int(tiles / _FEWER_TILES))
+    else:
+        yield from (_on_chip(menu, design, family=each) for each in (*ROOMIER_FAMILIES, None))
+    for pairing in _pairings(menu):
+        supplied = _with_factories(menu, pairing, factories)
+        yield _on_chip(menu, supplied, family=design.family, max_tiles=design.max_tiles)
+
+
+def _factories(design: Design) -> int:
+    """Those for the first kind of state that has any."""
+    return next((each.amount for each in design.provisions if each.protocol.in_block), 1)
+
+
+def _with_factories(menu: Menu, design: Design, factories: float) -> Design:
+    """Any factories for loose T states keep their ratio. The user's own number stands."""
+    if menu.factories is not None or isinstance(menu.floorplan, Floorplan):
+        return design
+    ratio = factories / _factories(design)
+    provisions = []
+    for provision in design.provisions:
+        amount = provision.amount
+        if provision.protocol.in_block:
+            amount = max(round(amount * ratio), 1)
+        provisions.append(provision._replace(amount=amount))
+    return design._replace(provisions=tuple(provisions))
+
+
+def _on_chip(
+    menu: Menu, design: Design, *, family: str | None = None, max_tiles: int | None = None
+) -> Design:
+    """As far as the user's floorplan leaves a choice."""
+    if isinstance(menu.floorplan, Floorplan):
+        return design
+    if menu.floorplan != "auto":
+        family = None
+    return design._replace(family=family, max_tiles=max_tiles)
+
+
+def _most_tiles(menu: Menu, design: Design, goal: Goal) -> float:
+    """What the limits leave for the workspace, at the design's distance."""
+    most = math.inf
+    if goal.max_tiles is not None:
+        most = goal.max_tiles - menu.profile.storage_tiles
+    if goal.max_qubits is not None:
+        in_all = goal.max_qubits / tile_qubits(design.distance)
+        most = min(most, in_all - menu.forecast(design).beside)
+    return max(most, SMALLEST)
+
+
+def _within_limits(menu: Menu, design: Design, goal: Goal) -> Design:
+    most_tiles = _most_tiles(menu, design, goal)
+    if (design.max_tiles or menu.forecast(design).tiles) <= most_tiles:
+        return design
+    return _on_chip(menu, design, max_tiles=int(most_tiles))
