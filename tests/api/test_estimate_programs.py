@@ -1,13 +1,14 @@
 """The price of a program: sums that can be checked by hand, storage, algorithms and reports."""
 
 import json
+import re
 from functools import cache
 
 import msgspec
 import pytest
 
 import ftcompile
-from ftcompile.api.search import planned
+from ftcompile.api.search import planned, walking
 from ftcompile.cli.app import run
 from ftcompile.layout.storage import save_program
 
@@ -187,6 +188,25 @@ def test_blocks_that_the_search_forecast_are_routed_in_the_end(monkeypatch):
         ftcompile.estimate(result.layout, error_model="gidney-2025", distance=21).error
         == result.error
     )
+
+
+@pytest.mark.slow
+def test_a_walk_keeps_to_a_limit_and_names_one_that_works(monkeypatch):
+    monkeypatch.setattr(walking, "_SEARCHED_GATES", 0)
+    monkeypatch.setattr(walking, "_MOST_LAYOUTS", 6)
+    steps = ftcompile.ProgramBuilder()
+    steps.append(ADDER, a=steps.register("a", 3), b=steps.register("b", 3))
+    program = steps.finish("once")
+    request = QUICK | {"factories": None, "floorplan": None}
+    free = ftcompile.estimate(program, **request)
+    with pytest.raises(ftcompile.InputError, match="nearest feasible") as refused:
+        ftcompile.estimate(program, max_qubits=1000, **request)
+    nearest = int(re.search(r"max_qubits=(\d+)", str(refused.value))[1])
+    tight = ftcompile.estimate(program, max_qubits=nearest, **request)
+    assert tight.physical_qubits <= nearest < free.physical_qubits
+    points = ftcompile.estimate(program, frontier=True, **request).frontier
+    assert points[0].physical_qubits < points[-1].physical_qubits
+    assert points[0].rounds > points[-1].rounds
 
 
 @pytest.mark.slow

@@ -12,8 +12,8 @@ from ftcompile.api.search.completing import complete
 from ftcompile.api.search.designs import Request, Search
 from ftcompile.api.search.planned import PlannedCandidate
 from ftcompile.api.search.refusals import refuse_hopeless_limits, retry_or_refuse
-from ftcompile.circuits.draws import t_gates_below_longest
 from ftcompile.api.search.walking import Walk, is_walked
+from ftcompile.circuits.draws import t_gates_below_longest
 from ftcompile.compiler.placement.chip import floorplan_notes
 from ftcompile.errors import InputError, Interrupted
 from ftcompile.layout.floorplan import Floorplan

@@ -139,7 +139,11 @@ class PlannedCandidate(Candidate):
 
     def with_every_block_main(self) -> "PlannedCandidate":
         task = self.task._replace(main=frozenset(range(len(self.task.needs))))
-        return self.of_task(task, self.counts)._replace(rotations=self.rotations)._replace(rotations=self.rotations)
+        return (
+            self.of_task(task, self.counts)
+            ._replace(rotations=self.rotations)
+            ._replace(rotations=self.rotations)
+        )
 
     def profiles(self, magic: SupplyKind | None) -> dict[SupplyKind, Profile]:
         if magic is None and self.task.kinds is not None:
