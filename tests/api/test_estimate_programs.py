@@ -9,6 +9,7 @@ import pytest
 
 import ftcompile
 from ftcompile.api.search import planned, walking
+from ftcompile.circuits.program import Block
 from ftcompile.cli.app import run
 from ftcompile.layout.storage import save_program
 
@@ -22,7 +23,16 @@ QUICK = {
     "as_written": True,
     "workers": 1,
 }
-ADDER = "gidney:n=3"
+
+
+def unmerged(spec):
+    """A block that is made anew for each call is never merged with its neighbours."""
+    circuit = ftcompile.load(spec)
+    return Block(circuit, make=lambda passes, past: circuit)
+
+
+ADDER = unmerged("gidney:n=3")
+OTHER_ADDER = unmerged("cuccaro:n=3")
 
 
 def sums(passes, waiting=0, **finish):
@@ -35,7 +45,7 @@ def sums(passes, waiting=0, **finish):
         with steps.repeat(1000):
             steps.append(ADDER, a=a, b=b)
         with steps.repeat(3000):
-            steps.append("cuccaro:n=3", a=b, b=a)
+            steps.append(OTHER_ADDER, a=b, b=a)
     return steps.finish("sums", **finish)
 
 
@@ -49,6 +59,7 @@ def test_the_price_is_the_sum_of_its_blocks_and_joins():
     rows = [*result.blocks, result.joins]
     assert result.routed_share == 1
     assert all(row.routed for row in rows)
+    assert [block.calls for block in result.blocks] == [10_000, 30_000]
     assert result.ccz_states == 10 * (1000 * 2 + 3000 * 4)
     assert result.steps == result.layout.worst_steps
     assert result.physical_qubits == result.layout.tiles * 2 * (result.distance + 1) ** 2
@@ -140,6 +151,7 @@ def test_a_branch_has_a_mean_and_a_worst_case():
         with steps.when(heads, chance=0.25), steps.repeat(1000):
             steps.append(ADDER, a=a, b=b)
     result = ftcompile.estimate(steps.finish("sometimes"), **QUICK)
+    assert not result.within_budget  # Its fixed distance is priced all the same.
     assert result.ccz_states == 2 * 10**9
     assert result.magic_error == pytest.approx(0.5e9 * result.supply.state_error)
     assert result.worst_rounds == pytest.approx(4 * result.rounds, rel=0.02)
@@ -195,7 +207,7 @@ def test_a_walk_keeps_to_a_limit_and_names_one_that_works(monkeypatch):
     monkeypatch.setattr(walking, "_SEARCHED_GATES", 0)
     monkeypatch.setattr(walking, "_MOST_LAYOUTS", 6)
     steps = ftcompile.ProgramBuilder()
-    steps.append(ADDER, a=steps.register("a", 3), b=steps.register("b", 3))
+    steps.append("gidney:n=6", a=steps.register("a", 6), b=steps.register("b", 6))
     program = steps.finish("once")
     request = QUICK | {"factories": None, "floorplan": None}
     free = ftcompile.estimate(program, **request)

@@ -104,8 +104,13 @@ class Search:
 
     def try_designs(self, designs: list[tuple[Line, Design]]) -> int:
         """Lay out those that are new, whatever their bounds, and return how many that was."""
-        new = {(line, self.options(design)): (line, design) for line, design in designs}
-        wanted = [each for each in new.values() if self.is_new(*each)]
+        distinct = {(line, self.options(design)): (line, design) for line, design in designs}
+        wanted = []
+        for line, design in distinct.values():
+            if self.is_new(line, design):
+                wanted.append((line, design))
+            else:  # It may be a probe, whose offers a lenient search has not taken.
+                self.findings.add(self.outcome(line, design).offers, None)
         layouts_after = self._layouts_made + len(wanted)
 
         def job_for(each: tuple[Line, Design]) -> LayoutJob:
