@@ -39,8 +39,9 @@ MAX_STITCHED_GATES = 200_000
 _MAX_STAND_IN_GATES = 30_000
 """In all the distinct true tables and reserved branches of a stitched program."""
 TILES_PER_SLOT = 1.5
-_MOST_MORE_JOINS = 1000
-"""Berths make joins differ that would be the same without. So many take a few seconds."""
+_MOST_MORE_TO_ROUTE = 100_000
+"""Joins times their qubits. Berths make joins differ that would otherwise be the same, and this
+much takes about half a minute."""
 _GATES_PER_STATE = 8
 """About so many Clifford gates take as long as one magic state does."""
 
@@ -272,11 +273,13 @@ def _best_waiting(
         annex = TILES_PER_SLOT * slots + 2 * math.sqrt(sites) if slots else 0
         return TILES_PER_SITE * sites + annex
 
-    if TILES_PER_SITE * _most_on_chip(plain, blocks.planned, unused) >= tiles(plain):
+    most = _most_on_chip(plain, blocks.planned, unused)
+    if TILES_PER_SITE * most >= tiles(plain):
         return program, plain
     berthed = with_berths(program, stored)
     tally = tally_of(berthed, stored, blocks.number)
-    if tiles(tally) < tiles(plain) and len(tally.uses) <= len(plain.uses) + _MOST_MORE_JOINS:
+    more_joins = len(tally.uses) - len(plain.uses)
+    if tiles(tally) < tiles(plain) and more_joins * most <= _MOST_MORE_TO_ROUTE:
         return berthed, tally
     return program, plain
 
