@@ -1,8 +1,44 @@
-"""Seeded small programs that use every kind of statement."""
+"""Seeded small programs that use every kind of statement, and a way to run them."""
 
 import random
 
 from ftcompile import Block, Builder, ProgramBuilder, load
+
+
+class BasisState:
+    """Runs gates that take basis states to basis states. `eighths` of a turn are its phase."""
+
+    def __init__(self, value):
+        self.value = value
+        self.eighths = 0
+
+    def __call__(self, gate):
+        *controls, target = gate.qubits
+        bit = self.value >> target & 1
+        if gate.name == "measure":
+            return bit
+        if gate.name in ("s", "t"):
+            self.eighths += bit * (2 if gate.name == "s" else 1)
+        elif gate.name == "reset":
+            self.value ^= bit << target
+        elif gate.name == "swap":
+            differ = bit ^ (self.value >> controls[0] & 1)
+            self.value ^= differ << target | differ << controls[0]
+        else:
+            assert gate.name in ("x", "cx", "ccx", "and", "unand")
+            self.value ^= all(self.value >> control & 1 for control in controls) << target
+        return None
+
+    def after(self, circuit):
+        bits = {}
+        for gate in circuit.gates:
+            when = gate.condition
+            if when is not None:
+                met = [bits.get(b, 0) == v for b, v in zip(when.bits, when.values, strict=True)]
+                if not (sum(met) % 2 if when.xor else all(met)):
+                    continue
+            bits[gate.bit] = self(gate)
+        return self
 
 
 def reading(size):

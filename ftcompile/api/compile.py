@@ -83,8 +83,8 @@ def compile_blocks(
         progress: Called with a text, the work done, and the total or None.
 
     >>> laid_out = compile_blocks("gidney:n=3", repeat=10**9, effort=0)
-    >>> len(laid_out.blocks), laid_out.worst_steps > 10**9
-    (2, True)
+    >>> [(block.name, block.worst_calls) for block in laid_out.blocks]
+    [('10 x gidney:n=3', 100000000)]
     """
     from ftcompile.api.programs import lay_out, plan_program
     from ftcompile.layout.storage import save_program

@@ -8,6 +8,7 @@ from ftcompile.api.compile import drawable, layout_of
 from ftcompile.api.load import Source, load
 from ftcompile.api.to_stim import StimRequest
 from ftcompile.api.to_tqec import block_graph_json, diagram_of
+from ftcompile.circuits.circuit import Circuit
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.errors import InputError
 from ftcompile.formats.slices import to_slices
@@ -134,7 +135,7 @@ def _ready_to_price(request: ExportRequest) -> ExportRequest:
     request = request._replace(source=load(request.source, **reading), keywords=keywords)
     supply_is_named = isinstance(keywords.get("magic", ""), str)
     estimate_takes_all = keywords.keys() <= _CHOSEN_BY_ESTIMATE and supply_is_named
-    if estimate_takes_all and request.options is None and not isinstance(request.source, Layout):
+    if estimate_takes_all and request.options is None and isinstance(request.source, Circuit):
         return request
     return request._replace(source=request.layout(), options=None, keywords={})
 

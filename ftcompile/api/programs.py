@@ -55,8 +55,8 @@ def lay_out(
 
 def stitched(program: Program, options: CompileOptions, progress: Progress | None = None) -> Layout:
     """One ordinary layout of a small program."""
-    program = synthesise_program(program, None)
     check_stitchable(program)
+    program = synthesise_program(program, None)
     if has_draws(program):  # No call could share its layout with another.
         return compile_circuit(redrawn(unroll(program), options.seed), options, progress)
     plan = plan_of(program, to_stitch=True)

@@ -74,7 +74,7 @@ def verify_program(
         strict=strict,
         inputs="sampled" if sampled or not reports else "all",
         inputs_detail=detail,
-        assumptions=tuple(dict.fromkeys(_assumptions(blocks))),
+        assumptions=tuple(dict.fromkeys(_assumptions(program, blocks))),
     )
 
 
@@ -125,8 +125,12 @@ def _not_routed(program: ProgramLayout) -> Iterator[NotRun]:
         yield NotRun("forecast", f"the block {names[0]} is forecast and not routed{others}")
 
 
-def _assumptions(blocks: dict[str, Verification]) -> Iterator[Assumption]:
+def _assumptions(program: ProgramLayout, blocks: dict[str, Verification]) -> Iterator[Assumption]:
     yield _CALLS
+    varying = [str(number) for number, block in enumerate(program.blocks) if block.varies]
+    if varying:
+        detail = f"no untried table is dearer than the shape of its block ({', '.join(varying)})"
+        yield Assumption("shape", detail)
     for label, report in blocks.items():
         for assumption in report.assumptions:
             if assumption.name in _OF_THE_MACHINE:

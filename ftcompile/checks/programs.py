@@ -18,6 +18,7 @@ from ftcompile.layout.model import Layout
 from ftcompile.layout.program_layout import BlockPart, Home, JoinPart, Part, ProgramLayout
 
 _MAX_CALLS = 1e300
+_ROUNDING = 1e-9
 
 
 class ProgramRule(NamedTuple):
@@ -256,19 +257,17 @@ def _most_in_slots(program: ProgramLayout, layout: Layout) -> int:
 
 def _calls(program: ProgramLayout) -> Iterator[str]:
     """Only the program's first call has no join before it, and only its last none after it."""
-    calls: Counter[int] = Counter()
-    into: Counter[int] = Counter()
-    out_of: Counter[int] = Counter()
-    for number, block in enumerate(program.blocks):
-        calls[number if block.shape is None else block.shape] += block.worst_calls
-    for join in program.joins:
-        into[join.after] += join.worst_calls
-        out_of[join.before] += join.worst_calls
-    for joined, side in ((into, "before"), (out_of, "after")):
-        unjoined = calls - joined
-        if unjoined.total() > 1:
-            number, missing = unjoined.most_common(1)[0]
-            yield f"{missing:,} of the calls of block {number} have no join {side} them"
+    for kind in ("worst_calls", "mean_calls"):
+        calls = [0.0] * len(program.blocks)
+        for number, block in enumerate(program.blocks):
+            calls[number if block.shape is None else block.shape] += getattr(block, kind)
+        for side, end in (("before", "after"), ("after", "before")):
+            unjoined = [count * (1 - _ROUNDING) for count in calls]
+            for join in program.joins:
+                unjoined[getattr(join, end)] -= getattr(join, kind)
+            if sum(count for count in unjoined if count > 0) > 1:
+                most = max(unjoined)
+                yield f"{most:.3g} calls of block {unjoined.index(most)} have no join {side} them"
 
 
 STRUCTURE = ProgramRule("structure", "every block, operand and patch named exists", _structure)

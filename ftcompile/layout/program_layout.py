@@ -50,8 +50,8 @@ class BlockPart(Part, frozen=True):
     """A block. Its layout is closed, unless it is the program's only call.
 
     One that has only `stated` counts is not `routed`: its layout merely holds its operands.
-    `shape` is the block whose price covers this one, if it is a true form of that. It keeps
-    off so many of the program's first `berths`.
+    One that `varies` is the dearest shape of its calls, and is the `shape` of any true form of them
+    that was laid out. It keeps off so many of the program's first `berths`.
     """
 
     counts: BlockCounts
@@ -59,6 +59,7 @@ class BlockPart(Part, frozen=True):
     stated: StatedCounts | None = None
     shape: int | None = None
     berths: int = 0
+    varies: bool = False
 
 
 class JoinPart(Part, frozen=True):

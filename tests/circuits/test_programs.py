@@ -7,51 +7,14 @@ from ftcompile import Block, Builder, InputError, ProgramBuilder
 from ftcompile.circuits.program import StatedCounts
 from ftcompile.circuits.program_counts import block_calls, mean_toffolis
 from ftcompile.circuits.unrolling import run, unroll
-
-
-class Bits:
-    """Runs gates that take basis states to basis states."""
-
-    def __init__(self, value):
-        self.value = value
-
-    def __call__(self, gate):
-        *controls, target = gate.qubits
-        bit = self.value >> target & 1
-        if gate.name == "measure":
-            return bit
-        if gate.name == "reset":
-            self.value ^= bit << target
-        elif gate.name == "swap":
-            differ = bit ^ (self.value >> controls[0] & 1)
-            self.value ^= differ << target | differ << controls[0]
-        else:
-            assert gate.name in ("x", "cx", "ccx", "and", "unand")
-            self.value ^= all(self.value >> control & 1 for control in controls) << target
-        return None
+from tests.random_programs import BasisState, reading
 
 
 def results(program, value):
     """What one run gives, and what the unrolled circuit gives."""
-    ran = Bits(value)
+    ran = BasisState(value)
     run(program, ran)
-    unrolled = Bits(value)
-    bits = {}
-    for gate in unroll(program).gates:
-        when = gate.condition
-        if when is not None:
-            met = [bits.get(bit, 0) == v for bit, v in zip(when.bits, when.values, strict=True)]
-            if not (sum(met) % 2 if when.xor else all(met)):
-                continue
-        bits[gate.bit] = unrolled(gate)
-    return ran.value, unrolled.value
-
-
-def reading(size):
-    builder = Builder()
-    for qubit in builder.register("q", size):
-        builder.measure(qubit)
-    return builder.finish("read")
+    return ran.value, BasisState(value).after(unroll(program)).value
 
 
 def adding(constant):
@@ -87,7 +50,7 @@ def test_a_block_made_from_outcomes_runs_but_is_no_fixed_circuit():
     ones = Block(adding(15), lambda _, past: adding(sum(call.bits[0] for call in past["read"])))
     steps.append(ones, b=b)
     program = steps.finish()
-    state = Bits(0x50)
+    state = BasisState(0x50)
     run(program, state)
     assert state.value == 0x52
     with pytest.raises(InputError, match="made from earlier outcomes"):

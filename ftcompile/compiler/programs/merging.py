@@ -49,6 +49,8 @@ _LEAST_WIDTH = 64
 """A merged block may have this many qubits, even if no block of the program is as wide."""
 _BRANCH_GATES = 40
 """A shorter branch becomes conditional gates, which cost less than the joins round it."""
+_MOST_PASSES = 10
+"""In one block, of a long loop whose passes follow one another on the same qubits."""
 _NAMES_SHOWN = 3
 
 
@@ -160,10 +162,14 @@ class _Merger:
         loop, body = repeat
         gates = self._piece(body).gates
         size = 0 if gates == _NEVER else min(self._most_gates // int(gates), loop.passes)
+        if size < loop.passes and not any(map(strides_of, self._piece(body).operands)):
+            size = min(size, _MOST_PASSES)
         while size > 1 and not self._fits(self._piece(_passes(repeat, 0, size))):
             size //= 2
         if size <= 1:
             return [repeat]
+        # A size that leaves no passes over saves a block.
+        size = next((k for k in range(size, size // 2, -1) if not loop.passes % k), size)
         chunks = Loop(loop.number, loop.passes // size)
         if chunks.passes == 1:
             return _passes(repeat, 0, loop.passes)

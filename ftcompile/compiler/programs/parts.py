@@ -103,6 +103,7 @@ class _Parts:
             stated=planned.counts,
             shape=planned.shape,
             berths=planned.berths,
+            varies=planned.varies,
         )
 
     def join(self, wiring: Wiring) -> JoinPart:

@@ -58,6 +58,8 @@ class PlannedBlock(NamedTuple):
     """If it is the true form of another block, that one's number. They share their homes."""
     berths: int = 0
     """How many it must keep off."""
+    varies: bool = False
+    """It is the dearest shape of a block that differs from call to call."""
 
     @property
     def sites(self) -> int:
@@ -203,8 +205,9 @@ class _Blocks:
 
     def number(self, block: Block) -> int:
         if block not in self._by_block:
-            planned = PlannedBlock(_closed_form(block.circuit), block.counts)
-            self._by_block[block] = self._number(planned, block.make is not None)
+            varies = block.make is not None or block.circuit.draw is not None
+            planned = PlannedBlock(_closed_form(block.circuit), block.counts, varies=varies)
+            self._by_block[block] = self._number(planned)
         return self._by_block[block]
 
     def stand_in(self, circuit: Circuit, block: Block | None) -> int:
@@ -229,9 +232,9 @@ class _Blocks:
         del self.planned[count:]
         self._by_value = {key: k for key, k in self._by_value.items() if k < count}
 
-    def _number(self, block: PlannedBlock, varies: bool = False) -> int:
+    def _number(self, block: PlannedBlock) -> int:
         name = block.circuit.name if block.counts else ""
-        key = (replace(block.circuit, name=name), block.counts, block.shape, varies)
+        key = (replace(block.circuit, name=name), block.counts, block.shape, block.varies)
         number = self._by_value.setdefault(key, len(self.planned))
         if number == len(self.planned):
             self.planned.append(block)
