@@ -228,8 +228,7 @@ class Unroller:
             self._add(with_bits_from(gate, first_bit))
         self._idle += reversed(ancillas)
         self.rotation_error += circuit.rotation_error
-        outcomes = range(circuit.bits) if block.outcomes is None else block.outcomes
-        return [first_bit + bit for bit in outcomes]
+        return list(range(first_bit, first_bit + circuit.bits))
 
     def _circuit(self, block: Block, passes: tuple[int, ...]) -> Circuit:
         circuit = true_circuit(block, passes)

@@ -109,7 +109,7 @@ def test_a_damaged_program_is_rejected(damage, check):
 
 def test_estimate_refuses_a_broken_join():
     with pytest.raises(InputError, match="is not valid: join 0"):
-        ftcompile.estimate(exchanging_two_qubits(saved()))
+        ftcompile.estimate(exchanging_two_qubits(saved()), error_model="gidney-2025")
 
 
 def test_a_block_that_undoes_an_earlier_blocks_and_is_undecided_by_itself():

@@ -202,8 +202,8 @@ def test_stored_registers_have_no_tiles_and_pass_the_port():
 
 def test_a_draft_is_finished_on_the_same_chip():
     plan = plan_of(adding(10**6), merged_gates=0)
-    draft = lay_out(plan, QUICK, only=[0])
-    assert [block.routed for block in draft.blocks] == [True, False]
+    draft = lay_out(plan, QUICK, only=[1])
+    assert [block.routed for block in draft.blocks] == [False, True]
     assert lay_out(plan, QUICK, known=draft) == lay_out(plan, QUICK)
 
 
