@@ -59,6 +59,7 @@ def changes(runner: AttemptRunner, lap: int, volume: int) -> Iterator[Change]:
     if may_flank(runner) and options.max_tiles:
         yield partial(_flanked_unless_it_is, runner)
     yield _setting(walks_kept=0)
+    yield _in_the_other_order
     yield _setting(earliness=0.2)
     yield _setting(urgent_slack=_NOTHING_URGENT)
     yield _setting(urgent_slack=_EVERYTHING_URGENT)
@@ -123,6 +124,10 @@ def _comparing_more_walks(attempt: Attempt) -> Attempt:
     if not attempt.walks_kept:
         return attempt
     return replace(attempt, walks_kept=_MORE_WALKS)
+
+
+def _in_the_other_order(attempt: Attempt) -> Attempt:
+    return replace(attempt, narrow=not attempt.narrow) if attempt.family in NAMES else attempt
 
 
 def _deeper(attempt: Attempt) -> Attempt:

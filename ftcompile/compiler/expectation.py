@@ -16,6 +16,12 @@ _MOVES_PER_MERGE = 0.5
 """If nearly all patches are in storage."""
 _MOVES_PER_BURIED_OPERAND = 8
 """Far more than the two that it takes, since they come one after another."""
+_MERGES_PER_WIDE_MERGE = 4
+"""The others that it holds up, if it runs through the zone."""
+_FREE_DEPTH = 2.8
+_DEEPEST = 8
+_COST_PER_DEPTH = 0.13
+"""Between those two depths, each further patch in a stack adds this share."""
 _CULTIVATING_SHARE = 0.5
 """The tiles that can cultivate without getting in the way, for each work site."""
 
@@ -72,6 +78,13 @@ class Expectation:
             moves += _MOVES_PER_BURIED_OPERAND * shortfall * sum(widths)
         return moves
 
+    @cached_property
+    def share_off_quiet_lane(self) -> float:
+        """What is left of the routing steps if wide merges have a lane of their own."""
+        surgery = self.task_graph.surgery
+        wide = _MERGES_PER_WIDE_MERGE * len(surgery.wide_tasks)
+        return surgery.merges / (surgery.merges + wide) if wide else 1
+
     def window_tile_steps(self, traffic: Traffic) -> float:
         """The free tiles that a window needs, summed over its steps."""
         merges = self.task_graph.surgery.merges + traffic.moves
@@ -80,6 +93,12 @@ class Expectation:
     @cached_property
     def _cultivation_steps(self) -> int:
         return self.task_graph.surgery.t_states * self.supply.sources["t"].lead_in_steps
+
+
+def cost_of_depth(active_per_stack: float) -> float:
+    """The factor by which digging lengthens the routing steps of a fixed zone."""
+    depth = min(active_per_stack, _DEEPEST)
+    return 1 + _COST_PER_DEPTH * max(depth - _FREE_DEPTH, 0)
 
 
 def window_steps(supply_steps: float, tile_steps: float, free: list[int], height: int) -> float:

@@ -17,7 +17,7 @@ from ftcompile.compiler.changes import SCALE_FACTORS, Change, changes
 from ftcompile.compiler.feedback import fed_back
 from ftcompile.compiler.improving.allowance import improved
 from ftcompile.compiler.options import CompileOptions
-from ftcompile.compiler.sizing import TILES_PER_SITE
+from ftcompile.compiler.sizing import NAMES, TILES_PER_SITE
 from ftcompile.compiler.starts import contenders, starts
 from ftcompile.errors import InputError, RoutingError, TooFewTiles
 from ftcompile.layout.floorplan_file import MAX_TILES
@@ -47,6 +47,7 @@ _MOST_FEEDBACK = 8
 """Rounds of it. The mean waits hardly change after these."""
 _MAX_LAPS = 60
 """Times through the list of `changes`."""
+_SMALLER_FLOORPLANS = 2
 _TASKS_PER_REPORT = 256
 
 
@@ -170,7 +171,7 @@ class _Search:
             given = self._runner.given
             if best and not given and best.volume <= self._runner.expected_volume(attempt):
                 break
-            found = self._begin_with(attempt)
+            found = self._contend(attempt)
             if found and (best is None or found.volume < best.volume):
                 best = found
         if best:
@@ -185,6 +186,19 @@ class _Search:
         if limit is not None and not self._runner.given:
             return self._first_of_any_size(attempts, limit)
         raise self._failures[-1]
+
+    def _contend(self, attempt: Attempt) -> Scheduled | None:
+        """Under a limit, storage that runs out of room is tried on the next smaller floorplans."""
+        runner = self._runner
+        found = self._begin_with(attempt)
+        if found or runner.given or attempt.family not in NAMES or not self._options.max_tiles:
+            return found
+        fitting = [tiles for tiles in runner.sizes(attempt) if tiles <= self._options.max_tiles]
+        for tiles in fitting[1 : 1 + _SMALLER_FLOORPLANS]:
+            found = self._begin_with(replace(attempt, max_tiles=tiles))
+            if found:
+                break
+        return found
 
     def _first_of_any_size(self, attempts: list[Attempt], limit: int) -> Scheduled:
         """Try the starts on every smaller floorplan, or else name the least that can be routed.

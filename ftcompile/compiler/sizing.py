@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from ftcompile.compiler.expectation import Counts, Expectation, window_steps
+from ftcompile.compiler.expectation import Counts, Expectation, cost_of_depth, window_steps
 from ftcompile.compiler.lowering.surgery import Surgery
 from ftcompile.compiler.options import CompileOptions, factories_for
 from ftcompile.compiler.placement.chip import MIN_WORK_SITES
@@ -17,6 +17,7 @@ from ftcompile.compiler.placement.families.flanked import (
     Block,
     Load,
     factories_at_the_ends,
+    factories_in_one_flank,
     factories_in_the_flanks,
     zone_sizes,
 )
@@ -50,7 +51,7 @@ _COUNT_RATIO = 1.2
 _RESIDENT_SHARE = 2 / 3
 _RESIDENT_SHARE_IF_FLANKED = 0.85
 """The shares of a work zone in which patches may stay."""
-_FLANKED_SHAPES = (factories_at_the_ends, factories_in_the_flanks)
+_FLANKED_SHAPES = (factories_at_the_ends, factories_in_the_flanks, factories_in_one_flank)
 
 _LEAST_FREE_TILES = 40
 """In a window at its narrowest."""
@@ -172,6 +173,9 @@ class Sizer:
                     continue
                 moves = self._expected.moves(load.active / active, capacity + shape.stacks)
                 routing = routing_weight * self._expected.routing_steps(columns, rows, moves)
+                routing *= cost_of_depth(load.active / shape.stacks)
+                if shape.has_quiet_lane:
+                    routing *= self._expected.share_off_quiet_lane
                 found.append(Sized(shape.rows, math.hypot(supply, routing), counts))
         for sized in sorted(found, key=lambda sized: sized.expected_volume):
             yield sized._replace(rows=self._with_edge_tiles(sized.rows, 0))

@@ -10,8 +10,9 @@ _LARGE_ZONE = 16
 """A given floorplan with stacks and so many work sites is used as flanked storage is."""
 _MOVES_IN_A_SWEEP = 4
 """For each patch: to the window and away again, on the way up and on the way back."""
-_LEAD_IN_A_WINDOW = 12
-"""The `lead_steps` there. Tuned on `gidney` at 64 bits."""
+_SHARE_OF_MOVES_IF_NARROW = 0.85
+_LONG_LEAD = 12
+"""For `lead_steps`. These two were tuned on `gidney` at 64 bits and `lookup-add` in 300 tiles."""
 _MOST_REACH = 4
 """For each patch: the times that a wide task may touch it, in a window."""
 _LEAST_SHARE_ASIDE = 0.2
@@ -60,7 +61,7 @@ def starts(runner: AttemptRunner) -> Iterator[Attempt]:
         for attempts in _rivals(runner, forms, cramped=True):
             yield from attempts
         for form in forms:
-            yield replace(flanked(runner, form), earliness=None)
+            yield replace(flanked(runner, form), earliness=None, narrow=True)
     if runner.given or options.max_tiles:
         if options.floorplan == "auto":
             forms = [_stored(replace(form, family="dense"), 1) for form in forms]
@@ -83,8 +84,10 @@ def flanked(runner: AttemptRunner, attempt: Attempt) -> Attempt:
 
     Tasks come as late as they can and touch few patches each, so that few are needed at a time.
     """
-    stored = Attempt(FLANKED, attempt.seed, attempt.variant, stack_depth=1)
-    return runner.suited(replace(stored, max_weight=1, earliness=0.0, narrow=True))
+    stored = Attempt(FLANKED, attempt.seed, attempt.variant, 1, earliness=0.0, stack_depth=1)
+    if not runner.surgery(stored).t_states:  # Only the patches of conditional S gates would wait.
+        stored = replace(stored, lead_steps=_LONG_LEAD)
+    return _narrowed_if_it_pays(runner, runner.suited(stored))
 
 
 def _rivals(runner: AttemptRunner, forms: list[Attempt], *, cramped: bool) -> list[list[Attempt]]:
@@ -110,15 +113,23 @@ def _may_sweep(runner: AttemptRunner, form: Attempt) -> bool:
 
 
 def _in_a_window(runner: AttemptRunner, form: Attempt) -> Attempt:
-    """Tasks come as late as they can. That order is narrowed only if it does not sweep already."""
+    """The same form of the circuit in a window, with merges as light as on a lattice."""
     weight = runner.suited(Attempt("compact", form.seed, form.variant)).max_weight
     late = Attempt(WINDOW, form.seed, form.variant, earliness=0.0, stack_depth=1).pipelined()
-    late = runner.suited(replace(late, max_weight=weight, lead_steps=_LEAD_IN_A_WINDOW))
-    moves = runner.traffic(late).moves
-    if moves <= _MOVES_IN_A_SWEEP * runner.peak_patches(late):
+    late = runner.suited(replace(late, max_weight=weight, lead_steps=_LONG_LEAD))
+    if runner.traffic(late).moves <= _MOVES_IN_A_SWEEP * runner.peak_patches(late):
         return late
+    return _narrowed_if_it_pays(runner, late)
+
+
+def _narrowed_if_it_pays(runner: AttemptRunner, late: Attempt) -> Attempt:
+    """A narrow order crowds the tasks of two sweeps into one, so it must save patches or moves."""
     narrow = replace(late, narrow=True)
-    return narrow if runner.traffic(narrow).moves < moves else late
+    if runner.peak_patches(narrow) < runner.peak_patches(late):
+        return narrow
+    if runner.traffic(narrow).moves < _SHARE_OF_MOVES_IF_NARROW * runner.traffic(late).moves:
+        return narrow
+    return late
 
 
 def _on_given_storage(runner: AttemptRunner, forms: list[Attempt]) -> list[Attempt]:

@@ -22,7 +22,7 @@ def closed(circuit, period_steps=6, **options):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("period_steps", "steps"), [(6, 280), (10, 340)])
+@pytest.mark.parametrize(("period_steps", "steps"), [(6, 260), (10, 300)])
 def test_a_lookup_and_an_addition_fit_300_tiles(period_steps, steps):
     circuit = beside_idle_qubits("lookup-add:address=6,n=32", 40)
     layout = closed(circuit, period_steps, max_tiles=300)

@@ -140,6 +140,14 @@ class Chip:
         columns, rows = zip(*map(self.tile, self.work_sites), strict=True)
         return self.index((sum(columns) // len(columns), sum(rows) // len(rows)))
 
+    @cached_property
+    def quiet_lane(self) -> int:
+        """The mask of the edge lane across from the factories, if those are all in one flank."""
+        tape = self.tape
+        if tape is None or tape.quiet_side is None:
+            return 0
+        return self.mask(self.index((tape.lanes[tape.quiet_side], row)) for row in tape.rows)
+
     def stranded_text(self) -> str:
         """Which data tiles are stranded, for a chip that has some."""
         others = len(self.stranded) - 1

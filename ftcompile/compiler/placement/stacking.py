@@ -7,10 +7,6 @@ from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.placement.interactions import Interactions
 from ftcompile.compiler.placement.tape import SIDES
 
-_SIDE_BY_SIDE = 2
-"""Stacks that are emptied together. Each gives up a patch a step, but is of no use for storing
-others until it is empty."""
-
 
 def stack(interactions: Interactions, chip: Chip, capacity: int, used: list[int]) -> Placement:
     """`used` has the patches that are ever merged, in the order of their first merges.
@@ -39,9 +35,8 @@ def stack(interactions: Interactions, chip: Chip, capacity: int, used: list[int]
     stacks = [stack for stack in stacks if stack]
 
     rest = active[in_zone:]
-    for first in range(0, len(stacks), _SIDE_BY_SIDE):
-        slots = _backs(stacks[first : first + _SIDE_BY_SIDE])
-        sites.update(zip(reversed(rest[: len(slots)]), slots, strict=False))
+    for slots in stacks:
+        sites.update(zip(reversed(rest[: len(slots)]), reversed(slots), strict=False))
         rest = rest[len(slots) :]
 
     placement = Placement({patch: chip.tile(site) for patch, site in sites.items()}, interactions)

@@ -36,6 +36,14 @@ class Tape:
     """With `site_rows`: the lattice, carried on from one limit to the other."""
     width: int
 
+    @property
+    def quiet_side(self) -> int | None:
+        """The flank that is all stacks, if the other one has factories."""
+        left, right = map(len, self.stack_rows)
+        if left == right:
+            return None
+        return LEFT if left > right else RIGHT
+
     def stack(self, side: int, row: int) -> list[Tile]:
         """The tiles of a stack as the floorplan draws it, from its front."""
         if side == LEFT:
@@ -87,7 +95,7 @@ def find_tape(floorplan: Floorplan) -> Tape | None:
         [y for y in inner if _SITES.issuperset(grid[y][:left])],
         [y for y in inner if _SITES.issuperset(grid[y][right + 1 :])],
     )
-    if not all(stack_rows):
+    if not any(stack_rows):
         return None
 
     blocked = [x for x, column in enumerate(columns) if any(column[y] not in USABLE for y in rows)]

@@ -24,6 +24,7 @@ from ftcompile.compiler.lowering.products import (
 )
 from ftcompile.compiler.lowering.surgery import MOST_IN_A_NARROW_TASK, Surgery
 from ftcompile.compiler.placement.annealing import Placement
+from ftcompile.compiler.placement.chip import HORIZONTAL
 from ftcompile.compiler.scheduling.board import Board, PlacedPatch, axis_showing
 from ftcompile.compiler.scheduling.sites import Sites, is_placed_like
 from ftcompile.compiler.scheduling.stacks import Stacks
@@ -31,10 +32,8 @@ from ftcompile.compiler.scheduling.timetable import Timetable
 
 _LONE_USE = 20
 """A patch that is not needed again within this many tasks is merged in its stack, if it can be."""
-_TASKS_AHEAD = 3
-"""Patches are fetched for so many tasks after the one in hand, before routes take their sites."""
 _SHARE_TO_FETCH_AHEAD = 0.8
-"""The share of the zone's capacity up to which that is done."""
+"""The share of the zone's capacity up to which patches are fetched ahead of their tasks."""
 _STEPS_BEFORE_PARTNERS = 3
 """Steps by which a patch should arrive before the other patches of its task are ready."""
 _STEPS_BEFORE_CLOCK = 14
@@ -58,6 +57,9 @@ class Storage(Sites):
     *Pinned* patches, those of the task in hand, are neither put away nor buried.
     """
 
+    _TASKS_AHEAD = 12
+    """Patches are fetched for so many tasks after the one in hand, before routes take the sites."""
+
     def __init__(
         self,
         board: Board,
@@ -73,6 +75,9 @@ class Storage(Sites):
         self.open_sites = self.chip.work_mask
         self._capacity = capacity
         self._work_sites = len(self.chip.work_sites)
+        self._quiet_lane = self.chip.quiet_lane
+        self._lining: set[int] = set()
+        """The patches that were wanted along that lane."""
         self._clock = 0.0
         """About the time at which the last tasks ended."""
         self._fetched_until = 0
@@ -113,6 +118,12 @@ class Storage(Sites):
         if slot is not None:
             return self._begin(number, slot, self.board.occupancy.last_taken(slot, 0), gate)
         self._bring_in(number, {number}, gate)
+        along_lane = self.chip.spread(self._quiet_lane) & self.open_sites
+        if number in self._lining and along_lane & self.board.occupancy.lasting:
+            site, time = self.free_site(self.chip.work_centre, wanted, among=along_lane)
+            patch = self._begin(number, site, time, gate)
+            patch.z_axis = axis_showing(HORIZONTAL, self._first_shown[number])
+            return patch
         return super().start(number, wanted, gate)
 
     def release(self, number: int) -> None:
@@ -185,7 +196,7 @@ class Storage(Sites):
         products = self._timetable.products
         now = self._timetable.now
         first = max(self._fetched_until, now) + 1
-        for position in range(first, min(now + _TASKS_AHEAD + 1, len(products))):
+        for position in range(first, min(now + self._TASKS_AHEAD + 1, len(products))):
             product = products[position]
             if _shows_one_pauli_each(product) and not _is_wide(product):
                 for factor in sorted(product):
@@ -212,13 +223,25 @@ class Storage(Sites):
         return lone_use or _is_wide(product)
 
     def _keep_slot(self, number: int, pinned: set[int], gate: int | None) -> bool:
-        """Keep the top of a stack for a patch that has yet to start, unless the zone is roomy."""
-        if 2 * len(self._in_zone) < self._capacity:
-            return False
-        k = self._best_stack(number, pinned, self.chip.work_centre, 0)
+        """Keep the top of a stack for a patch that a wide task starts, unless the zone is roomy.
+
+        Where the factories are all in one flank, such patches line the other edge lane. Their wide
+        merges then run straight along it, and leave the zone and the docks alone.
+        """
+        stacks = self._stacks
+        if self._quiet_lane:
+            self._lining.add(number)
+            lined = stacks.holding(self._lining) | stacks.holding(pinned)
+            beside = self.chip.spread(self._quiet_lane)
+            quiet = [k for k in sorted(stacks.roomy - lined) if beside >> stacks.tiles[k][0] & 1]
+            k = next((k for k in quiet if not self._buries(number, k)), None)
+        elif 2 * len(self._in_zone) >= self._capacity:
+            k = self._best_stack(number, pinned, self.chip.work_centre, 0)
+        else:
+            k = None
         if k is None:
             return False
-        self._stacks.record(number, self._pack(k, gate))
+        stacks.record(number, self._pack(k, gate))
         return True
 
     def _bring_in(self, number: int, pinned: set[int], gate: int | None, wanted: int = 0) -> None:
@@ -239,12 +262,14 @@ class Storage(Sites):
         """
         timetable = self._timetable
         while len(self._in_zone) >= _EASY_SHARE * self._capacity:
+            full = len(self._in_zone) >= self._capacity
             idle = sorted(number for number in self._in_zone - pinned if number in self.patches)
+            if not full:  # One that is done with would be in the way again anywhere but at home.
+                idle = [n for n in idle if not self._is_homeward(n) or self._may_go_home(n, pinned)]
             if not idle:
                 return
             number = max(idle, key=lambda n: (timetable.due(n), -self.patches[n].idle))
             needed_soon = timetable.due(number) <= timetable.now + _NEEDED_SOON
-            full = len(self._in_zone) >= self._capacity
             if needed_soon and not full:
                 return
             if not self._stow(number, pinned, gate, may_bury=full):
@@ -256,7 +281,9 @@ class Storage(Sites):
             number = self._stacks.stored.get(slot)
             if number is None:
                 continue
-            if number in pinned or not self._stow(number, pinned | {number}, gate):
+            homeward = number in self._homes and self._timetable.due(number) == math.inf
+            waits_in_zone = homeward and len(self._in_zone) + 1 < self._capacity
+            if waits_in_zone or number in pinned or not self._stow(number, pinned | {number}, gate):
                 self._fetch(number, gate, 0)
 
     def _fetch(self, number: int, gate: int | None, wanted: int) -> None:

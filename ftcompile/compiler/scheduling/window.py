@@ -29,6 +29,8 @@ _INSET_IF_NEW = 2
 class Window(Storage):
     """`capacity` is that of the window as the floorplan draws it. It then goes with the sites."""
 
+    _TASKS_AHEAD = 3
+
     def __init__(
         self,
         board: Board,
@@ -45,6 +47,7 @@ class Window(Storage):
         """By side: the column of the edge lane."""
         self._flanks = [self._flank(side) for side in SIDES]
         """By side, and then by stack: its row."""
+        self._quiet_lane = 0  # No lane stays where it is.
         self._share = capacity / self._work_sites
         self._least_sites = max(surgery.widest, MIN_WORK_SITES)
         self._count_sites()

@@ -43,6 +43,8 @@ class Load(NamedTuple):
 class Shape(NamedTuple):
     rows: list[str]
     stacks: int
+    has_quiet_lane: bool = False
+    """Whether one edge lane has no factory, so that wide merges can have it to themselves."""
 
 
 def zone_sizes(most_sites: float) -> Iterator[tuple[int, int]]:
@@ -109,6 +111,38 @@ def factories_in_the_flanks(
         if sum(map(len, stacks)) >= load.slots(len(stacks)):
             return Shape(list(map("".join, zip(left, zone, right, strict=True))), len(stacks))
     return None
+
+
+def factories_in_one_flank(
+    columns: int, rows: int, blocks: list[Block], load: Load
+) -> Shape | None:
+    """The same with all of them on the right, in a flank as shallow as they allow.
+
+    >>> print(*factories_in_one_flank(4, 4, [Block("1", 8)], Load(20, 0)).rows, sep="\\n")
+    QQQrQQrQQrQQ
+    QQQrrrrrrr11
+    QQQrQQrQQr11
+    QQQrQQrQQr11
+    QQQrrrrrrr11
+    QQQrQQrQQrQQ
+    """
+    zone = _zone(columns, rows, closed_top=False, closed_bottom=False)
+    # Blocks that touch must differ in character.
+    gaps = len(blocks) - 1 if any(len(block.marks) == 1 for block in blocks) else 0
+    if not blocks or len(zone) - gaps < LEAST_DOCKS * len(blocks):
+        return None
+    tiles = max(block.tiles for block in blocks)
+    depth = max(math.ceil(tiles / ((len(zone) - gaps) // len(blocks))), round(math.sqrt(tiles) / 2))
+    height = max(math.ceil(tiles / depth), LEAST_DOCKS)
+    between = len(zone) - height * len(blocks)
+    right = []
+    for k, block in enumerate(blocks):
+        stacks = even_share(between - gaps, k, len(blocks) + 1) + bool(k and gaps)
+        right += [DATA * depth] * stacks + [block.marks[k % len(block.marks)] * depth] * height
+    right += [DATA * depth] * (len(zone) - len(right))
+    stacks = len(zone) + between
+    left = max(math.ceil((load.slots(stacks) - between * depth) / len(zone)), 1)
+    return Shape([DATA * left + a + b for a, b in zip(zone, right, strict=True)], stacks, True)
 
 
 def _zone(columns: int, rows: int, *, closed_top: bool, closed_bottom: bool) -> list[str]:
