@@ -8,7 +8,8 @@ from msgspec.structs import replace
 from ftcompile.circuits.circuit import Circuit, Register
 from ftcompile.compiler.placement.chip import HORIZONTAL, VERTICAL, Chip
 from ftcompile.compiler.programs.annex import Extension
-from ftcompile.compiler.programs.moving import Journey, Move, Outside, Spot, route_join
+from ftcompile.compiler.programs.arrangement import Journey, Outside, Spot
+from ftcompile.compiler.programs.moving import Move, route_join
 from ftcompile.compiler.programs.wiring import Wiring
 from ftcompile.layout.floorplan import OFFSETS, Side, Tile, neighbour
 from ftcompile.layout.model import Layout, Merge, Operand, Output, Patch, Readout, Signal

@@ -1,9 +1,12 @@
 """A plan's blocks and joins on one chip: a work zone, and an annex for the qubits that wait."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
+from statistics import fmean
 
 from ftcompile.compiler.options import CompileOptions, PinnedOptions
 from ftcompile.compiler.placement.chip import Chip
@@ -22,13 +25,16 @@ from ftcompile.support.arguments import argument
 from ftcompile.support.progress import Progress
 
 _MOST_RETRIES = 4
+_MOST_IN_JOINS = 1 / 3
+"""If digging in stacks takes more of the time than this, a lattice without stacks is tried too."""
 _JOINS_IN_A_DRAFT = 3
 """While only some blocks are laid out, so many joins are routed for each pair of them."""
 _SHARE_WORTH_EFFORT = 0.05
 """A block that seems to take less of the time than this gets one attempt, whatever the effort."""
 
 
-class Routed(NamedTuple):
+@dataclass(frozen=True)
+class Routed:
     """The layouts of the blocks that were asked for, on the zone, and the joins between them."""
 
     chip: Chip
@@ -36,6 +42,23 @@ class Routed(NamedTuple):
     berths: list[Home]
     layouts: dict[int, Layout]
     joins: dict[Wiring, Join]
+
+    def steps(self, part: int | Wiring) -> int:
+        """A block with no layout has none. A join that is not routed is forecast."""
+        if not isinstance(part, Wiring):
+            return self.layouts[part].steps if part in self.layouts else 0
+        if part in self.joins:
+            return len(self.joins[part].steps)
+        similar = self._join_steps.get((part.before, part.after))
+        return round(fmean(similar)) if similar else _forecast_steps(part)
+
+    @cached_property
+    def _join_steps(self) -> dict[tuple[int, int], list[int]]:
+        """Of the joins that are routed, by their two blocks."""
+        steps = defaultdict(list)
+        for wiring, join in self.joins.items():
+            steps[wiring.before, wiring.after].append(len(join.steps))
+        return steps
 
 
 class _Overflow(Exception):
@@ -57,13 +80,28 @@ class ProgramCompiler:
     progress: Progress | None = None
 
     def route(self, known: Zone | None = None) -> Routed:
+        """A `known` zone is kept, unless a block or a join that it was not tried on fails."""
+        if known is not None:
+            with suppress(RoutingError, _Overflow):
+                return self._on(known, self.options.max_tiles)
+        routed = self._within_the_limit()
+        in_joins = self._mean_steps(routed, joins_only=True)
+        is_slow = in_joins > _MOST_IN_JOINS * self._mean_steps(routed)
+        if self.options.floorplan == "auto" and routed.chip.buried and is_slow:
+            lattice = replace(self, options=replace(self.options, floorplan="compact"))
+            with suppress(RoutingError):
+                found = (routed, lattice.route())
+                return min(found, key=lambda each: each.annex.tiles * self._mean_steps(each))
+        return routed
+
+    def _mean_steps(self, routed: Routed, *, joins_only: bool = False) -> float:
+        uses = self.plan.tally.uses.items()
+        counted = [(part, use) for part, use in uses if isinstance(part, Wiring) or not joins_only]
+        return sum(use.calls.mean * routed.steps(part) for part, use in counted)
+
+    def _within_the_limit(self) -> Routed:
         """`max_tiles` bounds the whole chip, so the zone gets what the annex leaves."""
         limit = self.options.max_tiles
-        if known is not None:
-            try:
-                return self._on(known, limit)
-            except (RoutingError, _Overflow):
-                pass  # It was chosen before all the blocks and joins had been tried.
         if limit is None:
             return self._within(None, None)
         room = limit - len(self.plan.unused) - round(TILES_PER_SLOT * self._slots({}))
@@ -193,3 +231,16 @@ class ProgramCompiler:
     def _report(self, text: str, done: int, total: int | None) -> None:
         if self.progress is not None:
             self.progress(text, done, total)
+
+
+def _forecast_steps(wiring: Wiring) -> int:
+    """One for each qubit through the gate, unless it takes longer to rearrange those that stay.
+
+    As many of those move in a step as there are corridors across the zone.
+    """
+    through_gate = sum(place in ("slot", "store") for place in (*wiring.sources, *wiring.fates))
+    rearranged = 0
+    for operand, source in enumerate(wiring.sources):
+        if isinstance(source, int) and (wiring.before, source) != (wiring.after, operand):
+            rearranged += 1
+    return max(through_gate, math.ceil(2 * math.sqrt(rearranged)))

@@ -1,9 +1,5 @@
 """Routed blocks and joins, with their calls, as a `ProgramLayout`."""
 
-import math
-from collections import defaultdict
-from statistics import fmean
-
 from msgspec.structs import replace
 
 from ftcompile.circuits.program import Block
@@ -59,10 +55,6 @@ class _Parts:
             shape = plan.blocks[number].shape
             if shape is not None:
                 self._layouts[shape] = _lasting(self._layouts[shape], layout.steps)
-        self._join_steps = defaultdict(list)
-        """Of the joins that are routed, by their two blocks."""
-        for wiring, join in routed.joins.items():
-            self._join_steps[wiring.before, wiring.after].append(len(join.steps))
         self.worst = max(plan.tally, plan.listed, key=self._worst_steps)
         """The calls with every branch taken, or those of the stitched layout if it is longer."""
 
@@ -70,12 +62,9 @@ class _Parts:
         return sum(use.calls.worst * self._steps(part) for part, use in tally.uses.items())
 
     def _steps(self, part: int | Wiring) -> int:
-        if not isinstance(part, Wiring):
-            return self._layouts[part].steps if part in self._layouts else 0
-        if part in self._routed.joins:
-            return len(self._routed.joins[part].steps)
-        similar = self._join_steps.get((part.before, part.after))
-        return round(fmean(similar)) if similar else _forecast_steps(part)
+        if isinstance(part, int) and part in self._layouts:
+            return self._layouts[part].steps
+        return self._routed.steps(part)
 
     def _use(self, part: int | Wiring) -> tuple[float, int, float, int]:
         """The mean calls, the worst, and the mean and the most of the qubits that wait."""
@@ -129,16 +118,3 @@ def _lasting(layout: Layout, steps: int) -> Layout:
         if output.patch is not None:
             patches[output.patch] = replace(patches[output.patch], end=steps)
     return replace(layout, steps=steps, patches=tuple(patches))
-
-
-def _forecast_steps(wiring: Wiring) -> int:
-    """One for each qubit through the gate, unless it takes longer to rearrange those that stay.
-
-    As many of those move in a step as there are corridors across the zone.
-    """
-    through_gate = sum(place in ("slot", "store") for place in (*wiring.sources, *wiring.fates))
-    rearranged = 0
-    for operand, source in enumerate(wiring.sources):
-        if isinstance(source, int) and (wiring.before, source) != (wiring.after, operand):
-            rearranged += 1
-    return max(through_gate, math.ceil(2 * math.sqrt(rearranged)))

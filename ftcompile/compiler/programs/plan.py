@@ -33,7 +33,6 @@ from ftcompile.compiler.programs.wiring import Tally, Wiring, tally_of
 from ftcompile.compiler.sizing import TILES_PER_SITE
 from ftcompile.errors import InputError, NotStitchable
 from ftcompile.support.arguments import either
-from ftcompile.support.text import alternatives
 
 MAX_STITCHED_GATES = 200_000
 _MAX_STAND_IN_GATES = 30_000
@@ -190,8 +189,7 @@ def _wires_of(program: Program, names: Collection[str]) -> frozenset[int]:
     registers = {register.name: register.wires for register in program.registers}
     for name in names:
         if name not in registers:
-            known = alternatives(list(registers)[:12])
-            raise InputError(f"{program.name} has no register {name!r} to store; choose {known}")
+            raise InputError(f"{program.name} has no register {name!r} to store")
     return frozenset(wire for name in names for wire in registers[name])
 
 

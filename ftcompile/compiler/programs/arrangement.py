@@ -1,0 +1,182 @@
+"""Where a join's qubits are in the work zone, and which of them are in each other's way."""
+
+from itertools import takewhile
+from typing import Literal, NamedTuple
+
+from ftcompile.compiler.placement.chip import Chip
+from ftcompile.layout.model import Pauli
+
+PAULIS: tuple[Pauli, Pauli] = ("z", "x")
+_LEAST_PARKING = 3
+"""If fewer work sites than this are nobody's home, some homes serve for parking until the end."""
+
+
+class Spot(NamedTuple):
+    """A tile of the chip, by its number, and the axis along which a patch on it shows Z."""
+
+    tile: int
+    z_axis: int
+
+    def axis_of(self, pauli: Pauli) -> int:
+        return self.z_axis if pauli == "z" else 1 - self.z_axis
+
+
+Outside = Literal["slot", "store"]
+
+
+class Journey(NamedTuple):
+    """Where one qubit is when the join begins, and must be when it ends."""
+
+    start: Spot | Outside
+    end: Spot | Outside
+
+
+class Arrangement:
+    """A stack is filled from its back, and a qubit that is *settled* never moves again.
+
+    `parking` has the work sites on which a qubit may stop on its way.
+    """
+
+    def __init__(self, chip: Chip, journeys: list[Journey]) -> None:
+        self.chip = chip
+        self.at = [journey.start for journey in journeys]
+        self.ends = [journey.end for journey in journeys]
+        self.unsettled = list(range(len(journeys)))
+        self._on = {at.tile: qubit for qubit, at in enumerate(self.at) if isinstance(at, Spot)}
+        """By tile: the qubit that is there."""
+        self._homes = {end.tile for end in self.ends if isinstance(end, Spot)}
+        self._stack_of = {tile: stack for stack in chip.stacks for tile in stack}
+        spare = set(chip.work_sites) - self._homes
+        homes = sorted(self._homes.intersection(chip.work_sites))
+        self._late = set(homes[: max(_LEAST_PARKING - len(spare), 0)])
+        """The homes that serve for parking, and so are filled last."""
+        self.parking = spare | self._late
+        self.settle()
+
+    def move(self, qubit: int, target: Spot | Outside) -> None:
+        source = self.at[qubit]
+        if isinstance(source, Spot):
+            del self._on[source.tile]
+        if isinstance(target, Spot):
+            self._on[target.tile] = qubit
+        self.at[qubit] = target
+
+    def settle(self) -> None:
+        """Bring `unsettled` up to date."""
+        self.unsettled = [qubit for qubit in self.unsettled if not self._is_settled(qubit)]
+        if self._late and all(map(self._is_late, self.unsettled)):
+            self.parking -= self._late
+            self._late = set()
+            self.settle()
+
+    def free(self) -> int:
+        """The mask of the tiles with no patch."""
+        return self.chip.usable_mask & ~self.chip.mask(self._on)
+
+    def tile(self, qubit: int) -> int:
+        at = self.at[qubit]
+        assert isinstance(at, Spot)
+        return at.tile
+
+    def stack(self, tile: int) -> list[int]:
+        """From its front. A work site counts as a stack of one."""
+        return self._stack_of.get(tile, [tile])
+
+    def _ahead(self, tile: int) -> list[int]:
+        stack = self.stack(tile)
+        return stack[: stack.index(tile)]
+
+    def _behind(self, tile: int) -> list[int]:
+        stack = self.stack(tile)
+        return stack[stack.index(tile) + 1 :]
+
+    def burying(self, qubit: int) -> int:
+        """How many patches lie between a qubit and the corridor."""
+        return sum(tile in self._on for tile in self._ahead(self.tile(qubit)))
+
+    def home_depth(self, qubit: int) -> int:
+        end = self.ends[qubit]
+        return len(self._ahead(end.tile)) if isinstance(end, Spot) else 0
+
+    def _is_final(self, tile: int) -> bool:
+        """Whether the tile holds what it must at the end."""
+        qubit = self._on.get(tile)
+        if qubit is None:
+            return tile not in self._homes
+        return self.at[qubit] == self.ends[qubit]
+
+    def _is_late(self, qubit: int) -> bool:
+        end = self.ends[qubit]
+        return isinstance(end, Spot) and end.tile in self._late
+
+    def _is_settled(self, qubit: int) -> bool:
+        end = self.ends[qubit]
+        if self.at[qubit] != end or self._is_late(qubit):
+            return False
+        return not isinstance(end, Spot) or all(map(self._is_final, self._behind(end.tile)))
+
+    def may_finish(self, qubit: int) -> bool:
+        """Whether a qubit's end is ready to take it for good."""
+        end = self.ends[qubit]
+        if not isinstance(end, Spot):
+            return True
+        if end.tile in self._late or end.tile in self._on:
+            return False
+        if any(tile in self._on for tile in self._ahead(end.tile)):
+            return False
+        return all(map(self._is_final, self._behind(end.tile)))
+
+    def is_on_a_home(self, qubit: int) -> bool:
+        return self.tile(qubit) in self._homes
+
+    def must_turn(self, qubit: int) -> bool:
+        """Whether its tile and its end show the corridor no Pauli in common."""
+        return self._shown(self.at[qubit]).isdisjoint(self._shown(self.ends[qubit]))
+
+    def _shown(self, place: Spot | Outside) -> set[Pauli]:
+        if not isinstance(place, Spot):
+            return {"z"}
+        if place.tile not in self._stack_of:
+            return set(PAULIS)
+        return {p for p in PAULIS if place.axis_of(p) == self.chip.stack_axis[place.tile]}
+
+    def stacks_to_dig(self, room: int) -> set[int]:
+        """The fronts of as many stacks as there is room to dig into, and of at least one.
+
+        Qubits that could finish are dug out first. Then stacks are cleared for their own qubits.
+        If every stack were begun at once, the room would be gone before any was done.
+        """
+        inside = [qubit for qubit in self.unsettled if isinstance(self.at[qubit], Spot)]
+        buried = [qubit for qubit in inside if self.burying(qubit) and self.may_finish(qubit)]
+        jobs = sorted((self.burying(qubit), self.stack(self.tile(qubit))[0]) for qubit in buried)
+        jobs += sorted((self._to_clear(stack), stack[0]) for stack in self.chip.stacks)
+        fronts: set[int] = set()
+        for patches, front in jobs:
+            if not patches or front in fronts:
+                continue
+            room -= patches
+            if room < 0 and fronts:
+                break
+            fronts.add(front)
+        return fronts
+
+    def _unfinished(self, stack: list[int]) -> list[int]:
+        """The front of a stack, as far as its deepest tile that must still change."""
+        depth = len(stack)
+        while depth and self._is_final(stack[depth - 1]):
+            depth -= 1
+        return stack[:depth]
+
+    def _to_clear(self, stack: list[int]) -> int:
+        """How many patches must leave a stack before its homes can be filled."""
+        tiles = self._unfinished(stack)
+        return 0 if self._homes.isdisjoint(tiles) else sum(tile in self._on for tile in tiles)
+
+    def tops(self) -> list[int]:
+        """The deepest free tile of each stack that has one, unless that stack is being filled."""
+        tiles = []
+        for stack in self.chip.stacks:
+            free = list(takewhile(lambda tile: tile not in self._on, stack))
+            if free and (self._to_clear(stack) or self._homes.isdisjoint(free)):
+                tiles.append(free[-1])
+        return tiles
