@@ -159,6 +159,8 @@ class Program:
     below: tuple[tuple[str, str], ...] = ()
     shots: float | None = None
     notes: tuple[str, ...] = ()
+    cost_only: bool = False
+    """Whether some table or constant stands for others, so that its gates are not the true ones."""
     scratch: tuple[Wires, ...] = ()
     """What was allocated and is no part of a register, as it was allocated."""
     check: Callable[[int], Any] | None = None

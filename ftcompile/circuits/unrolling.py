@@ -22,6 +22,7 @@ from ftcompile.circuits.program import (
     Program,
     Rename,
     Repeat,
+    programs_in,
     statements,
 )
 from ftcompile.circuits.program_counts import block_calls, counted_statements
@@ -41,8 +42,19 @@ def unrolled_size(program: Program) -> int:
     return size
 
 
+def check_is_true(program: Program) -> None:
+    """Refuse a program that has only the cost of what it stands for."""
+    for each in programs_in(program):
+        if each.cost_only:
+            raise NotStitchable(
+                f"in {each.name}, one table or constant stands for others, so it has no true "
+                "circuit; circuit and estimate take it"
+            )
+
+
 def unroll(program: Program) -> Circuit:
     """The program as one circuit, with true tables, and with conditional gates for its branches."""
+    check_is_true(program)
     size = unrolled_size(program)
     if size > MAX_GATES:
         raise InputError(

@@ -291,6 +291,8 @@ def test_many_constants_are_one_shape(monkeypatch):
     shaped = ftcompile.load(in_a_row(*additions), as_program=True)
     assert act(shaped, x=0) == {"x": 5 * (2**23 - 1) % 2**24}
     assert "AddK" in shaped.notes[0]
+    with pytest.raises(InputError, match="no true circuit"):
+        ftcompile.to_qasm(shaped)
     powers = in_a_row(*[Power(additions[0], times) for times in (2, 3, 4, 5)])
     assert act(ftcompile.load(powers, as_program=True), x=0) == {"x": 14}
 

@@ -24,7 +24,7 @@ from ftcompile.circuits.program import (
     statements,
 )
 from ftcompile.circuits.program_counts import Calls, block_calls, peak_qubits
-from ftcompile.circuits.unrolling import true_circuit, unrolled_size
+from ftcompile.circuits.unrolling import check_is_true, true_circuit, unrolled_size
 from ftcompile.compiler.programs.berths import with_berths
 from ftcompile.compiler.programs.listing import Listing, listed_tally, listing_of
 from ftcompile.compiler.programs.merging import MERGED_GATES, merged, used_wires
@@ -172,6 +172,7 @@ def has_draws(program: Program) -> bool:
 
 
 def check_stitchable(program: Program) -> None:
+    check_is_true(program)
     size = unrolled_size(program)
     if size > MAX_STITCHED_GATES:
         raise _too_large(program, f"it has about {size:.2g} gates", MAX_STITCHED_GATES)

@@ -41,7 +41,7 @@ def program_of(bloq: Any, sources: Sources, name: str) -> Program:
     theirs = sources.qualtran.counts(bloq)
     if theirs is not None and theirs.toffolis != ours:
         notes.append(f"It has {ours:,} Toffolis, where Qualtran counts {theirs.toffolis:,}.")
-    return replace(program, notes=tuple(notes))
+    return replace(program, notes=tuple(notes), cost_only=bool(planner.shapes))
 
 
 class _Writer:
