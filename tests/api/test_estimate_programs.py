@@ -12,6 +12,7 @@ from ftcompile.api.search import planned, walking
 from ftcompile.circuits.program import Block
 from ftcompile.cli.app import run
 from ftcompile.layout.storage import save_program
+from tests.random_programs import random_program
 
 QUICK = {
     "error_model": "gidney-2025",
@@ -230,3 +231,14 @@ def test_the_table_and_the_notebook_keep_a_name_as_text():
     html = shown._repr_html_()
     assert "&lt;b&gt;$x^$" in html
     assert "data:image/png" in html
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_a_stitched_layout_achieves_the_price(seed):
+    program = random_program(seed)
+    result = ftcompile.estimate(program, magic="ccz", effort=0, workers=1)
+    stitched = ftcompile.compile(program, result.compile_options)
+    assert ftcompile.verify(stitched, strict=True)
+    assert stitched.tiles <= result.tiles
+    assert stitched.steps <= result.steps

@@ -171,7 +171,11 @@ def _choice(search: Search, goal: Goal, *, partial: bool = False) -> Choice:
         notes += floorplan_notes(floorplan)
     estimates = []
     for entry in shortlist.entries:
-        estimate = search.lines[0].candidate.unpacked_estimate(entry.item)
+        line, design = search.origins[entry.item]
+        estimate = line.candidate.unpacked_estimate(entry.item)
+        if isinstance(line.candidate, PlannedCandidate):
+            chosen = line.candidate.for_whole_chip(search.options(design), estimate.layout.tiles)
+            estimate = msgspec.structs.replace(estimate, compile_options=chosen)
         # A point of a frontier is the best design within its own qubits and runtime.
         own_limits = replace(
             goal, max_qubits=estimate.physical_qubits, max_runtime_s=estimate.runtime_s

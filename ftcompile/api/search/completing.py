@@ -35,9 +35,12 @@ def complete(search: Search, pool: Workers, progress: Progress | None) -> bool:
         )
         try:
             whole = candidate.completed(options, draft, pool, progress)
-            findings.add(priced(whole, job).offers, None)
+            offers = priced(whole, job).offers
         except InputError as error:
             search.failures.append(f"{candidate.name} with {options.supply.kind}: {error}")
+            continue
+        findings.add(offers, None)
+        search.origins |= {offer.estimate: (line, design) for offer in offers}
     if findings.shortlist:
         search.findings = findings
     return bool(findings.shortlist)

@@ -19,6 +19,7 @@ from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.programs.plan import Plan
 from ftcompile.errors import TooFewTiles
 from ftcompile.layout.floorplan import Floorplan
+from ftcompile.layout.floorplan_file import MAX_TILES
 from ftcompile.layout.program_layout import ProgramLayout
 from ftcompile.layout.supply import Supply, SupplyKind
 from ftcompile.resources.pricing.workload import Workload
@@ -175,6 +176,13 @@ class PlannedCandidate(Candidate):
         fixed = isinstance(options.floorplan, Floorplan)
         return program_workload(laid_out, fixed=fixed, runs=self.task.runs)
 
+    def for_whole_chip(self, options: CompileOptions, least_tiles: int = 0) -> CompileOptions:
+        """A design's limit on tiles is for the workspace, and the compiler's is for the chip."""
+        if options.max_tiles is None:
+            return options
+        in_all = min(options.max_tiles + self.task.storage_tiles, MAX_TILES)
+        return replace(options, max_tiles=max(in_all, least_tiles))
+
     def _lay_out(
         self,
         options: CompileOptions,
@@ -185,8 +193,7 @@ class PlannedCandidate(Candidate):
     ) -> ProgramLayout:
         """A limit on tiles is raised to the least that works."""
         task = self.task
-        if options.max_tiles is not None:
-            options = replace(options, max_tiles=options.max_tiles + task.storage_tiles)
+        options = self.for_whole_chip(options)
         compile_all = partial(compile_on, pool, progress=progress)
         while True:
             try:

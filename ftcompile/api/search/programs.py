@@ -16,7 +16,7 @@ from ftcompile.api.search.planned import PlannedCandidate, Task
 from ftcompile.api.search.rotation_methods import method_for_program
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.names import unused_name
-from ftcompile.circuits.program import Program
+from ftcompile.circuits.program import Program, Wires
 from ftcompile.circuits.program_builder import repeated_program
 from ftcompile.circuits.program_counts import count_program
 from ftcompile.compiler.programs.plan import PlannedBlock
@@ -98,7 +98,7 @@ class ProgramSource:
             place = places.stop
             if places and plain.plan.unused.issuperset(places):
                 unused.append(register.name)
-            else:
+            elif places:
                 used.append(register)
         stored = tuple(unused)
         last = self._task(program, runs, stored)
@@ -106,15 +106,18 @@ class ProgramSource:
             yield last
 
         used.sort(key=lambda register: len(register.wires), reverse=True)
-        accesses_per_tile = {}
-        for register in used[:_REGISTERS_WEIGHED]:
+        weighed = used[:_REGISTERS_WEIGHED]
+
+        def accesses_per_qubit(register: Wires) -> float:
             task = self._task(program, runs, (*stored, register.name))
-            saved_tiles = last.on_chip - task.on_chip
-            if saved_tiles > 0:
-                accesses_per_tile[register.name] = task.plan.accesses / saved_tiles
-        for name in sorted(accesses_per_tile, key=accesses_per_tile.__getitem__):
-            stored += (name,)
-            yield self._task(program, runs, stored)
+            return task.plan.accesses / len(register.wires)
+
+        for register in sorted(weighed, key=accesses_per_qubit):
+            stored += (register.name,)
+            task = self._task(program, runs, stored)
+            if task.on_chip < last.on_chip:
+                yield task
+                last = task
 
     def _task(self, program: Program, runs: int, stored: tuple[str, ...]) -> Task:
         key = program, stored

@@ -71,6 +71,10 @@ class Estimate(Figures, frozen=True, kw_only=True):
 
 
 class ProgramEstimate(Estimate, frozen=True, kw_only=True):
-    """That of a program. It has no `layout` if it is known only by its counts."""
+    """That of a program. It has no `layout` if it is known only by its counts.
+
+    With its `compile_options`, `compile` stitches a small program to the design that was priced.
+    """
 
     layout: ProgramLayout | None  # type: ignore[assignment]
+    compile_options: Any = None
