@@ -30,10 +30,10 @@ FIT_FILE = files("ftcompile.resources.search") / "counts_fit.json"
 _T_PER_TOFFOLI = 4
 """Where Toffolis are made of T states, each is taken to be a Logical-And."""
 
-# The smallest chip, from `compile --max-tiles` on gidney, cuccaro and lookup-add of 16 to 64 bits.
-_LEAST_TILES_PER_QUBIT = 1.15
-_LEAST_SPARE_TILES = 10
-_SLOWEST_STEPS_PER_TOFFOLI = 25
+# The smallest chip, as gidney:n=16, cuccaro:n=32 and lookup-add:address=4,n=16 take it.
+_LEAST_TILES_PER_QUBIT = 1.2
+_LEAST_SPARE_TILES = 22
+_SLOWEST_STEPS_PER_TOFFOLI = 6.5
 
 
 class Needs(NamedTuple):
@@ -107,12 +107,12 @@ class Fit(msgspec.Struct, frozen=True):
         return Profile(
             states=needs.states(supply),
             rotation_error=needs.rotation_error,
-            tiles=max(tiles, least_tiles),
+            tiles=tiles,
             steps=steps,
             reactions=self.waits_per_reaction * needs.depth,
             live=self.live_share * qubits,
             work=Exposure(route=self.route_tiles_per_toffoli * needs.work * math.sqrt(qubits)),
-            least_tiles=least_tiles,
+            least_tiles=min(least_tiles, tiles),
             slowest_steps=max(_SLOWEST_STEPS_PER_TOFFOLI * needs.work, steps),
         )
 
@@ -128,7 +128,7 @@ def notes(blocks: Sequence[StatedCounts]) -> list[str]:
         return []
     fit = shipped_fit()
     found = [
-        "What is known only by its counts is forecast, from a fit to routed circuits of under 200 "
+        "What is known only by its counts is forecast, from a fit to routed circuits of under 300 "
         f"qubits. On nine in ten of {fit.held_out} others, its qubit-rounds were within "
         f"{round_up(fit.factor):g} times the routed price."
     ]
