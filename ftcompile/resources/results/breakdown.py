@@ -68,7 +68,7 @@ def store_notes(price: Price) -> Iterator[str]:
     """What a reader must know of the store, or of its absence."""
     if price.store is None:
         if price.assumptions.storage == "yoked":
-            yield "No qubit only waits, so there is no yoked store."
+            yield "There is no yoked store: it takes a program with a register that mostly waits."
         return
     note = "The store's error is from the fits of arXiv:2312.04522, which are good to one figure"
     if price.store.bank.distance > FITTED_DISTANCE:
