@@ -52,7 +52,8 @@ def answer(
     begun: list[Search] = []
 
     def new_search(wanted: Request) -> Search:
-        kind = Walk if all(map(is_walked, candidates)) else Search
+        walked = all(is_walked(candidate, wanted.goal) for candidate in candidates)
+        kind = Walk if walked else Search
         begun.append(kind(wanted, pool, progress))
         return begun[-1]
 

@@ -36,12 +36,17 @@ _FACTORY_SHARES = (0.25, 0.4)
 
 Step = tuple[Line, Design]
 
+_SMALLEST_GOALS = ("qubits", "tiles")
 
-def is_walked(candidate: Candidate) -> bool:
-    """A small program is searched as a circuit is, and a huge one gets the one design."""
-    if not isinstance(candidate, PlannedCandidate):
+
+def is_walked(candidate: Candidate, goal: Goal) -> bool:
+    """A small program is searched as a circuit is, but for its smallest chip, where designs tie.
+
+    A huge one gets the one design that its counts suggest.
+    """
+    if not isinstance(candidate, PlannedCandidate) or not candidate.thoroughness.probed:
         return False
-    return candidate.gates > _SEARCHED_GATES and candidate.thoroughness.probed
+    return candidate.gates > _SEARCHED_GATES or goal.minimize in _SMALLEST_GOALS
 
 
 class Walk(Search):
@@ -77,12 +82,12 @@ def _first_steps(search: Search) -> Iterator[Step]:
     for (line, pairings), cost in zip(starts, costs, strict=True):
         menu = line.menu
         pairing = pairings[0]
-        if goal.frontier or goal.minimize in ("qubits", "tiles"):
+        if goal.frontier or goal.minimize in _SMALLEST_GOALS:
             fewest = _with_factories(menu, pairing, 1)
             yield line, _on_chip(menu, fewest, max_tiles=SMALLEST)
         for each in pairings:
             yield from ((line, design) for design in _at_the_limit(menu, each, goal))
-        if cost > _LINE_DOUBT * min(costs) or goal.minimize in ("qubits", "tiles"):
+        if cost > _LINE_DOUBT * min(costs) or goal.minimize in _SMALLEST_GOALS:
             continue
         for factories in (_factories(pairing), _factories(pairing) / _MORE_FACTORIES**2):
             supplied = _with_factories(menu, pairing, factories)

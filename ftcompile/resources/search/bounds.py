@@ -160,11 +160,13 @@ def bound_of(menu: Menu, design: Design) -> Size:
         slack *= _TIGHT_SLACK if menu.profile.smallest_probed else menu.thoroughness.guess_slack
     assumptions = menu.assumptions
     rounds = assumptions.repeat * forecast.steps * design.distance
-    beside = forecast.beside * tile_qubits(design.distance)
-    expected = Size.of(forecast.tiles, rounds, design.distance, assumptions.hardware, beside)
-    least_tiles = _least_tiles(menu, design, forecast)
+    storage_tiles = menu.profile.storage_tiles
+    in_store = (forecast.beside - storage_tiles) * tile_qubits(design.distance)
+    tiles = forecast.tiles + storage_tiles
+    expected = Size.of(tiles, rounds, design.distance, assumptions.hardware, in_store)
+    least_tiles = _least_tiles(menu, design, forecast) + storage_tiles
     least = Size.of(
-        least_tiles, slack * rounds, design.distance, assumptions.hardware, slack * beside
+        least_tiles, slack * rounds, design.distance, assumptions.hardware, slack * in_store
     )
     cost = slack * expected.qubit_rounds
     if assumptions.shots is not None:  # The shots that errors spoil are run again.
