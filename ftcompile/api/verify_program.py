@@ -123,6 +123,9 @@ def _not_routed(program: ProgramLayout) -> Iterator[NotRun]:
     if names:
         others = f", and so are {len(names) - 1} more" if len(names) > 1 else ""
         yield NotRun("forecast", f"the block {names[0]} is forecast and not routed{others}")
+    wide = sum(join.layout is None and join.steps > 0 for join in program.joins)
+    if wide:
+        yield NotRun("wide joins", f"{wide} move too many qubits to route, and are forecast")
 
 
 def _assumptions(program: ProgramLayout, blocks: dict[str, Verification]) -> Iterator[Assumption]:

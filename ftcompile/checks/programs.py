@@ -15,7 +15,14 @@ import networkx as nx
 from ftcompile.checks.rules import violations
 from ftcompile.layout.floorplan import OFFSETS, USABLE, neighbour
 from ftcompile.layout.model import Layout
-from ftcompile.layout.program_layout import BlockPart, Home, JoinPart, Part, ProgramLayout
+from ftcompile.layout.program_layout import (
+    MOST_MOVES_ROUTED,
+    BlockPart,
+    Home,
+    JoinPart,
+    Part,
+    ProgramLayout,
+)
 
 _MAX_CALLS = 1e300
 _ROUNDING = 1e-9
@@ -161,7 +168,9 @@ def _seam_faults(
 
     layout = join.layout
     if layout is None:
-        if join.steps or any(start != end for start, end in wanted):
+        moves = sum(start != end for start, end in wanted)
+        is_forecast = join.steps >= moves > MOST_MOVES_ROUTED
+        if (join.steps or moves) and not is_forecast:
             yield "has no layout, but its qubits are not where the next block takes them"
         return
     starts = _homes(layout)

@@ -62,8 +62,14 @@ class BlockPart(Part, frozen=True):
     varies: bool = False
 
 
+MOST_MOVES_ROUTED = 2000
+"""A join that moves more qubits would take minutes to route. It is forecast at one a step."""
+
+
 class JoinPart(Part, frozen=True):
     """The moves from one block to the next. With none to make, it has no layout and no steps.
+
+    One of over `MOST_MOVES_ROUTED` may have steps but no layout.
 
     `sources` has, for each operand of the block `after`, an operand of the block `before` or where
     it comes from. `fates` has, for each of those, where it goes if it does not stay. The layout's

@@ -42,6 +42,15 @@ def homes(layout: Layout) -> list[Home]:
     return [(patch.tile, patch.z_sides) for patch in inputs]
 
 
+def moves(wiring: Wiring, before: list[Home], after: list[Home]) -> int:
+    """How many qubits must change their place. The arguments are as for `route`."""
+    count = sum(place in ("slot", "store") for place in (*wiring.sources, *wiring.fates))
+    for source, home in zip(wiring.sources, after, strict=False):
+        if isinstance(source, int) and before[source] != home:
+            count += 1
+    return count
+
+
 def route(
     chip: Chip, gate: Tile | None, wiring: Wiring, before: list[Home], after: list[Home]
 ) -> Join:

@@ -20,7 +20,7 @@ from ftcompile.compiler.programs.wiring import Wiring
 from ftcompile.compiler.programs.zone import CompileAll, Job, Zone, choose_zone, is_given
 from ftcompile.errors import InputError, RoutingError, TooFewTiles
 from ftcompile.layout.model import Layout
-from ftcompile.layout.program_layout import Home
+from ftcompile.layout.program_layout import MOST_MOVES_ROUTED, Home
 from ftcompile.support.arguments import argument
 from ftcompile.support.progress import Progress
 
@@ -42,6 +42,8 @@ class Routed:
     berths: list[Home]
     layouts: dict[int, Layout]
     joins: dict[Wiring, Join]
+    too_wide: dict[Wiring, int]
+    """The joins that move too many qubits to be routed, with how many."""
 
     def steps(self, part: int | Wiring) -> int:
         """A block with no layout has none. A join that is not routed is forecast."""
@@ -49,6 +51,8 @@ class Routed:
             return self.layouts[part].steps if part in self.layouts else 0
         if part in self.joins:
             return len(self.joins[part].steps)
+        if part in self.too_wide:
+            return self.too_wide[part]
         similar = self._join_steps.get((part.before, part.after))
         return round(fmean(similar)) if similar else _forecast_steps(part)
 
@@ -157,11 +161,16 @@ class ProgramCompiler:
         homes = {number: joins.homes(layout) + spare for number, layout in layouts.items()}
         wirings = self._wirings(layouts)
         routed = {}
+        too_wide = {}
         for done, wiring in enumerate(wirings):
             self._report("routing joins", done, len(wirings))
             before, after = homes[wiring.before], homes[wiring.after]
-            routed[wiring] = joins.route(chip, gate.tile, wiring, before, after)
-        return Routed(chip, annex_for(routed), spare, layouts, routed)
+            moves = joins.moves(wiring, before, after)
+            if moves > MOST_MOVES_ROUTED and self.plan.listing is None:
+                too_wide[wiring] = moves
+            else:
+                routed[wiring] = joins.route(chip, gate.tile, wiring, before, after)
+        return Routed(chip, annex_for(routed), spare, layouts, routed, too_wide)
 
     def _wirings(self, laid_out: Collection[int]) -> list[Wiring]:
         """Those to route."""

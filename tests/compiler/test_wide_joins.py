@@ -1,0 +1,29 @@
+"""A join that moves too many qubits is forecast, and every report says so."""
+
+import ftcompile
+from ftcompile.checks import programs
+from ftcompile.compiler.programs import laying_out
+
+
+def exchanging():
+    steps = ftcompile.ProgramBuilder()
+    a, b = steps.register("a", 3), steps.register("b", 3)
+    adder = ftcompile.load("gidney:n=3")
+    block = ftcompile.Block(adder, lambda *_: adder)  # So that the calls are not merged.
+    with steps.repeat(10**6):
+        steps.append(block, a=a, b=b)
+        steps.rename(a + b, b + a)
+    return steps.finish()
+
+
+def test_a_wide_join_is_neither_routed_nor_verified(monkeypatch):
+    monkeypatch.setattr(laying_out, "MOST_MOVES_ROUTED", 5)
+    laid_out = ftcompile.compile_blocks(exchanging(), effort=0)
+    assert [(join.layout, join.steps) for join in laid_out.joins] == [(None, 6)]
+    assert "has no layout" in programs.first_violation(laid_out)
+
+    monkeypatch.setattr(programs, "MOST_MOVES_ROUTED", 5)
+    report = ftcompile.verify(laid_out, trials=1)
+    assert report.verdict == "undecided"
+    assert [check.name for check in report.not_run] == ["wide joins"]
+    assert ftcompile.estimate(laid_out, distance=21).routed_share < 1
