@@ -242,3 +242,14 @@ def test_a_stitched_layout_achieves_the_price(seed):
     assert ftcompile.verify(stitched, strict=True)
     assert stitched.tiles <= result.tiles
     assert stitched.steps <= result.steps
+
+
+@pytest.mark.slow
+def test_an_algorithms_frontier_counts_the_shots_that_fail():
+    steps = ftcompile.ProgramBuilder()
+    steps.append("counts:qubits=50,toffolis=1e7", q=steps.register("q", 50))
+    algorithm = steps.finish("algorithm", shots=2)
+    points = ftcompile.estimate(algorithm, magic="ccz", frontier=True).frontier
+    times = [point.expected_runtime_s for point in points]
+    assert len(times) > 3
+    assert times == sorted(times, reverse=True)

@@ -192,13 +192,17 @@ class Price:
         return max(1 - self.error, 0.0)
 
     @property
-    def expected_cost(self) -> float:
-        """The cost, and for an algorithm that of the shots that are lost to errors as well."""
+    def expected_rounds(self) -> float:
+        """The rounds, and for an algorithm those of the shots that are lost to errors as well."""
         if self.assumptions.shots is None:
-            return self.cost
+            return self.rounds
         if not self.success_chance:
             return math.inf
-        return self.cost / self.success_chance
+        return self.rounds / self.success_chance
+
+    @property
+    def expected_cost(self) -> float:
+        return self.physical_qubits * self.expected_rounds
 
     @cached_property
     def errors(self) -> dict[str, float]:

@@ -201,7 +201,7 @@ def frontier_html(heading: str, frontier: Sequence[Figures], best: Figures) -> s
 
 
 def _frontier_rows(frontier: Sequence[Figures], best: Figures) -> list[tuple[str, ...]]:
-    """No two points of a frontier have the same number of qubits."""
+    """No two points of a frontier have the same number of qubits. Every shot is counted."""
     return [
         (
             "*" if e.physical_qubits == best.physical_qubits else "",
@@ -211,8 +211,8 @@ def _frontier_rows(frontier: Sequence[Figures], best: Figures) -> list[tuple[str
             _chip(e, "x"),
             str(e.distance),
             f"{e.physical_qubits:,}",
-            format_time(e.runtime_s),
-            f"{e.qubit_rounds:.2e}",
+            format_time(e.expected_runtime_s or e.runtime_s),
+            f"{(e.shots or 1) * e.qubit_rounds:.2e}",
         )
         for e in frontier
     ]

@@ -41,7 +41,7 @@ share of its shots, and beside a yoked store if they take more than the second o
 def size_of(price: Price) -> Size:
     runtime_s = price.assumptions.hardware.seconds(price.rounds)
     tiles = price.measured.tiles
-    return Size(tiles, price.physical_qubits, price.rounds, runtime_s, price.expected_cost)
+    return Size(tiles, price.physical_qubits, price.expected_rounds, runtime_s, price.expected_cost)
 
 
 def best_prices(

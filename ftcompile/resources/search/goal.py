@@ -21,7 +21,8 @@ Item = TypeVar("Item")
 class Size(NamedTuple):
     """The space and time that a design takes, or a lower bound on each.
 
-    For an algorithm, `qubit_rounds` includes the shots that are lost to errors.
+    For an algorithm, `rounds` and `qubit_rounds` include the shots that are lost to errors.
+    `runtime_s`, which a limit bounds, is that of one shot.
     """
 
     tiles: float
