@@ -56,6 +56,7 @@ TINY = {
         OTHERS=(),
         QDK={2: 1},
     ),
+    "rotations": Tiny("plain", needs=("pygridsynth",), SIDE=1, STEPS=2, FOURIER_QUBITS=2, ANGLES=1),
     "rounds": Tiny("--errors 5 --planted 1024", may_miss=True),
     "scaling": Tiny("--appends 2 --toffolis 40"),
     "search": Tiny(TUNED_ON=[(ADDER, {"effort": 0})], HELD_OUT=[]),

@@ -1,6 +1,7 @@
 """The formats of `export`. To add one, write its module in `formats/` and list it in `FORMATS`."""
 
 from collections.abc import Callable, Iterable
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from ftcompile.api.load import Source, load
 from ftcompile.api.to_stim import StimRequest
 from ftcompile.api.to_tqec import block_graph_json, diagram_of
 from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.draws import draw_note
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.errors import InputError
 from ftcompile.formats.slices import to_slices
@@ -83,7 +85,10 @@ def _stim(request: ExportRequest, **settings: Any) -> Rendering:
     # In pieces, since the whole text would take more memory than the forecast allows for.
     starts = range(0, len(circuit), _STIM_LINES)
     pieces = (f"{circuit[start : start + _STIM_LINES]}\n".encode() for start in starts)
-    return Rendering(layout, pieces, (note,) if warning is None else (note, warning))
+    comment = [] if layout.circuit.draw is None else [f"# {draw_note(layout.circuit)}\n".encode()]
+    return Rendering(
+        layout, chain(comment, pieces), (note,) if warning is None else (note, warning)
+    )
 
 
 def _svg(layout: Layout, step: int | None = None) -> str:

@@ -3,8 +3,6 @@
 import logging
 
 from ftcompile.circuits.circuit import Circuit, Rotation
-from ftcompile.circuits.draws import longest_draw as longest_draw
-from ftcompile.circuits.draws import redrawn as redrawn
 
 
 def synthesise(circuit: Circuit, error: float | None, method: str | None = None) -> Circuit:
@@ -53,7 +51,7 @@ def mean_t_count(error: float, method: str | None = None) -> float:
     """The T gates of a word for an arbitrary angle, or of the longer of two mixed ones.
 
     >>> round(mean_t_count(1e-7)), round(mean_t_count(1e-7, "mixed"))
-    (74, 38)
+    (73, 38)
     """
     from ftcompile.api.options.rotations import parse_method
     from ftcompile.synthesis.rotations.stage import WORDS

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Unpack
 from ftcompile.api.compile import drawable, layout_of
 from ftcompile.api.load import Source
 from ftcompile.api.options.compile import LayoutKeywords
+from ftcompile.circuits.draws import title_of
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.errors import InputError
 from ftcompile.layout.model import Layout
@@ -66,4 +67,4 @@ def block_graph_json(layout: Layout, seed: int = 0, branch: str | None = None) -
     """The file of one branch's block graph, in pieces."""
     from ftcompile.formats import tqec
 
-    return tqec.to_tqec(diagram_of(layout, seed, branch), layout.circuit.name)
+    return tqec.to_tqec(diagram_of(layout, seed, branch), title_of(layout.circuit))

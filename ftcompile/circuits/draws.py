@@ -97,6 +97,13 @@ def error_if_fixed(circuit: Circuit) -> float:
     return max(circuit.rotation_error - draw.error, 0.0) + words
 
 
+def title_of(circuit: Circuit) -> str:
+    """Its name in an exported file, which says if it is a draw."""
+    if circuit.draw is None:
+        return circuit.name
+    return f"{circuit.name} (one draw of mixed rotations)"
+
+
 def draw_note(circuit: Circuit) -> str | None:
     """What to tell whoever takes these gates away, if they are a draw."""
     if circuit.draw is None:

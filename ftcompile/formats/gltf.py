@@ -12,6 +12,7 @@ from trimesh.exchange.gltf import export_glb, export_gltf
 from trimesh.visual import TextureVisuals
 from trimesh.visual.material import PBRMaterial
 
+from ftcompile.circuits.draws import title_of
 from ftcompile.errors import InputError
 from ftcompile.formats import palette
 from ftcompile.formats.pipes import OTHER, PORT, Diagram, Pipe, Position
@@ -57,7 +58,7 @@ def to_gltf(layout: Layout, diagram: Diagram, *, binary: bool) -> bytes:
         _add_pipe(faces, pipe)
     _add_cultivation(faces, layout, diagram)
     _add_floor(faces, layout)
-    scene = trimesh.Scene(metadata={"name": layout.circuit.name})
+    scene = trimesh.Scene(metadata={"name": title_of(layout.circuit)})
     for name in sorted(faces):
         scene.add_geometry(_mesh(name, faces[name]), geom_name=name, node_name=name)
     if binary:

@@ -9,6 +9,7 @@ from importlib.resources import files
 from string import Template
 from typing import NamedTuple
 
+from ftcompile.circuits.draws import title_of
 from ftcompile.formats.legend import SHARED_NAMES, LegendEntry, legend, shares_names, viewer_marks
 from ftcompile.formats.page_data import page_data
 from ftcompile.formats.scene import Scene, magic_counts
@@ -61,7 +62,7 @@ def to_html(layout: Layout, estimate: EstimateRows | str, step: int | None = Non
     data = data.replace("<", "\\u003c")
     return Template(_asset("page.html")).substitute(
         policy=f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}",
-        name=_text(layout.circuit.name),
+        name=_text(title_of(layout.circuit)),
         figures=_rows(list(figures.items())),
         estimate=_estimate(estimate),
         warnings=_warnings(layout),

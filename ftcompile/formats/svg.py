@@ -6,6 +6,7 @@ from html import escape
 from itertools import groupby, pairwise
 from math import ceil
 
+from ftcompile.circuits.draws import title_of
 from ftcompile.formats import palette, symbols
 from ftcompile.formats.legend import SHARED_NAMES, LegendEntry, legend, shares_names
 from ftcompile.formats.scene import Frame, Scene, magic_counts, merge_links, move_way
@@ -35,7 +36,7 @@ def to_svg(layout: Layout, step: int | None = None) -> str:
     scale = min(1.0, _MAX_CHIP / (SIZE * max(layout.width, layout.height)))
     chip_width = round(scale * SIZE * layout.width)
     chip_height = round(scale * SIZE * layout.height)
-    name = printable(layout.circuit.name)
+    name = printable(title_of(layout.circuit))
     title = name if len(name) <= _MAX_TITLE else "…" + name[-_MAX_TITLE:]
     caption = _caption(layout, frame.step)
     room = max(chip_width, _TITLE_LETTER * len(title), _CAPTION_LETTER * len(caption))

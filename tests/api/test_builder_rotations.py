@@ -54,6 +54,7 @@ def test_an_appended_rotation_is_moved_and_inverted():
     assert distance(ftcompile.load(builder.finish(), rotation_error=1e-2), reference) <= 1e-2
 
 
+@pytest.mark.slow
 def test_an_and_that_is_rotated_verifies():
     builder = Builder()
     x, y = builder.register("q", 2)

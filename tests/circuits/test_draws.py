@@ -61,6 +61,7 @@ def test_an_unrolled_program_draws_each_call_anew():
     assert "one random draw of 40 mixed rotations" in text
 
 
+@pytest.mark.slow
 def test_a_saved_draw_says_so_and_states_its_own_error(tmp_path):
     circuit = mixed()
     read_back = ftcompile.load(ftcompile.to_qasm(circuit))
@@ -68,6 +69,7 @@ def test_a_saved_draw_says_so_and_states_its_own_error(tmp_path):
     written = ftcompile.export(circuit, tmp_path / "a.json", "json", effort=0)
     assert "one random draw" in written.notes[-1]
     saved = ftcompile.load(tmp_path / "a.json")
+    assert "one draw of mixed rotations" in ftcompile.to_svg(saved)
     assert saved.circuit.draw == circuit.draw
     assert "one draw of mixed rotations" in str(ftcompile.verify(saved))
 

@@ -121,6 +121,12 @@ def test_a_mixtures_error_is_its_diamond_norm(angle):
     assert 2 * channel_distance(circuit, source) == pytest.approx(circuit.rotation_error)
 
 
+@pytest.mark.parametrize("angle", [1e-12, 1e-5, math.pi - 1e-3])
+@pytest.mark.parametrize("error", [0.9, 0.2])
+def test_an_angle_beside_an_exact_one_has_a_mixture_at_a_coarse_error(angle, error):
+    assert mixture_for(angle, error).error <= error
+
+
 @slow
 def test_a_mixed_rotation_at_1e_minus_7_takes_at_most_40_t_gates():
     random = Random(0)
@@ -187,7 +193,7 @@ def test_batches_are_found_in_any_spelling_and_order(basis):
 
 
 @pytest.mark.parametrize("basis", [["h", "cp"], pytest.param(["rz", "sx", "cx"], marks=slow)])
-@pytest.mark.parametrize("inverse", [False, True])
+@pytest.mark.parametrize("inverse", [False, pytest.param(True, marks=slow)])
 def test_a_fourier_transform_becomes_additions(basis, inverse):
     source = fourier(12).inverse() if inverse else fourier(12)
     spelled = transpile(source, basis_gates=basis, optimization_level=0)

@@ -90,7 +90,7 @@ def precision_for(error: float) -> Iterator[None]:
 
 
 def word_near(angle: Any, reach: float, *, up_to_phase: bool) -> Word:
-    """A word that is no further from rz(angle) than rz(angle + reach) is."""
+    """A word within about `reach` / 2 of rz(angle), so that its angle is within about `reach`."""
     import mpmath
     from pygridsynth.gridsynth import gridsynth_gates
 

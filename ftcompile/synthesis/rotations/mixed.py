@@ -72,10 +72,11 @@ def mixture_for(angle: float, allowed: float) -> Mixture:
 
 
 def _aimed(angle: float, offset: float) -> _Aimed:
-    """A word whose angle lies between `angle` and `angle` + 2·`offset`."""
+    """A word whose angle lies strictly between `angle` and `angle` + 2·`offset`."""
     import mpmath
 
-    word = gridsynth.word_near(mpmath.mpf(angle) + offset, abs(offset), up_to_phase=True)
+    reach = 0.999 * 2 * math.sin(abs(offset) / 2)
+    word = gridsynth.word_near(mpmath.mpf(angle) + offset, reach, up_to_phase=True)
     entry = gridsynth.first_entry(word)
     excess = mpmath.arg(entry.conjugate() ** 2 * mpmath.expj(-mpmath.mpf(angle)))
     return _Aimed(word, abs(entry) ** 2, excess)

@@ -7,7 +7,7 @@ from ftcompile.circuits.draws import word_on
 from ftcompile.synthesis.rotations import gridsynth
 from ftcompile.synthesis.rotations.request import Request, WordLength
 
-WORD_LENGTH = WordLength(slope=3.0, offset=4.5)
+WORD_LENGTH = WordLength(slope=3.0, offset=3.0)
 """Fitted to the mean over random angles, at errors from 1e-4 to 1e-10."""
 
 
