@@ -51,6 +51,8 @@ TINY = {
         "--workers 1",
         SUPPLIES={"cultivation": "Cultivation"},
         RADICES={2: (2,)},
+        DECODER_WIDTHS=(2,),
+        SLOWER_REACTIONS=("3 us",),
         LIMITED_WIDTH=2,
         LIMITS=(250_000,),
         OTHERS=(),

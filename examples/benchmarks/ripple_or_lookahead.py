@@ -4,21 +4,27 @@ Each estimate is kept in ripple_or_lookahead.csv. Delete that file to measure th
 """
 
 import argparse
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from pages import DOCS, fill, load_rows, save_rows, scientific, table
 
 import ftcompile
+from ftcompile.resources.hardware.machine import load_hardware
 from ftcompile.support.plots import saved_figure
 from ftcompile.support.workers import open_workers
 
 DATA = Path(__file__).with_suffix(".csv")
-MACHINE = {"hardware": "qubit_gate_ns_e3", "error_model": "azure", "budget": 1e-3}
+HARDWARE = "qubit_gate_ns_e3"
+ERROR_MODEL = "azure"
 SUPPLIES = {"cultivation": "Cultivation", "factory": "T factories", "ccz": "CCZ factories"}
 RADICES = {16: (4,), 32: (4, 8), 64: (4, 8), 128: (4, 8), 256: (4, 8), 1024: (4, 8)}
 CULTIVATED_ONLY = (1024,)
 """At these widths an estimate takes minutes, so only the supply that QDK uses is tried."""
+DECODER_WIDTHS = (64, 128, 256)
+SLOWER_REACTIONS = ("3 us", "12 us")
+"""The machine's own is one round, 0.4 us. At d = 15 these are half a step and two steps."""
 LIMITED_WIDTH, LIMITS = 128, (250_000, 400_000, 700_000, 1_200_000, 2_000_000)
 OTHERS = ("block-lookahead:n=128,r=8", "draper:n=128,logical_and=true,toffoli=measured")
 
@@ -28,14 +34,19 @@ QDK = {16: 18_909_660, 64: 470_692_404, 256: 11_115_603_000, 1024: 253_048_997_6
 
 
 class Row(NamedTuple):
-    """`magic` is empty and `max_qubits` is 0 where they were left to the search."""
+    """A request and its answer. An empty or zero option is left to the search or the machine."""
 
     spec: str
-    magic: str
-    max_qubits: int
+    magic: str = ""
+    max_qubits: int = 0
+    reaction_time: str = ""
     distance: int = 0
     qubits: int = 0
     rounds: int = 0
+
+    @property
+    def question(self) -> "Row":
+        return Row(self.spec, self.magic, self.max_qubits, self.reaction_time)
 
     @property
     def cost(self) -> int:
@@ -55,52 +66,78 @@ def supplies_at(n: int) -> list[str]:
 
 
 def questions() -> list[Row]:
-    rows = [
-        Row(s, m, 0) for n in RADICES for m in supplies_at(n) for s in (ripple(n), *lookaheads(n))
-    ]
+    rows = []
+    for n in RADICES:
+        for spec in (ripple(n), *lookaheads(n)):
+            rows += [Row(spec, magic) for magic in supplies_at(n)]
+            if n in DECODER_WIDTHS:
+                rows += [Row(spec, reaction_time=time) for time in SLOWER_REACTIONS]
     limited = (ripple(LIMITED_WIDTH), lookaheads(LIMITED_WIDTH)[-1])
-    rows += [Row(spec, "", limit) for limit in LIMITS for spec in limited]
-    return rows + [Row(spec, "", 0) for spec in OTHERS]
+    rows += [Row(spec, max_qubits=limit) for limit in LIMITS for spec in limited]
+    return rows + [Row(spec) for spec in OTHERS]
 
 
 def measure(row: Row) -> Row:
     """A limit that is refused gives a row of zeros."""
+    hardware = load_hardware(HARDWARE, reaction_time=row.reaction_time or None)
     try:
-        given = {"magic": row.magic or None, "max_qubits": row.max_qubits or None}
-        found = ftcompile.estimate(row.spec, **given, **MACHINE, workers=1)
-        row = Row(*row[:3], found.distance, found.physical_qubits, found.rounds)
+        found = ftcompile.estimate(
+            row.spec,
+            hardware=hardware,
+            error_model=ERROR_MODEL,
+            magic=row.magic or None,
+            max_qubits=row.max_qubits or None,
+            workers=1,
+        )
     except ftcompile.InputError:
-        if not row.max_qubits:
-            raise
-    return row
+        if row.max_qubits:
+            return row
+        raise
+    return row._replace(distance=found.distance, qubits=found.physical_qubits, rounds=found.rounds)
+
+
+def cheapest(rows: Iterable[Row]) -> Row:
+    return min(rows, key=lambda row: row.cost)
+
+
+def cost_and_factor(slow: Row, fast: Row) -> str:
+    return f"{scientific(slow.cost)} × **{fast.cost / slow.cost:.2f}**"
 
 
 class Answers:
     def __init__(self, rows: list[Row]) -> None:
-        self.rows = {row[:3]: row for row in rows}
+        self.rows = {row.question: row for row in rows}
 
-    def pair(self, n: int, magic: str) -> tuple[Row, Row]:
+    def pair(self, n: int, magic: str = "", reaction_time: str = "") -> tuple[Row, Row]:
         """The ripple, and the lookahead at its better radix."""
-        tried = [self.rows[spec, magic, 0] for spec in lookaheads(n)]
-        return self.rows[ripple(n), magic, 0], min(tried, key=lambda row: row.cost)
+        specs = (ripple(n), *lookaheads(n))
+        slow, *fast = (self.rows[Row(spec, magic, reaction_time=reaction_time)] for spec in specs)
+        return slow, cheapest(fast)
 
     def best(self, n: int, supplies: tuple[str, ...] = ()) -> Row:
-        rows = (row for magic in supplies or supplies_at(n) for row in self.pair(n, magic))
-        return min(rows, key=lambda row: row.cost)
+        return cheapest(row for magic in supplies or supplies_at(n) for row in self.pair(n, magic))
 
     def widths(self) -> str:
         def cell(n: int, magic: str) -> str:
             if magic not in supplies_at(n):
                 return "not tried"
-            slow, fast = self.pair(n, magic)
-            return f"{scientific(slow.cost)} × **{fast.cost / slow.cost:.2f}**"
+            return cost_and_factor(*self.pair(n, magic))
 
         rows = [[str(n), *(cell(n, magic) for magic in SUPPLIES)] for n in RADICES]
         return table(" | ".join(["n", *SUPPLIES.values()]), rows)
 
+    def decoders(self) -> str:
+        rows = []
+        for n in DECODER_WIDTHS:
+            ripples, others = zip(*(self.pair(n, magic) for magic in supplies_at(n)), strict=True)
+            pairs = [(cheapest(ripples), cheapest(others))]
+            pairs += [self.pair(n, reaction_time=time) for time in SLOWER_REACTIONS]
+            rows.append([str(n), *(cost_and_factor(*pair) for pair in pairs)])
+        return table(" | ".join(["n", "0.4 us", *SLOWER_REACTIONS]), rows)
+
     def limits(self) -> str:
         def cell(spec: str, limit: int) -> str:
-            row = self.rows[spec, "", limit]
+            row = self.rows[Row(spec, max_qubits=limit)]
             return f"{row.rounds:,} on {row.qubits:,}" if row.qubits else "refused"
 
         specs = (ripple(LIMITED_WIDTH), lookaheads(LIMITED_WIDTH)[-1])
@@ -108,7 +145,7 @@ class Answers:
         return table("Most qubits | `gidney`: rounds | `higher-radix`: rounds", rows)
 
     def others(self) -> str:
-        rows = [self.best(LIMITED_WIDTH), *(self.rows[spec, "", 0] for spec in OTHERS)]
+        rows = [self.best(LIMITED_WIDTH), *(self.rows[Row(spec)] for spec in OTHERS)]
         cells = [[f"`{r.spec}`", r.qubits, r.rounds, scientific(r.cost)] for r in rows]
         return table("Adder | Qubits | Rounds | Cost", cells)
 
@@ -145,14 +182,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workers", type=int)
     rows = load_rows(DATA, Row)
-    done = {row[:3] for row in rows}
+    done = {row.question for row in rows}
     with open_workers(parser.parse_args().workers) as pool:
-        for _, row in pool.run(measure, [row for row in questions() if row[:3] not in done]):
+        for _, row in pool.run(measure, [row for row in questions() if row not in done]):
             rows.append(row)
             save_rows(DATA, sorted(rows))
     answers = Answers(rows)
     answers.plot(DOCS / "images" / "ripple-or-lookahead.png")
-    names = ("widths", "limits", "others", "qdk")
+    names = ("widths", "decoders", "limits", "others", "qdk")
     page = DOCS / "results" / "ripple-or-lookahead.md"
     fill(page, {name: getattr(answers, name)() for name in names})
 
