@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Mapping
+from operator import add
 from typing import NamedTuple
 
 from ftcompile.compiler.improving.events import Events
@@ -128,6 +129,26 @@ class Draft:
         found = {holders[first + tile] for tile in route}
         found.discard(NOBODY)
         return found
+
+    def last_event(self, holder: int) -> int:
+        """The event with which it gives its tiles up. For an output, which never does, its start."""
+        if holder in self.routes:
+            return holder
+        return self.events.readouts.get(self.patch_of[holder], holder)
+
+    def overdue(self) -> list[int]:
+        """The events that would not be over by the deadline."""
+        ends = map(add, self.steps, self.events.lengths)
+        return [event for event, end in enumerate(ends) if end > self.deadline]
+
+    def rivals(self) -> list[int]:
+        """The holders of the tiles that those which are ripped up had last."""
+        found: set[int] = set()
+        for merge in self.waiting_merges:
+            found |= self.on_route(self.routes[merge], self.steps[merge])
+        for patch in self.waiting_patches:
+            found |= self.on_tile(self.tiles[patch], *self.span(patch))
+        return sorted(found)
 
     def rip_up(self, holder: int) -> None:
         """Free its tiles, and make it wait for a place."""

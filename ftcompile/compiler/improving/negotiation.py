@@ -23,7 +23,7 @@ _SEARCHES = 2
 """In so many of those steps, the most promising, networkx looks for a route across others."""
 _MARGIN = 3
 """Tiles by which a free route may stray outside the box round its patches."""
-_PATIENCE = 1200
+_PATIENCE = 500
 """The work after which it gives up, if no fewer holders wait than at some time before."""
 
 
@@ -58,29 +58,27 @@ class Negotiation:
             if self.work > min(most_work, patience):
                 return False
             if draft.waiting_patches:
-                placed = self._place_patch(draft.waiting_patches.popleft())
+                self._place_patch(draft.waiting_patches.popleft())
             else:
-                placed = self._place_merge(draft.waiting_merges.popleft())
-            if not placed:
-                return False
+                self._place_merge(draft.waiting_merges.popleft())
         return True
 
-    def _place_merge(self, merge: int) -> bool:
+    def _place_merge(self, merge: int) -> None:
         draft = self._draft
         self.work += 1
         if draft.needs_no_route(merge):
             draft.put_merge(merge, ())
-            return True
+            return
         place = self._cheapest_place(merge, self._prices.paid_by(merge))
         if place is None:
-            return self._make_room(merge)
+            self._make_room(merge)
+            return
         self._move(merge, place.moved)
         in_the_way = draft.on_route(place.route, draft.steps[merge])
         if self._evict(merge, in_the_way):
             draft.put_merge(merge, place.route)
         else:
             draft.waiting_merges.append(merge)
-        return True
 
     def _cheapest_place(self, merge: int, price: Price) -> _Place | None:
         """Bit masks find the routes that are free. networkx is asked only if those are dear."""
@@ -123,21 +121,19 @@ class Negotiation:
                 break
         return best if best.route else None
 
-    def _make_room(self, merge: int) -> bool:
+    def _make_room(self, merge: int) -> None:
         """For a merge that has no route at any price, move one of its patches, if one can be."""
         draft = self._draft
         events = draft.events
         patches = [operand.patch for operand in events.operands(merge)]
         holders = [events.first_patch + patch for patch in patches if events.movable[patch]]
-        if not holders:
-            return False
-        holder = min(holders, key=self._prices.paid_by(merge))
-        self._walled_in.add(holder)
-        self._evict(merge, {holder})
+        if holders:
+            holder = min(holders, key=self._prices.paid_by(merge))
+            self._walled_in.add(holder)
+            self._evict(merge, {holder})
         draft.waiting_merges.append(merge)
-        return True
 
-    def _place_patch(self, patch: int) -> bool:
+    def _place_patch(self, patch: int) -> None:
         draft = self._draft
         self.work += 1
         holder = draft.events.first_patch + patch
@@ -161,15 +157,12 @@ class Negotiation:
                 draft.waiting_merges.appendleft(
                     merge
                 )  # Before others take the routes of its trial.
-        elif least == inf:
-            return False
         else:
             self._move(holder, moved)
         if self._evict(holder, draft.on_tile(tile, *draft.span(patch))):
             draft.put_patch(patch, tile, z_axis)
         else:
             draft.waiting_patches.append(patch)
-        return True
 
     def _cheapest_stay(self, patch: int, price: Price) -> tuple[float, dict[int, int]]:
         """The cost of keeping its tile, and what moves if the patch ends sooner or starts later."""
