@@ -45,6 +45,9 @@ _ATTEMPTS_PER_FEEDBACK = 3.5
 """So feeding waits back adds about a third to the time."""
 _MOST_FEEDBACK = 8
 """Rounds of it. The mean waits hardly change after these."""
+_CROWDED_STRETCH = 1.5
+"""A layout that is so many times longer than its critical path is mostly held up by its routes."""
+_MOST_WORK_TO_FEED_BACK = 60_000
 _MAX_LAPS = 60
 """Times through the list of `changes`."""
 _SMALLER_FLOORPLANS = 2
@@ -98,17 +101,18 @@ class _Search:
         self._options = runner.options
         self._progress = progress
         self._failures: list[RoutingError] = []
+        self._best: Scheduled
         self.best_by_effort: list[Scheduled] = []
         """From effort 1, for each whose attempts were all made."""
 
     def best(self, most_attempts: int | None) -> Scheduled:
         """The least volume in the sequence of attempts, or in so many from its start."""
-        best = self._first()
+        self._best = self._first()
         more = most_attempts - 1 if most_attempts else None
-        for found in islice(self._after(best), more):
-            if found.volume < best.volume:
-                best = found
-        return best
+        for found in islice(self._after(self._best), more):
+            if found.volume < self._best.volume:
+                self._best = found
+        return self._best
 
     def _after(self, first: Scheduled) -> Iterator[Scheduled]:
         """One result for each further attempt.
@@ -125,12 +129,15 @@ class _Search:
                 best = found
                 yield best
             made = allowed
-            rounds = min(round(allowed / _ATTEMPTS_PER_FEEDBACK), _MOST_FEEDBACK)
-            least = min([*self.best_by_effort[-1:], best], key=lambda found: found.volume)
-            for found in islice(fed_back(best, self._report), rounds):
-                least = found if found.volume < least.volume else least
-                yield found
-            self.best_by_effort.append(least)
+            yield from islice(fed_back(best, self._report), self._feedback_rounds(best, allowed))
+            self.best_by_effort.append(self._best)
+
+    def _feedback_rounds(self, best: Scheduled, attempts: int) -> int:
+        """After a single attempt there is still one, if the chip is crowded and not vast."""
+        if attempts > 1:
+            return min(round(attempts / _ATTEMPTS_PER_FEEDBACK), _MOST_FEEDBACK)
+        crowded = best.schedule.steps >= _CROWDED_STRETCH * best.setup.task_graph.steps
+        return 1 if crowded and self._runner.work <= _MOST_WORK_TO_FEED_BACK else 0
 
     def _changed(self, best: Scheduled) -> Iterator[Scheduled]:
         """Try each change in turn on the best so far, and give the best after every attempt."""

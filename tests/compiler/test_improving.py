@@ -15,6 +15,7 @@ from ftcompile.compiler.improving.prices import Prices
 from ftcompile.compiler.improving.rebuilding import rebuilt
 from ftcompile.compiler.improving.shortening import shortened
 from ftcompile.compiler.placement.chip import Chip
+from ftcompile.compiler.scheduling.routing import Router
 from ftcompile.layout.splice import splice
 from tests.checks.samples import chain_of_readouts, random_circuit
 
@@ -92,6 +93,7 @@ def test_a_draft_that_is_not_changed_gives_its_layout_back():
 def test_a_priced_route_is_the_cheapest_path():
     """A holder's price is paid on each tile that enters it. networkx's Dijkstra is the oracle."""
     draft = draft_of(ftcompile.compile("draper:n=8", effort=0))
+    box = Router(draft.chip).box([min(draft.chip.graph)], 1000)
     crossings = 0
     for merge in [merge for merge, route in draft.routes.items() if route]:
         terminals = draft.terminals(merge)
@@ -109,7 +111,7 @@ def test_a_priced_route_is_the_cheapest_path():
                 entered = holder[second] not in (NOBODY, holder[first])
                 graph.add_edge(first, second, weight=0 if second in ends else 1 + 5 * entered)
         (root, _), (start, _) = terminals
-        found = cheapest_route(draft, merge, step, lambda _: 5, inf)
+        found = cheapest_route(draft, box, merge, step, lambda _: 5, inf)
         if start not in graph or root not in graph or not nx.has_path(graph, start, root):
             assert found is None
             continue

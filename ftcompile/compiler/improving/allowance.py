@@ -3,13 +3,13 @@
 from ftcompile.compiler.improving.shortening import shortened
 from ftcompile.layout.model import Layout
 
-# At effort 1 these add about a quarter to the time of the cases in docs/results/performance.md.
-_USUAL_WORK = 5000
+# At effort 1 these allow about the time of three attempts.
+_MOST_WORK = 5000
 _MOST_WORK_PER_OPERATION = 3
-_LEAST_WORK_PER_OPERATION = 0.15
+_MOST_OPERATIONS = 15_000
+"""For a larger layout, feeding its waits back gains more in that time."""
 _SCALES = {1: 1, 2: 5, 3: 20}
-"""By effort."""
-_MOST_OPERATIONS = 100_000
+"""By effort: a factor on the three above."""
 _MOST_VOLUME = 5_000_000
 """A draft keeps a word for each tile and step."""
 _LEAST_STRETCH = 1.15
@@ -19,10 +19,9 @@ _LEAST_STRETCH = 1.15
 def improved(layout: Layout, critical_steps: float, effort: int) -> Layout:
     """The layout, shortened as far as an effort from 1 up allows."""
     operations = len(layout.operations)
-    if operations > _MOST_OPERATIONS or layout.volume > _MOST_VOLUME:
+    scale = _SCALES[effort]
+    if operations > scale * _MOST_OPERATIONS or layout.volume > _MOST_VOLUME:
         return layout
     if layout.steps < _LEAST_STRETCH * critical_steps:
         return layout
-    work = min(_USUAL_WORK, _MOST_WORK_PER_OPERATION * operations)
-    work = max(work, round(_LEAST_WORK_PER_OPERATION * operations))
-    return shortened(layout, _SCALES[effort] * work)
+    return shortened(layout, scale * min(_MOST_WORK, _MOST_WORK_PER_OPERATION * operations))

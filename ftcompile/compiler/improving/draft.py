@@ -131,7 +131,7 @@ class Draft:
         return found
 
     def last_event(self, holder: int) -> int:
-        """The event with which it gives its tiles up. For an output, which never does, its start."""
+        """The event with which it gives its tiles up, or the start of an output."""
         if holder in self.routes:
             return holder
         return self.events.readouts.get(self.patch_of[holder], holder)

@@ -22,7 +22,9 @@ _CHANGES = (0, -1, 1, -2, 2, -3, 3)
 _SEARCHES = 2
 """In so many of those steps, the most promising, networkx looks for a route across others."""
 _MARGIN = 3
-"""Tiles by which a free route may stray outside the box round its patches."""
+"""Tiles by which a route may stray outside the box round its patches and its old route."""
+_TILES_PER_WORK = 8
+"""Of the old route, for a search by networkx."""
 _PATIENCE = 500
 """The work after which it gives up, if no fewer holders wait than at some time before."""
 
@@ -85,7 +87,7 @@ class Negotiation:
         draft = self._draft
         router = self._router
         terminals = draft.terminals(merge)
-        box = router.box([tile for tile, _ in terminals], _MARGIN)
+        box = router.box([tile for tile, _ in terminals] + list(draft.routes[merge]), _MARGIN)
         ports = [draft.chip.across(box.bit(tile), axis) for tile, axis in terminals]
         patches = sum([box.bit(tile) for tile, _ in terminals])
         old_route = draft.routes[merge]
@@ -112,8 +114,8 @@ class Negotiation:
             limit = best.cost - shifted.cost
             if limit <= BASE_PRICE + len(old_route) / 2:
                 continue
-            self.work += len(terminals)
-            found = cheapest_route(draft, merge, step, price, limit)
+            self.work += len(terminals) + len(old_route) // _TILES_PER_WORK
+            found = cheapest_route(draft, box, merge, step, price, limit)
             if found and found.cost < limit:
                 best = _Place(shifted.cost + found.cost, shifted.moved, found.route)
             searches += 1

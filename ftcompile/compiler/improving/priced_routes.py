@@ -6,6 +6,7 @@ import networkx as nx
 
 from ftcompile.compiler.improving.draft import NOBODY, Draft
 from ftcompile.compiler.improving.prices import Price
+from ftcompile.compiler.scheduling.routing import Box
 
 
 class PricedRoute(NamedTuple):
@@ -14,14 +15,15 @@ class PricedRoute(NamedTuple):
 
 
 def cheapest_route(
-    draft: Draft, merge: int, step: int, price: Price, limit: float
+    draft: Draft, box: Box, merge: int, step: int, price: Price, limit: float
 ) -> PricedRoute | None:
-    """A tree that joins a merge's patches in a step. None if it passes the limit.
+    """A tree that joins a merge's patches in a step, within a box. None if it passes the limit.
 
     A tile costs 1, and running into a holder costs its `price` more. Each patch in turn, the
     nearest first, takes its cheapest path to the tree so far.
     """
     stride = draft.chip.stride
+    offset, inside = box.offset, box.mask
     holders = draft.holders
     first = step * draft.size
     terminals = draft.terminals(merge)
@@ -43,6 +45,8 @@ def cheapest_route(
         if tile in hops:
             is_port = tile == root and abs(tile - source) == hops[root] and source not in hops
             return 0 if is_port and (source in tree or not tree) else None
+        if tile < offset or not inside >> (tile - offset) & 1:
+            return None
         holder = holders[first + tile]
         if holder in paid or holder == holders[first + source]:
             return 1
