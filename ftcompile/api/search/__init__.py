@@ -21,4 +21,8 @@ The search goes through these modules:
    that works.
 
 The budget and the limits only filter a menu that does not depend on them.
+
+A program is a candidate too: `programs` chooses its storage, and `planned` lays out its main
+blocks, or `counted` forecasts it if it has only counts. If it is large, `walking` takes the place
+of step 2. `completing` lays out its other blocks before step 4.
 """

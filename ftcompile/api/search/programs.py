@@ -181,9 +181,9 @@ class _Guess(NamedTuple):
 def _worth_trying(
     choices: list[PlannedCandidate], assumptions: Assumptions
 ) -> Iterator[PlannedCandidate]:
-    """The first of the `choices` is plain. At most one that is yoked is kept.
+    """The cheapest, the plain one if it is close, and in case of a limit that of fewest qubits.
 
-    Those of the fewest qubits are kept beside the cheapest, in case of a limit.
+    The first of the `choices` is the plain one.
     """
     if assumptions.storage == "yoked" and len(choices) > 1:
         choices = choices[1:]
