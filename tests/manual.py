@@ -36,6 +36,7 @@ PAGES = [
     ROOT / "docs/tutorial.md",
     *sorted(ROOT.glob("docs/guide/*.md")),
     ROOT / "docs/reference/api.md",
+    ROOT / "docs/reference/programs.md",
 ]
 PICTURES = {
     ROOT / "docs/images/layout.svg": "higher-radix:n=16,r=4",

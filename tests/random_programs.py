@@ -70,7 +70,7 @@ def random_program(seed, depth=0):
     return steps.finish(f"random {seed}")
 
 
-def _statement(steps, qubits, draws, depth, kinds=10):
+def _statement(steps, qubits, draws, depth, kinds=13):
     def some(count):
         return draws.sample(qubits, count)
 
@@ -107,10 +107,33 @@ def _statement(steps, qubits, draws, depth, kinds=10):
         steps.append("gidney:n=2", a=[first ^ second, first], b=picked[2:])
     elif kind == 8:
         steps.append(random_program(draws.random(), depth + 1), q=picked)
+    elif kind == 9:
+        moved = steps.append(_replacing(draws), old=picked[:2], other=picked[2:])["new"]
+        steps.rename(moved, picked[:2])
+    elif kind == 10:
+        steps.free(picked[0])
+        steps.append(scrambling(draws, 2), q=picked[1:3])
+        steps.append(scrambling(draws, 2), q=picked[:2])
+    elif kind == 11:
+        spare = steps.allocate(2)
+        with steps.repeat(2) as i, steps.repeat(2) as j:
+            steps.append(random_program(draws.random(), 2), q=qubits[i + j : i + j + 2] + spare)
+        steps.free(spare)
     else:
         adding = Block(_adding(7), lambda passes, _: _adding(1 + passes[-1]))
         with steps.repeat(2):
             steps.append(adding, b=picked[:3])
+
+
+def _replacing(draws):
+    """A program that frees one register, and makes another."""
+    steps = ProgramBuilder()
+    old, other = steps.register("old", 2), steps.register("other", 2)
+    new = steps.allocate(2)
+    steps.append("gidney:n=2", a=old, b=new)
+    steps.free(old)
+    steps.append(scrambling(draws, 3), q=[*new, other[0]])
+    return steps.finish("replace", outputs={"new": new})
 
 
 def _adding(constant):

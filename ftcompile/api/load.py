@@ -21,7 +21,7 @@ from ftcompile.importers.shared.objects import is_instance
 from ftcompile.importers.zero import Qubits, starting_in_zero
 from ftcompile.layout.model import Layout
 from ftcompile.layout.program_layout import ProgramLayout
-from ftcompile.support.arguments import check_keywords, either
+from ftcompile.support.arguments import check_keywords
 from ftcompile.support.files import as_path
 
 Loaded = Circuit | Program | Layout | ProgramLayout
@@ -176,10 +176,9 @@ def _part_of(path: str, kind: str, number: int) -> Layout:
 
 
 def not_one_layout(program: ProgramLayout) -> InputError:
-    first = either(python="its blocks[0].layout, or FILE#block0", shell="FILE#block0")
     return InputError(
-        f"{program.name} is laid out block by block, and is not one layout or circuit; "
-        f"estimate and verify take it whole, and {first} is its first block"
+        f"{program.name} is laid out block by block, so it is not one layout or circuit; "
+        "estimate and verify take it whole, and FILE.json#block0 opens its first block"
     )
 
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from ftcompile.circuits.circuit import Circuit, Condition, Gate, Role
 from ftcompile.circuits.passes import Loop, Operand, first_wire
+from ftcompile.errors import InputError
 from ftcompile.support.tables import figures_html
 
 
@@ -49,12 +50,21 @@ class Block:
         make: Gives the true circuit of one call, with the same registers apart from ancillas.
         counts: The cost of a block that is known by nothing else. Its circuit has only registers.
         outcomes: The bits of the circuit that a caller gets; by default all.
+        zeros: Qubits that it is known to leave in 0, though their last gate is not a reset.
     """
 
     circuit: Circuit
     make: Make | None = None
     counts: StatedCounts | None = None
     outcomes: tuple[int, ...] | None = None
+    zeros: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.circuit, Circuit):
+            kind = type(self.circuit).__name__
+            raise InputError(f"a Block takes a Circuit, not a {kind}; load gives one")
+        if self.make is not None and not callable(self.make):
+            raise InputError(f"{self.name}: make must be a function of the passes and past calls")
 
     @property
     def name(self) -> str:
@@ -73,9 +83,10 @@ class Block:
 
     @cached_property
     def freed(self) -> frozenset[int]:
-        """The qubits whose last gate is a reset."""
+        """The `zeros`, and the qubits whose last gate is a reset."""
         last = {qubit: gate for gate in self.circuit.gates for qubit in gate.qubits}
-        return frozenset(qubit for qubit, gate in last.items() if gate == Gate("reset", (qubit,)))
+        reset = [qubit for qubit, gate in last.items() if gate == Gate("reset", (qubit,))]
+        return frozenset((*self.zeros, *reset))
 
     @cached_property
     def bits(self) -> int:

@@ -17,7 +17,10 @@ from ftcompile.support.tables import format_table
 
 def run(
     source: common.SourceArgument,
-    output: Annotated[Path | None, common.output_option("Save the layout.", suffix=".json")] = None,
+    output: Annotated[
+        Path | None,
+        common.output_option("Save the layout, or a large program's blocks.", suffix=".json"),
+    ] = None,
     floorplan: common.FloorplanOption = None,
     magic: common.MagicOption = None,
     effort: common.EffortOption = None,

@@ -1,4 +1,7 @@
-"""A program that is laid out: a layout for each distinct block and join, all on one chip."""
+"""A program that is laid out: a layout for each distinct block and join, all on one chip.
+
+docs/reference/programs.md is the reference.
+"""
 
 from fractions import Fraction
 from math import ceil

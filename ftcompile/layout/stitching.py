@@ -93,9 +93,11 @@ class Stitcher:
         """Read a qubit out in Z, which takes no step. Returns the bit that holds its value."""
         output = self.qubits[qubit]
         self.qubits[qubit] = Output()
-        value = [] if output.x is None else [output.x]
+        basis: Pauli = "x" if output.hadamard else "z"
+        flip = output.z if output.hadamard else output.x
+        value = [] if flip is None else [flip]
         if output.patch is not None:
-            value.append(self._read(output.patch, "z"))
+            value.append(self._read(output.patch, basis))
         return self.signal("xor", value)
 
     def _read(self, place: int, basis: Pauli) -> int:

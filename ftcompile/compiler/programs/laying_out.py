@@ -190,8 +190,8 @@ class ProgramCompiler:
             if isinstance(part, Wiring):
                 arriving, leaving = part.sources.count("slot"), part.fates.count("slot")
                 moving = routed[part].room("slot") if part in routed else max(arriving, leaving)
-            most = max(most, use.most_waiting + moving)
-        return most - len(self.plan.unused)
+            most = max(most, max(use.most_waiting - len(self.plan.unused), 0) + moving)
+        return most
 
     def _layouts(self, zone: Zone, spare: list[Home]) -> dict[int, Layout]:
         """The true forms of a block come after it, since they must take its homes."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from msgspec import structs
 
-from ftcompile.circuits.circuit import Condition
+from ftcompile.circuits.circuit import Circuit, Condition
 from ftcompile.circuits.passes import (
     Loop,
     Moving,
@@ -56,6 +56,9 @@ _NAMES_SHOWN = 3
 
 def merged(program: Program, most_gates: int = MERGED_GATES) -> Program:
     """The same program in fewer and larger blocks. Each of its bodies calls at least one."""
+    if _frees_first(program.body):  # An input must hold a tile for a step before it is read out.
+        idle = Call(Block(Circuit("no gates", (), ())), ())
+        program = replace(program, body=(idle, *program.body))
     widest = max((block.circuit.qubits for block in block_calls(program)), default=0)
     most_qubits = max(widest, _LEAST_WIDTH)
     size = unrolled_size(program)
@@ -220,9 +223,11 @@ class _Merger:
         return meeting(piece.operands, piece.operands) is None
 
     def _finished(self, run: _Piece) -> Body:
-        """The run as one block, if it has more than one call."""
-        places = [k for k, each in enumerate(run.body) if isinstance(each, Call | Branch)]
-        if len(places) < 2:
+        """The run as one block, unless it is just one call of a block or cannot be merged."""
+        calls = [each for each in run.body if isinstance(each, Call | Branch)]
+        if not calls or not self._fits(run):
+            return run.body
+        if len(calls) == 1 and isinstance(getattr(calls[0], "callee", None), Block):
             return run.body
         end = len(run.body)
         while isinstance(run.body[end - 1], Rename | Allocate):
@@ -245,14 +250,27 @@ class _Merger:
             inputs = Wires("operands", tuple(sorted(before)), "input")
             registers = (inputs, Wires("results", tuple(new), "output"))
             program = Program(_name(own), registers, own, bits, frozenset(before - after))
+            zeros = tuple(k for k, wire in enumerate(program.operands) if wire in program.freed)
             circuit, outcomes = Unroller(program).circuit()
-            self._blocks[own] = Block(circuit, outcomes=tuple(outcomes))
+            self._blocks[own] = Block(circuit, outcomes=tuple(outcomes), zeros=zeros)
         operand_of = list(wire_of)
         operands = tuple(operand_of[wire] for wire in [*sorted(before), *new])
         made = Allocate(tuple(first_wire(operand_of[wire]) for wire in new))
         freed = Free(tuple(first_wire(operand_of[wire]) for wire in sorted(before - after)))
         call = Call(self._blocks[own], operands, first_bit)
         return tuple(each for each in (made, call, freed) if each is call or _operands(each))
+
+
+def _frees_first(body: Body) -> bool:
+    """Whether a qubit may be freed before any block has run."""
+    for statement in body:
+        if isinstance(statement, Repeat | Branch):
+            return _frees_first(statement.body)
+        if isinstance(statement, Call) and isinstance(statement.callee, Program):
+            return _frees_first(statement.callee.body)
+        if isinstance(statement, Call | Free):
+            return isinstance(statement, Free)
+    return bool(body)  # It calls nothing, so what follows it may.
 
 
 def _units(body: Sequence[Statement]) -> Iterator[list[Statement]]:

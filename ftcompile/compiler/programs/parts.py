@@ -74,7 +74,8 @@ class _Parts:
         waiting: float = most + worst.berths
         if mean.calls.mean:
             waiting = mean.waiting_sum / mean.calls.mean
-        return float(mean.calls.mean), worst.calls.worst, float(waiting), most
+        # A qubit that leaves and comes back is in a join's layout twice, so is taken off twice.
+        return float(mean.calls.mean), worst.calls.worst, max(float(waiting), 0.0), max(most, 0)
 
     def block(self, number: int) -> BlockPart:
         planned = self._plan.blocks[number]

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import dropwhile
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -19,6 +20,7 @@ from ftcompile.circuits.program import (
     Call,
     Free,
     Program,
+    Rename,
     StatedCounts,
     programs_in,
     statements,
@@ -327,10 +329,12 @@ def _may_differ(program: Program) -> bool:
 
 
 def _is_one_call(program: Program) -> bool:
-    rest = [statement for statement in program.body if not isinstance(statement, Allocate)]
-    call = rest[0]
+    """Nor may anything be freed afterwards, but for what the block itself has reset."""
+    body = dropwhile(lambda statement: isinstance(statement, Allocate | Rename), program.body)
+    call, *rest = body
     if not isinstance(call, Call) or not isinstance(call.callee, Block) or call.callee.make:
         return False
     pairs = zip(call.callee.operands, call.operands, strict=True)
     in_zero = {wire for own, wire in pairs if own in call.callee.freed}
-    return all(isinstance(each, Free) and in_zero.issuperset(each.wires) for each in rest[1:])
+    later = dropwhile(lambda each: isinstance(each, Free) and in_zero.issuperset(each.wires), rest)
+    return all(isinstance(statement, Allocate | Rename) for statement in later)

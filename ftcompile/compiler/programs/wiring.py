@@ -112,10 +112,12 @@ class _End(NamedTuple):
     qubits: tuple[_Qubit, ...]
     waiting: int
     """During the call, less the qubits that are live on the chip at the start of the body."""
+    freed: frozenset[Operand] = frozenset()
+    """Of a first call: the qubits that the body frees before it."""
 
     def renamed(self, change: Callable[[Operand], Operand]) -> "_End":
         qubits = (q if q.name is None else _Qubit(change(q.name), q.place) for q in self.qubits)
-        return self._replace(qubits=tuple(qubits))
+        return self._replace(qubits=tuple(qubits), freed=frozenset(map(change, self.freed)))
 
 
 class _Summary(NamedTuple):
@@ -156,10 +158,10 @@ class _Summariser:
             if last is None:
                 first = entry
             else:
-                tally.count_join(_wiring(last, entry, between), ONCE, entry.waiting)
+                tally.count_join(_wiring(last, entry), ONCE, entry.waiting)
             tally.include(inner.tally, more_waiting=growth)
             growth += inner.growth
-            last = inner.last
+            last = inner.last._replace(freed=frozenset())
             between = []
         assert first is not None
         assert last is not None
@@ -239,8 +241,13 @@ def _seen_from_before(end: _End, statements: list[Statement]) -> _End:
     for statement in reversed(statements):
         if isinstance(statement, Allocate):
             end = _without(end, statement.wires)
+            end = end._replace(freed=end.freed.difference(statement.wires))
+        elif isinstance(statement, Free):
+            end = end._replace(freed=end.freed.union(statement.wires))
         elif isinstance(statement, Rename):
+            old: dict[Operand, Operand] = dict(zip(statement.new, statement.old, strict=True))
             end = _through(end, statement.new, statement.old)
+            end = end._replace(freed=frozenset(old.get(name, name) for name in end.freed))
     return end
 
 
@@ -253,7 +260,7 @@ def _seen_from_after(end: _End, statements: list[Statement]) -> _End:
     return end
 
 
-def _without(end: _End, wires: Iterable[int]) -> _End:
+def _without(end: _End, wires: Iterable[Operand]) -> _End:
     dead = set(wires)
     return end._replace(qubits=tuple(_NO_QUBIT if q.name in dead else q for q in end.qubits))
 
@@ -267,14 +274,14 @@ def _through(end: _End, old: tuple[int, ...], new: tuple[int, ...]) -> _End:
     return end._replace(qubits=tuple(qubits))
 
 
-def _wiring(last: _End, first: _End, between: Iterable[Statement] = ()) -> Wiring:
-    """`first` is seen from just after `last`, and so from before the statements `between`."""
+def _wiring(last: _End, first: _End) -> Wiring:
+    """`first` is seen from just after `last`."""
     left_at = {name: k for k, (name, _) in enumerate(last.qubits) if name is not None}
     sources = tuple(
         place if name is None else left_at.get(name, place) for name, place in first.qubits
     )
     staying = set(sources)
-    kept = _seen_from_after(last, list(between)).qubits
+    kept = _without(last, first.freed).qubits
     fates = tuple(None if k in staying else place for k, (_, place) in enumerate(kept))
 
     leaving = [q.name for q, fate in zip(last.qubits, fates, strict=True) if fate in _WAITS]
