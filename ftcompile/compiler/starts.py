@@ -21,6 +21,8 @@ _LEAST_ASIDE = 12
 """The same as a number: a gallery or a flank needs a lane of its own."""
 _LEAST_PATCHES_FOR_A_WINDOW = 60
 """With fewer, a window that keeps up takes more room than the corridors of a whole lattice."""
+_MOST_PATCHES_BY_FACTORIES = 300
+"""A shorter ripple may do better in a fixed zone, which has its factories all along it."""
 
 
 def contenders(runner: AttemptRunner) -> list[Attempt]:
@@ -95,10 +97,13 @@ def _rivals(runner: AttemptRunner, forms: list[Attempt], *, cramped: bool) -> li
     surgery = runner.surgery(forms[0])
     patches = runner.peak_patches(forms[0])
     many = max(_LEAST_SHARE_ASIDE * patches, _LEAST_ASIDE)
+    sweeps = patches >= _LEAST_PATCHES_FOR_A_WINDOW and _may_sweep(runner, forms[0])
+    has_factories = any(runner.options.supply.sources[magic].blocks for magic in surgery.magic)
+    stays_by_factories = sweeps and has_factories and patches <= _MOST_PATCHES_BY_FACTORIES
     rivals = []
-    if cramped or len(surgery.waiting_inputs) >= many:
+    if cramped or stays_by_factories or len(surgery.waiting_inputs) >= many:
         rivals.append([flanked(runner, form) for form in forms])
-    if patches >= _LEAST_PATCHES_FOR_A_WINDOW and _may_sweep(runner, forms[0]):
+    if sweeps:
         rivals.append([_in_a_window(runner, form) for form in forms])
     if runner.options.floorplan == "auto" and len(surgery.one_sided) >= many:
         zoned = runner.suited(replace(forms[0], family=ZONED, earliness=0.0))
