@@ -67,7 +67,14 @@ TINY = {
     "stim_distance": Tiny("gidney:n=1"),
     "true_states": Tiny(CASES=[(ADDER, "cultivation", 7, 1e-3, {"replays": 10})]),
     "verify_layouts": Tiny(TIMED=[ADDER], MUTATED={"gidney:n=3": 1}, WIDE=["gidney:n=4"], RARE={}),
-    "volumes": Tiny("--only adders times", ADDERS=[ADDER], RANDOM_GATES=[50]),
+    "volumes": Tiny(
+        "--only adders chips times",
+        ADDERS=[ADDER],
+        UNPRICED=[],
+        BLOCK=ADDER,
+        CHIPS=[(6, 150)],
+        RANDOM_GATES=[50],
+    ),
     "window_agreement": Tiny(CASES=[(ADDER, 3, 1e-3, "pymatching", 64)]),
     "worker_pool": Tiny("--runs 2"),
 }

@@ -1,6 +1,6 @@
 """Compile, verify, price and time the cases of docs/results/performance.md, and fill in its tables.
 
-    python examples/benchmarks/volumes.py [--circuits FOLDER ...] [--only adders|peers|times ...]
+    python examples/benchmarks/volumes.py [--circuits FOLDER ...] [--only adders|chips|peers|times]
 
 The folders hold the OpenQASM files that peers.csv names. Each case runs in a fresh process. Time is
 CPU time, and memory is the process's peak.
@@ -22,6 +22,11 @@ from pages import DOCS, fill, load_rows, scientific, table
 import ftcompile
 
 ADDERS = ("gidney:n=64", "higher-radix:n=64,r=4", "higher-radix:n=1024,r=4")
+UNPRICED = ("gidney:n=256", "gidney:n=1024", "lookup:address=6,n=33")
+BLOCK = "lookup-add:address=6,n=32"
+IDLE_QUBITS = 40
+CHIPS = ((6, 260), (6, 300), (6, 400), (10, 300), (10, 350))
+"""The period of the CCZ factories, and the limit on tiles."""
 RANDOM_GATES = (100_000, 1_000_000)
 SLOW_STATES = {"cultivation_steps": 26, "reaction_steps": 0}
 
@@ -78,6 +83,7 @@ def case(source: str | int, *, verified: bool = True, priced: bool = False, **op
 
 def adders(files: dict[str, str]) -> str:
     cases = {f"`{spec}`": case(spec, priced=True) for spec in ADDERS}
+    cases |= {f"`{spec}`": case(spec) for spec in UNPRICED}
     for name in ("cuccaro_256", "draper_256", "ghz16", "complete-graph8"):
         if name in files:
             cases[f"`{name}`"] = case(files[name], priced=True)
@@ -85,6 +91,28 @@ def adders(files: dict[str, str]) -> str:
         cases["`cuccaro_64 --max-tiles 201`"] = case(files["cuccaro_64"], max_tiles=201)
     rows = [[name, *c[:3], c.qubit_rounds, c.compile_s] for name, c in cases.items()]
     return table("Circuit | Tiles | Steps | Volume | Qubit-rounds | Seconds", rows)
+
+
+def beside_idle_qubits(spec: str) -> ftcompile.Circuit:
+    block = ftcompile.load(spec)
+    builder = ftcompile.Builder()
+    inputs = [register for register in block.registers if register.role == "input"]
+    registers = {r.name: builder.register(r.name, r.size) for r in inputs}
+    builder.register("idle", IDLE_QUBITS)
+    builder.append(block, **registers)
+    return builder.finish(spec)
+
+
+def chips(files: dict[str, str]) -> str:
+    circuit = beside_idle_qubits(BLOCK)
+    rows = []
+    for period, limit in CHIPS:
+        supply = ftcompile.Supply("ccz", period_steps=period)
+        layout = ftcompile.compile(circuit, supply=supply, max_tiles=limit, closed=True)
+        if not (report := ftcompile.verify(layout, strict=True)):
+            raise SystemExit(f"{BLOCK} did not verify in {limit} tiles:\n{report}")
+        rows.append([period, limit, layout.tiles, len(layout.floorplan.factories()), layout.steps])
+    return table("Period | Limit | Tiles | Factories | Steps", rows)
 
 
 def peers(files: dict[str, str]) -> str:
@@ -107,7 +135,7 @@ def times(files: dict[str, str]) -> str:
 
 
 def main() -> None:
-    tables = {"adders": adders, "peers": peers, "times": times}
+    tables = {"adders": adders, "chips": chips, "peers": peers, "times": times}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--circuits", type=Path, nargs="+", default=[], metavar="FOLDER")
     parser.add_argument("--only", nargs="+", choices=list(tables), default=list(tables))
