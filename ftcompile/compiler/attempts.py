@@ -114,6 +114,13 @@ class Scheduled(NamedTuple):
     schedule: Schedule
     volume: int
 
+    @property
+    def work(self) -> int:
+        """What it took to schedule: about the tasks, patches and magic states that were placed."""
+        surgery = self.surgery
+        work = len(surgery.tasks) + surgery.t_states + len(surgery.states) + 1
+        return _WORK_IN_A_WINDOW * work if self.setup.tactics.travels else work
+
 
 class _Lowered(NamedTuple):
     surgery: Surgery
@@ -148,8 +155,6 @@ class AttemptRunner:
         self._memo = memo or Memo(circuit)
         self._memo_is_shared = memo is not None
         self.variants = _usable_variants(self._memo.variants, circuit, options)
-        self.work = 0
-        """The tasks, patches and magic states that the attempts have placed."""
         self._tried: set[object] = set()
         """What tells apart the attempts that have been run: their choices and surgery's size."""
         self._begun: set[object] = set()
@@ -274,8 +279,6 @@ class AttemptRunner:
         tiles = chip.floorplan.width * chip.floorplan.height
         check_limits(self.circuit, tiles, task_graph.steps)
         check_sites(self.circuit, chip, surgery, plan, tactics)
-        work = len(surgery.tasks) + surgery.t_states + len(surgery.states) + 1
-        self.work += _WORK_IN_A_WINDOW * work if travels else work
 
         def go_on(tasks: int, steps: int) -> bool:
             report(tasks, len(surgery.tasks))

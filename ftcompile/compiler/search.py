@@ -95,6 +95,12 @@ def _check(circuit: Circuit, options: CompileOptions) -> None:
             )
 
 
+def _attempts_allowed(effort: _Effort, first: Scheduled) -> int:
+    """Counting the first, and judging by its work."""
+    affordable = effort.work // first.work
+    return min(max(affordable, effort.fewest_attempts), effort.most_attempts)
+
+
 class _Search:
     def __init__(self, runner: AttemptRunner, progress: Progress | None) -> None:
         self._runner = runner
@@ -120,7 +126,7 @@ class _Search:
         Each effort in turn goes on with the changes, and then feeds back the waits of their best.
         """
         efforts = _EFFORTS[1 : self._options.effort + 1]
-        allowances = [self._attempts_allowed(effort) for effort in efforts]
+        allowances = [_attempts_allowed(effort, first) for effort in efforts]
         changed = self._changed(first)
         best = first
         made = 1
@@ -155,11 +161,6 @@ class _Search:
                         yield best
                     if better is None:
                         break
-
-    def _attempts_allowed(self, effort: _Effort) -> int:
-        """Counting the first one that succeeded, and judging by the work of those so far."""
-        affordable = effort.work * self._runner.runs // self._runner.work
-        return min(max(affordable, effort.fewest_attempts), effort.most_attempts)
 
     def _beat(self, best: Scheduled, change: Change) -> Scheduled | None:
         try:
