@@ -86,7 +86,8 @@ def flanked(runner: AttemptRunner, attempt: Attempt) -> Attempt:
 
     Tasks come as late as they can and touch few patches each, so that few are needed at a time.
     """
-    stored = Attempt(FLANKED, attempt.seed, attempt.variant, 1, earliness=0.0, stack_depth=1)
+    stored = Attempt(FLANKED, attempt.seed, attempt.variant, earliness=0.0, stack_depth=1)
+    stored = replace(stored, max_weight=1)
     if not runner.surgery(stored).t_states:  # Only the patches of conditional S gates would wait.
         stored = replace(stored, lead_steps=_LONG_LEAD)
     return _narrowed_if_it_pays(runner, runner.suited(stored))
@@ -160,7 +161,7 @@ def _forms(runner: AttemptRunner) -> list[Attempt]:
     """The usual attempt on the floorplan that was asked for, for each form of the circuit."""
     usual = _usual(runner)
     forms = [replace(usual, variant=variant) for variant in range(len(runner.variants))]
-    if usual.stack_depth and not may_flank(runner):
+    if usual.stack_depth and runner.given:
         forms.sort(key=runner.peak_patches)
     return forms
 

@@ -83,6 +83,21 @@ def test_a_tape_is_recognised_in_a_given_floorplan():
 
 
 @pytest.mark.parametrize(
+    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 20))]
+)
+def test_a_window_keeps_off_the_faults_in_its_flanks(seed):
+    random = Random(seed)
+    grid = [list(row) for row in ["QQQrQQrQQrQQQQ", "QQQrrrrrrrQQQQ", "QQQrQQrQQrQQQQ"] * 3]
+    for _ in range(2):
+        random.choice(grid)[random.choice([0, 1, 11, 12, 13])] = "X"
+    floorplan = Floorplan("mine", ["".join(row) for row in grid])
+    options = CompileOptions(floorplan=floorplan, closed=bool(seed % 2))
+    layout = in_a_window(beside_idle_qubits("gidney:n=16", 15), options, max_weight=1)
+    report = ftcompile.verify(layout, trials=4)
+    assert report, report
+
+
+@pytest.mark.parametrize(
     "rows",
     [
         ["QrQ", "rrr", "QrQ"],  # One lane.

@@ -9,7 +9,7 @@ from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from itertools import groupby
 
-from ftcompile.layout.floorplan import ANCILLA, BORDER, DATA, ROUTING, USABLE, Floorplan, Tile
+from ftcompile.layout.floorplan import ANCILLA, BORDER, DATA, ROUTING, Floorplan, Tile
 
 LEFT, RIGHT = SIDES = (0, 1)
 OUTWARDS = (-1, 1)
@@ -98,9 +98,14 @@ def find_tape(floorplan: Floorplan) -> Tape | None:
     if not any(stack_rows):
         return None
 
-    blocked = [x for x, column in enumerate(columns) if any(column[y] not in USABLE for y in rows)]
-    first = max([x + 1 for x in blocked if x < left], default=0)
-    last = min([x - 1 for x in blocked if x > right], default=floorplan.width - 1)
+    def is_blocked(side: int, x: int) -> bool:
+        """An edge lane may only take the tiles of its own stacks, and of the corridor."""
+        others = set(rows).difference(stack_rows[side])
+        return any(grid[y][x] not in _CORRIDOR for y in others)
+
+    first = max([x + 1 for x in range(left) if is_blocked(LEFT, x)], default=0)
+    beyond = range(right + 1, floorplan.width)
+    last = min([x - 1 for x in beyond if is_blocked(RIGHT, x)], default=floorplan.width - 1)
     before = [x for x in range(first, left) if (left - x) % _PITCH]
     after = [x for x in range(right, last + 1) if (x - right) % _PITCH]
     lattice = before + site_columns + after

@@ -21,7 +21,7 @@ A patch *shows* a Pauli to a merge that measures it, on the two sides that are t
 A *trunk* is the route that joins the existing patches of a merge, and a *branch* extends it to the
 tile of a new one. A chip is *quiet* once everything that has been scheduled is over.
 
-Long-lived patches stay off the corridor, on `sites` or in `storage`. T states come by `deliveries`,
-or else any idle tile cultivates them, and where that is slow, `harvesting` steers the routes. Last
-come the transversal H gates of `boundaries`.
+Long-lived patches stay off the corridor, on `sites` or in `storage`, whose work zone may be a
+travelling `window`. T states come by `deliveries`, or else any idle tile cultivates them, and where
+that is slow, `harvesting` steers the routes. Last come the transversal H gates of `boundaries`.
 """

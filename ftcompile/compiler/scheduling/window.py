@@ -138,7 +138,8 @@ class Window(Storage):
         if not self._travels or (best is not None and not self._buries(number, best)):
             return best
         suited = [sum(not self._buries(number, k) for k in flank) for flank in self._flanks]
-        side = max(SIDES, key=lambda side: (suited[side], side != self._source))
+        stacked = [side for side in SIDES if self._flanks[side]]
+        side = max(stacked, key=lambda side: (suited[side], side != self._source))
         if best is None:
             shifts = self._sites_after_shift(side) >= self._sites_needed()
         else:
