@@ -1,6 +1,5 @@
 """Synthesising the rotations of a program, once for each distinct block."""
 
-import dataclasses
 import math
 from collections.abc import Mapping, Sequence
 
@@ -8,7 +7,6 @@ from msgspec.structs import replace
 
 from ftcompile.api.rotations import mean_t_count, synthesise
 from ftcompile.circuits.circuit import Circuit
-from ftcompile.circuits.draws import LONGEST_DRAW_NOTE
 from ftcompile.circuits.program import Block, PastCall, Program, StatedCounts
 from ftcompile.circuits.program_counts import block_calls, with_blocks
 
@@ -49,10 +47,7 @@ def synthesise_program(program: Program, error: float | None, method: str | None
 
         return Block(circuit, make_synthesised, outcomes=outcomes)
 
-    changed = with_blocks(program, synthesised)
-    if any(block.circuit.draw is not None for block in block_calls(changed)):
-        return dataclasses.replace(changed, notes=(*changed.notes, LONGEST_DRAW_NOTE))
-    return changed
+    return with_blocks(program, synthesised)
 
 
 def _counted_as_t_gates(

@@ -76,6 +76,16 @@ def longest_draw(circuit: Circuit) -> Circuit:
     return _with_words(circuit, circuit.draw, longer)
 
 
+def with_gates_first(gates: Sequence[Gate], circuit: Circuit) -> Circuit:
+    """These gates and then the circuit's, whose draw follows its words to their new places."""
+    draw = circuit.draw
+    if draw is not None:
+        shift = len(gates)
+        uses = [MixtureUse(use.start + shift, use.stop + shift, use.mixture) for use in draw.uses]
+        draw = replace(draw, uses=tuple(uses))
+    return replace(circuit, gates=(*gates, *circuit.gates), draw=draw)
+
+
 def with_rotations_restored(circuit: Circuit) -> Circuit:
     """The circuit with its mixed rotations as rotations again, and without their error."""
     if circuit.draw is None:

@@ -120,6 +120,8 @@ def _show_program(program: ProgramLayout, output: Path | None, as_json: bool) ->
     )
     if not all(block.routed for block in program.blocks):
         common.note("its steps leave out the blocks that are known only by their counts")
+    for note in program.notes:
+        common.note(note)
     figures: dict[str, object] = {"source": program.name, **program.summary()}
     blocks = [
         {"block": number, "name": block.name, "calls": block.worst_calls, "steps": block.steps}

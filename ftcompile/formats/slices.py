@@ -2,9 +2,10 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
+from ftcompile.circuits.draws import draw_note
 from ftcompile.errors import InputError
 from ftcompile.formats.scene import Frame, Scene, merge_links
 from ftcompile.layout.floorplan import DEAD, FACTORY, OFFSETS, Tile
@@ -53,10 +54,14 @@ def expected_bytes(scene: Scene, first: int, stop: int) -> int:
 def _pieces(scene: Scene, first: int, stop: int) -> Iterator[bytes]:
     fixed = {DEAD: _cell("Ancilla"), **dict.fromkeys(FACTORY, _cell("DistillationQubit"))}
     empty = [[fixed.get(kind, _FREE) for kind in row] for row in scene.layout.floorplan.rows]
+    unwritten_note = draw_note(scene.layout.circuit)
     yield b"["
     for frame in scene.frames(first, stop):
         rows = [row.copy() for row in empty]
         for (x, y), cell in _cells(scene, frame):
+            if unwritten_note is not None:  # The file is bare arrays, so only a cell can hold it.
+                cell = _encoded(json.loads(cell) | {"note": unwritten_note})
+                unwritten_note = None
             rows[y][x] = cell
         yield b"\n[[" if frame.step == first else b",\n[["
         yield b"],[".join(b",".join(row) for row in rows) + b"]]"
@@ -108,4 +113,8 @@ def _cell(
         "patch_type": kind,
         "text": text,
     }
+    return _encoded(cell)
+
+
+def _encoded(cell: Mapping[str, object]) -> bytes:
     return json.dumps(cell, separators=(",", ":")).encode()

@@ -1,5 +1,6 @@
 """A mixed rotation is sound only if each of its uses is drawn anew."""
 
+import json
 from statistics import mean
 
 import pytest
@@ -92,3 +93,24 @@ def test_each_copy_of_a_repeat_is_drawn_anew(cli, tmp_path):
     assert len({tuple(words(layout.circuit)[start : start + 4]) for start in (0, 4, 8, 12)}) > 1
     with pytest.raises(ftcompile.InputError, match="each copy needs its own"):
         splice(layout, 2)
+
+
+def test_the_slices_of_a_draw_say_so(tmp_path):
+    ftcompile.export(mixed(), tmp_path / "a.slices.json", effort=0)
+    first_slice = json.loads((tmp_path / "a.slices.json").read_text())[0]
+    (note,) = [cell["note"] for row in first_slice for cell in row if cell and "note" in cell]
+    assert "one random draw of 4 mixed rotations" in note
+
+
+def test_a_saved_programs_block_is_still_a_draw(tmp_path):
+    steps = ftcompile.ProgramBuilder()
+    steps.register("waiting", 1)
+    with steps.repeat(10**6):
+        steps.free(*steps.append(ftcompile.load(mixed(), zero="q"))["q"])
+    saved = ftcompile.compile_blocks(steps.finish("loop"), output=tmp_path / "a.json", effort=0)
+    assert "must draw its mixed rotations anew" in saved.notes[-1]
+    block = ftcompile.load(f"{tmp_path / 'a.json'}#block0")
+    assert first_problem(block.circuit) is None
+    assert "one draw of mixed rotations" in ftcompile.to_svg(block)
+    with pytest.raises(ftcompile.InputError, match="each copy needs its own"):
+        splice(block, 2)

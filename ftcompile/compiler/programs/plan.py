@@ -11,7 +11,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from ftcompile.circuits.circuit import Circuit, Gate
-from ftcompile.circuits.draws import longest_draw
+from ftcompile.circuits.draws import LONGEST_DRAW_NOTE, longest_draw, with_gates_first
 from ftcompile.circuits.passes import strides_of
 from ftcompile.circuits.program import (
     Allocate,
@@ -147,6 +147,9 @@ def plan_of(
             planned[number] = planned[number]._replace(
                 calls=use.calls, waiting=use.most_waiting, berths=use.berths
             )
+    notes = [note for each in programs_in(program) for note in each.notes]
+    if has_draws(program):
+        notes.append(LONGEST_DRAW_NOTE)
     return Plan(
         name=program.name,
         blocks=tuple(planned),
@@ -156,7 +159,7 @@ def plan_of(
         stored=tuple(stored),
         stored_qubits=len(stored_wires),
         shots=program.shots,
-        notes=tuple(dict.fromkeys(n for each in programs_in(program) for n in each.notes)),
+        notes=tuple(dict.fromkeys(notes)),
         is_one_call=_is_one_call(whole),
         listing=listing,
         listed=listed,
@@ -247,16 +250,14 @@ def _closed_form(circuit: Circuit) -> Circuit:
 
     Of mixed rotations, which every call draws anew, it has the longest words.
     """
-    if circuit.draw is not None:
-        circuit = replace(longest_draw(circuit), draw=None)
+    circuit = longest_draw(circuit)
     results = [r for r in circuit.registers if r.role in ("output", "garbage") and r.size]
     if not results:
         return circuit
     resets = tuple(Gate("reset", (qubit,)) for r in results for qubit in r.indices)
     return replace(
-        circuit,
+        with_gates_first(resets, circuit),
         registers=tuple(replace(r, role="input") if r in results else r for r in circuit.registers),
-        gates=resets + circuit.gates,
         addition=None,
         arithmetic=None,
         function=None,
