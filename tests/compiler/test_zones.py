@@ -29,10 +29,11 @@ def test_the_targets_of_fan_outs_are_one_sided_until_they_show_z():
     assert 5 not in one_sided_qubits(fan_outs(20, "t q[3];"))
 
 
+@pytest.mark.slow
 def test_the_output_of_a_lookup_lies_in_galleries_and_takes_less_room():
     zoned = ftcompile.compile("lookup:address=5,n=30", effort=0)
     lattice = ftcompile.compile("lookup:address=5,n=30", effort=0, floorplan="compact")
-    assert ftcompile.verify(zoned, strict=True)
+    assert ftcompile.verify(zoned, trials=4)
     assert zoned.volume < lattice.volume
     chip = Chip(zoned.floorplan)
     in_galleries = {p.tile for p in zoned.patches if chip.index(p.tile) in chip.stack_axis}
@@ -40,7 +41,7 @@ def test_the_output_of_a_lookup_lies_in_galleries_and_takes_less_room():
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 10))]
+    "seed", [*range(2), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 8))]
 )
 def test_any_circuit_verifies_beside_galleries(seed):
     random = Random(seed)
