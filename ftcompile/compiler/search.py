@@ -143,7 +143,7 @@ class _Search:
         if attempts > 1:
             return min(round(attempts / _ATTEMPTS_PER_FEEDBACK), _MOST_FEEDBACK)
         crowded = best.schedule.steps >= _CROWDED_STRETCH * best.setup.task_graph.steps
-        return 1 if crowded and self._runner.work <= _MOST_WORK_TO_FEED_BACK else 0
+        return 1 if crowded and best.work <= _MOST_WORK_TO_FEED_BACK else 0
 
     def _changed(self, best: Scheduled) -> Iterator[Scheduled]:
         """Try each change in turn on the best so far, and give the best after every attempt."""
