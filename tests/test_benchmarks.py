@@ -78,7 +78,7 @@ TINY = {
     "window_agreement": Tiny(CASES=[(ADDER, 3, 1e-3, "pymatching", 64)]),
     "worker_pool": Tiny("--runs 2"),
 }
-IMPORTED_BY_OTHERS = {"pages", "shor_body", "standard_memory"}
+IMPORTED_BY_OTHERS = {"pages", "standard_memory"}
 
 
 def with_constants(source, constants):

@@ -1,218 +1,207 @@
-"""Price RSA-2048 from routed loop bodies, and fill in docs/results/shor.md.
+"""Run `estimate` on RSA-2048 in several ways, and fill in docs/results/shor.md.
 
-Each result is kept in shor.csv, and only a design that is missing there is laid out.
+Each result is kept in a CSV file, and only a case that is missing there is run.
 """
 
 import argparse
 import sys
-from itertools import cycle
+import time
 from pathlib import Path
 from typing import NamedTuple
 
 from pages import DOCS, fill, load_rows, save_rows, scientific, table
-from shor_body import Design, body
 
 import ftcompile
-from ftcompile.layout.model import Merge
-from ftcompile.resources.error_models.formulas import FOWLER_GIDNEY
+from ftcompile.support.files import write_text
 from ftcompile.support.plots import saved_figure
 
 CSV = Path(__file__).with_suffix(".csv")
+ADDERS_CSV = CSV.with_name("shor_adders.csv")
+PAGE = DOCS / "results" / "shor.md"
 
-# Table 3 of arXiv:1905.09749, with the digits that the authors' estimate_costs.py gives.
-THEIR_BODIES, THEIR_FAILURE = 505_965, 0.31
-THEIR_BODY_TOFFOLIS = 1023 + 2 * 2123 + 64  # The lookup, two additions and the unlookup.
-THEIR_QUBITS, THEIR_HOURS, THEIR_DISTANCE = 19.25e6, 5.05, 27
-THEIR_COST = THEIR_QUBITS * THEIR_HOURS
-
-SUPPLY = ftcompile.Supply("ccz", period_steps=10)
-"""Cultivation and 8T-to-CCZ on 12 tiles. A period of 9 is too short for its purer states."""
-DESIGNS = {
-    Design("gidney", 2, 5, 4): 11,
-    Design("gidney", 8, 4, 4): 44,
-    Design("gidney", 20, 4, 4): 133,
-    Design("gidney", 32, 4, 3): 178,
-    Design("higher-radix,r=8", 1, 4, 3): 644,
-    Design("block-lookahead,r=8", 1, 4, 3): 342,
+RSA = "shor:n=2048"
+HIS_MODEL = {"error_model": "gidney-2025"}
+HEADLINE = "A million qubits"
+CASES = {
+    HEADLINE: (RSA, HIS_MODEL | {"max_qubits": 1_000_000}),
+    "No limit": (RSA, HIS_MODEL),
+    "Default error model": (
+        RSA,
+        {"magic": "ccz", "factories": 10, "floorplan": "compact", "effort": 0},
+    ),
+    "Windowed": (
+        f"{RSA},method=windowed",
+        {"error_model": "fowler-gidney", "magic": "ccz", "factories": 100, "effort": 0},
+    ),
 }
-"""With the number of factories."""
+ADDERS = ("gidney", "higher-radix,r=4", "block-lookahead,r=4")
+ADDERS_CHIP = ftcompile.CompileOptions(
+    floorplan="paired",
+    supply=ftcompile.Supply("ccz", period_steps=10),
+    factories=14,
+    reaction_steps=0.5,
+    effort=0,
+)
+
+
+class Published(NamedTuple):
+    """`days` is the expected time to factor, with the shots that fail."""
+
+    name: str
+    qubits: int
+    days: float
+
+
+GIDNEY = Published("Gidney 2025", 897_864, 4.96)
+# Table 3 of arXiv:1905.09749: a run takes 5.05 hours, and 31% of them fail.
+GIDNEY_EKERA = Published("Gidney and Ekerå 2019", 19_250_000, 5.05 / 24 / 0.69)
 
 
 class Row(NamedTuple):
-    """A design, its body's layout, and the whole run with every tile charged.
+    """What `estimate` gave."""
 
-    The last two prices charge only the tiles in use, under `fowler-gidney` and `calibrated`.
-    """
+    case: str
+    qubits: int
+    distance: int
+    tiles: int
+    factories: int
+    shot_hours: float
+    error: float
+    shots: float
+    days: float
+    routed_share: float
+    cpu_s: int
+
+
+class AdderRow(NamedTuple):
+    """One shot's blocks on `ADDERS_CHIP`. `tiles` leaves out the room for waiting qubits."""
 
     adder: str
-    pieces: int
-    exponent_window: int
-    factor_window: int
-    body_toffolis: int
-    factories: int
-    period_steps: int
     tiles: int
-    steps: int
-    distance: int
-    qubits: int
-    hours: float
-    failure: float
-    in_use_distance: int
-    in_use_qubit_hours: int
-    calibrated_distance: int
-    calibrated_qubit_hours: int
-
-    @property
-    def design(self) -> Design:
-        return Design(*self[:4])
-
-    @property
-    def is_current(self) -> bool:
-        wanted = DESIGNS.get(self.design), SUPPLY.period_steps
-        return (self.factories, self.period_steps) == wanted
-
-    @property
-    def ratio(self) -> float:
-        return self.qubits * self.hours / THEIR_COST
+    dearest_steps: int
+    shot_steps: int
 
 
-def lay_out(design: Design, factories: int | None) -> ftcompile.Layout:
-    options = ftcompile.CompileOptions(supply=SUPPLY, factories=factories, closed=True, effort=0)
-    return ftcompile.compile(body(design), options)
+def measure_adder(adder: str) -> AdderRow:
+    laid_out = ftcompile.compile_blocks(f"{RSA},adder={adder}", ADDERS_CHIP, rotation_error=1e-3)
+    width, height = laid_out.annex.zone
+    dearest = max(laid_out.blocks, key=lambda block: block.mean_calls * block.steps)
+    return AdderRow(adder, width * height, dearest.steps, round(laid_out.mean_steps))
 
 
-def price(
-    design: Design, layout: ftcompile.Layout, model: str, distance: int | None = None
-) -> ftcompile.Estimate:
-    budget = design.budget(THEIR_FAILURE)
-    return ftcompile.estimate(
-        layout, repeat=design.bodies, budget=budget, error_model=model, distance=distance
-    )
-
-
-def error_on_every_tile(run: ftcompile.Estimate) -> float:
-    """Their rule: faults add up over tiles, in use or not. `estimate` charges only those in use.
-
-    They leave out their factories' tiles, and we keep ours in, which errs against us.
-    """
-    one_round = FOWLER_GIDNEY.unit_errors(run.distance, run.hardware.p).padding
-    in_states = min(run.magic_error + run.error_split["graft"], 1)
-    return 1 - (1 - min(run.tiles * run.rounds * one_round, 1)) * (1 - in_states)
-
-
-def qubit_hours(run: ftcompile.Estimate) -> int:
-    return round(run.physical_qubits * run.runtime_s / 3600)
-
-
-def measure(design: Design, factories: int) -> Row:
-    layout = lay_out(design, factories)
-    fan_outs = sum(
-        isinstance(op, Merge) and len(op.operands) > design.width for op in layout.operations
-    )
-    if fan_outs < 2 ** (design.exponent_window + design.factor_window) - 1:
-        raise SystemExit(f"{design} has only {fan_outs} fan-outs, so some table would not fit")
-    if not (report := ftcompile.verify(layout, trials=1, strict=True)):
-        raise SystemExit(f"{design}\n{report}")
-    run = in_use = price(design, layout, "fowler-gidney")
-    while design.failure(error_on_every_tile(run)) > THEIR_FAILURE:
-        run = price(design, layout, "fowler-gidney", run.distance + 2)
-    calibrated = price(design, layout, "calibrated")
+def row_of(case: str, result: ftcompile.Estimate, cpu_s: float) -> Row:
     return Row(
-        *design[:4],
-        sum(patch.state == "ccz" for patch in layout.patches) // 3,
-        len(layout.floorplan.factories()),
-        SUPPLY.period_steps,
-        layout.tiles,
-        layout.steps,
-        run.distance,
-        run.physical_qubits,
-        round(run.runtime_s / 3600, 3),
-        round(design.failure(error_on_every_tile(run)), 4),
-        in_use.distance,
-        qubit_hours(in_use),
-        calibrated.distance,
-        qubit_hours(calibrated),
+        case,
+        result.physical_qubits,
+        result.distance,
+        result.tiles,
+        result.supply.factories,
+        round(result.runtime_s / 3600, 3),
+        round(result.error, 4),
+        round(result.shots, 3),
+        round(result.expected_runtime_s / 86_400, 4),
+        round(result.routed_share, 4),
+        round(cpu_s),
     )
 
 
-def toffolis(circuit: ftcompile.Circuit) -> int:
-    return sum(gate.name in ("and", "ccx") for gate in circuit.gates)
+def measure(case: str) -> Row:
+    spec, options = CASES[case]
+    start = time.process_time()
+    result = ftcompile.estimate(spec, workers=1, **options)
+    cpu_s = time.process_time() - start
+    print(f"{case}, {cpu_s:.0f} CPU-s\n{result}\n", file=sys.stderr)
+    if case == HEADLINE:
+        report = ftcompile.verify(result.layout, strict=True)
+        print(report, file=sys.stderr)
+        if not report:
+            raise SystemExit(1)
+        summary = str(result).partition("\nT supply")[0]
+        fill(PAGE, {"report": f"```text\n{summary}\n...\n```"})
+        dearest = max(result.layout.blocks, key=lambda block: block.mean_calls * block.steps)
+        write_text(DOCS / "images" / "shor-chip.svg", ftcompile.to_svg(dearest.layout))
+    return row_of(case, result, cpu_s)
 
 
-def counts_table() -> str:
-    theirs = Design()
-    each = toffolis(body(theirs))
-    ours, published = each * theirs.bodies, THEIR_BODY_TOFFOLIS * THEIR_BODIES
-    lines = [
-        ["Published", THEIR_BODIES, THEIR_BODY_TOFFOLIS, scientific(published)],
-        ["Ours", theirs.bodies, each, f"{scientific(ours)} ({ours / published - 1:+.1%})"],
+def qubit_days(point: Row | Published) -> float:
+    return point.qubits * point.days
+
+
+def results_table(lines: list[tuple[str, Row]], peer: Published | None) -> str:
+    """With a `peer`, each cost is also given as a multiple of that one's."""
+    header = " | Qubits | d | Factories | Hours a shot | Error | Shots | Days | Million qubit-days"
+    rows: list[list[object]] = []
+    for label, row in lines:
+        figures = [row.qubits, row.distance, row.factories, row.shot_hours, f"{row.error:.0%}"]
+        rows.append([label, *figures, row.shots, f"{row.days:.2f}", f"{qubit_days(row) / 1e6:.2f}"])
+        if peer is not None:
+            rows[-1].append(f"{qubit_days(row) / qubit_days(peer):.2f}")
+    if peer is None:
+        return table(header, rows)
+    cost = f"{qubit_days(peer) / 1e6:.2f}"
+    rows.append([peer.name, peer.qubits, *[None] * 5, f"{peer.days:.2f}", cost, 1])
+    return table(f"{header} | Over theirs", rows)
+
+
+def tables(rows: list[Row], adders: list[AdderRow]) -> dict[str, str]:
+    one = {row.case: row for row in rows}
+    residues = [(case, one[case]) for case in (HEADLINE, "No limit")]
+    compared: list[list[object]] = [
+        [f"`{row.adder}`", row.tiles, row.dearest_steps, scientific(row.shot_steps)]
+        for row in adders
     ]
-    return table(" | Bodies | Toffolis in one | In a run", lines)
-
-
-def designs_table(rows: list[Row]) -> str:
-    lines: list[list[object]] = [
-        [
-            f"`{row.adder}`",
-            row.pieces,
-            f"{row.exponent_window} + {row.factor_window}",
-            row.factories,
-            row.body_toffolis,
-            f"{row.tiles:,} × {row.steps:,}",
-            row.distance,
-            row.qubits / 1e6,
-            row.hours,
-            f"{row.failure:.0%}",
-            f"{row.ratio:.2f}",
-            f"{row.in_use_qubit_hours / THEIR_COST:.2f} (d = {row.in_use_distance})",
-            f"{row.calibrated_qubit_hours / THEIR_COST:.2f} (d = {row.calibrated_distance})",
-        ]
-        for row in rows
-    ]
-    theirs = [THEIR_DISTANCE, f"{THEIR_QUBITS / 1e6}", f"{THEIR_HOURS}", f"{THEIR_FAILURE:.0%}", 1]
-    lines.append(["Published", 2, "5 + 5", 28, THEIR_BODY_TOFFOLIS, None, *theirs, None, None])
-    header = "Adder | Pieces | Windows | Factories | Toffolis | Tiles × steps | d | Million qubits"
-    costs = "Cost | Cost, tiles in use | Cost, `calibrated`"
-    return table(f"{header} | Hours | Failure | {costs}", lines)
+    return {
+        "residues": results_table(residues, GIDNEY),
+        "default": results_table([("`calibrated`", one["Default error model"])], None),
+        "adders": table("Adder | Tiles | Steps of the dearest block | Steps a shot", compared),
+        "windowed": results_table([("`method=windowed`", one["Windowed"])], GIDNEY_EKERA),
+    }
 
 
 def plot(rows: list[Row], path: Path) -> None:
+    one = {row.case: row for row in rows}
+    frontier = [one[HEADLINE], one["No limit"]]
+
+    def points(chosen: list[Row]) -> tuple[list[float], list[float]]:
+        return [row.days for row in chosen], [row.qubits / 1e6 for row in chosen]
+
     with saved_figure(path, (7.5, 5)) as figure:
         axes = figure.subplots()
-        times = [THEIR_HOURS, *(row.hours for row in rows)]
-        span = [0.7 * min(times), 1.3 * max(times)]
-        for factor, style in ((1, "-"), (3, "--"), (9, ":")):
-            level = [factor * THEIR_COST / 1e6 / hours for hours in span]
-            axes.plot(span, level, style, color="0.7", label=f"{factor} × their qubit-hours")
-        axes.plot(THEIR_HOURS, THEIR_QUBITS / 1e6, "k*", markersize=13, label="Gidney and Ekerå")
-        for adder, marker in zip(dict.fromkeys(row.adder for row in rows), cycle("os^D")):
-            points = [(row.hours, row.qubits / 1e6) for row in rows if row.adder == adder]
-            axes.plot(*zip(*points, strict=True), marker, label=adder)
-        for row in rows:
-            if row.pieces > 1:
-                point = row.hours, row.qubits / 1e6
-                axes.annotate(f"{row.pieces} pieces", point, (5, 3), textcoords="offset points")
-        axes.set(xscale="log", yscale="log", xlim=span, xlabel="hours a run")
-        axes.set(ylim=(15, 1.3 * max(row.qubits for row in rows) / 1e6))
-        axes.set(ylabel="million physical qubits", title="RSA-2048 under fowler-gidney")
+        span = [0.15, 1.6 * max(row.days for row in rows)]
+        level = [qubit_days(GIDNEY) / 1e6 / days for days in span]
+        axes.plot(span, level, color="0.75", label="Gidney's qubit-days")
+        axes.plot(*points(frontier), "o-", label="residues, under gidney-2025")
+        axes.plot(*points([one["Default error model"]]), "s", label="residues, under calibrated")
+        axes.plot(*points([one["Windowed"]]), "D", label="windowed, under fowler-gidney")
+        for peer in (GIDNEY, GIDNEY_EKERA):
+            place = peer.days, peer.qubits / 1e6
+            axes.plot(*place, "k*", markersize=12)
+            axes.annotate(peer.name, place, (0, -16), textcoords="offset points", ha="center")
+        axes.set(xscale="log", yscale="log", xlim=span, title="Factoring RSA-2048")
+        axes.set(xlabel="expected days to factor", ylabel="million physical qubits")
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter("{x:g}")
-        axes.legend(loc="lower right")
+        axes.legend(loc="upper right")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--afresh", action="store_true", help="lay every design out again")
-    kept = [] if parser.parse_args().afresh else load_rows(CSV, Row)
-    rows = [row for row in kept if row.is_current]
-    for design, factories in DESIGNS.items():
-        if design not in (row.design for row in rows):
-            rows.append(measure(design, factories))
-            print(rows[-1], file=sys.stderr)
-            rows.sort(key=lambda row: list(DESIGNS).index(row.design))
+    parser.add_argument("again", nargs="*", metavar="CASE", help="run these again")
+    parser.add_argument("--afresh", action="store_true", help="run every case again")
+    arguments = parser.parse_args()
+    kept = [] if arguments.afresh else load_rows(CSV, Row)
+    rows = [row for row in kept if row.case in CASES and row.case not in arguments.again]
+    for case in CASES:
+        if case not in {row.case for row in rows}:
+            rows.append(measure(case))
             save_rows(CSV, rows)
-    fill(DOCS / "results" / "shor.md", {"designs": designs_table(rows), "counts": counts_table()})
+    adders = [] if arguments.afresh else load_rows(ADDERS_CSV, AdderRow)
+    adders = [row for row in adders if row.adder in ADDERS and row.adder not in arguments.again]
+    for adder in ADDERS:
+        if adder not in {row.adder for row in adders}:
+            adders.append(measure_adder(adder))
+            save_rows(ADDERS_CSV, adders)
+    fill(PAGE, tables(rows, adders))
     plot(rows, DOCS / "images" / "shor.png")
 
 
