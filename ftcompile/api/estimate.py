@@ -125,7 +125,9 @@ def estimate(
         access_rounds=access_rounds,
     )
     check_plot(plot)
-    loaded = LoadedSource(source, rotation_error, rotations, zero, as_written=as_written)
+    loaded = LoadedSource(
+        source, rotation_error, rotations, zero, as_written=as_written, workers=workers
+    )
     assumptions = assumptions.for_shots(loaded.shots, budget_is_given=budget is not None)
     if loaded.layout is not None:
         check_not_fixed(

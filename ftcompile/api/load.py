@@ -76,7 +76,7 @@ def load(
         synthesised = synthesise(loaded, rotation_error, rotations)
         note_if_no_additions(loaded, synthesised, rotations)
         loaded = synthesised
-    if isinstance(loaded, Program) and rotation_error is not None:
+    if isinstance(loaded, Program) and (rotation_error is not None or rotations is not None):
         loaded = synthesise_program(loaded, rotation_error, rotations)
     return _with_zeros(loaded, zero)
 

@@ -20,7 +20,9 @@ def rotations_in(program: Program) -> int:
     return rotations
 
 
-def synthesise_program(program: Program, error: float | None, method: str | None = None) -> Program:
+def synthesise_program(
+    program: Program, error: float | None, method: str | None = None, workers: int | None = None
+) -> Program:
     """Give each rotation that may run an equal share of the error. With None, refuse any."""
     rotations = rotations_in(program)
     if not rotations:
@@ -32,7 +34,7 @@ def synthesise_program(program: Program, error: float | None, method: str | None
         if not block.circuit.rotation_count:
             return block
         share = None if error is None else error * block.circuit.rotation_count / rotations
-        circuit = synthesise(block.circuit, share, method)
+        circuit = synthesise(block.circuit, share, method, workers)
         outcomes = block.outcomes
         if outcomes is None and circuit.bits > block.bits:  # Its callers know nothing of new bits.
             outcomes = tuple(range(block.bits))
@@ -43,8 +45,11 @@ def synthesise_program(program: Program, error: float | None, method: str | None
         def make_synthesised(
             passes: tuple[int, ...], past: Mapping[str, Sequence[PastCall]]
         ) -> Circuit:
-            return synthesise(make(passes, past), share, method)
+            return synthesise(make(passes, past), share, method, workers)
 
+        # This circuit is priced for every call, and the others' words may take all of the share.
+        assert share is not None
+        circuit = replace(circuit, rotation_error=block.circuit.rotation_error + share)
         return Block(circuit, make_synthesised, outcomes=outcomes)
 
     return with_blocks(program, synthesised)

@@ -5,11 +5,13 @@ import logging
 from ftcompile.circuits.circuit import Circuit, Rotation
 
 
-def synthesise(circuit: Circuit, error: float | None, method: str | None = None) -> Circuit:
+def synthesise(
+    circuit: Circuit, error: float | None, method: str | None = None, workers: int | None = None
+) -> Circuit:
     """The circuit with its rotations replaced, within `error` for all of them together.
 
     A circuit with no rotation comes back as it is. With no `error`, a rotation is refused. `method`
-    is as the keyword `rotations` of `load`.
+    is as the keyword `rotations` of `load`. Many angles are shared among up to so many `workers`.
     """
     first = next((gate for gate in circuit.gates if isinstance(gate, Rotation)), None)
     if first is None:
@@ -22,7 +24,7 @@ def synthesise(circuit: Circuit, error: float | None, method: str | None = None)
     if error is None:
         qubit = circuit.qubit_names()[first.qubits[0]]
         raise refusal(f"{circuit.name}: the rotation of {qubit} by {first.angle:g}", first.angle)
-    return stage.synthesise(circuit, error, parse_method(method))
+    return stage.synthesise(circuit, error, parse_method(method), workers)
 
 
 def note_if_no_additions(source: Circuit, synthesised: Circuit, method: str | None) -> None:

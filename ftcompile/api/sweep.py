@@ -149,7 +149,9 @@ def sweep(
 
     groups: list[list[_SweepPoint]] = []
     for source in circuits:
-        loaded = LoadedSource(source, rotation_error, rotations, zero, as_written=as_written)
+        loaded = LoadedSource(
+            source, rotation_error, rotations, zero, as_written=as_written, workers=workers
+        )
         if loaded.layout is not None:
             check_not_fixed(
                 floorplan=floorplan,

@@ -85,6 +85,11 @@ def true_circuit(
             f"{block.name}: on passes {passes}, make must return a Circuit with the registers "
             "of the block's own, and with as many bits"
         )
+    if circuit.rotation_count and not block.circuit.rotation_count:
+        raise InputError(
+            f"{block.name}: on passes {passes}, make returns a rotation, so the block's own "
+            "circuit must have one too"
+        )
     return circuit
 
 

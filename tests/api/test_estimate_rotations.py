@@ -9,6 +9,7 @@ from ftcompile import InputError, estimate
 from ftcompile.api.load import circuit_with_rotations
 from ftcompile.api.search.rotation_methods import weighed_methods, worth_trying
 from ftcompile.circuits.draws import t_gates_below_longest
+from ftcompile.circuits.program_counts import block_calls
 from ftcompile.circuits.unrolling import unroll
 from ftcompile.resources.error_models.catalog import load_error_model
 from ftcompile.resources.pricing.assumptions import Assumptions
@@ -100,3 +101,35 @@ def test_a_blocks_new_outcomes_stay_its_own():
     program = ftcompile.load(trotter_program(2), rotation_error=0.01, rotations="hamming-weight")
     assert [call.callee.bits for call in program.body[0].body] == [0]
     assert unroll(program).bits == 2 * 4 + 1
+
+
+def varying(own_angle):
+    """A loop whose block turns by another angle on every pass."""
+
+    def turn(angle):
+        builder = ftcompile.Builder()
+        builder.rx(angle, *builder.register("q", 1))
+        return builder.finish("turn")
+
+    block = ftcompile.Block(turn(own_angle), lambda passes, _: turn(0.31 + passes[0] / 99))
+    steps = ftcompile.ProgramBuilder()
+    q = steps.register("q", 1)
+    with steps.repeat(8):
+        steps.append(block, q=q)
+    return steps.finish("loop")
+
+
+def test_a_block_that_varies_states_an_error_that_covers_every_call():
+    (block,) = block_calls(ftcompile.load(varying(0.3), rotation_error=0.01))
+    errors = [block.make((k,), {}).rotation_error for k in range(8)]
+    assert max(errors) <= block.circuit.rotation_error <= 0.01 / 8
+
+
+def test_a_rotation_that_the_blocks_own_circuit_lacks_is_refused():
+    with pytest.raises(ftcompile.InputError, match="make returns a rotation"):
+        ftcompile.compile(varying(0), rotation_error=0.01)
+
+
+def test_a_programs_method_needs_an_error_as_a_circuits_does():
+    with pytest.raises(ftcompile.InputError, match="pass rotation_error"):
+        ftcompile.count(varying(0.3), rotations="mixed")

@@ -11,7 +11,7 @@ import ftcompile
 from ftcompile.adders.family import CLEAN_ADDERS
 from ftcompile.api.load import circuit_with_rotations
 from ftcompile.api.options.rotations import parse_method
-from ftcompile.synthesis.rotations import grouping, merging, stage
+from ftcompile.synthesis.rotations import gridsynth, grouping, merging, stage
 from ftcompile.synthesis.rotations.mixed import mixture_for
 from ftcompile.synthesis.rotations.request import WordLength
 from tests.synthesis.channels import channel_distance, run_distance
@@ -255,3 +255,27 @@ def test_rotations_are_merged_only_past_what_commutes(between, words):
 def test_a_senseless_method_is_refused(method, message):
     with pytest.raises(ftcompile.InputError, match=message):
         ftcompile.load("gidney:n=2", rotations=method)
+
+
+def test_an_ancilla_that_rounding_leaves_unclean_is_reset():
+    builder = ftcompile.Builder()
+    builder.register("q", 1)
+    first, *others = (builder.ancilla() for _ in range(4))
+    builder.h(first)
+    builder.cx(first, *others)
+    builder.rz(0.3, *others)
+    builder.rz(-0.9, first)
+    builder.cx(first, *others)
+    builder.h(first)
+    builder.release(first, *others)
+    circuit = ftcompile.load(builder.finish(), rotation_error=0.6)
+    assert ftcompile.count(circuit).t_count == 1  # The angles became 0, 0, 0 and −π/4.
+    assert ftcompile.verify(circuit, effort=0)
+
+
+@slow
+def test_workers_find_the_same_words(monkeypatch):
+    monkeypatch.setattr(gridsynth, "_ANGLES_WORTH_A_WORKER", 1)
+    monkeypatch.setattr("ftcompile.support.workers.core_count", lambda: 2)
+    outlined = outline(batch(), "mixed", 1e-3)
+    assert outlined.finished(workers=2) == outlined.finished(workers=1)

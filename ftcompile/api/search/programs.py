@@ -48,10 +48,17 @@ class ProgramSource:
     """A program, which is synthesised and planned once for each way that is asked for."""
 
     def __init__(
-        self, program: Program, error: float | None, method: str | None, *, as_written: bool
+        self,
+        program: Program,
+        error: float | None,
+        method: str | None,
+        *,
+        as_written: bool,
+        workers: int | None = None,
     ) -> None:
         self._error = error
         self._method = method
+        self._workers = workers
         self.shots = program.shots
         self._program = program
         self._as_written = as_written
@@ -68,7 +75,8 @@ class ProgramSource:
             method = self._method or method_for_program(self._program, error, assumptions)
             choice = RotationChoice(method, error)
             if choice not in self._synthesised:
-                self._synthesised[choice] = synthesise_program(self._program, error, method)
+                synthesised = synthesise_program(self._program, error, method, self._workers)
+                self._synthesised[choice] = synthesised
         candidates = self._candidates_of(self._synthesised[choice], assumptions)
         return [candidate._replace(rotations=choice) for candidate in candidates]
 

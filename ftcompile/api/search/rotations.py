@@ -26,7 +26,8 @@ _LIKELY_SHARE = 1 / 3
 class LoadedSource:
     """A source as a saved `layout`, or else as `candidates`. It is read only once.
 
-    `rotation_error` and `rotations` fix what is otherwise searched for.
+    `rotation_error` and `rotations` fix what is otherwise searched for. Up to so many `workers`
+    search for words.
     """
 
     def __init__(
@@ -37,9 +38,11 @@ class LoadedSource:
         zero: Qubits | None,
         *,
         as_written: bool,
+        workers: int | None = None,
     ) -> None:
         check_rotation_keywords(rotation_error, rotations)
         self._as_written = as_written
+        self._workers = workers
         self._method = rotations
         self._error = rotation_error
         self._error_left = rotation_error
@@ -59,7 +62,9 @@ class LoadedSource:
         if isinstance(loaded, Layout | ProgramLayout):
             self.layout = loaded
         elif isinstance(loaded, Program):
-            self.program = ProgramSource(loaded, rotation_error, rotations, as_written=as_written)
+            self.program = ProgramSource(
+                loaded, rotation_error, rotations, as_written=as_written, workers=workers
+            )
         elif loaded.rotation_count:
             self._with_rotations = loaded
         else:
@@ -95,7 +100,7 @@ class LoadedSource:
         """Its words are searched for now, which is the slow part."""
         key = weighed.method, error
         if key not in self._approximated:
-            circuit = longest_draw(weighed.outline.finished())
+            circuit = longest_draw(weighed.outline.finished(self._workers))
             candidate = Candidate.of(circuit, as_written=self._as_written)
             self._approximated[key] = _labelled(candidate, weighed, error)
         return self._approximated[key]

@@ -1,18 +1,21 @@
 """Approximates Z rotations by Clifford+T words, with pygridsynth (Ross and Selinger 2016)."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import groupby
-from typing import Any
+from typing import Any, TypeVar
 
-from ftcompile.circuits.circuit import Circuit
+from ftcompile.circuits.circuit import Circuit, Rotation
 from ftcompile.circuits.limits import check_gates
 from ftcompile.circuits.phases import EIGHTHS, PHASE_WORDS
 from ftcompile.errors import InputError, NeedsRotationError
 from ftcompile.support.arguments import argument
 from ftcompile.synthesis.decomposition.angles import TOLERANCE, nearest_eighths
+from ftcompile.synthesis.rotations.request import Request
+
+Found = TypeVar("Found")
 
 Word = tuple[str, ...]
 """The names of gates on one qubit, first gate first."""
@@ -24,6 +27,8 @@ _FINEST_SPELLED = math.pi / 64
 """The angle in an X with six controls, if it is spelled as one rotation for each parity."""
 _NEARLY_EXACT = 1e-3
 """An angle this near a multiple of π/4 was probably meant as one, and typed in few digits."""
+_ANGLES_WORTH_A_WORKER = 40
+"""So many take longer than a process takes to start and to import pygridsynth."""
 _INVERSES = {"t": "tdg", "tdg": "t", "s": "sdg", "sdg": "s"}
 
 
@@ -56,6 +61,20 @@ def refusal(label: str, angle: float) -> NeedsRotationError:
 def check_length(circuit: Circuit, t_per_word: float) -> None:
     """Refuse, before any is searched for, words that would be too many gates. Each T has an H."""
     check_gates(len(circuit.gates) + round(circuit.rotation_count * 2 * t_per_word))
+
+
+def for_each_angle(
+    find: Callable[..., Found], circuit: Circuit, request: Request
+) -> dict[float, Found]:
+    """`find(angle, allowed=...)` for each distinct angle of the rotations, without its sign."""
+    from ftcompile.support.workers import core_count, open_workers
+
+    angles = sorted({abs(gate.angle) for gate in circuit.gates if isinstance(gate, Rotation)})
+    workers = min(core_count(), len(angles) // _ANGLES_WORTH_A_WORKER)
+    if request.workers is not None:
+        workers = min(workers, request.workers)
+    with open_workers(max(workers, 1)) as pool:
+        return dict(pool.run(partial(find, allowed=request.share(circuit)), angles))
 
 
 def inverse(word: Sequence[str]) -> Word:

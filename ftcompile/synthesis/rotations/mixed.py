@@ -36,13 +36,14 @@ class _Aimed(NamedTuple):
 
 def with_mixed_words(circuit: Circuit, request: Request) -> Circuit:
     """One draw of the circuit."""
-    share = request.share(circuit)
-    gridsynth.check_length(circuit, WORD_LENGTH.at(share))
+    gridsynth.check_length(circuit, request.t_per_word(circuit))
+    mixtures = gridsynth.for_each_angle(mixture_for, circuit, request)
+    mixtures |= {-angle: _opposite(mixture) for angle, mixture in mixtures.items()}
     gates = []
     error = circuit.rotation_error
     for gate in circuit.gates:
         if isinstance(gate, Rotation):
-            mixture = mixture_for(gate.angle, share)
+            mixture = mixtures[gate.angle]
             gate = MixedRotation("rz", gate.qubits, None, gate.condition, gate.angle, mixture)
             error += mixture.error
         gates.append(gate)
@@ -51,11 +52,7 @@ def with_mixed_words(circuit: Circuit, request: Request) -> Circuit:
 
 @lru_cache(maxsize=1 << 12)
 def mixture_for(angle: float, allowed: float) -> Mixture:
-    """A mixture within `allowed` of rz(angle) in diamond norm, as measured, not, assumed."""
-    if angle < 0:
-        opposite = mixture_for(-angle, allowed)
-        first, second = (" ".join(gridsynth.inverse(word.split())) for word in opposite.words)
-        return Mixture(angle, (first, second), opposite.chance, opposite.error, opposite.word_error)
+    """A mixture within `allowed` of rz(angle) in diamond norm, as measured and not assumed."""
     unders: list[_Aimed] = []
     overs: list[_Aimed] = []
     with gridsynth.precision_for(math.sqrt(allowed)):
@@ -69,6 +66,12 @@ def mixture_for(angle: float, allowed: float) -> Mixture:
             if close_enough:
                 return min(close_enough, key=lambda mixture: sorted(mixture.t_counts, reverse=True))
     raise InputError(f"pygridsynth found no pair of words within {allowed:.3g} of rz({angle})")
+
+
+def _opposite(mixture: Mixture) -> Mixture:
+    """The mixture for the opposite angle, which has the same errors."""
+    first, second = (" ".join(gridsynth.inverse(word.split())) for word in mixture.words)
+    return replace(mixture, angle=-mixture.angle, words=(first, second))
 
 
 def _aimed(angle: float, offset: float) -> _Aimed:

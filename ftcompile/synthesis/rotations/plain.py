@@ -13,15 +13,15 @@ WORD_LENGTH = WordLength(slope=3.0, offset=3.0)
 
 def with_plain_words(circuit: Circuit, request: Request) -> Circuit:
     """Each word's error is its distance in operator norm, up to a global phase."""
-    share = request.share(circuit)
-    gridsynth.check_length(circuit, WORD_LENGTH.at(share))
+    gridsynth.check_length(circuit, request.t_per_word(circuit))
+    words = gridsynth.for_each_angle(gridsynth.approximate, circuit, request)
     gates: list[Gate] = []
     error = circuit.rotation_error
     for gate in circuit.gates:
         if not isinstance(gate, Rotation):
             gates.append(gate)
             continue
-        word, distance = gridsynth.approximate(abs(gate.angle), share)
+        word, distance = words[abs(gate.angle)]
         if gate.angle < 0:
             word = gridsynth.inverse(word)
         gates += word_on(word, gate)

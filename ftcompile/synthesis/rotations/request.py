@@ -33,6 +33,7 @@ class Request(NamedTuple):
         adders: They make the additions. With none, a Hamming weight keeps its carries.
         batch: The most rotations that share one Hamming weight, or None for the usual.
         seed: It draws the mixed words.
+        workers: The most processes that search for words, or None for one on each core.
     """
 
     error: float
@@ -40,6 +41,7 @@ class Request(NamedTuple):
     adders: Adders | None = None
     batch: int | None = None
     seed: int = 0
+    workers: int | None = None
 
     def share(self, circuit: Circuit) -> float:
         """The error that is left for each of the circuit's rotations.

@@ -20,7 +20,13 @@ from ftcompile.synthesis.rotations.request import Adders, Request, WordLength
 
 Pass = Callable[[Circuit, Request], Circuit]
 
-_ONE_BY_ONE = (merged, dropped)
+
+def _guarded(circuit: Circuit, request: Request) -> Circuit:
+    """Rounding approximates too, and leaves no rotation behind to show where. So this is first."""
+    return guarded(circuit)
+
+
+_ONE_BY_ONE = (merged, _guarded, dropped)
 METHODS: dict[str, tuple[Pass, ...]] = {
     "plain": _ONE_BY_ONE,
     "mixed": _ONE_BY_ONE,
@@ -60,10 +66,11 @@ class Outline(NamedTuple):
     inherited_error: float
     has_additions: bool
 
-    def finished(self) -> Circuit:
+    def finished(self, workers: int | None = None) -> Circuit:
+        """With its words, which up to so many `workers` search for. None is one for each core."""
         circuit = self.circuit
         if circuit.rotation_count:
-            circuit = self.write_words(circuit, self.request)
+            circuit = self.write_words(circuit, self.request._replace(workers=workers))
         check_gates(len(circuit.gates))
         return replace(circuit, rotation_error=circuit.rotation_error + self.inherited_error)
 
@@ -90,8 +97,10 @@ def _after(passes: tuple[Pass, ...], circuit: Circuit, request: Request) -> Circ
     return circuit
 
 
-def synthesise(circuit: Circuit, error: float, method: Method) -> Circuit:
+def synthesise(
+    circuit: Circuit, error: float, method: Method, workers: int | None = None
+) -> Circuit:
     """The circuit with no rotation, and with at most `error` added to its `rotation_error`."""
     if not circuit.rotation_count:
         return circuit
-    return outline(circuit, error, method).finished()
+    return outline(circuit, error, method).finished(workers)
