@@ -7,7 +7,8 @@ One of the `attempts` takes a form of the circuit from `synthesis.recognition` t
 3. `scheduling` gives every task its steps and routes.
 
 The `search` begins with one of the `starts`, tries `changes` to it, and schedules the best again
-with `feedback`. Then `assembly` makes a `Layout` of the schedule with the least volume.
+with `feedback`. Then `assembly` makes a `Layout` of the schedule with the least volume, and
+`improving` takes steps off it.
 
 Words that all three passes use:
 
