@@ -23,5 +23,7 @@ tile of a new one. A chip is *quiet* once everything that has been scheduled is 
 
 Long-lived patches stay off the corridor, on `sites` or in `storage`, whose work zone may be a
 travelling `window`. T states come by `deliveries`, or else any idle tile cultivates them, and where
-that is slow, `harvesting` steers the routes. Last come the transversal H gates of `boundaries`.
+that is slow, `harvesting` steers the routes.
+In `chains` of T gates the qubit goes to its states instead, on `walks`.
+Last come the transversal H gates of `boundaries`.
 """
