@@ -103,3 +103,9 @@ def test_the_command_prints_json_and_has_no_layout_to_save(capsys, tmp_path):
     assert run([*line, "-o", str(tmp_path / "out.json")]) == 2
     assert "no layout" in capsys.readouterr().err
     assert not list(tmp_path.iterdir())
+
+
+def test_cultivation_takes_no_more_qubits_than_the_chip_has():
+    result = forecast("qubits=10,t=30000", magic="cultivation")
+    assert min(result.qubit_split.values()) > 0
+    assert sum(result.qubit_split.values()) == result.physical_qubits

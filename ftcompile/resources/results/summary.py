@@ -187,11 +187,16 @@ def _qubit_split(price: Price) -> dict[str, int]:
     """Tiles change roles, so this is the average over the schedule. Routing has the free tiles."""
     measured = price.measured
     per_tile = tile_qubits(price.distance)
-    steps = max(measured.steps, 1)
+    steps = measured.steps
+    patch_volume = sum(part.calls * part.run.patch_volume for part in measured.parts)
+    for each in price.parts:
+        if not each.part.run.routed:  # A forecast's schedule leaves cultivation to its stalls.
+            steps += each.part.calls * each.stalls.mean_steps
+            patch_volume += each.part.calls * each.stalls.waiting
+    steps = max(steps, 1)
     reserved_volume = sum(
         states * measured.sources[magic].lead_in_steps for magic, states in measured.states.items()
     )
-    patch_volume = sum(part.calls * part.run.patch_volume for part in measured.parts)
     data = int(per_tile * patch_volume / steps)
     supply = int(per_tile * (sum(measured.block_tiles) + reserved_volume / steps))
     in_workspace = per_tile * measured.workspace_tiles
