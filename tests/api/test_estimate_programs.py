@@ -8,10 +8,12 @@ import msgspec
 import pytest
 
 import ftcompile
+from ftcompile.api.programs import compile_on, lay_out, plan_program
 from ftcompile.api.search import planned, walking
 from ftcompile.circuits.program import Block
 from ftcompile.cli.app import run
 from ftcompile.layout.storage import save_program
+from ftcompile.support.workers import Workers
 from tests.random_programs import random_program
 
 QUICK = {
@@ -253,3 +255,80 @@ def test_an_algorithms_frontier_counts_the_shots_that_fail():
     times = [point.expected_runtime_s for point in points]
     assert len(times) > 3
     assert times == sorted(times, reverse=True)
+
+
+def test_a_register_that_is_renamed_stays_on_the_chip():
+    steps = ftcompile.ProgramBuilder()
+    a, b, spare = (steps.register(name, 3) for name in ("a", "b", "spare"))
+    steps.register("waiting", 300)
+    with steps.repeat(1000):
+        steps.append(ADDER, a=a, b=b)
+        steps.rename(a + spare, spare + a)
+    result = ftcompile.estimate(steps.finish("turns"), **QUICK)
+    assert "waiting" in result.layout.stored
+    assert not {"a", "spare"} & set(result.layout.stored)
+
+
+def with_store(program, *stored, access_rounds):
+    options = ftcompile.CompileOptions(supply=ftcompile.Supply("border"), effort=0)
+    laid_out = lay_out(plan_program(program, stored), options, compile_all=one_by_one)
+    request = {"error_model": "gidney-2025", "distance": 21, "access_rounds": access_rounds}
+    return ftcompile.estimate(laid_out, **request)
+
+
+def one_by_one(jobs):
+    return compile_on(Workers(), jobs)
+
+
+def chain(gates):
+    """A block on one qubit, whose time follows its gates."""
+    builder = ftcompile.Builder()
+    (qubit,) = builder.register("q", 1)
+    for _ in range(gates):
+        builder.h(qubit)
+        builder.t(qubit)
+    circuit = builder.finish(f"chain of {gates}")
+    return Block(circuit, make=lambda passes, past: circuit)
+
+
+def test_a_qubit_cannot_go_to_the_store_and_back_while_it_is_in_use():
+    steps = ftcompile.ProgramBuilder()
+    busy, other = steps.register("busy", 1), steps.register("other", 1)
+    with steps.repeat(10**5):
+        steps.append(chain(20), q=busy)
+        steps.append(chain(1), q=other)
+    result = with_store(steps.finish("long and short"), "busy", access_rounds=100)
+    long, short = sorted(result.blocks, key=lambda block: -block.steps)
+    assert long.steps * 21 > 4 * 100 > short.steps * 21
+    assert short.runtime_s >= short.calls * 2 * 100e-6
+    assert "no error of its own" in " ".join(result.notes)
+
+
+def test_accesses_round_a_branch_that_is_never_taken_are_charged():
+    coin = ftcompile.Builder()
+    coin.measure(coin.register("q", 1)[0])
+    steps = ftcompile.ProgramBuilder()
+    q, cold = steps.register("q", 1), steps.register("cold", 1)
+    with steps.repeat(10**5):
+        (heads,) = steps.append(coin.finish("coin"), q=q)["outcomes"]
+        with steps.when(heads, chance=0):
+            steps.append(chain(1), q=cold)
+    result = with_store(steps.finish("never"), "q", "cold", access_rounds=1000)
+    joins = result.layout.joins
+    assert result.store.accesses == sum(j.mean_calls * (j.loads + j.stores) for j in joins)
+    assert result.store.accesses > 3 * 10**5
+
+
+@pytest.mark.slow
+def test_a_limit_on_runtime_is_met_without_a_store_if_that_is_too_slow():
+    steps = ftcompile.ProgramBuilder()
+    cold, total = steps.register("cold", 600), steps.register("total", 3)
+    with steps.repeat(1000), steps.repeat(200) as j:
+        steps.append(ADDER, a=cold[3 * j : 3 * j + 3], b=total)
+    program = steps.finish("scan")
+    request = QUICK | {"magic": "border", "factories": None, "access_rounds": 250, "budget": 0.02}
+    cheapest = ftcompile.estimate(program, **request)
+    plain = ftcompile.estimate(program, storage="plain", **request)
+    assert cheapest.runtime_s > 1.1 * plain.runtime_s
+    quick = ftcompile.estimate(program, max_runtime=f"{plain.runtime_s * 1.001}s", **request)
+    assert quick.runtime_s <= plain.runtime_s * 1.001

@@ -4,7 +4,7 @@ Start at `answers.answer`. `resources/search/` defines a design, a menu, a forec
 `compiler/search.py` is the search over layouts for one design. The other words are these:
 
 - A *candidate* is a circuit that may do the job: an adder (`adders`), or a source with its
-  rotations approximated to one error (`rotations`).
+  rotations approximated to one error (`rotations`). It may be a program too: see below.
 - A *line* of search is one candidate under one kind of supply. Each has its own menu.
 - A *probe* is a layout that a line makes under every request, to calibrate its forecasts.
 - A *draft* is a design laid out at effort 0. A *refinement* is the same at a greater effort.
@@ -22,7 +22,16 @@ The search goes through these modules:
 
 The budget and the limits only filter a menu that does not depend on them.
 
-A program is a candidate too: `programs` chooses its storage, and `planned` lays out its main
-blocks, or `counted` forecasts it if it has only counts. If it is large, `walking` takes the place
-of step 2. `completing` lays out its other blocks before step 4.
+A program differs in these ways:
+
+- In step 1, `programs` makes a candidate of each choice of registers for a yoked store that its
+  forecasts do not rule out. Each is a `planned.PlannedCandidate`. A program of nothing but counts
+  is one `counted.CountedCandidate`, whose designs are all forecast.
+- In step 2, a design is laid out only for the *main* blocks, which carry most of the runtime, and
+  the others are forecast. The store itself is chosen with each price (`resources/search/stores`).
+- If the main blocks are large, `walking` takes the place of the menus' order. A *walk* lays out a
+  few unlike designs, and then the neighbours of the best. It sets no price aside, so two requests
+  need not agree.
+- Before step 4, `completing` lays out every block of the best designs, and prices them again. If
+  none then meets the request, the search starts over with every block as a main one.
 """

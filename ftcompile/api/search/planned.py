@@ -140,11 +140,7 @@ class PlannedCandidate(Candidate):
 
     def with_every_block_main(self) -> "PlannedCandidate":
         task = self.task._replace(main=frozenset(range(len(self.task.needs))))
-        return (
-            self.of_task(task, self.counts)
-            ._replace(rotations=self.rotations)
-            ._replace(rotations=self.rotations)
-        )
+        return self.of_task(task, self.counts)._replace(rotations=self.rotations)
 
     def profiles(self, magic: SupplyKind | None) -> dict[SupplyKind, Profile]:
         if magic is None and self.task.kinds is not None:
@@ -160,6 +156,7 @@ class PlannedCandidate(Candidate):
         left_out = {k: needs for k, needs in enumerate(task.needs) if k not in task.main}
         fixed = isinstance(options.floorplan, Floorplan)
         workload = program_workload(laid_out, fixed=fixed, runs=task.runs, left_out=left_out)
+        # The search takes the annex to be the same in every design, so it is given that figure.
         return replace(workload, storage_tiles=min(task.storage_tiles, workload.tiles - 1))
 
     def completed(

@@ -20,11 +20,12 @@ from ftcompile.circuits.program import Program, Wires
 from ftcompile.circuits.program_builder import repeated_program
 from ftcompile.circuits.program_counts import count_program
 from ftcompile.compiler.programs.plan import PlannedBlock
+from ftcompile.errors import InputError
 from ftcompile.layout.supply import SupplyKind
 from ftcompile.resources.pricing.assumptions import Assumptions
 from ftcompile.resources.search.counted import Needs
 from ftcompile.resources.search.forecast import Profile
-from ftcompile.resources.search.goal import Size
+from ftcompile.resources.search.goal import Goal, Size
 from ftcompile.resources.search.menu import Menu
 from ftcompile.resources.search.stores import waiting_rounds
 
@@ -67,7 +68,9 @@ class ProgramSource:
         self._tasks: dict[tuple[Program, tuple[str, ...]], Task] = {}
         self._needs: dict[Circuit, Needs] = {}
 
-    def candidates(self, assumptions: Assumptions, ladder: Sequence[float]) -> list[Candidate]:
+    def candidates(
+        self, assumptions: Assumptions, goal: Goal, ladder: Sequence[float]
+    ) -> list[Candidate]:
         """`ladder` has the total errors that its rotations may be given, the coarsest first."""
         choice = None
         if rotations_in(self._program):
@@ -77,10 +80,12 @@ class ProgramSource:
             if choice not in self._synthesised:
                 synthesised = synthesise_program(self._program, error, method, self._workers)
                 self._synthesised[choice] = synthesised
-        candidates = self._candidates_of(self._synthesised[choice], assumptions)
+        candidates = self._candidates_of(self._synthesised[choice], assumptions, goal)
         return [candidate._replace(rotations=choice) for candidate in candidates]
 
-    def _candidates_of(self, program: Program, assumptions: Assumptions) -> list[Candidate]:
+    def _candidates_of(
+        self, program: Program, assumptions: Assumptions, goal: Goal
+    ) -> list[Candidate]:
         if is_only_counted(program):
             return [CountedCandidate.of_program(program)]
 
@@ -94,7 +99,7 @@ class ProgramSource:
         if assumptions.storage != "plain" and assumptions.why_no_stores is None:
             for task in self._yoked_tasks(whole, plain, runs):
                 choices.append(PlannedCandidate.of_task(task, counts))
-        return list(_worth_trying(choices, assumptions))
+        return list(_worth_trying(choices, assumptions, goal))
 
     def _yoked_tasks(self, program: Program, plain: Task, runs: int) -> Iterator[Task]:
         """With more and more registers in the store: those that no block uses, then the coldest."""
@@ -109,12 +114,18 @@ class ProgramSource:
             elif places:
                 used.append(register)
         stored = tuple(unused)
+        if not self._can_store(program, runs, stored):
+            stored = tuple(name for name in unused if self._can_store(program, runs, (name,)))
         last = self._task(program, runs, stored)
         if stored:
             yield last
 
         used.sort(key=lambda register: len(register.wires), reverse=True)
-        weighed = used[:_REGISTERS_WEIGHED]
+        weighed = [
+            register
+            for register in used[:_REGISTERS_WEIGHED]
+            if self._can_store(program, runs, (*stored, register.name))
+        ]
 
         def accesses_per_qubit(register: Wires) -> float:
             task = self._task(program, runs, (*stored, register.name))
@@ -126,6 +137,14 @@ class ProgramSource:
             if task.on_chip < last.on_chip:
                 yield task
                 last = task
+
+    def _can_store(self, program: Program, runs: int, stored: tuple[str, ...]) -> bool:
+        """Not if the program renames qubits between these registers and any others."""
+        try:
+            self._task(program, runs, stored)
+        except InputError:
+            return False
+        return True
 
     def _task(self, program: Program, runs: int, stored: tuple[str, ...]) -> Task:
         key = program, stored
@@ -187,10 +206,11 @@ class _Guess(NamedTuple):
 
 
 def _worth_trying(
-    choices: list[PlannedCandidate], assumptions: Assumptions
+    choices: list[PlannedCandidate], assumptions: Assumptions, goal: Goal
 ) -> Iterator[PlannedCandidate]:
-    """The cheapest, the plain one if it is close, and in case of a limit that of fewest qubits.
+    """By forecast: the cheapest, that of fewest qubits, and the plain one if it is nearly as cheap.
 
+    A limit on the runtime adds the cheapest that loads nothing, since that never waits for a store.
     The first of the `choices` is the plain one.
     """
     if assumptions.storage == "yoked" and len(choices) > 1:
@@ -213,6 +233,9 @@ def _worth_trying(
         is_plain = not guess.candidate.task.plan.stored
         if is_plain and guess.size.qubit_rounds <= _STORAGE_DOUBT * least_cost:
             kept[guess.candidate] = None
+    never_waiting = [guess for guess in guesses if not guess.candidate.task.plan.accesses]
+    if goal.max_runtime_s is not None and never_waiting:
+        kept[never_waiting[0].candidate] = None
     for candidate in kept:
         yield _with_likely_supplies(candidate, [g for g in guesses if g.candidate is candidate])
 

@@ -80,7 +80,7 @@ class LoadedSource:
     def candidates(self, assumptions: Assumptions, goal: Goal) -> list[Candidate]:
         """For rotations: the likely methods at the likeliest error, and the best at others."""
         if self.program is not None:
-            return self.program.candidates(assumptions, ROTATION_ERRORS)
+            return self.program.candidates(assumptions, goal, ROTATION_ERRORS)
         if self._exact is not None:
             return [self._exact]
         circuit = self._with_rotations

@@ -3,7 +3,8 @@
 No source prices loading, so this is an assumption. A load or a store keeps its bank's checks
 waiting for `Bank.access_rounds`, and then for one step in which the patch grows or shrinks. That
 lengthens the bank's cycle, and so raises its error. The accesses are spread over the banks, which
-work side by side and ahead of need.
+work side by side and ahead of need. Nothing else is charged for an access: no error of its own, and
+no tiles on which to reach the chip's port or to wait there.
 """
 
 import math

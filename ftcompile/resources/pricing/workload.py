@@ -23,7 +23,7 @@ class Part(NamedTuple):
         calls: The mean over the branches.
         worst_calls: Those on the dearer side of every branch.
         waiting: The qubits that idle meanwhile in plain patches, outside its own layout.
-        accesses: The qubits that are loaded from a yoked store or put back, for each call.
+        accesses: The qubits that are loaded from a yoked store or put back during a mean call.
     """
 
     name: str

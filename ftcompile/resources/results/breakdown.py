@@ -76,3 +76,8 @@ def store_notes(price: Price) -> Iterator[str]:
     if price.assumptions.hardware.p < FITTED_P:
         note += f"; those for p = {FITTED_P:g} stand in, so it errs on the safe side"
     yield f"{note}."
+    if any(each.calls and each.part.accesses for each in price.parts):
+        yield (
+            "A load or a store is charged its time, but no error of its own, and no tiles between "
+            "the banks and the chip."
+        )

@@ -93,11 +93,11 @@ def _factories(laid_out: ProgramLayout, magic: Magic) -> Factories:
 def _block_parts(
     laid_out: ProgramLayout, needs: Mapping[int, Needs], workspace: Workspace
 ) -> list[Part]:
-    """A block's operands are loaded ahead of it and stored after, so it bears their accesses."""
+    """A join's loads are made while the block before it runs, and its stores during the next."""
     accesses: Counter[int] = Counter()
     for join in laid_out.joins:
-        accesses.update({join.after: join.mean_calls * join.loads})
-        accesses.update({join.before: join.mean_calls * join.stores})
+        accesses.update({join.before: join.mean_calls * join.loads})
+        accesses.update({join.after: join.mean_calls * join.stores})
     parts = []
     for number, block in enumerate(laid_out.blocks):
         if not block.mean_calls and not block.worst_calls:
@@ -123,17 +123,25 @@ def _block_run(block: BlockPart, needs: Needs | None, workspace: Workspace) -> R
 
 
 def _join_parts(laid_out: ProgramLayout) -> list[Part]:
-    parts = [
-        Part(join.name, _join_run(join), join.mean_calls, join.worst_calls, join.waiting, 0, True)
-        for join in laid_out.joins
-        if join.steps
-    ]
+    parts = [_join_part(join, laid_out) for join in laid_out.joins if join.steps]
     branches = laid_out.branches
     if laid_out.reaction_steps:
         pause = Pause(laid_out.reaction_steps, is_reaction=True)
         on_chip = max(laid_out.qubits - laid_out.stored_qubits, 0)
-        parts.append(Part("branches", pause, branches.mean, branches.worst, on_chip, 0, True))
+        parts.append(Part("branches", pause, branches.mean, branches.worst, on_chip, is_join=True))
     return parts
+
+
+def _join_part(join: JoinPart, laid_out: ProgramLayout) -> Part:
+    """Beside a block that never runs, it has nothing behind which to hide its accesses."""
+    accesses = 0
+    if not laid_out.blocks[join.before].mean_calls:
+        accesses += join.loads
+    if not laid_out.blocks[join.after].mean_calls:
+        accesses += join.stores
+    run = _join_run(join)
+    calls = join.mean_calls, join.worst_calls
+    return Part(join.name, run, *calls, join.waiting, accesses, is_join=True)
 
 
 def _join_run(join: JoinPart) -> Run:
