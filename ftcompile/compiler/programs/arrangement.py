@@ -51,6 +51,14 @@ class Arrangement:
         self._late = set(homes[: max(_LEAST_PARKING - len(spare), 0)])
         """The homes that serve for parking, and so are filled last."""
         self.parking = spare | self._late
+        self._changed = {stack[0] for stack in chip.stacks}
+        """The fronts of the stacks that have changed since the three below were worked out."""
+        self._burying: dict[int, int] = {}
+        """By tile of a stack: the patches in front of it."""
+        self._backed: dict[int, bool] = {}
+        """By tile of a stack: whether all those behind it are final."""
+        self._to_clear: dict[int, int] = {}
+        """By front: how many patches must leave that stack before its homes can be filled."""
         self.settle()
 
     def move(self, qubit: int, target: Spot | Outside) -> None:
@@ -60,14 +68,33 @@ class Arrangement:
         if isinstance(target, Spot):
             self._on[target.tile] = qubit
         self.at[qubit] = target
+        for place in (source, target):
+            if isinstance(place, Spot) and place.tile in self._stack_of:
+                self._changed.add(self._stack_of[place.tile][0])
 
     def settle(self) -> None:
         """Bring `unsettled` up to date."""
+        while self._changed:
+            self._survey(self._stack_of[self._changed.pop()])
         self.unsettled = [qubit for qubit in self.unsettled if not self._is_settled(qubit)]
         if self._late and all(map(self._is_late, self.unsettled)):
             self.parking -= self._late
             self._late = set()
             self.settle()
+
+    def _survey(self, stack: list[int]) -> None:
+        finished = len(stack)
+        while finished and self._is_final(stack[finished - 1]):
+            finished -= 1
+        patches = 0
+        for depth, tile in enumerate(stack):
+            self._burying[tile] = patches
+            self._backed[tile] = depth + 1 >= finished
+            patches += tile in self._on
+        unfinished = stack[:finished]
+        self._to_clear[stack[0]] = 0
+        if not self._homes.isdisjoint(unfinished):
+            self._to_clear[stack[0]] = sum(tile in self._on for tile in unfinished)
 
     def free(self) -> int:
         """The mask of the tiles with no patch."""
@@ -82,21 +109,13 @@ class Arrangement:
         """From its front. A work site counts as a stack of one."""
         return self._stack_of.get(tile, [tile])
 
-    def _ahead(self, tile: int) -> list[int]:
-        stack = self.stack(tile)
-        return stack[: stack.index(tile)]
-
-    def _behind(self, tile: int) -> list[int]:
-        stack = self.stack(tile)
-        return stack[stack.index(tile) + 1 :]
-
     def burying(self, qubit: int) -> int:
         """How many patches lie between a qubit and the corridor."""
-        return sum(tile in self._on for tile in self._ahead(self.tile(qubit)))
+        return self._burying.get(self.tile(qubit), 0)
 
     def home_depth(self, qubit: int) -> int:
         end = self.ends[qubit]
-        return len(self._ahead(end.tile)) if isinstance(end, Spot) else 0
+        return self.stack(end.tile).index(end.tile) if isinstance(end, Spot) else 0
 
     def _is_final(self, tile: int) -> bool:
         """Whether the tile holds what it must at the end."""
@@ -113,7 +132,7 @@ class Arrangement:
         end = self.ends[qubit]
         if self.at[qubit] != end or self._is_late(qubit):
             return False
-        return not isinstance(end, Spot) or all(map(self._is_final, self._behind(end.tile)))
+        return not isinstance(end, Spot) or self._backed.get(end.tile, True)
 
     def may_finish(self, qubit: int) -> bool:
         """Whether a qubit's end is ready to take it for good."""
@@ -122,9 +141,7 @@ class Arrangement:
             return True
         if end.tile in self._late or end.tile in self._on:
             return False
-        if any(tile in self._on for tile in self._ahead(end.tile)):
-            return False
-        return all(map(self._is_final, self._behind(end.tile)))
+        return not self._burying.get(end.tile) and self._backed.get(end.tile, True)
 
     def is_on_a_home(self, qubit: int) -> bool:
         return self.tile(qubit) in self._homes
@@ -149,7 +166,7 @@ class Arrangement:
         inside = [qubit for qubit in self.unsettled if isinstance(self.at[qubit], Spot)]
         buried = [qubit for qubit in inside if self.burying(qubit) and self.may_finish(qubit)]
         jobs = sorted((self.burying(qubit), self.stack(self.tile(qubit))[0]) for qubit in buried)
-        jobs += sorted((self._to_clear(stack), stack[0]) for stack in self.chip.stacks)
+        jobs += sorted((patches, front) for front, patches in self._to_clear.items())
         fronts: set[int] = set()
         for patches, front in jobs:
             if not patches or front in fronts:
@@ -160,23 +177,11 @@ class Arrangement:
             fronts.add(front)
         return fronts
 
-    def _unfinished(self, stack: list[int]) -> list[int]:
-        """The front of a stack, as far as its deepest tile that must still change."""
-        depth = len(stack)
-        while depth and self._is_final(stack[depth - 1]):
-            depth -= 1
-        return stack[:depth]
-
-    def _to_clear(self, stack: list[int]) -> int:
-        """How many patches must leave a stack before its homes can be filled."""
-        tiles = self._unfinished(stack)
-        return 0 if self._homes.isdisjoint(tiles) else sum(tile in self._on for tile in tiles)
-
     def tops(self) -> list[int]:
         """The deepest free tile of each stack that has one, unless that stack is being filled."""
         tiles = []
         for stack in self.chip.stacks:
             free = list(takewhile(lambda tile: tile not in self._on, stack))
-            if free and (self._to_clear(stack) or self._homes.isdisjoint(free)):
+            if free and (self._to_clear[stack[0]] or self._homes.isdisjoint(free)):
                 tiles.append(free[-1])
         return tiles

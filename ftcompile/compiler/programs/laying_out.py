@@ -27,6 +27,9 @@ from ftcompile.support.progress import Progress
 _MOST_RETRIES = 4
 _MOST_IN_JOINS = 1 / 3
 """If digging in stacks takes more of the time than this, a lattice without stacks is tried too."""
+_MOST_IN_STACKS = 400
+"""If a join rearranges more qubits, that lattice is tried first. A random order of 750 took 2,000
+steps in stacks, and one of 820 took 91 on a lattice."""
 _JOINS_IN_A_DRAFT = 3
 """While only some blocks are laid out, so many joins are routed for each pair of them."""
 _SHARE_WORTH_EFFORT = 0.05
@@ -88,15 +91,27 @@ class ProgramCompiler:
         if known is not None:
             with suppress(RoutingError, _Overflow):
                 return self._on(known, self.options.max_tiles)
+        if self.options.floorplan == "auto" and self._rearranges_too_many():
+            with suppress(RoutingError):
+                return self._on_a_lattice()
         routed = self._within_the_limit()
         in_joins = self._mean_steps(routed, joins_only=True)
         is_slow = in_joins > _MOST_IN_JOINS * self._mean_steps(routed)
         if self.options.floorplan == "auto" and routed.chip.buried and is_slow:
-            lattice = replace(self, options=replace(self.options, floorplan="compact"))
             with suppress(RoutingError):
-                found = (routed, lattice.route())
+                found = (routed, self._on_a_lattice())
                 return min(found, key=lambda each: each.annex.tiles * self._mean_steps(each))
         return routed
+
+    def _rearranges_too_many(self) -> bool:
+        joins = [part for part in self.plan.tally.uses if isinstance(part, Wiring)]
+        between_two = [join for join in joins if join.before != join.after]
+        return any(
+            _MOST_IN_STACKS < join.fates.count(None) <= MOST_MOVES_ROUTED for join in between_two
+        )
+
+    def _on_a_lattice(self) -> Routed:
+        return replace(self, options=replace(self.options, floorplan="compact")).route()
 
     def _mean_steps(self, routed: Routed, *, joins_only: bool = False) -> float:
         uses = self.plan.tally.uses.items()
