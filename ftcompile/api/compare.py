@@ -15,11 +15,11 @@ from ftcompile.adders.comparison import (
 )
 from ftcompile.adders.own import as_adder, width_of
 from ftcompile.adders.spec import Spec
-from ftcompile.api.load import Source, circuit_of, is_spec
+from ftcompile.api.load import Source, circuit_with_rotations, is_spec
 from ftcompile.arithmetic.catalog import OPERATIONS
 from ftcompile.circuits.circuit import Circuit
-from ftcompile.errors import InputError
-from ftcompile.support.arguments import argument, check_progress
+from ftcompile.errors import InputError, NeedsRotationError
+from ftcompile.support.arguments import argument, check_progress, either
 from ftcompile.support.progress import Progress
 from ftcompile.support.tables import Results
 
@@ -130,7 +130,13 @@ def _load(source: Source) -> Spec | Circuit:
     """An adder's spec stays open, so that n and r can be filled in. All else is a circuit."""
     if is_spec(source) and str(source).partition(":")[0].strip() not in OPERATIONS:
         return Spec.parse(str(source))
-    return circuit_of(source)
+    circuit = circuit_with_rotations(source)
+    if circuit.rotation_count:
+        remedy = either(
+            python="load(source, rotation_error=E)", shell="circuit --rotation-error E -o FILE"
+        )
+        raise NeedsRotationError(f"{circuit.name} has a rotation; approximate it first: {remedy}")
+    return circuit
 
 
 def _count(circuit: Circuit, widths: list[int], *, subtract: bool) -> AdderCost:

@@ -9,8 +9,8 @@ from typing import Any, Unpack
 
 from ftcompile.api.bloqs import is_large_bloq, read_bloq
 from ftcompile.api.options.compile import ReadKeywords
-from ftcompile.api.program_rotations import synthesise_program
-from ftcompile.api.rotations import check_rotation_keywords, note_if_no_additions, synthesise
+from ftcompile.api.program_rotations import has_additions, rotations_in, synthesise_program
+from ftcompile.api.rotations import check_rotation_keywords, note_no_additions, synthesise
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.program import Program
 from ftcompile.circuits.validate import first_problem
@@ -74,10 +74,14 @@ def load(
         loaded, rotation_error = load_within(source, rotation_error)
     if isinstance(loaded, Circuit):
         synthesised = synthesise(loaded, rotation_error, rotations)
-        note_if_no_additions(loaded, synthesised, rotations)
+        if loaded.rotation_count and synthesised.qubits == loaded.qubits:
+            note_no_additions(loaded.name, rotations)
         loaded = synthesised
     if isinstance(loaded, Program) and (rotation_error is not None or rotations is not None):
-        loaded = synthesise_program(loaded, rotation_error, rotations)
+        program = synthesise_program(loaded, rotation_error, rotations)
+        if rotations_in(loaded) and not has_additions(loaded, program):
+            note_no_additions(loaded.name, rotations)
+        loaded = program
     return _with_zeros(loaded, zero)
 
 

@@ -55,6 +55,13 @@ def synthesise_program(
     return with_blocks(program, synthesised)
 
 
+def has_additions(program: Program, synthesised: Program) -> bool:
+    """Whether synthesis made any addition, which shows in the ancillas that it takes."""
+    before = sum(block.circuit.qubits for block in block_calls(program))
+    after = sum(block.circuit.qubits for block in block_calls(synthesised))
+    return after > before
+
+
 def _counted_as_t_gates(
     circuit: Circuit, stated: StatedCounts, each_error: float, method: str | None
 ) -> Block:

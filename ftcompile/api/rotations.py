@@ -27,13 +27,12 @@ def synthesise(
     return stage.synthesise(circuit, error, parse_method(method), workers)
 
 
-def note_if_no_additions(source: Circuit, synthesised: Circuit, method: str | None) -> None:
-    """Tell the user if the method is one of additions, and found none that saves T gates."""
+def note_no_additions(source: str, method: str | None) -> None:
+    """Tell the user that the source got none, if the method is one of additions."""
     name = (method or "plain").partition(":")[0].strip()
-    adds = name not in ("plain", "mixed")
-    if adds and source.rotation_count and synthesised.qubits == source.qubits:
+    if name not in ("plain", "mixed"):
         logging.getLogger("ftcompile").warning(
-            "note: %s saves no T gates in %s, so each rotation is a word", name, source.name
+            "note: %s saves no T gates in %s, so each rotation is a word", name, source
         )
 
 

@@ -133,3 +133,17 @@ def test_a_rotation_that_the_blocks_own_circuit_lacks_is_refused():
 def test_a_programs_method_needs_an_error_as_a_circuits_does():
     with pytest.raises(ftcompile.InputError, match="pass rotation_error"):
         ftcompile.count(varying(0.3), rotations="mixed")
+
+
+def test_a_program_says_when_its_method_made_no_additions(caplog):
+    source = "counts:qubits=10,rotations=1000"
+    result = ftcompile.estimate(source, rotations="hamming-weight", magic="factory")
+    assert result.rotations == "mixed"
+    assert "hamming-weight saves no T gates" in str(result)
+    ftcompile.load(source, rotation_error=0.01, rotations="hamming-weight")
+    assert "hamming-weight saves no T gates" in caplog.text
+
+
+def test_compare_suggests_no_keyword_that_it_lacks():
+    with pytest.raises(ftcompile.InputError, match="has a rotation; approximate it first"):
+        ftcompile.compare("qreg a[1]; qreg b[1]; rz(0.3) a[0];")

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ftcompile.api.program_rotations import rotations_in, synthesise_program
+from ftcompile.api.program_rotations import has_additions, rotations_in, synthesise_program
 from ftcompile.api.programs import plan_program
 from ftcompile.api.search.candidates import Candidate, RotationChoice
 from ftcompile.api.search.counted import CountedCandidate, is_only_counted
 from ftcompile.api.search.planned import PlannedCandidate, Task
-from ftcompile.api.search.rotation_methods import method_for_program
+from ftcompile.api.search.rotation_methods import labelled, method_for_program
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.names import unused_name
 from ftcompile.circuits.program import Program, Wires
@@ -63,7 +63,7 @@ class ProgramSource:
         self.shots = program.shots
         self._program = program
         self._as_written = as_written
-        self._synthesised: dict[RotationChoice | None, Program] = {None: program}
+        self._synthesised: dict[RotationChoice, Program] = {}
         self._wholes: dict[tuple[Program, int], Program] = {}
         self._tasks: dict[tuple[Program, tuple[str, ...]], Task] = {}
         self._needs: dict[Circuit, Needs] = {}
@@ -72,16 +72,18 @@ class ProgramSource:
         self, assumptions: Assumptions, goal: Goal, ladder: Sequence[float]
     ) -> list[Candidate]:
         """`ladder` has the total errors that its rotations may be given, the coarsest first."""
-        choice = None
-        if rotations_in(self._program):
-            error = self._error or _rotation_error(assumptions, ladder)
-            method = self._method or method_for_program(self._program, error, assumptions)
-            choice = RotationChoice(method, error)
-            if choice not in self._synthesised:
-                synthesised = synthesise_program(self._program, error, method, self._workers)
-                self._synthesised[choice] = synthesised
-        candidates = self._candidates_of(self._synthesised[choice], assumptions, goal)
-        return [candidate._replace(rotations=choice) for candidate in candidates]
+        program = self._program
+        if not rotations_in(program):
+            return self._candidates_of(program, assumptions, goal)
+        error = self._error or _rotation_error(assumptions, ladder)
+        method = self._method or method_for_program(program, error, assumptions)
+        choice = RotationChoice(method, error)
+        if choice not in self._synthesised:
+            self._synthesised[choice] = synthesise_program(program, error, method, self._workers)
+        synthesised = self._synthesised[choice]
+        candidates = self._candidates_of(synthesised, assumptions, goal)
+        adds = has_additions(program, synthesised)
+        return [labelled(candidate, choice, adds) for candidate in candidates]
 
     def _candidates_of(
         self, program: Program, assumptions: Assumptions, goal: Goal

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from ftcompile.api.options.rotations import parse_method
 from ftcompile.api.program_rotations import rotations_in
 from ftcompile.api.rotations import mean_t_count
-from ftcompile.api.search.candidates import Candidate
+from ftcompile.api.search.candidates import Candidate, RotationChoice
 from ftcompile.api.search.lines import Line
 from ftcompile.circuits.circuit import Circuit, Gate, Rotation
 from ftcompile.circuits.draws import word_on
@@ -93,6 +93,16 @@ def method_for_program(program: Program, error: float, assumptions: Assumptions)
         return "mixed"
     in_all_runs = dataclasses.replace(assumptions, repeat=assumptions.repeat * runs)
     return weighed_methods(heaviest.circuit, rotations * each_error, None, in_all_runs)[0].method
+
+
+def labelled(candidate: Candidate, choice: RotationChoice, has_additions: bool) -> Candidate:
+    """A method that found no addition to make is named for its words."""
+    method = parse_method(choice.method)
+    if has_additions or method.name == method.words:
+        return candidate._replace(rotations=choice)
+    note = f"{method.name} saves no T gates here, so each rotation is a word."
+    in_words = choice._replace(method=method.words)
+    return candidate._replace(rotations=in_words, notes=(*candidate.notes, note))
 
 
 def _outlines(circuit: Circuit, error: float, fixed: str | None) -> Iterator[tuple[str, Outline]]:

@@ -1,11 +1,10 @@
 """A source as candidates: one circuit, or one for each method and error of its rotations."""
 
 from ftcompile.api.load import Source, cut_if_large, load_with_rotations, load_within
-from ftcompile.api.options.rotations import parse_method
 from ftcompile.api.rotations import check_rotation_keywords
 from ftcompile.api.search.candidates import Candidate, RotationChoice
 from ftcompile.api.search.programs import ProgramSource
-from ftcompile.api.search.rotation_methods import Weighed, weighed_methods, worth_trying
+from ftcompile.api.search.rotation_methods import Weighed, labelled, weighed_methods, worth_trying
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.draws import longest_draw
 from ftcompile.circuits.program import Program
@@ -102,17 +101,9 @@ class LoadedSource:
         if key not in self._approximated:
             circuit = longest_draw(weighed.outline.finished(self._workers))
             candidate = Candidate.of(circuit, as_written=self._as_written)
-            self._approximated[key] = _labelled(candidate, weighed, error)
+            choice = RotationChoice(weighed.method, error)
+            self._approximated[key] = labelled(candidate, choice, weighed.outline.has_additions)
         return self._approximated[key]
-
-
-def _labelled(candidate: Candidate, weighed: Weighed, error: float) -> Candidate:
-    """A method that found no addition to make is named for its words."""
-    method = parse_method(weighed.method)
-    if weighed.outline.has_additions or method.name == method.words:
-        return candidate._replace(rotations=RotationChoice(weighed.method, error))
-    note = f"{method.name} saves no T gates here, so each rotation is a word."
-    return candidate._replace(rotations=RotationChoice(method.words, error), notes=(note,))
 
 
 def _likeliest_rung(allowance: float) -> float:
