@@ -1,12 +1,14 @@
 """Price whole algorithms beside QDK and Qualtran, and fill in docs/results/algorithms.md.
 
-It needs the packages `qdk` and `qualtran`. Every tool gets p = 1e-3, rounds of 1 µs and the same
-budget. Each result is kept in algorithms.csv, and only those that are missing are made anew.
+It needs the packages `qdk` and `qualtran`, and the extra `rotations`. Every tool gets p = 1e-3,
+rounds of 1 µs and the same budget. Each result is kept in algorithms.csv, and only those that are
+missing are made anew.
 """
 
 import argparse
 import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,10 +22,14 @@ BUDGET = 0.1
 
 
 class Job(NamedTuple):
-    """`source` makes what ftcompile prices, and `summary` the `AlgorithmSummary` of the others."""
+    """`source` makes what ftcompile prices, and `summary` the `AlgorithmSummary` of the others.
+
+    ftcompile prices it under each of the `error_models`.
+    """
 
     source: Callable[[], Any]
     summary: Callable[[], Any]
+    error_models: tuple[str, ...] = ("azure", "fowler-gidney", "gidney-2025")
 
 
 def ecc_256() -> Any:
@@ -34,7 +40,45 @@ def ecc_256() -> Any:
     return AlgorithmSummary(n_algo_qubits=1200, n_logical_gates=GateCounts(toffoli=90_000_000))
 
 
-JOBS = {"ECC-256": Job(ecc_256, ecc_256)}
+def ec_add() -> Any:
+    from qualtran.bloqs.cryptography.ecc import ECAdd
+
+    return ECAdd(n=60, mod=2**59 - 55, window_size=4)
+
+
+def hubbard() -> Any:
+    """Qualtran's own example: t = 20 and u = 80, with the energy to within t / 100."""
+    from qualtran.bloqs.chemistry.hubbard_model.qubitization import (
+        get_walk_operator_for_hubbard_model,
+    )
+    from qualtran.bloqs.phase_estimation import LPResourceState, QubitizationQPE
+
+    return QubitizationQPE(get_walk_operator_for_hubbard_model(20, 20, 20, 80), LPResourceState(21))
+
+
+def bloq_job(bloq: Callable[[], Any]) -> Job:
+    """The others get Qualtran's gate counts and our qubits, as its own count lists every call."""
+
+    @cache
+    def program() -> Any:
+        return ftcompile.load(bloq())
+
+    def summary() -> Any:
+        from qualtran.resource_counting import QECGatesCost, get_cost_value
+        from qualtran.surface_code import AlgorithmSummary
+
+        gates = get_cost_value(bloq(), QECGatesCost())
+        qubits = ftcompile.count(program()).qubits
+        return AlgorithmSummary(n_algo_qubits=qubits, n_logical_gates=gates)
+
+    return Job(program, summary, ("fowler-gidney",))
+
+
+JOBS = {
+    "Hubbard 20 × 20": bloq_job(hubbard),
+    "ECAdd, 60 bits": bloq_job(ec_add),
+    "ECC-256": Job(ecc_256, ecc_256),
+}
 
 
 class Row(NamedTuple):
@@ -130,6 +174,8 @@ def main() -> None:
     rows = []
     for name, job in JOBS.items():
         for tool, price, error_model in TOOLS:
+            if price is ours and error_model not in job.error_models:
+                continue
             key = name, tool, error_model
             if key not in kept:
                 kept[key] = Row(*key, *price(job, error_model))

@@ -24,6 +24,10 @@ _SEARCHED_GATES = 400
 _GATES_ROUTED = 150_000
 _MOST_LAYOUTS = 40
 """A walk ends once its layouts have had so many gates in all, or are so many."""
+_NARROW_QUBITS = 128
+_FEWEST_LAYOUTS = 3
+"""A gate of a wider block takes longer to route, and counts for as much more, down to so few
+layouts. Tuned on Qualtran's ECAdd of 60 bits and its 20 × 20 Hubbard model."""
 
 # All tuned on shor:n=2048, with and without a limit of a million qubits.
 _DISTANCES_TRIED = 2
@@ -55,8 +59,7 @@ class Walk(Search):
     def run(self) -> None:
         """The best design is laid out again in the end, at the full effort."""
         goal = self.request.goal
-        gates = max(line.candidate.gates for line in self.lines)
-        layouts_left = min(_GATES_ROUTED // gates, _MOST_LAYOUTS)
+        layouts_left = min(_layouts_allowed(line.candidate) for line in self.lines)
         steps = list(_first_steps(self))
         while steps and layouts_left > 0:
             layouts_left -= self.try_designs(steps[:layouts_left])
@@ -71,6 +74,12 @@ class Walk(Search):
             self.try_designs(
                 [(line, best._replace(effort=effort)) for line, best in self.leaders()]
             )
+
+
+def _layouts_allowed(candidate: Candidate) -> int:
+    widest = 2 * candidate.inputs
+    work = candidate.gates * max(widest / _NARROW_QUBITS, 1)
+    return min(max(int(_GATES_ROUTED / work), _FEWEST_LAYOUTS), _MOST_LAYOUTS)
 
 
 def _first_steps(search: Search) -> Iterator[Step]:
