@@ -222,18 +222,24 @@ def test_a_leaf_with_only_counts_refuses_nothing(wrap):
         ftcompile.to_qasm(program)
 
 
+class Correction(Oracle):
+    @property
+    def signature(self):
+        bit = qualtran.Register("ctrl", qualtran.CBit())
+        return Signature([bit, qualtran.Register("q", qualtran.QBit())])
+
+
 def test_a_measurement_is_read_and_what_depends_on_it_is_counted():
     circuit = ftcompile.load(basic_gates.MeasureX())
     assert [gate.name for gate in circuit.gates] == ["h", "measure", "reset"]
 
     builder = BloqBuilder()
     result = builder.add(basic_gates.MeasureZ(), q=builder.add(basic_gates.PlusState()))
-    fix = Controlled(basic_gates.ZGate(), CtrlSpec(qdtypes=qualtran.CBit()))
-    result, target = builder.add(fix, ctrl=result, q=builder.add_register("target", 1))
+    result, target = builder.add(Correction(), ctrl=result, q=builder.add_register("target", 1))
     builder.add(basic_gates.Discard(), c=result)
     program = ftcompile.load(builder.finalize(target=target))
     assert sorted(block.counts is None for block in block_calls(program)) == [False, True]
-    assert ftcompile.count(program).toffoli_count == 0
+    assert ftcompile.count(program).toffoli_count == 9
 
 
 def test_a_leaf_without_counts_takes_its_callers_or_the_users():
