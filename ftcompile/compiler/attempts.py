@@ -47,8 +47,9 @@ _MAX_TASKS_TO_COMPARE = 30_000
 _STEPS_FOR_LIGHT_MERGES = 2
 """The steps that light merges may add to the critical path."""
 _EARLINESS_INSIDE_STEPS = 0.2
-"""A ripple that reacts inside steps outruns its routes, so its other tasks should come late. Tuned
-on `gidney` from 32 to 80 bits."""
+_LEAD_INSIDE_STEPS = 12
+"""A ripple that reacts inside steps outruns its routes, so its other tasks should come late and its
+states early. Tuned on `gidney` from 24 to 80 bits."""
 
 
 @dataclass(frozen=True)
@@ -189,7 +190,8 @@ class AttemptRunner:
         if light.steps > task_graph.steps + _STEPS_FOR_LIGHT_MERGES:
             return attempt
         if self.options.reaction_steps % 1 and attempt.earliness == Attempt.earliness:
-            return replace(pipelined, earliness=_EARLINESS_INSIDE_STEPS)
+            late = replace(pipelined, earliness=_EARLINESS_INSIDE_STEPS)
+            return replace(late, lead_steps=_LEAD_INSIDE_STEPS)
         return pipelined
 
     def is_like_a_ripple(self, attempt: Attempt) -> bool:
