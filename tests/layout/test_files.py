@@ -34,6 +34,13 @@ def test_version_2_opens_whole():
     assert (layout.ccz_states, layout.supply.t_period_steps, len(layout.entry_frame)) == (1, 4, 3)
 
 
+def test_version_3_opens_whole():
+    layout = ftcompile.load(VERSION_1.with_name("layout-v3.json"))
+    assert ftcompile.verify(layout, strict=True)
+    assert (layout.reaction_steps, layout.exact_reaction_steps) == (1, 0.4)
+    assert any(readout.early for readout in layout.readouts())
+
+
 @pytest.mark.parametrize("path", sorted(ROOT.glob("layouts/*.json")), ids=lambda path: path.stem)
 def test_shipped_layouts_verify(path):
     assert ftcompile.verify(path)
