@@ -17,7 +17,7 @@ from ftcompile.circuits.passes import Qubits
 from ftcompile.circuits.program_builder import ProgramBuilder
 
 TRUNCATION_ERROR = 2e-4
-"""The share of good shots that may be lost to cutting the angles short."""
+"""The share of good shots that may be lost to cutting the angles short. `shots` leaves it out."""
 
 
 def gradient_bits(transformed: int) -> int:

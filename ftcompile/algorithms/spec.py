@@ -148,8 +148,10 @@ def _instance(given: dict[str, Any]) -> Instance | None:
         return None
     modulus = given["modulus"]
     bits = modulus.bit_length()
-    if modulus < 0 or modulus % 2 == 0 or bits < 16:
-        raise InputError("shor: the modulus must be odd, and have at least 16 bits")
+    if modulus < 0 or bits < 16:
+        raise InputError("shor: the modulus must be positive with at least 16 bits, such as 60491")
+    if modulus % 2 == 0:
+        raise InputError("shor: the modulus must be odd; divide out its factors of 2")
     if bits > _MAX_MODULUS_BITS:
         raise InputError(
             f"shor: true tables are made for a modulus of up to {_MAX_MODULUS_BITS} bits; "

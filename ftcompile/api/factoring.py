@@ -18,6 +18,9 @@ from ftcompile.circuits.program import Program
 _NAME = "exponentiation"
 _EXPONENTS = 32
 
+_Values = dict[str, int]
+"""The number in each register."""
+
 
 def factoring_program(spec: str) -> Program:
     """One shot. With true tables, it carries their check for `verify`."""
@@ -46,6 +49,17 @@ def _exponents(bits: int, draws: Random) -> list[int]:
     return [0, (1 << bits) - 1, *(draws.getrandbits(bits) for _ in range(_EXPONENTS - 2))]
 
 
+def _starts_and_ends(
+    program: Program, starts: list[_Values], seed: int
+) -> list[tuple[_Values, _Values]]:
+    """Run it. The exponent must come back as it was, since its transform is measured next."""
+    pairs = list(zip(starts, run_on_basis_states(program, starts, seed), strict=True))
+    for start, end in pairs:
+        if end["exponent"] != start["exponent"]:
+            raise MismatchError(f"the exponent {start['exponent']} ends as {end['exponent']}")
+    return pairs
+
+
 def _run_residues(
     factoring: Factoring, parameters: ResidueParameters, instance: Instance, seed: int
 ) -> str:
@@ -60,7 +74,7 @@ def _run_residues(
     program = residues.exponentiation(tables, factoring.adder)
     dropped = parameters.n - parameters.kept_bits
     worst = 0
-    for start, end in zip(starts, run_on_basis_states(program, starts, seed), strict=True):
+    for start, end in _starts_and_ends(program, starts, seed):
         power = parameters.exponent.power(start["exponent"], base, modulus)
         excess = end["accumulator"] - start["accumulator"] - (power >> dropped)
         error = min(excess % (modulus >> dropped), -excess % (modulus >> dropped))
@@ -93,7 +107,7 @@ def _run_windowed(
             )
         starts.append(start)
     program = windowed.exponentiation(parameters, factoring.adder, instance)
-    for start, end in zip(starts, run_on_basis_states(program, starts, seed), strict=True):
+    for start, end in _starts_and_ends(program, starts, seed):
         power = parameters.exponent.power(start["exponent"], base, modulus)
         for name, wanted in (("factor", power), ("target", 0)):
             if parameters.value(end[name], end.get(f"{name}_runways", 0)) % modulus != wanted:

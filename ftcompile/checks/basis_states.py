@@ -23,8 +23,8 @@ def run_on_basis_states(
 ) -> list[dict[str, int]]:
     """Each register's value at the end, for each start. A register that a start omits is 0.
 
-    Raises `MismatchError` if the starts are measured apart, or end in superpositions or with
-    different phases. The outcomes of measurements are drawn from `seed`.
+    Raises `MismatchError` if the starts are measured apart, end in superpositions or with different
+    phases, or leave anything in an ancilla. The outcomes of measurements are drawn from `seed`.
     """
     machine = _Machine(len(starts), np.random.default_rng(seed))
     places = {}
@@ -34,8 +34,12 @@ def run_on_basis_states(
         for place, qubit in enumerate(places[register.name]):
             bits = [start.get(register.name, 0) >> place & 1 for start in starts]
             machine.state.add_definite(qubit, np.array([bits], bool))
+    first_ancilla = len(machine.state.bases)
     run(program, machine.apply)
     machine.check_end()
+    ancillas = [qubit for qubit in machine.state.bases if qubit >= first_ancilla]
+    if any(machine.values(ancillas)):
+        raise MismatchError("an ancilla does not end in 0")
     values = {name: machine.values(qubits) for name, qubits in places.items()}
     return [{name: values[name][case] for name in values} for case in range(len(starts))]
 
@@ -65,6 +69,7 @@ class _Machine:
         return int(result[0])
 
     def check_end(self) -> None:
+        """Each start must have kept its weight, and be one basis state with the common phase."""
         state = self.state
         for qubit in list(state.bases):
             state.write_in(qubit, "z")
@@ -77,7 +82,7 @@ class _Machine:
         if (abs(phases - phases[:, :1]) ** 2 > TOLERANCE).any():
             raise MismatchError("the inputs end with different phases")
 
-    def values(self, qubits: range) -> list[int]:
+    def values(self, qubits: Sequence[int]) -> list[int]:
         """The number that the qubits spell in each branch."""
         numbers = [0] * self._weights.size
         for place, qubit in enumerate(qubits):

@@ -14,6 +14,7 @@ from ftcompile.algorithms.residues.parameters import ResidueParameters
 from ftcompile.algorithms.residues.program import exponentiation
 from ftcompile.algorithms.residues.tables import ResidueTables
 from ftcompile.algorithms.spec import Factoring
+from ftcompile.api import factoring as factoring_api
 from ftcompile.arithmetic import lookup, lookup_mod_add
 from ftcompile.checks.basis_states import run_on_basis_states
 from ftcompile.checks.replay.execution import MismatchError
@@ -108,7 +109,7 @@ def worst_error(factoring, tables, seed=0):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("spec", [SMALL, "shor:modulus=4292870399,base=5"])
+@pytest.mark.parametrize("spec", [SMALL, f"shor:modulus={46349 * 46351},base=5,tradeoff=32"])
 def test_the_accumulator_is_within_its_bound_and_every_phase_cancels(spec):
     assert worst_error(*tables_of(spec)) <= 1
 
@@ -127,6 +128,17 @@ def test_a_damaged_share_is_beyond_the_bound(monkeypatch):
     check = load(SMALL).check(0)
     assert not check.ok
     assert "beyond its bound of 30" in check.detail
+
+
+@pytest.mark.parametrize("method", ["residues", "windowed"])
+def test_a_changed_exponent_is_a_fault(method, monkeypatch):
+    def flip_the_lowest_bit(_program, starts, _seed):
+        return [start | {"exponent": start["exponent"] ^ 1} for start in starts]
+
+    monkeypatch.setattr(factoring_api, "run_on_basis_states", flip_the_lowest_bit)
+    check = load(f"{SMALL},method={method}").check(0)
+    assert not check.ok
+    assert check.detail == "the exponent 0 ends as 1"
 
 
 def test_verify_reports_a_programs_own_check():

@@ -31,7 +31,7 @@ def test_the_factor_ends_as_the_power_whatever_the_padding_holds():
     modulus = 251 * 241
     factoring = Factoring.parse(f"shor:modulus={modulus},method=windowed,base=7")
     # The padding is too short for a real shot, so the inputs are kept from overflowing it.
-    parameters = WindowedParameters(n=16, exponent_window=2, factor_window=2, pieces=2, pad=8)
+    parameters = WindowedParameters(n=16, exponent_window=2, factor_window=3, pieces=2, pad=8)
     draws = random.Random(0)
     starts = []
     for _ in range(8):

@@ -1,6 +1,7 @@
 """The circuits that the program calls.
 
-With any table or constant, each has the Logical-Ands and the outcomes that it has with the dearest.
+With any table or constant, each has the outcomes that it has with the dearest, and no other
+Logical-Ands. So the dearest one's layout serves, with patches left out of its merges.
 """
 
 import math

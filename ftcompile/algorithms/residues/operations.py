@@ -1,7 +1,10 @@
 """The operations of the program, each a call or a few, with the signs that they leave owing.
 
-Tables and constants are given as functions of the prime's place. They are called only when the
-program is run, and so never for a size alone.
+Measuring a qubit away in X leaves a stray sign that depends on the outcome. An operation does not
+mend it, but returns a `Debt`, and one phaseup later *pays* all the debts to an address.
+
+Tables and constants are given as functions of the prime's place in the list of primes, which is the
+site's visit. They are called only when the program is run, and so never for a size alone.
 """
 
 from collections.abc import Callable, Sequence
