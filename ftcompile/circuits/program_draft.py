@@ -8,8 +8,23 @@ from typing import Any
 from ftcompile.circuits import passes
 from ftcompile.circuits.limits import MAX_NESTING, MAX_QUBITS
 from ftcompile.circuits.passes import Loop, Moving, Operand
-from ftcompile.circuits.program import Allocate, Call, Free, Program, Rename, Statement, Wires
+from ftcompile.circuits.program import (
+    Allocate,
+    Body,
+    Branch,
+    Call,
+    Free,
+    Program,
+    Rename,
+    Repeat,
+    Statement,
+    Wires,
+)
 from ftcompile.errors import InputError
+
+
+class _FreeIfLive(Free):
+    """Stands where a body frees wires that are not live. A later pass may find them live."""
 
 
 class ProgramDraft:
@@ -68,8 +83,12 @@ class ProgramDraft:
             self.add(Allocate(tuple(sorted(missing))))
 
     def free(self, wires: Iterable[int]) -> None:
-        """Free those of the wires that are live."""
+        """Free those of the wires that are live, now or on a later pass."""
+        wires = tuple(wires)
         live = tuple(wire for wire in wires if wire in self.live)
+        others = tuple(wire for wire in wires if wire not in self.live)
+        if others and self.open_loops:
+            self.add(_FreeIfLive(others))
         if live:
             self.add(Free(live))
 
@@ -97,7 +116,9 @@ class ProgramDraft:
                     f"{action}: its body takes {self.label(wire)}, so it must free it too; "
                     "to keep it, allocate it beforehand"
                 )
-        body[:] = _with_live_at_start(body, kept)
+        body[:], _ = _with_live_at_start(body, kept)
+        if len(self.bodies) == 1:
+            body[:] = _without_idle_frees(body)
         self.make_live(kept)
 
     def fixed_wires(self, action: str, operands: Sequence[Any]) -> tuple[int, ...]:
@@ -133,22 +154,62 @@ class ProgramDraft:
         return f"{name}[{place}]"
 
 
-def _with_live_at_start(body: list[Statement], wires: set[int]) -> Iterator[Statement]:
-    """The body, for a start at which some more wires are live already."""
-    waiting = set(wires)
+def _with_live_at_start(body: Sequence[Statement], wires: set[int]) -> tuple[Body, set[int]]:
+    """The body, for a start at which some more wires are live already.
+
+    Also gives those of the wires that it never touches, which are still live at its end.
+    """
+    untouched = set(wires)
+    new: list[Statement] = []
     for statement in body:
-        if isinstance(statement, Allocate) and waiting.intersection(statement.wires):
-            others = tuple(wire for wire in statement.wires if wire not in waiting)
-            waiting.difference_update(statement.wires)
-            if others:
-                yield Allocate(others)
+        if not untouched:
+            new.append(statement)
             continue
-        overwritten: set[int] = set()
-        if isinstance(statement, Rename):
-            overwritten = waiting.intersection(statement.new)
-        elif isinstance(statement, Call):
-            overwritten = waiting.intersection(statement.operands)
+        if isinstance(statement, Allocate) and untouched.intersection(statement.wires):
+            others = tuple(wire for wire in statement.wires if wire not in untouched)
+            untouched.difference_update(statement.wires)
+            if others:
+                new.append(Allocate(others))
+            continue
+        if isinstance(statement, Repeat | Branch):
+            new.append(statement._replace(body=_with_live_at_both_ends(statement.body, untouched)))
+            continue
+        overwritten = untouched.intersection(_overwritten_by(statement))
         if overwritten:
-            yield Free(tuple(sorted(overwritten)))
-            waiting -= overwritten
-        yield statement
+            new.append(Free(tuple(sorted(overwritten))))
+            untouched -= overwritten
+        new.append(statement)
+    return tuple(new), untouched
+
+
+def _with_live_at_both_ends(body: Body, wires: set[int]) -> Body:
+    """The same for an inner body. It was written to end without the wires, so frees any it uses."""
+    new, untouched = _with_live_at_start(body, wires)
+    freed = wires - untouched
+    if not freed:
+        return new
+    return (*new, Allocate(tuple(sorted(freed))))
+
+
+def _overwritten_by(statement: Statement) -> Sequence[Operand]:
+    """Of the wires that are not live before a statement, it loses the values of these."""
+    if isinstance(statement, Rename):
+        return statement.new
+    if isinstance(statement, Call):
+        return statement.operands
+    if isinstance(statement, _FreeIfLive):
+        return statement.wires
+    return ()
+
+
+def _without_idle_frees(body: Sequence[Statement]) -> Body:
+    """The statements less every `_FreeIfLive`, and less any repeat or branch that had no other."""
+    kept: list[Statement] = []
+    for statement in body:
+        if isinstance(statement, Repeat | Branch):
+            inside = _without_idle_frees(statement.body)
+            if inside:
+                kept.append(statement._replace(body=inside))
+        elif not isinstance(statement, _FreeIfLive):
+            kept.append(statement)
+    return tuple(kept)
