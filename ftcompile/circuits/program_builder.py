@@ -1,7 +1,7 @@
 """Writing programs, in the calling style of `Builder`."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from numbers import Real
 from operator import index
@@ -42,6 +42,9 @@ class Outcome:
     def __xor__(self, other: "Outcome") -> "Outcome":
         return Outcome(self.bits ^ other.bits)
 
+    def __bool__(self) -> bool:
+        raise InputError("an outcome is known only when the program runs; branch on it with when")
+
     def condition(self) -> Condition:
         """That it is 1."""
         return Condition(tuple(sorted(self.bits)), (1,) * len(self.bits), len(self.bits) > 1)
@@ -60,6 +63,8 @@ class ProgramBuilder:
         self._bits = 0
         self._blocks: dict[int, Block] = {}
         """By the id of its circuit."""
+        self._not_entered: list[str] = []
+        """The calls of `repeat` and `when` that no `with` has taken."""
 
     def register(
         self, name: str, size: int, *, zero: bool = False, below: int | None = None
@@ -101,17 +106,24 @@ class ProgramBuilder:
         draft.make_live(old)
         draft.add(Rename(old, new))
 
-    @contextmanager
-    def repeat(self, count: int) -> Iterator[PassNumber]:
+    def repeat(self, count: int) -> AbstractContextManager[PassNumber]:
         """Run the body so many times. It gives the pass number, from 0, which may index a register.
 
         As in `with steps.repeat(214) as j: steps.append(lookup, address=e[6 * j : 6 * j + 6])`.
         """
         is_whole = hasattr(count, "__index__") and not isinstance(count, bool)
         if not is_whole or not 0 <= count <= MAX_PASSES:
-            raise InputError(f"repeat: count is {count!r}; give a whole number from 0 to 1e30")
+            raise InputError(
+                f"repeat: count is {count!r}; give a whole number from 0 to 10**30, as an int"
+            )
+        self._not_entered.append("repeat")
+        return self._in_repeat(index(count))
+
+    @contextmanager
+    def _in_repeat(self, count: int) -> Iterator[PassNumber]:
+        self._not_entered.remove("repeat")
         draft = self._draft
-        loop = Loop(self._loops, max(index(count), 1))
+        loop = Loop(self._loops, max(count, 1))
         self._loops += 1
         draft.open_loops.add(loop)
         try:
@@ -122,10 +134,9 @@ class ProgramBuilder:
         if count and body:
             draft.add(Repeat(loop, tuple(body)))
 
-    @contextmanager
     def when(
         self, *outcomes: Outcome, chance: float, values: Numbers | None = None, xor: bool = False
-    ) -> Iterator[None]:
+    ) -> AbstractContextManager[None]:
         """Run the body only if all the outcomes are 1.
 
         Args:
@@ -145,10 +156,16 @@ class ProgramBuilder:
         problem = condition_problem(condition, self._bits)
         if problem:
             raise InputError(f"when: a branch {problem}")
+        self._not_entered.append("when")
+        return self._in_branch(condition, float(chance))
+
+    @contextmanager
+    def _in_branch(self, condition: Condition, chance: float) -> Iterator[None]:
+        self._not_entered.remove("when")
         with self._draft.nested("when") as body:
             yield
         if body:
-            self._draft.add(Branch(condition, float(chance), tuple(body)))
+            self._draft.add(Branch(condition, chance, tuple(body)))
 
     def append(
         self, source: Circuit | Block | Program, /, *labels: int, **registers: Any
@@ -220,6 +237,11 @@ class ProgramBuilder:
         draft = self._draft
         if len(draft.bodies) > 1:
             raise InputError("finish: a repeat or a branch is still open; finish after its `with`")
+        if self._not_entered:
+            method = self._not_entered[0]
+            raise InputError(f"finish: a {method} has no body; write `with steps.{method}(...):`")
+        if outputs is not None and not isinstance(outputs, Mapping):
+            raise InputError("finish: outputs must be a dict, from names to qubits")
         if shots is not None and not (isinstance(shots, Real) and 1 <= shots <= MAX_PASSES):
             raise InputError(f"finish: shots is {shots!r}; it must be from 1 to 1e30")
         registers = self._registers(outputs or {})

@@ -163,8 +163,12 @@ def test_rotations_are_counted_or_share_the_error():
         (lambda s, q, j: s.append("less-than:n=1", a=q[0], b=q[1]), "must free it too"),
         (lambda s, q, j: s.free(q[j]), "cannot move with a pass number"),
         (lambda s, q, j: s.rename(q[0], q[1]), "is in use"),
-        (lambda s, q, j: s.repeat(1e9).__enter__(), "give a whole number"),
-        (lambda s, q, j: s.when(0, chance=0.5).__enter__(), "give outcomes"),
+        (lambda s, q, j: s.repeat(1e9), "give a whole number"),
+        (lambda s, q, j: s.repeat(-1), "give a whole number"),
+        (lambda s, q, j: s.when(0, chance=0.5), "give outcomes"),
+        (lambda s, q, j: j == 0, "has no one value"),
+        (lambda s, q, j: bool(j), "has no one value"),
+        (lambda s, q, j: bool(s.append(reading(1), q=q[0])["outcomes"][0]), "with when"),
         (lambda s, q, j: s.finish(), "still open"),
     ],
 )
@@ -173,3 +177,21 @@ def test_misuse_is_refused(misuse, message):
     qubits = steps.register("q", 8)
     with pytest.raises(InputError, match=message), steps.repeat(4) as j:
         misuse(steps, qubits, j)
+
+
+def test_a_repeat_or_a_branch_without_its_with_is_refused():
+    steps = ProgramBuilder()
+    steps.repeat(10**6)
+    with pytest.raises(InputError, match="a repeat has no body"):
+        steps.finish()
+
+    steps = ProgramBuilder()
+    steps.when(*steps.append(reading(1), q=steps.register("q", 1))["outcomes"], chance=0.5)
+    with pytest.raises(InputError, match="a when has no body"):
+        steps.finish()
+
+
+def test_outputs_need_names():
+    steps = ProgramBuilder()
+    with pytest.raises(InputError, match="outputs must be a dict"):
+        steps.finish(outputs=steps.allocate(2))
