@@ -221,6 +221,7 @@ def _waiting(program: ProgramLayout) -> Iterator[str]:
     for tile, uses in berths.items():
         if uses > 1 or tile in tiles or program.floorplan.kind(tile) not in USABLE:
             yield f"the berth on tile {tile} must be usable, in the zone, and listed once"
+    yield from _uncharged(program)
     room = len(program.annex.slots) + len(program.annex.resting)
     for label, part in labelled_parts(program):
         waiting = part.most_waiting
@@ -231,6 +232,18 @@ def _waiting(program: ProgramLayout) -> Iterator[str]:
             waiting += _most_in_slots(program, part.layout)
         if waiting > room:
             yield f"{waiting:,} qubits wait during {label}, but there is room for {room:,}"
+
+
+def _uncharged(program: ProgramLayout) -> Iterator[str]:
+    """Qubits that are shown to wait, but that the price would leave out."""
+    resting = len(program.annex.resting)
+    stored = program.stored_qubits
+    for label, part in labelled_parts(program):
+        if isinstance(part, JoinPart):
+            if max(part.loads, part.stores) > stored:
+                yield f"{label} uses more qubits of the yoked store than the {stored:,} it holds"
+        elif part.mean_calls and part.waiting < resting * (1 - _ROUNDING):
+            yield f"{label} counts fewer waiting qubits than the {resting:,} that no block uses"
 
 
 def _aisle_faults(program: ProgramLayout, layout: Layout) -> Iterator[str]:
@@ -277,6 +290,8 @@ def _calls(program: ProgramLayout) -> Iterator[str]:
             if sum(count for count in unjoined if count > 0) > 1:
                 most = max(unjoined)
                 yield f"{most:.3g} calls of block {unjoined.index(most)} have no join {side} them"
+    if program.mean_steps * (1 - _ROUNDING) > program.worst_steps:
+        yield f"its worst case has {program.worst_steps:,} steps, which is fewer than its mean"
 
 
 STRUCTURE = ProgramRule("structure", "every block, operand and patch named exists", _structure)

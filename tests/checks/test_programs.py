@@ -100,11 +100,22 @@ def test_the_stored_file_verifies():
         (on_a_berth, "chip"),
         (lambda p: with_block(p, most_waiting=99), "waiting"),
         (with_a_cut_aisle, "waiting"),
+        (lambda p: replace(p, stored_qubits=0), "waiting"),
+        (lambda p: with_block(p, worst_calls=1), "calls"),
         (lambda p: with_block(p, 1, shape=0), "tables"),
     ],
 )
 def test_a_damaged_program_is_rejected(damage, check):
     assert check in failures(damage(saved()))
+
+
+def test_inputs_that_no_block_uses_must_be_counted_as_waiting():
+    steps = ProgramBuilder()
+    steps.register("waiting", 5)
+    steps.append("gidney:n=1", a=steps.register("a", 1), b=steps.register("b", 1))
+    program = ftcompile.compile_blocks(steps.finish(), QUICK)
+    assert not failures(program)
+    assert failures(with_block(program, waiting=0.0)) == {"waiting"}
 
 
 def test_estimate_refuses_a_broken_join():
