@@ -114,6 +114,17 @@ def test_an_input_may_be_freed_before_any_block_runs():
     assert_achieved(steps.finish())
 
 
+def test_the_worst_case_is_checked_against_the_listing_if_a_pass_ends_by_freeing_an_input():
+    steps = ProgramBuilder()
+    qubits = steps.register("q", 3)
+    with steps.repeat(2):
+        steps.append("gidney:n=1", a=qubits[0], b=qubits[1])
+        steps.free(qubits[1])
+    program = steps.finish()
+    assert plan_of(program, merged_gates=0).listing is not None
+    assert_achieved(program)
+
+
 def test_a_billion_repeats_compile_no_more_gates_than_ten():
     def gates(passes):
         return sum(len(block.circuit.gates) for block in plan_program(adding(passes)).blocks)
@@ -206,6 +217,17 @@ def test_stored_registers_have_no_tiles_and_pass_the_port():
     assert (join.loads, join.stores, plan.accesses) == (2, 2, 2 * 499)
     assert priced.tiles == ftcompile.compile("gidney:n=2", QUICK, closed=True).tiles
     assert ftcompile.verify(priced)
+
+
+def test_a_window_that_leaves_one_register_for_another_needs_both_stored_or_neither():
+    steps = ProgramBuilder()
+    low, high = steps.register("low", 2), steps.register("high", 18)
+    steps.append(windows(10), digits=low + high, total=steps.register("total", 2))
+    program = steps.finish()
+    assert plan_of(program, ["low", "high"], merged_gates=0).accesses == 18
+    for register in ("low", "high"):
+        with pytest.raises(InputError, match="both stored qubits and ones that are not"):
+            plan_of(program, [register], merged_gates=0)
 
 
 def test_a_draft_is_finished_on_the_same_chip():

@@ -141,7 +141,7 @@ class ProgramSource:
                 last = task
 
     def _can_store(self, program: Program, runs: int, stored: tuple[str, ...]) -> bool:
-        """Not if the program renames qubits between these registers and any others."""
+        """Not if a renaming or a pass number crosses between these registers and any others."""
         try:
             self._task(program, runs, stored)
         except InputError:

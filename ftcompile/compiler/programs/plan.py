@@ -16,11 +16,13 @@ from ftcompile.circuits.passes import strides_of
 from ftcompile.circuits.program import (
     Allocate,
     Block,
+    Body,
     Branch,
     Call,
     Free,
     Program,
     Rename,
+    Repeat,
     StatedCounts,
     programs_in,
     statements,
@@ -318,14 +320,33 @@ def _listing(program: Program, whole: Program, blocks: _Blocks, *, must: bool) -
 
 
 def _may_differ(program: Program) -> bool:
-    """Whether it has a branch, or a block or an operand that depends on the pass."""
-    for statement in (s for each in programs_in(program) for s in statements(each.body)):
+    """Whether its stitched layout may have other blocks or joins than its tally.
+
+    It may with a branch, a block or an operand that depends on the pass, or a late allocation.
+    """
+    *callees, _ = programs_in(program)
+    if any(_allocates_last(callee.body) for callee in callees):
+        return True
+    for statement in (s for each in (*callees, program) for s in statements(each.body)):
         if isinstance(statement, Branch):
+            return True
+        if isinstance(statement, Repeat) and _allocates_last(statement.body):
             return True
         if isinstance(statement, Call) and any(map(strides_of, statement.operands)):
             return True
         if isinstance(statement, Call) and getattr(statement.callee, "make", None):
             return True
+    return False
+
+
+def _allocates_last(body: Body) -> bool:
+    """Whether it takes a qubit after its last call.
+
+    The tally fetches that qubit from a slot, but a stitched layout prepares it where it is needed.
+    """
+    for statement in reversed(body):
+        if not isinstance(statement, Free | Rename):
+            return isinstance(statement, Allocate)
     return False
 
 

@@ -176,7 +176,7 @@ class _Summariser:
         if isinstance(callee, Block):
             return self._block(callee, statement, stored)
         given = dict(zip(callee.operands, statement.operands, strict=True))
-        own = frozenset(wire for wire, operand in given.items() if first_wire(operand) in stored)
+        own = frozenset(wire for wire, operand in given.items() if _is_stored(operand, stored))
         if (callee, own) not in self._programs:
             self._programs[callee, own] = self.body(callee.body, own)
         inner = self._programs[callee, own]
@@ -185,11 +185,23 @@ class _Summariser:
 
     def _block(self, block: Block, call: Call, stored: frozenset[int]) -> _Summary:
         operands = call.operands + call.berthed
-        qubits = tuple(_Qubit(q, "store" if first_wire(q) in stored else "slot") for q in operands)
+        qubits = tuple(_Qubit(q, "store" if _is_stored(q, stored) else "slot") for q in operands)
         end = _End(self._number(block), qubits, -_on_chip(qubits))
         tally = Tally()
         tally.count(end.block, ONCE, end.waiting, len(call.berthed))
         return _Summary(end, end, tally, 0)
+
+
+def _is_stored(operand: Operand, stored: frozenset[int]) -> bool:
+    """One join serves for every pass, so the answer must be the same on each."""
+    if not stored or not isinstance(operand, Moving):
+        return operand in stored
+    wires = wires_reached([operand])
+    if wires <= stored:
+        return True
+    if not wires.isdisjoint(stored):
+        raise InputError("a pass number runs over both stored qubits and ones that are not stored")
+    return False
 
 
 def _in_caller(given: dict[int, Operand], end: _End) -> _End:
