@@ -62,7 +62,7 @@ class Thoroughness(NamedTuple):
 THOROUGHNESS = (
     Thoroughness(150, 0.8, 0.88, 1.4, 1.08, 1.1, 0.4, rotation_rungs=3, refines_every_design=True),
     Thoroughness(400, 0.85, 0.86, 1.45, 1.1, 1.15, 0.6, rotation_rungs=2),
-    Thoroughness(1_400, 0.88, 0.88, 1.45, 1.12, 1.15, 0.8, rotation_rungs=2),
+    Thoroughness(1_400, 0.88, 0.92, 1.45, 1.12, 1.15, 0.8, rotation_rungs=2),
     Thoroughness(10_000, 0.93, 0.9, 1.5, 1.14, 1.2, least_useful_effort=2),
     Thoroughness(40_000, 0.96, 0.9, 1.7, 1.2, 1.25, least_useful_effort=2),
     Thoroughness(math.inf, 1.0, 0.9, 1.3, 1.09, 1.08, least_useful_effort=2, probed=False),
