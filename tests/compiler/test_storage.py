@@ -44,3 +44,18 @@ def test_storage_is_recognised_in_a_given_floorplan():
 
     another = closed(beside_idle_qubits("gidney:n=10", 25), floorplan=generated.floorplan)
     assert ftcompile.verify(another, trials=4)
+
+
+@pytest.mark.parametrize(
+    ("rows", "order", "then"),
+    [
+        ("QQrQQrQQ AQrrrrQQ QArQQrQQ", (0, 6, 2, 3, 5, 4, 1), "h q; t q;"),
+        ("QQArQQrAQA QQArrrrAQQ AQQrQQrQQA", (2, 5, 1, 3, 6, 8, 7, 0, 4), ""),
+    ],
+)
+def test_a_qubit_that_goes_home_traps_none_on_a_spare_tile_behind_it(rows, order, then):
+    gates = "".join(f"t q[{k}];" for k in order)
+    floorplan = ftcompile.Floorplan("mine", tuple(rows.split()))
+    source = f"qreg q[{len(order)}]; {gates} {then}"
+    layout = ftcompile.compile(source, floorplan=floorplan, closed=True, effort=0)
+    assert ftcompile.verify(layout, trials=4)

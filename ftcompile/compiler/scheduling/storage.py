@@ -148,9 +148,10 @@ class Storage(Sites):
             self._capacity -= 1
             return
         above = stacks.above(home.tile)
-        if relabel or not is_placed_like(self.patches[number], home):
+        traps_another = any(slot in stacks.stored for slot in stacks.tiles[k][len(above) + 1 :])
+        if relabel or traps_another or not is_placed_like(self.patches[number], home):
             self._bring_in(number, {number}, None)
-            self._dig([*above, home.tile], {number}, None)
+            self._dig(stacks.tiles[k], {number}, None)
             self._put(number, home.tile, None, home.z_axis, relabel)
         stacks.forget(number)
         stacks.resize(k, above)  # What is at home is never moved again.
