@@ -14,6 +14,7 @@ from ftcompile.compiler.attempts import Attempt, AttemptRunner
 from ftcompile.compiler.placement.tape import find_tape
 from ftcompile.compiler.sizing import WINDOW
 from ftcompile.compiler.starts import contenders
+from ftcompile.errors import RoutingError
 from ftcompile.layout.floorplan import Floorplan
 from tests.checks.samples import random_circuit
 from tests.compiler.test_storage import beside_idle_qubits
@@ -125,3 +126,12 @@ def test_a_long_ripple_takes_little_more_than_a_tile_for_each_patch():
     assert layout.tiles < 1.3 * 3 * 256
     assert layout.volume <= 550_000
     assert ftcompile.verify(layout, trials=4)
+
+
+def test_a_window_that_is_too_full_to_go_back_gives_up():
+    words = "".join(f"t q[{k}]; h q[{k}];" for k in (0, 4, 1, 2, 3, 2, 0, 1, 4, 3))
+    parity = "".join(f"cx q[{k}], q[0];" for k in range(1, 5))
+    circuit = ftcompile.load(f"qreg q[5]; {words} {parity} t q[0];")
+    floorplan = Floorplan("mine", ("QQQrQQrQ", "QQQrrrrQ", "QQQrQQrQ"))
+    with pytest.raises(RoutingError, match="too full to go back"):
+        in_a_window(circuit, CompileOptions(floorplan=floorplan, closed=True), max_weight=3)

@@ -24,6 +24,8 @@ _INSET = 3
 """Columns between the flank that patches come from and the sites on which they are wanted."""
 _INSET_IF_NEW = 2
 """Further columns for a new patch, which leaves those sites to the ones that come."""
+_MOST_SHIFTS_PER_COLUMN = 4
+"""To bring the edge lanes back. Each needs at most one, unless the window is too full to narrow."""
 
 
 class Window(Storage):
@@ -76,7 +78,13 @@ class Window(Storage):
         """First the edge lanes go back to where they began."""
         self._travels = False
         drawn = self._tape.lanes
+        shifts_left = _MOST_SHIFTS_PER_COLUMN * self._tape.width
         while tuple(self._lanes) != drawn:
+            if not shifts_left:
+                raise self.chip.too_small(
+                    "the work zone is too full to go back to where it began; add Q or A tiles"
+                )
+            shifts_left -= 1
             beyond = [(self._lanes[side] - drawn[side]) * OUTWARDS[side] for side in SIDES]
             outer = beyond.index(max(beyond))
             inner = beyond.index(min(beyond))
