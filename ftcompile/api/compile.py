@@ -126,7 +126,7 @@ def _compile_circuit(
     circuit: Circuit, options: CompileOptions, repeat: int | None, progress: Progress | None
 ) -> Layout:
     from ftcompile.compiler.placement.chip import floorplan_notes
-    from ftcompile.compiler.placement.families import FAMILIES
+    from ftcompile.compiler.placement.families import BUILT_IN
     from ftcompile.compiler.search import compile_circuit
     from ftcompile.layout.splice import repeated, splice
 
@@ -140,7 +140,7 @@ def _compile_circuit(
         circuit = drawn(repeated(before_drawing(circuit), int(repeat)), circuit.draw.seed)
         repeat = None
     layout = compile_circuit(circuit, options, progress)
-    if options.floorplan not in ("auto", *FAMILIES):
+    if options.floorplan not in BUILT_IN:
         for note in floorplan_notes(layout.floorplan):
             logging.getLogger("ftcompile").warning("note: %s", note)
     return layout if repeat is None else splice(layout, int(repeat))

@@ -14,7 +14,7 @@ from ftcompile.api.load import Loaded, load
 from ftcompile.api.options import compile as compile_keywords
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.compiler.options import CompileOptions
-from ftcompile.compiler.placement.families import FAMILIES
+from ftcompile.compiler.placement.families import BUILT_IN
 from ftcompile.errors import InputError, Interrupted
 from ftcompile.importers.registry import TEXT_FORMATS
 from ftcompile.layout.model import Layout
@@ -59,7 +59,7 @@ FloorplanOption = Annotated[
     str | None,
     typer.Option(
         metavar="NAME_OR_FILE",
-        help=f"auto (default), {', '.join(FAMILIES)} or a file.",
+        help=f"auto (default), {', '.join(BUILT_IN[1:])} or a file.",
     ),
 ]
 MagicOption = Annotated[

@@ -18,12 +18,11 @@ from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.placement.interactions import Interactions
 from ftcompile.compiler.placement.stacking import along_tape, stack
 from ftcompile.compiler.refusals import check_limits, check_sites, given_floorplan
-from ftcompile.compiler.scheduling.chains import is_mostly_chains
 from ftcompile.compiler.scheduling.ordering import Plan, TaskGraph
 from ftcompile.compiler.scheduling.scheduler import Platform, Schedule, schedule
 from ftcompile.compiler.scheduling.tactics import Tactics
 from ftcompile.compiler.scheduling.timetable import Traffic, traffic
-from ftcompile.compiler.sizing import NAMES, WINDOW, Sized, Sizer, magic_at_once, zone_capacity
+from ftcompile.compiler.sizing import WINDOW, Sized, Sizer, floorplan_name, zone_capacity
 from ftcompile.errors import RoutingError
 from ftcompile.layout.floorplan import Floorplan
 from ftcompile.synthesis.recognition import Variant, variants
@@ -34,22 +33,6 @@ _WIDEST_IN_A_WINDOW = 12
 """The most patches that one task may touch there."""
 _WORK_IN_A_WINDOW = 3
 """So many times longer an attempt takes there, with all its moves."""
-_HARVEST_FROM_STEPS = 20
-"""From this many steps of cultivation on, the first attempt harvests. Tuned on 16 circuits."""
-_HARVEST_FROM_STEPS_IF_MAGIC_BOUND = 9
-"""The same for a circuit that mostly waits for magic states."""
-_MAGIC_BOUND_FROM = 3
-"""With this many magic patches at once for each patch, a circuit mostly waits for them."""
-_SERIAL_BELOW = 0.25
-"""With fewer magic patches at once than this for each patch, a circuit is like a ripple."""
-_MAX_TASKS_TO_COMPARE = 30_000
-"""A larger surgery is not lowered a second time to see whether light merges suit it."""
-_STEPS_FOR_LIGHT_MERGES = 2
-"""The steps that light merges may add to the critical path."""
-_EARLINESS_INSIDE_STEPS = 0.2
-_LEAD_INSIDE_STEPS = 12
-"""A ripple that reacts inside steps outruns its routes, so its other tasks should come late and its
-states early. Tuned on `gidney` from 24 to 80 bits."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +40,7 @@ class Attempt:
     """The choices that the search varies."""
 
     family: str
-    """Of the built-in floorplan: one of `FAMILIES`, or of `sizing.NAMES`."""
+    """Of the built-in floorplan: one of `FAMILIES`, or of `sizing.RANKED`."""
     seed: int
     variant: int = 0
     """Which of the equivalent circuits that `synthesis.recognition` offers."""
@@ -167,39 +150,6 @@ class AttemptRunner:
         """How many different attempts have been run."""
         return len(self._tried)
 
-    def suited(self, attempt: Attempt) -> Attempt:
-        """The attempt, with the tactics that suit its circuit and the supply at first sight."""
-        cultivation_steps = self.options.supply.sources["t"].lead_in_steps
-        if attempt.stack_depth or (self.given and self.given.needs_turns):
-            return replace(attempt, harvest=cultivation_steps >= _HARVEST_FROM_STEPS)
-
-        surgery, task_graph, _ = self._lowered(attempt.variant, self._style(attempt))
-        magic = magic_at_once(task_graph, self.options)
-        patches = self.peak_patches(attempt)
-        harvest_from = _HARVEST_FROM_STEPS
-        if magic >= _MAGIC_BOUND_FROM * patches:
-            harvest_from = _HARVEST_FROM_STEPS_IF_MAGIC_BOUND
-        attempt = replace(attempt, harvest=cultivation_steps >= harvest_from)
-        if cultivation_steps and is_mostly_chains(surgery):
-            return attempt.walking()
-
-        if not self.is_like_a_ripple(attempt) or len(surgery.tasks) > _MAX_TASKS_TO_COMPARE:
-            return attempt
-        pipelined = attempt.pipelined()
-        light = self._lowered(attempt.variant, self._style(pipelined)).task_graph
-        if light.steps > task_graph.steps + _STEPS_FOR_LIGHT_MERGES:
-            return attempt
-        if self.options.reaction_steps % 1 and attempt.earliness == Attempt.earliness:
-            late = replace(pipelined, earliness=_EARLINESS_INSIDE_STEPS)
-            return replace(late, lead_steps=_LEAD_INSIDE_STEPS)
-        return pipelined
-
-    def is_like_a_ripple(self, attempt: Attempt) -> bool:
-        """Whether it uses magic states, but few at once for all its patches."""
-        surgery, task_graph, _ = self._lowered(attempt.variant, self._style(attempt))
-        magic = magic_at_once(task_graph, self.options)
-        return bool(surgery.magic) and magic < _SERIAL_BELOW * self.peak_patches(attempt)
-
     def peak_patches(self, attempt: Attempt) -> int:
         """The sites that a built-in floorplan needs."""
         style = self._style(attempt)
@@ -221,6 +171,10 @@ class AttemptRunner:
     def surgery(self, attempt: Attempt) -> Surgery:
         """What the attempt lowers the circuit to, if no work zone limits its tasks."""
         return self._lowered(attempt.variant, self._style(attempt)).surgery
+
+    def task_graph(self, attempt: Attempt) -> TaskGraph:
+        """Of that surgery."""
+        return self._lowered(attempt.variant, self._style(attempt)).task_graph
 
     def fits(self, attempt: Attempt) -> bool:
         """Whether one of the attempt's built-in floorplans meets the limit on tiles."""
@@ -366,7 +320,7 @@ class AttemptRunner:
         sized = self._first_that_fits(attempt)
         if sized is None:
             raise RoutingError(f"no {attempt.family} floorplan fits in the tiles that are allowed")
-        return Floorplan(NAMES.get(attempt.family, attempt.family), tuple(sized.rows))
+        return Floorplan(floorplan_name(attempt.family), tuple(sized.rows))
 
     def _first_that_fits(self, attempt: Attempt) -> Sized | None:
         limit = attempt.max_tiles or self.options.max_tiles or math.inf
@@ -380,7 +334,7 @@ class AttemptRunner:
         return self._fitting[key]
 
     def _floorplans(self, attempt: Attempt, limit: float = math.inf) -> Iterator[Sized]:
-        task_graph = self._lowered(attempt.variant, self._style(attempt)).task_graph
+        task_graph = self.task_graph(attempt)
         moves = self.traffic(attempt) if attempt.family == WINDOW else None
         sizer = Sizer(task_graph, self.peak_patches(attempt), self.options, limit, moves)
         return sizer.floorplans(

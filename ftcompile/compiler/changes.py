@@ -7,8 +7,9 @@ from typing import Any
 
 from ftcompile.compiler.attempts import Attempt, AttemptRunner
 from ftcompile.compiler.placement.chip import MIN_WORK_SITES
-from ftcompile.compiler.sizing import FLANKED, NAMES
+from ftcompile.compiler.sizing import FLANKED, RANKED
 from ftcompile.compiler.starts import contenders, flanked, may_flank
+from ftcompile.compiler.suiting import suited
 
 Change = Callable[[Attempt], Attempt]
 
@@ -90,7 +91,7 @@ def _with_variant(runner: AttemptRunner, variant: int, old: Attempt) -> Attempt:
     """Another form of the circuit: the same floorplan's choices and order, but new tactics."""
     if variant == old.variant:
         return old
-    if old.family in NAMES:
+    if old.family in RANKED:
         return replace(old, variant=variant)
     new = Attempt(
         old.family,
@@ -102,7 +103,7 @@ def _with_variant(runner: AttemptRunner, variant: int, old: Attempt) -> Attempt:
         factory_scale=old.factory_scale,
         stack_depth=old.stack_depth,
     )
-    return runner.suited(new)
+    return suited(runner, new)
 
 
 def _instead(contender: Attempt, attempt: Attempt) -> Attempt:
@@ -115,7 +116,7 @@ def _flanked_unless_it_is(runner: AttemptRunner, attempt: Attempt) -> Attempt:
 
 def _with_shape(passed_over: int, attempt: Attempt) -> Attempt:
     """Some families have many shapes of which about as much is expected."""
-    if attempt.family not in NAMES:
+    if attempt.family not in RANKED:
         return attempt
     return replace(attempt, passed_over=passed_over)
 
@@ -127,7 +128,7 @@ def _comparing_more_walks(attempt: Attempt) -> Attempt:
 
 
 def _in_the_other_order(attempt: Attempt) -> Attempt:
-    return replace(attempt, narrow=not attempt.narrow) if attempt.family in NAMES else attempt
+    return replace(attempt, narrow=not attempt.narrow) if attempt.family in RANKED else attempt
 
 
 def _deeper(attempt: Attempt) -> Attempt:

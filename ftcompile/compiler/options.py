@@ -40,8 +40,8 @@ class CompileOptions:
     """How to lay a circuit out.
 
     Args:
-        floorplan: `auto`, a built-in family (`sparse`, `paired`, `compact`, `linear`, `dense`), a
-            file or a `Floorplan`.
+        floorplan: `auto`, a built-in family (`sparse`, `paired`, `compact`, `linear`, `dense`,
+            `zoned`), a file or a `Floorplan`.
         supply: A `Supply`, or the name of its kind.
         reaction_steps: Steps between an outcome and its use, which may be a fraction.
         factories: How many a built-in floorplan gets. By default, enough for the least volume.

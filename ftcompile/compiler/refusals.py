@@ -6,7 +6,7 @@ from ftcompile.circuits.circuit import Circuit
 from ftcompile.compiler.lowering.surgery import Surgery
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.placement.chip import Chip
-from ftcompile.compiler.placement.families import FAMILIES
+from ftcompile.compiler.placement.families import BUILT_IN
 from ftcompile.compiler.scheduling.ordering import Plan
 from ftcompile.compiler.scheduling.tactics import Tactics
 from ftcompile.errors import InputError, RoutingError
@@ -21,12 +21,10 @@ _MAX_VOLUME = 20_000_000_000
 def given_floorplan(options: CompileOptions) -> Floorplan | None:
     """The user's own, or None for a built-in one."""
     choice = options.floorplan
-    if choice == "auto" or choice in FAMILIES:
+    if choice in BUILT_IN:
         return None
     if isinstance(choice, str) and choice.isalpha() and not Path(choice).exists():
-        raise InputError(
-            f"unknown floorplan {choice!r}; choose auto, {', '.join(FAMILIES)} or a file"
-        )
+        raise InputError(f"unknown floorplan {choice!r}; choose {', '.join(BUILT_IN)} or a file")
     floorplan = choice if isinstance(choice, Floorplan) else read_floorplan(choice)
     tiles = floorplan.width * floorplan.height
     if options.max_tiles is not None and tiles > options.max_tiles:

@@ -17,7 +17,7 @@ from ftcompile.compiler.changes import SCALE_FACTORS, Change, changes
 from ftcompile.compiler.feedback import fed_back
 from ftcompile.compiler.improving.allowance import improved
 from ftcompile.compiler.options import CompileOptions
-from ftcompile.compiler.sizing import NAMES, TILES_PER_SITE
+from ftcompile.compiler.sizing import RANKED, TILES_PER_SITE
 from ftcompile.compiler.starts import contenders, starts
 from ftcompile.errors import InputError, RoutingError, TooFewTiles
 from ftcompile.layout.floorplan_file import MAX_TILES
@@ -199,7 +199,7 @@ class _Search:
         """Under a limit, storage that runs out of room is tried on the next smaller floorplans."""
         runner = self._runner
         found = self._begin_with(attempt)
-        if found or runner.given or attempt.family not in NAMES or not self._options.max_tiles:
+        if found or runner.given or attempt.family not in RANKED or not self._options.max_tiles:
             return found
         fitting = [tiles for tiles in runner.sizes(attempt) if tiles <= self._options.max_tiles]
         for tiles in fitting[1 : 1 + _SMALLER_FLOORPLANS]:

@@ -11,7 +11,7 @@ from ftcompile.compiler.expectation import Counts, Expectation, cost_of_depth, w
 from ftcompile.compiler.lowering.surgery import Surgery
 from ftcompile.compiler.options import CompileOptions, factories_for
 from ftcompile.compiler.placement.chip import MIN_WORK_SITES
-from ftcompile.compiler.placement.families import FAMILIES
+from ftcompile.compiler.placement.families import FAMILIES, ZONED
 from ftcompile.compiler.placement.families.demand import Demand
 from ftcompile.compiler.placement.families.flanked import (
     Block,
@@ -60,11 +60,11 @@ _MOST_ROOM = 3
 _SHAPES_PER_SIZE = 3
 """Of a lattice with galleries."""
 
-# The families that only the search asks for, and what their floorplans are called.
+# Two kinds of dense storage that only the search asks for by name.
 FLANKED = "flanked"
 WINDOW = "window"
-ZONED = "zoned"
-NAMES = {FLANKED: "dense", WINDOW: "dense", ZONED: "zoned"}
+RANKED = (FLANKED, WINDOW, ZONED)
+"""The families that offer many shapes of about the same promise, so that several are tried."""
 
 
 class Sized(NamedTuple):
@@ -284,6 +284,11 @@ class Sizer:
                 f"of {MAX_TILES:,} tiles; ask for fewer factories"
             )
         return count
+
+
+def floorplan_name(family: str) -> str:
+    """What a layout calls a floorplan of a family, which is how a user would ask for it."""
+    return "dense" if family in (FLANKED, WINDOW) else family
 
 
 def zone_capacity(work_sites: int, family: str, surgery: Surgery) -> int:

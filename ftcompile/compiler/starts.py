@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ftcompile.compiler.attempts import Attempt, AttemptRunner
-from ftcompile.compiler.sizing import FLANKED, WINDOW, ZONED
+from ftcompile.compiler.placement.families import ZONED
+from ftcompile.compiler.sizing import FLANKED, WINDOW
+from ftcompile.compiler.suiting import is_like_a_ripple, suited
 
 _LARGE_ZONE = 16
 """A given floorplan with stacks and so many work sites is used as flanked storage is."""
@@ -68,7 +70,8 @@ def starts(runner: AttemptRunner) -> Iterator[Attempt]:
         if options.floorplan == "auto":
             forms = [_stored(replace(form, family="dense"), 1) for form in forms]
             forms.sort(key=runner.peak_patches)
-            yield from map(runner.suited, forms)
+            for form in forms:
+                yield suited(runner, form)
         for form in forms:
             yield replace(form, earliness=None, max_weight=1)
     if not runner.given:
@@ -90,7 +93,7 @@ def flanked(runner: AttemptRunner, attempt: Attempt) -> Attempt:
     stored = replace(stored, max_weight=1)
     if not runner.surgery(stored).t_states:  # Only the patches of conditional S gates would wait.
         stored = replace(stored, lead_steps=_LONG_LEAD)
-    return _narrowed_if_it_pays(runner, runner.suited(stored))
+    return _narrowed_if_it_pays(runner, suited(runner, stored))
 
 
 def _rivals(runner: AttemptRunner, forms: list[Attempt], *, cramped: bool) -> list[list[Attempt]]:
@@ -107,22 +110,27 @@ def _rivals(runner: AttemptRunner, forms: list[Attempt], *, cramped: bool) -> li
     if sweeps:
         rivals.append([_in_a_window(runner, form) for form in forms])
     if runner.options.floorplan == "auto" and len(surgery.one_sided) >= many:
-        zoned = runner.suited(replace(forms[0], family=ZONED, earliness=0.0))
-        rivals.append([replace(zoned, max_weight=1)])
+        rivals.append([_with_galleries(runner, forms[0])])
     return rivals
+
+
+def _with_galleries(runner: AttemptRunner, form: Attempt) -> Attempt:
+    """The same form of the circuit beside galleries, with late tasks and light merges."""
+    late = suited(runner, replace(form, family=ZONED, earliness=0.0))
+    return replace(late, max_weight=1)
 
 
 def _may_sweep(runner: AttemptRunner, form: Attempt) -> bool:
     """Whether the circuit is like a ripple, and has few tasks that reach all over the chip."""
     reach = sum(runner.surgery(form).wide_tasks)
-    return reach <= _MOST_REACH * runner.peak_patches(form) and runner.is_like_a_ripple(form)
+    return reach <= _MOST_REACH * runner.peak_patches(form) and is_like_a_ripple(runner, form)
 
 
 def _in_a_window(runner: AttemptRunner, form: Attempt) -> Attempt:
     """The same form of the circuit in a window, with merges as light as on a lattice."""
-    weight = runner.suited(Attempt("compact", form.seed, form.variant)).max_weight
+    weight = suited(runner, Attempt("compact", form.seed, form.variant)).max_weight
     late = Attempt(WINDOW, form.seed, form.variant, earliness=0.0, stack_depth=1).pipelined()
-    late = runner.suited(replace(late, max_weight=weight, lead_steps=_LONG_LEAD))
+    late = suited(runner, replace(late, max_weight=weight, lead_steps=_LONG_LEAD))
     if runner.traffic(late).moves <= _MOVES_IN_A_SWEEP * runner.peak_patches(late):
         return late
     return _narrowed_if_it_pays(runner, late)
@@ -191,5 +199,5 @@ def _stored(attempt: Attempt, stack_depth: int) -> Attempt:
 def _in_both_orders(runner: AttemptRunner, forms: list[Attempt]) -> Iterator[Attempt]:
     """Another form, or the circuit's own order, may keep fewer patches at once."""
     for form in forms:
-        yield runner.suited(form)
+        yield _with_galleries(runner, form) if form.family == ZONED else suited(runner, form)
         yield replace(form, earliness=None)

@@ -11,6 +11,7 @@ from ftcompile import CompileOptions, Supply
 from ftcompile.compiler.assembly import assemble
 from ftcompile.compiler.attempts import Attempt, AttemptRunner
 from ftcompile.compiler.scheduling.chains import chain_links, is_mostly_chains
+from ftcompile.compiler.suiting import suited
 from ftcompile.formats.holders import qubits_held
 from ftcompile.formats.moves import PatchUses, find_moves
 from tests.checks.samples import random_circuit
@@ -36,7 +37,7 @@ def words(seed, qubits=3, count=4, length=7):
 
 def laid_out(circuit, options, **choices):
     runner = AttemptRunner(circuit, options)
-    attempt = replace(runner.suited(Attempt("compact", 0)), **choices)
+    attempt = replace(suited(runner, Attempt("compact", 0)), **choices)
     return assemble(circuit, runner.run(attempt, math.inf, lambda *_: None), options)
 
 

@@ -10,7 +10,7 @@ from ftcompile import CompileOptions, Supply
 from ftcompile.compiler.assembly import assemble
 from ftcompile.compiler.attempts import Attempt, AttemptRunner
 from ftcompile.compiler.placement.chip import Chip
-from ftcompile.compiler.sizing import ZONED
+from ftcompile.compiler.placement.families import ZONED
 from tests.compiler.test_storage import beside_idle_qubits
 
 
@@ -29,6 +29,13 @@ def test_the_targets_of_fan_outs_are_one_sided_until_they_show_z():
     assert 5 not in one_sided_qubits(fan_outs(20, "t q[3];"))
 
 
+@pytest.mark.parametrize("source", ["qreg q[1];", "gidney:n=2"])
+def test_galleries_may_be_asked_for_where_no_patch_suits_them(source):
+    layout = ftcompile.compile(source, effort=0, floorplan="zoned")
+    assert layout.floorplan.name == "zoned"
+    assert ftcompile.verify(layout, trials=4)
+
+
 @pytest.mark.slow
 def test_the_output_of_a_lookup_lies_in_galleries_and_takes_less_room():
     zoned = ftcompile.compile("lookup:address=5,n=30", effort=0)
@@ -38,6 +45,9 @@ def test_the_output_of_a_lookup_lies_in_galleries_and_takes_less_room():
     chip = Chip(zoned.floorplan)
     in_galleries = {p.tile for p in zoned.patches if chip.index(p.tile) in chip.stack_axis}
     assert len(in_galleries) >= 24
+    asked = ftcompile.compile("lookup:address=5,n=30", effort=0, floorplan=zoned.floorplan.name)
+    assert asked.floorplan == zoned.floorplan
+    assert asked.operations == zoned.operations
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@
 from pathlib import Path
 
 from ftcompile.compiler.options import CompileOptions
-from ftcompile.compiler.placement.families import FAMILIES
+from ftcompile.compiler.placement.families import BUILT_IN
 from ftcompile.errors import InputError
 from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.floorplan_file import read_floorplan
@@ -59,10 +59,8 @@ def _in_memory(floorplan: str | Path | Floorplan | None) -> str | Floorplan:
     if isinstance(floorplan, Floorplan):
         return floorplan
     CompileOptions(floorplan=floorplan)  # It refuses any other type.
-    if floorplan in ("auto", *FAMILIES):
+    if floorplan in BUILT_IN:
         return str(floorplan)
     if isinstance(floorplan, str) and not is_file_name(floorplan):
-        raise InputError(
-            f"unknown floorplan {floorplan!r}; choose auto, {', '.join(FAMILIES)} or a file"
-        )
+        raise InputError(f"unknown floorplan {floorplan!r}; choose {', '.join(BUILT_IN)} or a file")
     return read_floorplan(floorplan)

@@ -8,7 +8,7 @@ from msgspec import structs
 from ftcompile.circuits.circuit import Circuit, Gate, Register
 from ftcompile.circuits.names import unused_name
 from ftcompile.compiler.options import CompileOptions
-from ftcompile.compiler.placement.families import FAMILIES
+from ftcompile.compiler.placement.families import BUILT_IN
 from ftcompile.compiler.programs.plan import PlannedBlock
 from ftcompile.errors import InputError
 from ftcompile.layout.floorplan import DATA, Floorplan
@@ -32,7 +32,7 @@ class Zone(NamedTuple):
 
 
 def is_given(options: CompileOptions) -> bool:
-    return options.floorplan not in ("auto", *FAMILIES)
+    return options.floorplan not in BUILT_IN
 
 
 def choose_zone(

@@ -13,3 +13,8 @@ FAMILIES: dict[str, Callable[[Demand], Iterator[list[str]]]] = {
     "linear": linear,
     "dense": dense,
 }
+
+ZONED = "zoned"
+"""A family that needs more than a `Demand`: it also goes by what the patches show."""
+BUILT_IN = ("auto", *FAMILIES, ZONED)
+"""What a user may give in place of a floorplan. It has every name that a report gives one."""
