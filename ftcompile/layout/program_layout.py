@@ -66,7 +66,8 @@ class BlockPart(Part, frozen=True):
 
 
 MOST_MOVES_ROUTED = 2000
-"""A join that moves more qubits would take minutes to route. It is forecast at one a step."""
+"""A join that moves more qubits would take minutes to route. It is forecast at one a step,
+which is too few where they must be dug out of stacks."""
 
 
 class JoinPart(Part, frozen=True):

@@ -1,4 +1,4 @@
-"""A program to layouts on one chip. Start reading at `plan.plan_of`, then `laying_out.lay_out`.
+"""A program to layouts on one chip. Start reading at `plan.plan_of`, then `laying_out`.
 
 1. `merging` makes one block of small neighbours, since every seam loses overlap.
 2. `berths` lets qubits wait in the work zone, if that saves tiles. `wiring` finds the distinct
