@@ -103,11 +103,11 @@ def cost_of_depth(active_per_stack: float) -> float:
 
 def window_steps(supply_steps: float, tile_steps: float, free: list[int], height: int) -> float:
     """The steps in a window of some height, which has so many `free` tiles at times in its run."""
-    misfit = math.log(height / best_height(min(free)))
+    misfit = math.log(height / _best_height(min(free)))
     needed = tile_steps * (1 + _COST_OF_SHAPE * misfit**2)
     powers = [supply_steps**_SHARPNESS + (needed / tiles) ** _SHARPNESS for tiles in free]
     return fmean(math.pow(power, 1 / _SHARPNESS) for power in powers)
 
 
-def best_height(free_tiles: float) -> float:
+def _best_height(free_tiles: float) -> float:
     return _BEST_HEIGHT * math.sqrt(free_tiles)

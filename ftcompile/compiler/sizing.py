@@ -47,7 +47,6 @@ _STACK_DEPTHS = (1, 2, 3, 4, 6, 9)
 _COUNT_RATIO = 1.2
 """Between one count that is tried and the next, of factories or of spare sites."""
 
-
 _RESIDENT_SHARE = 2 / 3
 _RESIDENT_SHARE_IF_FLANKED = 0.85
 """The shares of a work zone in which patches may stay."""

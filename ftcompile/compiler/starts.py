@@ -13,6 +13,7 @@ _LARGE_ZONE = 16
 _MOVES_IN_A_SWEEP = 4
 """For each patch: to the window and away again, on the way up and on the way back."""
 _SHARE_OF_MOVES_IF_NARROW = 0.85
+"""A narrow order that saves no patch is taken only if it leaves less than this share of moves."""
 _LONG_LEAD = 12
 """For `lead_steps`. These two were tuned on `gidney` at 64 bits and `lookup-add` in 300 tiles."""
 _MOST_REACH = 4

@@ -155,10 +155,9 @@ class Negotiation:
             _, tile, z_axis = elsewhere
             for merge in draft.events.merges[patch]:
                 draft.rip_up(merge)
+                # It goes first, before others take the routes of its trial.
                 draft.waiting_merges.remove(merge)
-                draft.waiting_merges.appendleft(
-                    merge
-                )  # Before others take the routes of its trial.
+                draft.waiting_merges.appendleft(merge)
         else:
             self._move(holder, moved)
         if self._evict(holder, draft.on_tile(tile, *draft.span(patch))):

@@ -15,7 +15,7 @@ from ftcompile.compiler.lowering.products import Product, conjugate, patch_of, p
 from ftcompile.layout.model import Basis, State
 from ftcompile.layout.supply import Magic
 
-MOST_IN_A_NARROW_TASK = 5
+WIDE_ABOVE = 5
 """Factors. A task with more is *wide*: it reaches out to its patches, wherever they are."""
 
 
@@ -145,7 +145,7 @@ class Surgery:
     def wide_tasks(self) -> list[int]:
         """How many factors each of the wide tasks has."""
         widths = [len(task.factors) for task in self.tasks]
-        return [width for width in widths if width > MOST_IN_A_NARROW_TASK]
+        return [width for width in widths if width > WIDE_ABOVE]
 
     @cached_property
     def waiting_inputs(self) -> set[int]:
@@ -161,7 +161,7 @@ class Surgery:
         for task in self.tasks:
             if not isinstance(task, Release):
                 shown.update(task.factors)
-                change = 1 if len(task.factors) <= MOST_IN_A_NARROW_TASK else -1
+                change = 1 if len(task.factors) <= WIDE_ABOVE else -1
                 for factor in task.factors:
                     narrow_uses[patch_of(factor)] += change
         two_sided = {patch_of(factor) for factor in shown if conjugate(factor) in shown}

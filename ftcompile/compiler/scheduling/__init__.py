@@ -22,8 +22,10 @@ A *trunk* is the route that joins the existing patches of a merge, and a *branch
 tile of a new one. A chip is *quiet* once everything that has been scheduled is over.
 
 Long-lived patches stay off the corridor, on `sites` or in `storage`, whose work zone may be a
-travelling `window`. T states come by `deliveries`, or else any idle tile cultivates them, and where
-that is slow, `harvesting` steers the routes.
-In `chains` of T gates the qubit goes to its states instead, on `walks`.
-Last come the transversal H gates of `boundaries`.
+travelling `window`. Storage keeps the books of its `stacks`, and looks ahead in a `timetable`. An
+order from `narrowing` saves it moves.
+
+T states come by `deliveries`, or else any idle tile cultivates them, and where that is slow,
+`harvesting` steers the routes. In `chains` of T gates the qubit goes to its states instead, on
+`walks`. Last come the transversal H gates of `boundaries`.
 """

@@ -94,16 +94,16 @@ class Walker:
         self._walks_kept = walks_kept
         self._links = chain_links(sites.surgery)
         self._placed: set[int] = set()
-        self._homes: dict[int, int] = {}
+        self._origins: dict[int, int] = {}
         """By the surgery's patch: the tile from which it first walked."""
-        self._turns = {index: turn for turn, index in enumerate(order)}
+        self._positions = {index: position for position, index in enumerate(order)}
         """By task: its place in the order."""
         self._made_in = {
-            bit: turn
-            for turn, index in enumerate(order)
+            bit: position
+            for position, index in enumerate(order)
             for bit in produced_bits(sites.surgery.tasks[index])
         }
-        """By bit: the last turn of the tasks behind it."""
+        """By bit: the last position of the tasks behind it."""
 
     def place(self, index: int) -> bool:
         """Place a task and the next links of its chain. False if it is left to the scheduler."""
@@ -115,17 +115,17 @@ class Walker:
         (factor,) = self._part(index).product
         number, pauli = patch_of(factor), pauli_of(factor)
         patch = self._sites.patches[number]
-        home = self._homes.setdefault(number, patch.tile)
+        origin = self._origins.setdefault(number, patch.tile)
 
         occupancy = self._board.occupancy
         since = patch.idle  # The time from which the qubit's tile is not reserved.
         occupancy.release(patch.tile, since)
-        search = WalkSearch(self._board, patch, home, self._sites.open_sites, self._lead_in)
+        search = WalkSearch(self._board, patch, origin, self._sites.open_sites, self._lead_in)
         gates = search.best(pauli, awaited, self._walks_kept)
         for link, gate in zip(indices, gates, strict=False):
             self._board.log = self._logs[link]
             self._placed.add(link)
-            holder, left = self._inject(self._part(link), patch, search, gate)
+            carrier, left = self._inject(self._part(link), patch, search, gate)
             assert left.end is not None
             cultivated_from = gate.pickup.step - self._lead_in
             if gate.hops:
@@ -133,7 +133,7 @@ class Walker:
                 since = cultivated_from
             else:
                 occupancy.take(1 << left.tile, cultivated_from, left.end)
-            patch = holder
+            patch = carrier
         occupancy.hold(patch.tile, since)
         self._sites.patches[number] = patch
         return bool(gates)
@@ -146,7 +146,7 @@ class Walker:
     def _next_links(self, first: int) -> tuple[list[int], list[int]]:
         """The links for one walk, and the steps until which other tasks hold up their readouts.
 
-        They stop before one that waits for a task that has not had its turn.
+        They stop before one that waits for a task that has not been placed.
         """
         indices: list[int] = []
         awaited: list[int] = []
@@ -155,7 +155,7 @@ class Walker:
         while link is not None and len(indices) < _LONGEST_WALK:
             part = self._part(link)
             assert part.awaits is not None
-            step = self._usable(part.awaits, self._turns[first], seen)
+            step = self._usable(part.awaits, self._positions[first], seen)
             if step is None:
                 break
             indices.append(link)
@@ -164,8 +164,8 @@ class Walker:
             link = self._links[link]
         return indices, awaited
 
-    def _usable(self, root: int, turn: int, seen: set[int]) -> int | None:
-        """The first step that may depend on a bit, or None if tasks before this turn do not tell.
+    def _usable(self, root: int, position: int, seen: set[int]) -> int | None:
+        """The first step that may depend on a bit, or None if no task before `position` tells.
 
         The bits in `seen` are left out: earlier gates of the walk make them, or wait for them.
         """
@@ -179,7 +179,7 @@ class Walker:
             if bit in seen:
                 continue
             seen.add(bit)
-            if made_in[bit] < turn:
+            if made_in[bit] < position:
                 step = max(step, self._board.usable(bit))
             elif logic.inputs(bit):
                 bits += logic.inputs(bit)
@@ -206,15 +206,15 @@ class Walker:
         outcome = board.merge(search.box, pickup.route, terminals, pickup.step, None, part.gate)
         board.logic.define(part.outcome, outcome)
 
-        holder, left = patch, state
+        carrier, left = patch, state
         y_sign = ZERO
         if gate.hops:
-            holder, left = state, patch
+            carrier, left = state, patch
             y_sign = outcome ^ patch.flips[pauli]
             flip = frozenset({part.outcome})
             state.flips = (flip, ZERO) if pauli == Z else (ZERO, flip)
         board.logic.define(part.reading, self._read(part, left, shown, y_sign, search, gate))
-        return holder, left
+        return carrier, left
 
     def _read(
         self,

@@ -22,7 +22,7 @@ from ftcompile.compiler.lowering.products import (
     patches_of,
     pauli_of,
 )
-from ftcompile.compiler.lowering.surgery import MOST_IN_A_NARROW_TASK, Surgery
+from ftcompile.compiler.lowering.surgery import WIDE_ABOVE, Surgery
 from ftcompile.compiler.placement.annealing import Placement
 from ftcompile.compiler.placement.chip import HORIZONTAL
 from ftcompile.compiler.scheduling.board import Board, PlacedPatch, axis_showing
@@ -394,4 +394,4 @@ def _shows_one_pauli_each(product: Product) -> bool:
 
 def _is_wide(product: Product) -> bool:
     """Such a task merges with patches in their stacks wherever it can."""
-    return len(product) > MOST_IN_A_NARROW_TASK and _shows_one_pauli_each(product)
+    return len(product) > WIDE_ABOVE and _shows_one_pauli_each(product)

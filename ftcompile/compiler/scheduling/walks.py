@@ -29,7 +29,7 @@ _LOST_TO_A_Y_PATCH = 0.2
 _STEP_COST = 7
 _CORRECTION_COST = 1.4
 _STRAY_COST = 0.2
-"""For each gate, and each tile between the qubit and its home."""
+"""For each gate, and each tile between the qubit and its *origin*, from which it first walked."""
 
 
 class Pickup(Struct, frozen=True, gc=False):
@@ -67,12 +67,12 @@ class WalkSearch:
     """Walks from a patch whose tile has been released. They end on one of the `sites`."""
 
     def __init__(
-        self, board: Board, patch: PlacedPatch, home: int, sites: int, lead_in_steps: int
+        self, board: Board, patch: PlacedPatch, origin: int, sites: int, lead_in_steps: int
     ) -> None:
         self._board = board
         self._patch = patch
         self.box = board.router.box([patch.tile], _REACH)
-        self._home = divmod(home - self.box.offset, board.chip.stride)
+        self._origin = divmod(origin - self.box.offset, board.chip.stride)
         self._sites = (sites & board.occupancy.lasting) >> self.box.offset
         self._lead_in = lead_in_steps
         self.read_lag = 1 + board.reaction_steps
@@ -243,5 +243,5 @@ class WalkSearch:
 
     def _stray_cost(self, tile: int) -> float:
         row, column = divmod(tile.bit_length() - 1, self._board.chip.stride)
-        distance = abs(row - self._home[0]) + abs(column - self._home[1])
+        distance = abs(row - self._origin[0]) + abs(column - self._origin[1])
         return _STRAY_COST * distance

@@ -27,6 +27,11 @@ class Block(NamedTuple):
     tiles: int
 
 
+def need_gaps(blocks: list[Block]) -> bool:
+    """Whether they must be kept apart: two that touch are one factory if their marks are equal."""
+    return any(len(block.marks) == 1 for block in blocks)
+
+
 class Load(NamedTuple):
     """The patches that the stacks must hold."""
 
@@ -127,8 +132,7 @@ def factories_in_one_flank(
     QQQrQQrQQrQQ
     """
     zone = _zone(columns, rows, closed_top=False, closed_bottom=False)
-    # Blocks that touch must differ in character.
-    gaps = len(blocks) - 1 if any(len(block.marks) == 1 for block in blocks) else 0
+    gaps = len(blocks) - 1 if need_gaps(blocks) else 0
     if not blocks or len(zone) - gaps < LEAST_DOCKS * len(blocks):
         return None
     tiles = max(block.tiles for block in blocks)
@@ -166,8 +170,7 @@ def _band(blocks: list[Block], width: int) -> list[str] | None:
     """Factories side by side, between two corridors that lead on to the stacks."""
     if not blocks:
         return []
-    # Blocks that touch must differ in character.
-    gap = ROUTING if any(len(block.marks) == 1 for block in blocks) else ""
+    gap = ROUTING if need_gaps(blocks) else ""
     each = (width + len(gap)) // len(blocks) - len(gap)
     if each < LEAST_DOCKS:
         return None

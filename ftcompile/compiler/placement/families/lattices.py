@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from ftcompile.compiler.placement.families.demand import Demand
 from ftcompile.layout.floorplan import DATA, ROUTING
 
+# Repeating patterns of columns or of rows. A site lies where two lines of sites cross.
 _SINGLE = ROUTING + DATA
-_DOUBLE = DATA + ROUTING + DATA
-"""Repeating patterns of columns or of rows. A site lies where two lines of sites cross."""
+BAY = DATA + ROUTING + DATA
+"""A *bay* is a corridor with sites on both sides."""
 _MAX_SHAPES = 24
 """The most numbers of rows that are offered, nearest a square first. It bounds the time."""
 
@@ -20,7 +21,7 @@ def sparse(demand: Demand) -> Iterator[list[str]]:
 
 def paired(demand: Demand) -> Iterator[list[str]]:
     """Sites in pairs, with a corridor round each pair."""
-    return _lattices(_DOUBLE, _SINGLE, demand, _near_square(demand))
+    return _lattices(BAY, _SINGLE, demand, _near_square(demand))
 
 
 def compact(demand: Demand) -> Iterator[list[str]]:
@@ -29,12 +30,12 @@ def compact(demand: Demand) -> Iterator[list[str]]:
     >>> min(compact(Demand(patches=7, spare=1)), key=lambda rows: len(rows) * len(rows[0]))
     ['QrQQrQ', 'rrrrrr', 'QrQQrQ']
     """
-    return _lattices(_DOUBLE, _DOUBLE, demand, _near_square(demand))
+    return _lattices(BAY, BAY, demand, _near_square(demand))
 
 
 def linear(demand: Demand) -> Iterator[list[str]]:
     """Two rows of sites, along one corridor."""
-    return _lattices(_DOUBLE, _DOUBLE, demand, [2])
+    return _lattices(BAY, BAY, demand, [2])
 
 
 def _near_square(demand: Demand) -> list[int]:

@@ -6,11 +6,10 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ftcompile.compiler.placement.families.flanked import LEAST_DOCKS, Block
+from ftcompile.compiler.placement.families.flanked import LEAST_DOCKS, Block, need_gaps
+from ftcompile.compiler.placement.families.lattices import BAY
 from ftcompile.layout.floorplan import DATA, ROUTING
 
-_BAY = DATA + ROUTING + DATA
-"""Rows come in *bays*: a corridor with sites on both sides."""
 _LEAST_BAYS = 2
 _LEAST_WIDTH = 5
 """Of the window, with its edge lanes."""
@@ -82,8 +81,8 @@ def tapes(
     The factories are all at the bottom, or half of them at the top.
     """
     bays = _LEAST_BAYS
-    while len(_BAY) * bays * _LEAST_WIDTH <= most_free:
-        rows = len(_BAY) * bays
+    while len(BAY) * bays * _LEAST_WIDTH <= most_free:
+        rows = len(BAY) * bays
         least_width = max(math.ceil(least_free / rows), _LEAST_WIDTH)
         most_width = min(math.ceil(most_free / rows), _FLATTEST * rows)
         step = 1 + most_width // _WIDTHS_TRIED
@@ -95,7 +94,7 @@ def tapes(
                 if top is None or bottom is None:
                     continue
                 # A corridor along the factories serves the row of sites beside it.
-                kinds = DATA * bool(top) + _BAY * bays + DATA * bool(bottom)
+                kinds = DATA * bool(top) + BAY * bays + DATA * bool(bottom)
                 tape = TapePlan(kinds, width, top[::-1], bottom, inputs)
                 if tape.room - patches >= max(least_free, _LEAST_WIDTH * len(kinds)):
                     yield tape
@@ -106,8 +105,7 @@ def _band(blocks: list[Block], width: int) -> list[str] | None:
     """A corridor, and under it the factories side by side in the middle. The rest is storage."""
     if not blocks:
         return []
-    # Blocks that touch must differ in character.
-    gap = DATA if any(len(block.marks) == 1 for block in blocks) else ""
+    gap = DATA if need_gaps(blocks) else ""
     widest = (width + len(gap)) // len(blocks) - len(gap)
     if widest < LEAST_DOCKS:
         return None

@@ -8,11 +8,11 @@ import math
 from collections.abc import Iterator
 
 from ftcompile.compiler.placement.families.demand import Demand
+from ftcompile.compiler.placement.families.lattices import BAY
 from ftcompile.layout.floorplan import DATA, ROUTING
 
-_BAY = DATA + ROUTING + DATA
-_BAYS_PER_LINK = 3
-"""One corridor in so many is a *link*, which runs on through the galleries."""
+_BAYS_PER_CROSSING = 3
+"""One corridor in so many is a *crossing*, which runs on through the galleries."""
 _LEAST_BAYS = 2
 _SHORTFALL = 0.25
 """The share of a pair of columns that the lattice may lack. The spare sites are only a guess."""
@@ -21,7 +21,7 @@ _SHORTFALL = 0.25
 def zoned(demand: Demand, one_sided: int, *, with_factories: bool) -> Iterator[list[str]]:
     """One shape for each height. So many of the patches are `one_sided`, and fit a gallery.
 
-    Factories are set into corridors that run from edge to edge, so for them the links do.
+    Factories are set into corridors that run from edge to edge, so for them the crossings do.
 
     >>> print(*next(zoned(Demand(patches=18, spare=4), 11, with_factories=False)), sep="\\n")
     QrQQrQrQ
@@ -33,23 +33,23 @@ def zoned(demand: Demand, one_sided: int, *, with_factories: bool) -> Iterator[l
     """
     side = math.sqrt(demand.patches + demand.spare)
     for bays in range(max(round(side / 3), _LEAST_BAYS), math.ceil(side) + _LEAST_BAYS):
-        rows = _BAY * bays
-        count = max(round(bays / _BAYS_PER_LINK), 1)
-        links = {(2 * link + 1) * bays // (2 * count) * len(_BAY) + 1 for link in range(count)}
+        rows = BAY * bays
+        count = max(round(bays / _BAYS_PER_CROSSING), 1)
+        crossings = {(2 * k + 1) * bays // (2 * count) * len(BAY) + 1 for k in range(count)}
         galleries = 0
         in_galleries = 0 if with_factories else count
         while galleries == 0 or in_galleries < one_sided:
             galleries += 1
             in_galleries += 2 * (len(rows) - count)
-        link = ROUTING * (len(_BAY) * galleries - 1) + (ROUTING if with_factories else DATA)
+        crossing = ROUTING * (len(BAY) * galleries - 1) + (ROUTING if with_factories else DATA)
         # The lattice ends in a corridor, so it has pairs of columns of sites, and one more.
         columns = (demand.patches + demand.spare - one_sided) / (2 * bays)
         pairs = max(math.ceil((columns - 1) / 2 - _SHORTFALL), 1)
         if 2 * bays * (2 * pairs + 1) <= demand.patches - one_sided:
             pairs += 1
-        sites = _BAY * pairs + DATA + ROUTING
+        sites = BAY * pairs + DATA + ROUTING
         shape = []
         for y, kind in enumerate(rows):
             lattice = sites if kind == DATA else ROUTING * len(sites)
-            shape.append(lattice + (link if y in links else _BAY * galleries))
+            shape.append(lattice + (crossing if y in crossings else BAY * galleries))
         yield shape
