@@ -34,4 +34,12 @@ A program differs in these ways:
   need not agree.
 - Before step 4, `completing` lays out every block of the best designs, and prices them again. If
   none then meets the request, the search starts over with every block as a main one.
+
+Where the search saves time:
+
+- Designs within about 10% of the best are refined at each effort up to the one asked for. Above 150
+  gates, only the usual chip with the likeliest amounts gets the last effort. Above 1,400 gates
+  effort 1 does this only if the circuit has forms of different sizes.
+- A program's main blocks carry 70% of its forecast time. Up to 1,000 gates, every block is a main
+  one. Supplies and storage whose forecast is far from the best are not tried, even for a frontier.
 """

@@ -5,6 +5,8 @@ waiting for `Bank.access_rounds`, and then for one step in which the patch grows
 lengthens the bank's cycle, and so raises its error. The accesses are spread over the banks, which
 work side by side and ahead of need. Nothing else is charged for an access: no error of its own, and
 no tiles on which to reach the chip's port or to wait there.
+
+A block's operands are loaded while the block before it runs, and put back during the next.
 """
 
 import math

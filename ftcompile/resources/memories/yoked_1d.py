@@ -1,4 +1,8 @@
-"""Yoked rows: each row of patches has one X and one Z parity check (arXiv:2312.04522)."""
+"""Yoked rows: each row of patches has one X and one Z parity check (arXiv:2312.04522).
+
+A bank of g rows of n has (g + 1) n tiles, and a cycle of r = (8g + 2) d rounds. Under uniform noise
+a cycle fails with probability g r² n² 15⁻ᵈ / 100.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

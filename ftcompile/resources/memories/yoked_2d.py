@@ -1,4 +1,8 @@
-"""A yoked square: every row and every column of patches is checked (arXiv:2312.04522)."""
+"""A yoked square: every row and every column of patches is checked (arXiv:2312.04522).
+
+A bank of w × w has (w + 1)² tiles, and a cycle of r = (25w + 4) d rounds. Under uniform noise a
+cycle fails with probability r⁴ w⁴ 150⁻ᵈ / 50,000.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,4 +1,19 @@
-"""How far a run falls behind its schedule, when the time to make each magic state is random."""
+"""How far a run falls behind its schedule, when the time to make each magic state is random.
+
+In each run:
+
+1. A tile starts on a state once it is free, and a factory once its last batch is taken. Neither
+   starts earlier than 99.9% of states need to be on time. A state that is ready early waits, and
+   gathers error.
+2. No operation starts before its scheduled step, nor before the earlier uses of its patches and
+   tiles are over, nor within the reaction time of an outcome that it depends on.
+3. Delays are whole steps, but whole rounds for the X and Z readouts of a layout that was compiled
+   for a fraction of a step.
+
+With under 100 runs, the 99th percentile is put at least 2.33 standard deviations above the mean. A
+reaction of over 100 steps is scheduled as 100, with the other waits in proportion, and stalls for
+the rest. When nothing stalls, the rounds are those of the stim circuit.
+"""
 
 from dataclasses import dataclass
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""The figures of an estimate. docs/reference/estimate.md explains every field."""
+"""The figures of an estimate. docs/reference/estimate-json.md explains those of `Figures`."""
 
 import msgspec
 

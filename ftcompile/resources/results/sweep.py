@@ -1,4 +1,8 @@
-"""The rows of a sweep, and their CSV file, LaTeX table and plot."""
+"""The rows of a sweep, and their CSV file, LaTeX table and plot.
+
+Different machines of one name get their times added to it, and circuits or models their place in
+the list.
+"""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace

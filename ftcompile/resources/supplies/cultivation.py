@@ -1,6 +1,12 @@
 """The `cultivation` supply: a T state is grown on its own tile.
 
 The figures are those of Gidney, Shutty and Jones (arXiv:2409.17595) and their published statistics.
+
+The authors' idle graft of distance 15 fails 2.6e-7 (d1 = 3) or 3.3e-7 (d1 = 5) a round at p = 1e-3,
+and their plain patch of distance 11 fails 1.8e-7. So a graft is charged 1.4 or 1.9 times the error
+model's idle patch of distance d − 4, for d rounds and all but one of the reaction's. Under
+`fowler-gidney` at d = 17 and a reaction of 10 rounds, a state with d1 = 3 gains (17 + 9) × 1.4 ×
+1e-8 = 3.6e-7.
 """
 
 from collections.abc import Mapping
