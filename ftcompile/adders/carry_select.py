@@ -1,4 +1,8 @@
-"""The carry-select sum path: ripple from both values of a carry before it is known."""
+"""The carry-select sum path: ripple from both values of a carry before it is known.
+
+The carry-select adder of Wang, Baksi and Chattopadhyay (2023) pays for one of two ripples, and
+never erases the losing sum. This one does both.
+"""
 
 from collections.abc import Sequence
 

@@ -3,6 +3,8 @@
 They are here to be set beside counted circuits. Nothing else in ftcompile uses them. As in the
 paper, log is ⌊log₂⌋ and w counts one bits. docs/results/paper.md says where they part from
 the circuits.
+
+For ρ < 3 group carries, the term ⌊log(ρ/3)⌋ of the T-depth is negative.
 """
 
 from collections.abc import Callable

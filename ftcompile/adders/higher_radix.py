@@ -3,6 +3,14 @@
 The architecture is that of Wang, Baksi and Chattopadhyay (2023): a radix layer sums up each group
 of r bits, a carry network finds the carry into each group, and a sum path finishes the groups side
 by side. Erasing the carries as Draper does makes it valid on superpositions.
+
+1. Radix layer. The bottom group ripples. Each middle group finds its propagate bit with a tree of
+   Logical-Ands, and its generate bit with a ripple from carry 0.
+2. Carry network. A prefix network turns the generate bits into the carry into each group.
+3. Sum path. The groups ripple side by side from their carries and write the sum s.
+4. Erase. The sum a + ¬s has the same carries as a + b, so steps 1 and 2 run backwards on it.
+
+Until the sum is written, b holds p = a ⊕ b.
 """
 
 from collections.abc import Sequence

@@ -2,6 +2,11 @@
 
 No step erases the group carries, so they are garbage and the adder is not valid on superpositions.
 Ancillas are reused only where the paper reuses them, which keeps its qubit count.
+
+Step 2 of the diamond applies a Logical-And to qubits that already hold a·b, and step 5 measures
+them as if they held a bare product. So S† and CZ go before the gate, and Z and CZ join the
+correction. In step 6 one qubit of each group holds the carry, so r − 1 Toffolis are applied. Out of
+place, what the missing steps would have erased joins `garbage`.
 """
 
 from collections.abc import Sequence

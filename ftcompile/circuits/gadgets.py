@@ -1,8 +1,15 @@
 """Clifford+T circuits for the gates on three qubits.
 
 They follow the figures of Wang, Baksi and Chattopadhyay, "A Higher Radix Architecture for Quantum
-Carry-lookahead Adder" (2023), with the corrections in docs/results/paper.md. Wires 0 and 1 are the
-controls and wire 2 is the target; a CSWAP's control is wire 0. Further wires start and end in 0.
+Carry-lookahead Adder" (2023), with the corrections below. Wires 0 and 1 are the controls and
+wire 2 is the target; a CSWAP's control is wire 0. Further wires start and end in 0.
+
+- The paper's Logical-And on an ancilla in 1 gives x = y = 0 the wrong sign. We put X before and
+  after it.
+- Its Toffoli method 5 is a CCZ, so we add H at both ends. Scheduled early, method 1 has T-depth 5,
+  not 6.
+- Our CₖNOT is a balanced tree, of T-depth ⌈log k⌉ + 3. A pair's target starts in 0, so it is all
+  Logical-Ands.
 """
 
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,7 @@
-"""How a command is stopped: by Ctrl-C, or by the SIGTERM that `timeout` and Slurm send."""
+"""How a command is stopped: by Ctrl-C, or by the SIGTERM that `timeout` and Slurm send.
+
+Further signals are ignored for three seconds, so that they cannot spoil the saving.
+"""
 
 import math
 import signal

@@ -1,4 +1,11 @@
-"""liblsqecc's slices: a JSON array indexed by step, row and column, written one step at a time."""
+"""liblsqecc's slices: a JSON array indexed by step, row and column, written one step at a time.
+
+A patch is a `Qubit` with `Solid` (Z) and `Dashed` (X) edges, a route or dead tile an `Ancilla`, the
+supply a `DistillationQubit`, and a free tile `null`. An input's `Id` is its qubit's number, and any
+other patch's the number of qubits plus its index.
+
+If the layout is one draw of mixed rotations, one cell of the first slice says so under `note`.
+"""
 
 import json
 from collections import defaultdict

@@ -1,4 +1,11 @@
-"""The two kinds of round that a layout can be lowered to."""
+"""The two kinds of round that a layout can be lowered to.
+
+`staggering` shows the six-tick round's order of gates. A fault halfway through it spreads along a
+diagonal, which costs no distance.
+
+H and Y need the X and Z stabilizers in step, which costs two ticks among six-tick rounds. A Y step
+finds them by measuring no stabilizer in one of its rounds.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,9 @@
-"""The adders that `choose` considers, and the cheap counts that rule some of them out."""
+"""The adders that `choose` considers, and the cheap counts that rule some of them out.
+
+Both lookaheads are tried at radices up to 2√n, and above 256 bits only at 4, 8, 16, …. The
+`higher-radix` adder with the smallest probe is also tried with each other carry network, with
+`erase=ripple`, with `sum=select` and at the radices beside its own.
+"""
 
 from collections.abc import Iterable, Mapping
 from functools import partial

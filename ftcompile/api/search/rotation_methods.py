@@ -1,6 +1,12 @@
 """Which methods for a circuit's rotations are worth laying out, judged by counts alone.
 
 No word is searched for here. Each rotation stands in as a chain of the mean length.
+
+Methods and batches of one, two and four times the default are ranked by a forecast from counts. The
+best is laid out, and below 4,000 gates a close second too. Under a limit or for a frontier, so is
+`mixed`, which needs no ancilla. The error is the coarsest of 3e-1, 3e-2, … within a third of one
+run's budget. Below 1,400 gates, one or two more are tried. A program gets one method, the best for
+the block that runs the most rotations.
 """
 
 import dataclasses

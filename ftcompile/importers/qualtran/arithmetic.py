@@ -1,4 +1,8 @@
-"""What Qualtran's arithmetic bloqs compute, for those that it cannot decompose or control."""
+"""What Qualtran's arithmetic bloqs compute, for those that it cannot decompose or control.
+
+Qualtran 0.7's `DirtyOutOfPlaceMontgomeryModMul` adds its modulus where it must subtract it. That is
+mended, at the same cost.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager

@@ -1,4 +1,11 @@
-"""Plans a bloq of any size for a program, with stand-ins where an exact plan cannot be had."""
+"""Plans a bloq of any size for a program, with stand-ins where an exact plan cannot be had.
+
+`load` makes a bloq a program if part of it has only counts, or above ten million gates, or above
+100,000 if it needs our arithmetic. Its tree is cut into blocks of at most 12,000 gates, and a
+`Power` or a run of equal calls is a repeat. Qualtran's counts, or the caller's, also stand for a
+bloq that reads a classical wire, a decomposition of over 50,000 parts, and the unlookup of over
+1,024 entries.
+"""
 
 import math
 from collections import defaultdict

@@ -6,6 +6,18 @@ One of a feature f that lasts r rounds (d for a step, otherwise 1) fails with pr
 
 Every feature shares the suppression in d and p, as they are all the same code under the same
 noise; only the prefactor A_f is its own. docs/results/error-models.md gives the evidence.
+
+With α = 1 and γ, κ and λ at 0 this is the usual published form, which misses by up to three times
+at d = 21.
+
+The file's `calibration` has these fields:
+
+- `noise`, `round`, `decoder`, `distances`, `ps` and `command` say what was fitted, and how.
+- `prefactors` are the six A_f. `threshold`, `slope`, `distance_power`, `bend` and `damping` are
+  p_th, α, γ, κ and λ. `covariance` is that of those eleven, with ln p_th for p_th.
+- `scatter` is the relative spread beyond shot noise, and `port_rounds` the allowance for a port.
+- `observations` and `rare_observations` are rows of layout, d, p, shots, errors (or rate and
+  relative error), and each feature's count.
 """
 
 import math

@@ -3,6 +3,8 @@
 The likelihood is negative binomial: shot noise, plus a relative scatter for what the form leaves
 out. Points with no errors count as they should, and a point with very many cannot rule the rest.
 A rate from planted shots enters by a gamma likelihood, its counterpart for a relative error.
+
+The covariance includes that of the fits which each leave out one (d, p).
 """
 
 import math

@@ -1,4 +1,13 @@
-"""The gates of `qelib1.inc` and `stdgates.inc`, each with the matrix that Qiskit gives it."""
+"""The gates of `qelib1.inc` and `stdgates.inc`, each with the matrix that Qiskit gives it.
+
+The T gates that the usual gates take:
+
+- `ch`, `cs`, `rccx` and `rc3x`: 2, 3, 4 and 8. `ccx`, `ccz` and `cswap`: 7.
+- `rx ry rz p rxx ryy rzz rzx`: 0 or 1 at multiples of π/4, and otherwise 1 rotation.
+- `crx cry crz`: 0 or 2 at multiples of π/2, and otherwise 2 rotations.
+- `cp`: 3 at π/2 and 5 at π/4, and otherwise up to 3 rotations.
+- `u` and `cu`: exact if the matrix is, and otherwise up to 3 and 6 rotations.
+"""
 
 from collections.abc import Callable
 from math import pi

@@ -1,4 +1,7 @@
-"""Approximates Z rotations by Clifford+T words, with pygridsynth (Ross and Selinger 2016)."""
+"""Approximates Z rotations by Clifford+T words, with pygridsynth (Ross and Selinger 2016).
+
+From 80 distinct angles on, the work is shared among the cores.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
