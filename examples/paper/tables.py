@@ -1,6 +1,8 @@
 """Regenerate the paper's tables and figures: published, by its formulas, and counted from circuits.
 
 python examples/paper/tables.py [--max-n 1024] [--figures FOLDER]
+
+The paper's baselines, Gidney's apart, include a carry out, so ours get `carry_out=true`.
 """
 
 import argparse

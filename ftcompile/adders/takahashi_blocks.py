@@ -4,6 +4,8 @@ Both cut the numbers into blocks of about log n bits, run Draper's network on on
 propagate bit per block, add the blocks side by side with no ancilla, and erase the block carries
 with the complemented sum. The circuits by which a block finds its two bits are ftcompile's own
 reconstruction, so the counts are not the authors'; docs/results/paper.md gives both.
+
+The combined adder takes about 14n Toffolis, of which 6n erase the block carries.
 """
 
 from collections.abc import Callable, Sequence

@@ -1,4 +1,8 @@
-"""The skeleton as a tqec block graph, in the JSON that `tqec.BlockGraph` reads."""
+"""The skeleton as a tqec block graph, in the JSON that `tqec.BlockGraph` reads.
+
+Ports are named `in a[0]`, `out a[0]`, `T 12` for patch 12, and `CCZ 4.12` for patch 12 of state 4.
+They are in the circuit's basis, so a port may have an H that the chip does not perform.
+"""
 
 import json
 from collections.abc import Iterable, Iterator

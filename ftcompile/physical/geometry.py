@@ -8,6 +8,10 @@ A stabilizer that a wall cuts short stays only if it has the wall's type. In a m
 the route has Z walls, its data qubits and seams are reset and read in X, and the outcome is the
 product of the Z stabilizers between the patches in the first round. A merge of Xs is the dual.
 Route tiles are joined as a tree, so a route has no hole.
+
+In the stim circuit, tile (x, y) has its top left corner at (2(d + 1)x, 2(d + 1)y). The coordinates
+of a Z stabilizer sum to a multiple of 4. Reference qubits are in row −2, and detectors at (x, y,
+round).
 """
 
 from collections.abc import Iterator, Mapping
