@@ -2,6 +2,15 @@
 
 Each of their layouts is checked by itself too, as any layout is. These rules read only which
 patches and tiles it names, and `STRUCTURE` makes sure that those exist.
+
+- `structure` and `chip`: the parts are well formed, and share one floorplan, supply and reaction.
+  No block touches a tile where a qubit waits.
+- `seams`: each join takes and leaves each qubit on the right tile, facing the right way.
+- `waiting`: there is room for every waiting qubit, on the chip or in the store, and each join could
+  reach any slot.
+- `calls`: a join is counted between every two calls, and the worst case is no shorter than the
+  mean.
+- `tables`: each true table that was laid out has its shape's tiles, and no more steps.
 """
 
 import math

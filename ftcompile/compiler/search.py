@@ -2,6 +2,9 @@
 
 The attempts come in one fixed sequence, which the effort only cuts short. So more effort never
 gives a larger layout, and no result depends on the speed of the machine.
+
+Efforts 1, 2 and 3 also reschedule from measured waits up to 7, 15 and 23 times, but never in dense
+storage. They shorten a layout of up to 15,000, 75,000 and 300,000 operations.
 """
 
 import math

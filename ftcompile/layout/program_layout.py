@@ -1,6 +1,6 @@
 """A program that is laid out: a layout for each distinct block and join, all on one chip.
 
-docs/reference/programs.md is the reference.
+These classes' fields are the keys of a program's file. docs/reference/programs.md has the rest.
 """
 
 from fractions import Fraction

@@ -4,8 +4,8 @@ Laying a program out is dear, so forecasts from its counts first rule out the ch
 supply that are far from the best.
 
 The registers to store are those that no block uses, and then the least used of the four largest.
-One that is renamed to or from another stays on the chip, as do the operands of a program that is
-merged whole.
+One that a `rename` or a pass number mixes with another stays on the chip, as do the operands of a
+program that is merged whole.
 """
 
 from collections.abc import Iterator, Sequence

@@ -1,6 +1,9 @@
 """Room for waiting qubits, along the east or the south edge of the work zone.
 
 Its aisle is a *spine* that runs straight on from the gate, with a cross aisle in every third line.
+
+Inputs that no block uses lie out of reach, at about one tile each. Stored qubits pass through the
+aisle.
 """
 
 from functools import cached_property

@@ -1,4 +1,8 @@
-"""A plan's blocks and joins on one chip: a work zone, and an annex for the qubits that wait."""
+"""A plan's blocks and joins on one chip: a work zone, and an annex for the qubits that wait.
+
+The effort is spent on the blocks with at least a twentieth of the work. `auto` prefers `compact` if
+a join rearranges over 400 qubits, since digging them out of stacks is slow.
+"""
 
 import math
 from collections import Counter, defaultdict

@@ -1,4 +1,8 @@
-"""Making one block of small neighbours, small programs and several passes of a small loop."""
+"""Making one block of small neighbours, small programs and several passes of a small loop.
+
+A merged block has up to 600 gates, and a program of up to 4,200 is merged whole. A branch stays one
+unless it has at most 40 gates.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress

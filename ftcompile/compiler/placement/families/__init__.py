@@ -1,4 +1,12 @@
-"""Built-in floorplans. A family gives the shapes in which it can meet a `Demand`."""
+"""Built-in floorplans. A family gives the shapes in which it can meet a `Demand`.
+
+On a lattice, factories line an edge, or go in bands between the rows. With `--magic border`, the
+ends of the corridors and the spare sites on the edge become `M` tiles.
+
+In a fixed zone, the patch that is needed last makes room, and a lookup's output lines the lane
+across from the factories. Under a limit on tiles, the expected volume divides them between zone,
+stacks and factories.
+"""
 
 from collections.abc import Callable, Iterator
 
