@@ -14,14 +14,11 @@ from ftcompile.layout.floorplan import Floorplan
 from ftcompile.resources.search.design import SMALLEST, Design
 from ftcompile.resources.search.forecast import Forecast, factory_footprint
 from ftcompile.resources.search.goal import Goal, Size, lower_bound, tighter_bound
-from ftcompile.resources.search.menu import Menu
+from ftcompile.resources.search.menu import TIGHT_SLACK, Menu
 from ftcompile.resources.supplies.protocol import tile_qubits
 
 _ERROR_SLACK = 0.9
 """The tiles' error is taken to be at least this share of its forecast. Most are within 10%."""
-
-_TIGHT_SLACK = 0.85
-"""The further slack on tight chips, where one more row of tiles can halve the steps."""
 
 _NEAR_LEAST_FORECAST_ERROR = 2
 """Where a fixed distance misses the budget, designs within this factor of the least are tried."""
@@ -141,7 +138,7 @@ class Queue:
 
     def _may_meet_budget(self, menu: Menu, design: Design) -> bool:
         forecast = menu.forecast(design)
-        slack = _ERROR_SLACK * _TIGHT_SLACK if menu.is_tight(design) else _ERROR_SLACK
+        slack = _ERROR_SLACK * TIGHT_SLACK if menu.is_tight(design) else _ERROR_SLACK
         least_error = forecast.state_error + slack * forecast.tile_error
         return self._lenient or least_error <= menu.assumptions.allowance
 
@@ -155,9 +152,7 @@ def _raised_to(node: _Node, branch_bound: Size) -> _Node:
 def bound_of(menu: Menu, design: Design) -> Size:
     """The least that a design may take, in all its runs."""
     forecast = menu.forecast(design)
-    slack = menu.thoroughness.slack
-    if menu.is_tight(design):
-        slack *= _TIGHT_SLACK if menu.profile.smallest_probed else menu.thoroughness.guess_slack
+    slack = menu.slack(design)
     assumptions = menu.assumptions
     rounds = assumptions.repeat * forecast.steps * design.distance
     storage_tiles = menu.profile.storage_tiles

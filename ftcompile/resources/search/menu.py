@@ -61,8 +61,8 @@ class Thoroughness(NamedTuple):
 # effort_slack, amount_ratio, tile_ratio, protocol_gain and guess_slack.
 THOROUGHNESS = (
     Thoroughness(150, 0.8, 0.88, 1.4, 1.08, 1.1, 0.4, rotation_rungs=3, refines_every_design=True),
-    Thoroughness(400, 0.85, 0.86, 1.45, 1.1, 1.15, 0.6, rotation_rungs=2),
-    Thoroughness(1_400, 0.88, 0.92, 1.45, 1.12, 1.15, 0.8, rotation_rungs=2),
+    Thoroughness(400, 0.85, 0.85, 1.45, 1.1, 1.15, 0.6, rotation_rungs=2),
+    Thoroughness(1_400, 0.88, 0.85, 1.45, 1.12, 1.15, 0.8, rotation_rungs=2),
     Thoroughness(10_000, 0.93, 0.9, 1.5, 1.14, 1.2, least_useful_effort=2),
     Thoroughness(40_000, 0.96, 0.9, 1.7, 1.2, 1.25, least_useful_effort=2),
     Thoroughness(math.inf, 1.0, 0.9, 1.3, 1.09, 1.08, least_useful_effort=2, probed=False),
@@ -70,6 +70,12 @@ THOROUGHNESS = (
 
 _RESERVE = 1.8
 """A cultivating tile is best reserved for about so many mean times. 1.3 to 2.5 differ by 5%."""
+
+TIGHT_SLACK = 0.85
+"""The further slack on tight chips, where one more row of tiles can halve the steps."""
+
+_REFINED_SLACK = 0.78
+"""Rerouting takes up to a sixth off a layout. Tuned on `gidney:n=64` and the 16-bit lookaheads."""
 
 _WORTHWHILE_SPEED_UP = 1.03
 """The ladder of factories ends where one more rung is forecast to gain less time than this."""
@@ -178,6 +184,17 @@ class Menu:
         if not self.thoroughness.refines_every_design and not self._is_likeliest(draft):
             most -= 1
         return [draft._replace(effort=effort) for effort in range(least, most + 1)]
+
+    def slack(self, design: Design) -> float:
+        """A design is taken to cost at least this share of its forecast, even when refined."""
+        thoroughness = self.thoroughness
+        slack = thoroughness.slack
+        if self.is_tight(design):
+            probed = self.profile.smallest_probed
+            return slack * (TIGHT_SLACK if probed else thoroughness.guess_slack)
+        if self.effort >= thoroughness.least_useful_effort and self._is_likeliest(design):
+            return min(slack, _REFINED_SLACK)
+        return slack
 
     def _is_likeliest(self, design: Design) -> bool:
         """Whether it has the usual chip, and the likeliest amount of each of its protocols."""
