@@ -25,6 +25,7 @@ import sys
 import tempfile
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from importlib.util import find_spec
 from pathlib import Path
 from textwrap import dedent
 
@@ -38,6 +39,8 @@ PAGES = [
     ROOT / "docs/reference/api.md",
     ROOT / "docs/reference/programs.md",
 ]
+EXTRAS = {"qualtran.md": "qualtran"}
+"""The pages that run only where an extra is installed."""
 PICTURES = {
     ROOT / "docs/images/layout.svg": "higher-radix:n=16,r=4",
     ROOT / "docs/images/tutorial.svg": "gidney:n=4",
@@ -227,6 +230,9 @@ def main():
     for picture, spec in PICTURES.items():
         picture.write_text(ftcompile.to_svg(spec), encoding="utf-8")
     for page in pages:
+        if page.name in EXTRAS and not find_spec(EXTRAS[page.name]):
+            print(f"{page.name} needs {EXTRAS[page.name]}, and was left as it was", flush=True)
+            continue
         with tempfile.TemporaryDirectory() as folder:
             try:
                 places = rewrite(page, Path(folder))

@@ -10,6 +10,7 @@ import pytest
 import ftcompile
 from tests.manual import (
     BLOCK,
+    EXTRAS,
     PAGES,
     PICTURES,
     ROOT,
@@ -78,6 +79,8 @@ def test_the_pages_that_code_names_exist():
 @pytest.mark.slow
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_a_page_runs_and_prints_what_it_shows(page, tmp_path):
+    if page.name in EXTRAS:
+        pytest.importorskip(EXTRAS[page.name])
     changes = outdated(page, tmp_path)
     report = "".join(f"{block.place} prints\n" + "\n".join(now) + "\n" for block, now in changes)
     assert not changes, f"{report}`python -m tests.manual` rewrites the pages"

@@ -182,7 +182,7 @@ def _report(rows: Sequence["SweepRow"]) -> str:
     if any(row.interpolated for row in rows):
         footer.append("~ marks a supply whose figures are interpolated.")
     if any(row.notes for row in rows):
-        footer.append("-o and --json also give each row's notes, such as what is extrapolated.")
+        footer.append("--json and a CSV file give each row's notes, such as what is extrapolated.")
     if footer:
         parts.append("\n".join(footer))
     return "\n\n".join(parts)
