@@ -48,6 +48,7 @@ def test_every_point_is_a_clean_adder_that_estimate_reproduces(choice):
         assert point.within_budget
 
 
+@pytest.mark.slow
 def test_impossible_limits_name_one_that_works():
     with pytest.raises(InputError, match="fits in 1,000 qubits") as caught:
         choose(3, max_qubits=1000, **NARROW)
@@ -72,6 +73,7 @@ def test_the_fewest_qubits_come_from_an_adder_without_logical_and():
     assert best.physical_qubits < plain.physical_qubits
 
 
+@pytest.mark.slow
 def test_a_users_adder_is_tried_as_a_file_or_a_circuit(tmp_path):
     (tmp_path / "mine.qasm").write_text(TWO_BITS)
     named = replace(ftcompile.load(tmp_path / "mine.qasm"), name="in memory")

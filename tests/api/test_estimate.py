@@ -86,6 +86,7 @@ def test_the_error_is_within_budget_and_a_smaller_distance_would_not_be(request_
         assert not sound or smaller.qubit_rounds >= result.qubit_rounds
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(requests)
 def test_the_layout_priced_suits_this_hardware_or_stalls(request_):
@@ -151,6 +152,7 @@ def test_above_the_tables_factories_are_built_from_tiles():
     assert result.supply.tiles == 11
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [1e-4, 5e-4, 1e-3, 2e-3])
 @pytest.mark.parametrize("budget", [1e-3, 1e-11])
 def test_there_is_no_cliff_just_above_a_tabulated_p(p, budget):
@@ -162,12 +164,14 @@ def test_there_is_no_cliff_just_above_a_tabulated_p(p, budget):
     assert above.supply.interpolated == ("(interpolated)" in " ".join(repr(above).split()))
 
 
+@pytest.mark.slow
 def test_ccz_states_are_tried_unasked_and_win_on_a_tight_budget():
     result = estimate("gidney:n=16", budget=1e-9, error_model="gidney-2025", effort=0)
     assert (result.supply.kind, result.ccz_states, result.t_states) == ("ccz", 15, 0)
     assert result.magic_error == pytest.approx(15 * result.supply.state_error, rel=1e-9, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("budget", "distilled"), [(1e-3, False), (1e-11, True)])
 def test_loose_t_states_are_supplied_beside_ccz_states(budget, distilled):
     result = estimate(MIXED, magic="ccz", budget=budget, **QUICK)
@@ -190,6 +194,7 @@ def test_no_count_of_factories_is_much_cheaper_than_the_one_chosen():
     assert estimate("draper:n=8", **options).qubit_rounds <= least
 
 
+@pytest.mark.slow
 def test_a_design_that_narrowly_misses_the_budget_does_not_cost_a_distance():
     machine = {"hardware": load_hardware(p=2e-4), "magic": "factory", "effort": 0}
     cheapest = estimate("gidney:n=8", distance=7, budget=0.1, **machine)
@@ -269,6 +274,7 @@ def test_a_very_slow_decoder_sets_the_runtime_in_proportion():
     assert slower.limited_by == "reaction"
 
 
+@pytest.mark.slow
 def test_rotations_take_their_error_from_a_ladder_unless_told():
     pytest.importorskip("pygridsynth")
     source = "qreg q[1]; rz(0.3) q[0];"

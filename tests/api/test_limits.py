@@ -60,6 +60,7 @@ def test_the_limit_named_is_no_more_than_an_unlimited_estimate_takes():
     assert estimate(source, max_qubits=limit, effort=0).physical_qubits <= limit
 
 
+@pytest.mark.slow
 def test_a_distance_that_no_supply_fits_is_held_to_the_limit_too():
     options = {"distance": 5, "magic": "cultivation", **QUICK}
     source = "gidney:n=8"

@@ -93,6 +93,7 @@ def test_choose_misses_no_point_of_its_candidates_frontiers(n, budget):
             )
 
 
+@pytest.mark.slow
 @settings(max_examples=3, phases=UNSHRUNK)
 @given(sources, models, budgets)
 def test_a_saved_layout_keeps_the_price_of_its_source(source, model, budget):

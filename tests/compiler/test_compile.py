@@ -140,6 +140,7 @@ def test_the_same_seed_gives_the_same_bytes():
     assert msgspec.json.encode(first) == msgspec.json.encode(second)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "volume"),
     [
@@ -164,6 +165,7 @@ def test_every_reference_circuit_verifies(shared):
             verified(ftcompile.load(path, rotation_error=approximate))
 
 
+@pytest.mark.slow
 def test_a_layout_too_large_for_memory_is_refused():
     options = CompileOptions(reaction_steps=1000, floorplan="sparse")
     with pytest.raises(ftcompile.InputError, match="the compiler's limits are"):

@@ -112,6 +112,7 @@ def test_routing_tiles_may_be_joined_through_ancilla_sites():
     assert ftcompile.verify(on("QrQXQrA rrrArrr QrAXArA"))
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.integers(0, 10**6))
 def test_any_floorplan_gives_a_valid_layout_or_a_reason(seed):

@@ -23,6 +23,7 @@ def verified(source, **options):
     return layout
 
 
+@pytest.mark.slow
 @settings(max_examples=3)
 @given(st.integers(0, 10**6))
 def test_more_effort_never_gives_a_larger_layout(seed):
@@ -73,6 +74,7 @@ def test_each_and_takes_one_ccz_state_and_loose_t_gates_take_t_states():
         assert ("T" in "".join(layout.floorplan.rows)) == marked
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("magic", ["cultivation", "ccz"])
 def test_the_least_tiles_that_a_refusal_names_are_enough(magic):
     with pytest.raises(TooFewTiles, match=r"max_tiles is 30, .*; \d+ would do") as refusal:

@@ -148,6 +148,7 @@ def test_a_layout_that_breaks_the_rules_is_not_exported(cli, saved, tmp_path):
         assert "is not valid" in cli("export", saved, "-o", tmp_path / name).err
 
 
+@pytest.mark.slow
 def test_an_oversize_stim_circuit_is_refused_with_its_size(tmp_path):
     with pytest.raises(InputError, match=r"GB.*steps"):
         ftcompile.export(samples.idle(steps=500_000), tmp_path / "a.stim", distance=51)
