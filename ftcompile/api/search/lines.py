@@ -104,13 +104,15 @@ def _likeliest_design(menu: Menu) -> Design:
     """The design of least forecast volume under the default budget, which most requests have.
 
     If the supply cannot meet that budget, it is the purest at the distance that the tiles need.
+    A fixed distance changes nothing here, so that it too only filters the menu.
     """
+    menu = replace(menu, assumptions=replace(menu.assumptions, distance=None))
     budget = defaults.BUDGET if menu.assumptions.shots is None else menu.assumptions.likely_budget
     allowance = budget / menu.assumptions.repeat + menu.profile.rotation_error
     purest = None
     for unsupplied in menu.distances():
         distance = unsupplied.distance
-        if menu.forecast(unsupplied).error > allowance and distance != menu.assumptions.distance:
+        if menu.forecast(unsupplied).error > allowance:
             continue
         pairings = menu.pairings(distance)
         sound = [pairing for pairing in pairings if menu.forecast(pairing).error <= allowance]
