@@ -55,7 +55,10 @@ def any_layout(seed):
     try:
         found = runner.run(attempt, math.inf, lambda done, total: None)
     except RoutingError:  # As the search does, for a chip too tight to route on.
-        found = runner.run(replace(attempt, spare_scale=4), math.inf, lambda done, total: None)
+        roomier = replace(attempt, spare_scale=4)
+        if family == FLANKED:  # More spare sites need not change its zone.
+            roomier = replace(roomier, family="dense")
+        found = runner.run(roomier, math.inf, lambda done, total: None)
     return assemble(circuit, found, options)
 
 
