@@ -19,13 +19,13 @@ DATA = Path(__file__).with_suffix(".csv")
 HARDWARE = "qubit_gate_ns_e3"
 ERROR_MODEL = "azure"
 SUPPLIES = {"cultivation": "Cultivation", "factory": "T factories", "ccz": "CCZ factories"}
-RADICES = {16: (4,), 32: (4, 8), 64: (4, 8), 128: (4, 8), 256: (4, 8), 1024: (4, 8)}
+RADICES = {16: (4,), 32: (4, 8), 64: (4, 8), 128: (4, 8), 256: (4,), 1024: (4,)}
 CULTIVATED_ONLY = (1024,)
 """At these widths an estimate takes minutes, so only the supply that QDK uses is tried."""
 DECODER_WIDTHS = (64, 128, 256)
 SLOWER_REACTIONS = ("3 us", "12 us")
 """The machine's own is one round, 0.4 us. At d = 15 these are half a step and two steps."""
-LIMITED_WIDTH, LIMITS = 128, (250_000, 400_000, 700_000, 1_200_000, 2_000_000)
+LIMITED_WIDTH, LIMITS = 128, (400_000, 700_000, 1_200_000)
 OTHERS = ("block-lookahead:n=128,r=8", "draper:n=128,logical_and=true,toffoli=measured")
 
 # Physical qubits × rounds from qdk.qre (PyPI qdk 1.33.1) at p = 1e-3 and budget 1e-3, at its least
