@@ -141,6 +141,7 @@ def test_a_branch_counts_by_its_chance_and_stated_counts_are_added():
 
 
 def test_rotations_are_counted_or_share_the_error():
+    pytest.importorskip("pygridsynth")
     turning = Builder()
     turning.rz(0.3, *turning.register("q", 1))
     steps = ProgramBuilder()
