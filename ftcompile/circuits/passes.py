@@ -7,6 +7,7 @@ from itertools import pairwise
 from operator import index
 from typing import Any, NamedTuple
 
+from ftcompile.circuits.unknowns import Unknown
 from ftcompile.errors import InputError
 
 
@@ -114,15 +115,14 @@ def _sum(first: Strides, second: Strides) -> Strides:
     return tuple(sorted(pair for pair in total.items() if pair[1]))
 
 
-_NO_ONE_VALUE = (
-    "a repeat's body is written once, so its pass number has no one value; it can index a "
-    "register, and a Block's make is given each pass"
-)
-
-
-@dataclass(frozen=True)
-class PassNumber:
+@dataclass(frozen=True, eq=False)
+class PassNumber(Unknown):
     """What `repeat` gives. Add, subtract and scale it by whole numbers, to index a register."""
+
+    refusal = (
+        "a repeat's body is written once, so its pass number has no one value, and only an outcome "
+        "can be tested, with `when`; index a register by it, or give a Block a make"
+    )
 
     first: int
     strides: Strides
@@ -143,14 +143,9 @@ class PassNumber:
     def __rsub__(self, other: int) -> "PassNumber":
         return -self + other
 
-    def __bool__(self) -> bool:
-        raise InputError(_NO_ONE_VALUE)
+    def __index__(self) -> int:
+        self._refuse()
 
-    def __eq__(self, other: object) -> bool:
-        """Refused, or `if j == 0:` would quietly leave its statements out of every pass."""
-        raise InputError(_NO_ONE_VALUE)
-
-    __hash__ = object.__hash__
     __radd__ = __add__
     __rmul__ = __mul__
 
@@ -173,7 +168,7 @@ class Qubits(list[Any]):
         if not isinstance(key, slice):
             return super().__getitem__(key)
         if not isinstance(key.start, PassNumber) and not isinstance(key.stop, PassNumber):
-            return Qubits(super().__getitem__(key))
+            return type(self)(super().__getitem__(key))
         start = _as_pass_number(0 if key.start is None else key.start)
         size = _as_pass_number(len(self) if key.stop is None else key.stop) - start
         if size.strides or key.step is not None:

@@ -24,30 +24,41 @@ from ftcompile.circuits.program import (
     Wires,
 )
 from ftcompile.circuits.program_draft import ProgramDraft
+from ftcompile.circuits.unknowns import Unknown
 from ftcompile.circuits.validate import condition_problem
 from ftcompile.errors import InputError
 
 MAX_PASSES = 10**30
 
 
-@dataclass(frozen=True)
-class Outcome:
+@dataclass(frozen=True, eq=False)
+class Outcome(Unknown):
     """A bit that a block measures, or the parity of several: `first ^ second`.
 
     In a repeat, a bit holds the result of the latest pass. `Outcome()` is always 0.
     """
 
+    refusal = (
+        "an outcome is known only when the program runs, so Python cannot test it; branch on it "
+        "with `when`, as in `with steps.when(outcome, values=0, chance=0.5):`"
+    )
+
     bits: frozenset[int] = frozenset()
 
-    def __xor__(self, other: "Outcome") -> "Outcome":
+    def __xor__(self, other: object) -> "Outcome":
+        if not isinstance(other, Outcome):
+            self._refuse()
         return Outcome(self.bits ^ other.bits)
-
-    def __bool__(self) -> bool:
-        raise InputError("an outcome is known only when the program runs; branch on it with when")
 
     def condition(self) -> Condition:
         """That it is 1."""
         return Condition(tuple(sorted(self.bits)), (1,) * len(self.bits), len(self.bits) > 1)
+
+
+class Outcomes(Unknown, Qubits):
+    """Those of one call or one classical register, whose value is as unknown as each of theirs."""
+
+    refusal = Outcome.refusal
 
 
 class ProgramBuilder:
@@ -349,8 +360,8 @@ def _outcomes(call: Call) -> dict[str, Qubits]:
     callee = call.callee
     if not callee.bits:
         return {}
-    bits = Qubits(Outcome(frozenset({call.first_bit + bit})) for bit in range(callee.bits))
-    named = {"outcomes": bits}
+    bits = Outcomes(Outcome(frozenset({call.first_bit + bit})) for bit in range(callee.bits))
+    named: dict[str, Qubits] = {"outcomes": bits}
     if isinstance(callee, Block):
         for register in callee.circuit.bit_registers:
             named[register.name] = bits[register.start : register.start + register.size]

@@ -167,9 +167,6 @@ def test_rotations_are_counted_or_share_the_error():
         (lambda s, q, j: s.repeat(1e9), "give a whole number"),
         (lambda s, q, j: s.repeat(-1), "give a whole number"),
         (lambda s, q, j: s.when(0, chance=0.5), "give outcomes"),
-        (lambda s, q, j: j == 0, "has no one value"),
-        (lambda s, q, j: bool(j), "has no one value"),
-        (lambda s, q, j: bool(s.append(reading(1), q=q[0])["outcomes"][0]), "with when"),
         (lambda s, q, j: s.finish(), "still open"),
     ],
 )
@@ -178,6 +175,31 @@ def test_misuse_is_refused(misuse, message):
     qubits = steps.register("q", 8)
     with pytest.raises(InputError, match=message), steps.repeat(4) as j:
         misuse(steps, qubits, j)
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        bool,
+        int,
+        lambda value: value == 1,
+        lambda value: value != 0,
+        lambda value: value == value,
+        lambda value: value in (0, 1),
+        lambda value: value > 0,
+        lambda value: 1 & value,
+        lambda value: value ^ 1,
+        lambda value: value % 2,
+    ],
+)
+def test_python_cannot_test_an_outcome_or_a_pass_number(test):
+    steps = ProgramBuilder()
+    outcomes = steps.append(reading(2), q=steps.register("q", 2))["outcomes"]
+    first, second = outcomes
+    with steps.repeat(4) as j:
+        for unknown in (first, first ^ second, outcomes, outcomes[:1], j, 2 * j + 1):
+            with pytest.raises(InputError, match="`when`"):
+                test(unknown)
 
 
 def test_a_repeat_or_a_branch_without_its_with_is_refused():
