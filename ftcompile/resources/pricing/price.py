@@ -1,6 +1,7 @@
 """The cost of a workload on one machine, at one distance and with given protocols.
 
-It is the sum over the parts of calls × one run. A circuit that is repeated is one part.
+It is the sum over the parts of calls × one run. `repeat` is one more loop round the whole workload,
+so a circuit that is repeated is priced as a program of one block is.
 """
 
 import math
@@ -26,7 +27,7 @@ def fits(protocol: Protocol, distance: int, room: float = math.inf) -> bool:
 
 
 class PartPrice(NamedTuple):
-    """All the `calls` of one part.
+    """All the `calls` of one part in all the runs, or its `worst_calls` if every branch is taken.
 
     `late_rounds` are the mean stalls of one call, and `store_rounds` its wait for a yoked store.
     `errors` are those of one call too.
@@ -34,6 +35,7 @@ class PartPrice(NamedTuple):
 
     part: Part
     calls: float
+    worst_calls: float
     stalls: Stalls
     scheduled_rounds: int
     late_rounds: float
@@ -95,9 +97,12 @@ class Price:
         ]
 
     @cached_property
+    def _unstalled_parts(self) -> list[PartPrice]:
+        return [self._part_price(part, Stalls()) for part in self.measured.parts]
+
+    @cached_property
     def _unstalled_errors(self) -> dict[str, float]:
-        parts = [self._part_price(part, Stalls()) for part in self.measured.parts]
-        return _total_errors(parts)
+        return _total_errors(self._unstalled_parts)
 
     def _part_price(self, part: Part, stalls: Stalls) -> PartPrice:
         distance = self.distance
@@ -117,8 +122,16 @@ class Price:
             waiting_rounds = part.waiting * (rounds + stay.wait_rounds)
             errors["storage"] = waiting_rounds * patch.error_per_round() + stay.error
         calls = self.assumptions.repeat * part.calls
+        worst_calls = self.assumptions.repeat * part.worst_calls
         return PartPrice(
-            part, calls, stalls, scheduled_rounds, late_rounds, stay.wait_rounds, errors
+            part,
+            calls,
+            worst_calls,
+            stalls,
+            scheduled_rounds,
+            late_rounds,
+            stay.wait_rounds,
+            errors,
         )
 
     def _scheduled_errors(self, part: Part) -> dict[str, float]:
@@ -145,7 +158,7 @@ class Price:
     @property
     def scheduled_rounds(self) -> int:
         """The rounds if nothing were to stall, which are known without timing the layouts."""
-        return round(self.assumptions.repeat * self.measured.rounds(self.distance))
+        return round(sum(each.calls * each.scheduled_rounds for each in self._unstalled_parts))
 
     @cached_property
     def rounds(self) -> int:
@@ -156,10 +169,8 @@ class Price:
     @property
     def worst_rounds(self) -> int:
         """With the dearer side of every branch, and the mean of the stalls."""
-        rarely = sum(
-            (each.part.worst_calls - each.part.calls) * each.call_rounds for each in self.parts
-        )
-        return self.rounds + max(round(self.assumptions.repeat * rarely), 0)
+        rarely = sum((each.worst_calls - each.calls) * each.call_rounds for each in self.parts)
+        return self.rounds + max(round(rarely), 0)
 
     @property
     def rounds_p99(self) -> int:
@@ -169,7 +180,7 @@ class Price:
         """
         spreads = []
         for each in self.parts:
-            runs = self.assumptions.repeat * each.part.worst_calls
+            runs = each.worst_calls
             spread_steps = each.stalls.p99_steps_of(runs) - runs * each.stalls.mean_steps
             spreads.append(spread_steps * each.step_rounds)
         return self.worst_rounds + round(math.hypot(*spreads))
