@@ -8,10 +8,9 @@ from typing import Any, Unpack
 from ftcompile.api.load import Loaded, Source, checked_layout, circuit_of, load, not_one_layout
 from ftcompile.api.options.compile import CompileKeywords, ReadKeywords, compile_options
 from ftcompile.circuits.circuit import Circuit
-from ftcompile.circuits.draws import before_drawing, drawn, redrawn
-from ftcompile.circuits.limits import check_gates
+from ftcompile.circuits.draws import redrawn
 from ftcompile.circuits.program import Program
-from ftcompile.circuits.program_builder import repeated_program
+from ftcompile.circuits.repeating import repeated_program
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.errors import InputError
 from ftcompile.layout.model import Layout
@@ -49,7 +48,7 @@ def compile(
         max_tiles: The most tiles that the floorplan may have.
         closed: Make a layout that ends as it began, so that it can follow itself.
         as_written: Do not look for Toffolis in Clifford+T gates, nor make any of them cheaper.
-        repeat: Compile it closed, and join this many copies into one layout.
+        repeat: Run it so many times. A circuit is compiled closed, and its copies are stitched.
         reaction_steps: Steps between an outcome and its use, such as 0.4; by default 1.
         effort: From 0, one attempt, to 3; by default 1.
         seed: Seed of the placement, and of the draw of any mixed rotations.
@@ -114,36 +113,26 @@ def _program(loaded: Loaded, options: CompileOptions, repeat: int | None) -> Pro
 def _compile(
     loaded: Loaded, options: CompileOptions, repeat: int | None, progress: Progress | None
 ) -> Layout:
-    if isinstance(loaded, Program):
-        from ftcompile.api.programs import stitched
-
-        return stitched(_program(loaded, options, repeat), options, progress)
-    circuit = loaded if isinstance(loaded, Circuit) else circuit_of(loaded)
-    return _compile_circuit(circuit, options, repeat, progress)
-
-
-def _compile_circuit(
-    circuit: Circuit, options: CompileOptions, repeat: int | None, progress: Progress | None
-) -> Layout:
+    from ftcompile.api.programs import stitched, stitched_copies
     from ftcompile.compiler.placement.chip import floorplan_notes
     from ftcompile.compiler.placement.families import BUILT_IN
     from ftcompile.compiler.search import compile_circuit
-    from ftcompile.layout.splice import repeated, splice
 
+    if isinstance(loaded, Program):
+        return stitched(_program(loaded, options, repeat), options, progress)
+    circuit = loaded if isinstance(loaded, Circuit) else circuit_of(loaded)
     if progress is not None:
         progress("compiling", 0, None)
     if options.seed:
         circuit = redrawn(circuit, options.seed)
-    if repeat is not None and circuit.draw is not None:
-        # Each copy draws its own words, so no one layout serves them all.
-        check_gates(int(repeat) * len(circuit.gates))
-        circuit = drawn(repeated(before_drawing(circuit), int(repeat)), circuit.draw.seed)
-        repeat = None
-    layout = compile_circuit(circuit, options, progress)
+    if repeat is None:
+        layout = compile_circuit(circuit, options, progress)
+    else:
+        layout = stitched_copies(circuit, int(repeat), options, progress)
     if options.floorplan not in BUILT_IN:
         for note in floorplan_notes(layout.floorplan):
             logging.getLogger("ftcompile").warning("note: %s", note)
-    return layout if repeat is None else splice(layout, int(repeat))
+    return layout
 
 
 def layout_of(

@@ -3,15 +3,20 @@
 from collections.abc import Collection
 from functools import partial
 
+from msgspec.structs import replace
+
 from ftcompile.api.program_rotations import synthesise_program
+from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.draws import redrawn
 from ftcompile.circuits.program import Program
+from ftcompile.circuits.repeating import repeated_circuit, repeated_program
 from ftcompile.circuits.unrolling import unroll
 from ftcompile.compiler.options import CompileOptions
-from ftcompile.compiler.programs.laying_out import ProgramCompiler
+from ftcompile.compiler.programs.laying_out import ProgramCompiler, Routed
+from ftcompile.compiler.programs.listing import listing_of
 from ftcompile.compiler.programs.parts import program_layout, zone_of
 from ftcompile.compiler.programs.plan import Plan, check_stitchable, has_draws, plan_of
-from ftcompile.compiler.programs.stitching import stitch
+from ftcompile.compiler.programs.stitching import check_size, stitch
 from ftcompile.compiler.programs.zone import CompileAll, Job
 from ftcompile.compiler.search import compile_circuit
 from ftcompile.errors import InputError
@@ -60,13 +65,35 @@ def stitched(program: Program, options: CompileOptions, progress: Progress | Non
     if has_draws(program):  # No call could share its layout with another.
         return compile_circuit(redrawn(unroll(program), options.seed), options, progress)
     plan = plan_of(program, to_stitch=True)
+    assert plan.listing is not None
+    return stitch(plan, _routed_to_stitch(plan, options, progress), plan.listing)
+
+
+def stitched_copies(
+    circuit: Circuit, copies: int, options: CompileOptions, progress: Progress | None = None
+) -> Layout:
+    """The same for a circuit in a repeat. No passes are merged, so each copy has the one layout."""
+    program = repeated_program(circuit, copies)
+    if has_draws(program):
+        return stitched(program, options, progress)
+    plan = plan_of(program, merged_gates=0)
+    routed = _routed_to_stitch(plan, options, progress)
+    layout = stitch(plan, routed, listing_of(program, lambda *_: 0))
+    return replace(layout, circuit=repeated_circuit(circuit, copies))
+
+
+def _routed_to_stitch(plan: Plan, options: CompileOptions, progress: Progress | None) -> Routed:
     compile_all = partial(compile_on_cores, progress=progress)
-    return stitch(plan, ProgramCompiler(plan, options, compile_all, None, progress).route())
+    routed = ProgramCompiler(plan, options, compile_all, None, progress).route()
+    check_size(plan, routed)
+    return routed
 
 
 def compile_on_cores(
     jobs: list[Job], progress: Progress | None = None
 ) -> list[Layout | InputError]:
+    if len(jobs) == 1:  # It can then report each attempt.
+        return [_compile_numbered((0, jobs[0]), progress)]
     gates = sum(len(circuit.gates) for circuit, _ in jobs)
     workers = max(min(core_count(), len(jobs), gates // _GATES_WORTH_A_WORKER), 1)
     with open_workers(workers) as pool:
@@ -86,9 +113,11 @@ def compile_on(
     return [results[number] for number in range(len(jobs))]
 
 
-def _compile_numbered(numbered: tuple[int, Job]) -> Layout | InputError:
+def _compile_numbered(
+    numbered: tuple[int, Job], progress: Progress | None = None
+) -> Layout | InputError:
     circuit, options = numbered[1]
     try:
-        return compile_circuit(circuit, options)
+        return compile_circuit(circuit, options, progress)
     except InputError as error:
         return error.with_traceback(None)

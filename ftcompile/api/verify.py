@@ -91,11 +91,10 @@ def _laid_out(
     if isinstance(loaded, ProgramLayout):
         check_not_compiling(options, compiling)
         return loaded
-    if not isinstance(loaded, Program):
-        return layout_of(loaded, options, progress=progress, check=False, **compiling)
-    if unrolled_size(loaded) * compiling.get("repeat", 1) <= _GATES_TO_STITCH:
+    runs = compiling.get("repeat", 1)
+    if not isinstance(loaded, Program) or unrolled_size(loaded) * runs <= _GATES_TO_STITCH:
         with suppress(NotStitchable):
-            return layout_of(loaded, options, progress=progress, **compiling)
+            return layout_of(loaded, options, progress=progress, check=False, **compiling)
     return compile_blocks(loaded, options, progress=progress, **compiling)
 
 

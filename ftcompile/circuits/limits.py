@@ -8,6 +8,8 @@ MAX_BITS = 10_000_000
 MAX_GATES = 10_000_000
 MAX_NESTING = 100
 """Of gate definitions, of blocks and of brackets, each. It keeps clear of Python's own stack."""
+MAX_PASSES = 10**30
+"""Of one repeat."""
 MAX_CONTROLS = 1_000
 MAX_CONDITION_BITS = 10_000
 MAX_CONDITION_TERMS = 1_000

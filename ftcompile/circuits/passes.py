@@ -146,6 +146,7 @@ class PassNumber(Unknown):
     def __index__(self) -> int:
         self._refuse()
 
+    __hash__ = object.__hash__
     __radd__ = __add__
     __rmul__ = __mul__
 

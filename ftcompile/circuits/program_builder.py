@@ -9,13 +9,12 @@ from typing import Any
 
 from ftcompile.circuits.circuit import Circuit, Condition, Role
 from ftcompile.circuits.draft import Numbers, listed
-from ftcompile.circuits.limits import MAX_NESTING
+from ftcompile.circuits.limits import MAX_NESTING, MAX_PASSES
 from ftcompile.circuits.names import unused_name
 from ftcompile.circuits.passes import Loop, Moving, Operand, PassNumber, Qubits
 from ftcompile.circuits.program import (
     Allocate,
     Block,
-    Body,
     Branch,
     Call,
     Program,
@@ -27,8 +26,6 @@ from ftcompile.circuits.program_draft import ProgramDraft
 from ftcompile.circuits.unknowns import Unknown
 from ftcompile.circuits.validate import condition_problem
 from ftcompile.errors import InputError
-
-MAX_PASSES = 10**30
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +50,8 @@ class Outcome(Unknown):
     def condition(self) -> Condition:
         """That it is 1."""
         return Condition(tuple(sorted(self.bits)), (1,) * len(self.bits), len(self.bits) > 1)
+
+    __hash__ = object.__hash__
 
 
 class Outcomes(Unknown, Qubits):
@@ -289,36 +288,6 @@ class ProgramBuilder:
                 label = unused_name(label, registers)
                 registers[label] = Wires(label, kept, role)
         return tuple(registers.values())
-
-
-def repeated_program(callee: Circuit | Program, count: int | None) -> Program:
-    """A program that runs a circuit or another program so many times, or with None just once."""
-    called = Block(callee) if isinstance(callee, Circuit) else callee
-    own = {wire: place for place, wire in enumerate(called.operands)}
-    registers = tuple(
-        r._replace(wires=tuple(map(own.__getitem__, r.wires))) for r in called.registers
-    )
-    results = [r for r in registers if r.role != "input" and r.wires]
-    body: Body = (Call(called, tuple(own.values())),)
-    if isinstance(called, Block) and results:
-        body = (Allocate(tuple(wire for r in results for wire in r.wires)), *body)
-    freed = frozenset(own[wire] for wire in called.freed if isinstance(called, Program))
-    if count is not None:
-        for register in results:
-            if not freed.issuperset(register.wires):
-                raise InputError(
-                    f"{callee.name} cannot follow itself: its register {register.name} must start "
-                    "in 0, and does not end in 0"
-                )
-        if count > MAX_PASSES:
-            raise InputError("repeat must be at most 1e30")
-        inputs = freed.difference(wire for r in results for wire in r.wires)
-        if inputs:
-            body = (*body, Allocate(tuple(sorted(inputs))))
-        freed -= inputs
-        body = (Repeat(Loop(0, int(count)), body),)
-    name = callee.name if count in (None, 1) else f"{callee.name} x {count}"
-    return Program(name, registers, body, called.bits, freed, callee.below)
 
 
 def _check_lifetimes(action: str, callee: Program, given: dict[str, list[Any]]) -> None:

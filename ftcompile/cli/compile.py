@@ -27,7 +27,7 @@ def run(
     as_written: common.AsWrittenFlag = False,
     max_tiles: common.MaxTilesOption = None,
     repeat: Annotated[
-        int | None, option("K", "Make the layout end as it began, and join K copies of it.")
+        int | None, option("K", "Run the source K times, in one layout that stitches the copies.")
     ] = None,
     reaction_steps: Annotated[
         float | None,

@@ -25,6 +25,8 @@ State = Literal["input", "x", "y", "z", "t", "ht", "ccz"]
 """An input, the +1 eigenstate of a Pauli, |T⟩ = T|+⟩, |T⟩ relabelled by a logical H, or one of
 three patches that together hold CCZ|+++⟩."""
 
+MAX_STEPS = 10**8
+
 MAGIC_STATES: dict[str, Magic] = {"t": "t", "ht": "t", "ccz": "ccz"}
 """The kind of magic state that a patch's state is taken from."""
 
@@ -154,7 +156,7 @@ class Layout(Struct, frozen=True, forbid_unknown_fields=True):
 
     A *closed* layout can follow itself, and has an `entry_frame`: for each input qubit in turn, the
     bits (x, z) of the Pauli frame that it arrives in, known at time 0. They are signals that read
-    nothing, so the layout also runs alone. A splice defines them from the outputs before.
+    nothing, so the layout also runs alone. Stitching defines them from the outputs before.
 
     `reaction_steps` is the reaction time, rounded up. If that is not whole, `exact_reaction_steps`
     has it, and readouts may come early.

@@ -8,11 +8,14 @@ import pytest
 
 import ftcompile
 from ftcompile import InputError, estimate
+from ftcompile.api.programs import lay_out
 from ftcompile.api.search import refusals
+from ftcompile.circuits.repeating import repeated_program
+from ftcompile.compiler.programs.plan import plan_of
 from ftcompile.layout.rounds import step_rounds
-from ftcompile.layout.splice import splice
 from ftcompile.resources.search import limits
 from ftcompile.resources.search.goal import Size
+from tests.layout.copies import in_a_row
 
 ADDER = "gidney:n=4"
 FLOORPLAN = Path(__file__).parents[2] / "layouts" / "sparse-16.txt"
@@ -125,17 +128,27 @@ def test_every_point_of_the_frontier_is_a_layout_that_its_options_give_again(tmp
 
 @pytest.mark.parametrize("magic", ["cultivation", "ccz"])
 @pytest.mark.parametrize("copies", [1, 2, 5])
-def test_repeat_charges_what_the_splice_costs(magic, copies):
+def test_repeat_charges_what_the_stitched_copies_cost(magic, copies):
     result = estimate("gidney:n=3", repeat=copies, magic=magic, **QUICK)
-    spliced = splice(result.layout, copies)
+    stitched = in_a_row(result.layout, copies)
     assert result.repeat == copies
-    assert ftcompile.verify(spliced, trials=2)
-    assert result.scheduled_rounds == sum(step_rounds(spliced, result.distance))
-    whole = estimate(spliced, distance=result.distance, **MODEL)
+    assert ftcompile.verify(stitched, trials=2)
+    assert result.scheduled_rounds == sum(step_rounds(stitched, result.distance))
+    whole = estimate(stitched, distance=result.distance, **MODEL)
     for part in ("data", "routing"):
         assert whole.error_split[part] == pytest.approx(result.error_split[part], rel=1e-9, abs=0)
-    # The splice may start to cultivate during the copy before, where each run starts cold.
+    # A copy may start to cultivate during the copy before, where each run starts cold.
     assert whole.rounds <= 1.02 * result.rounds
+
+
+def test_a_repeat_costs_what_a_program_of_one_block_in_a_repeat_does():
+    loop = repeated_program(ftcompile.load("gidney:n=3"), 1000)
+    program = lay_out(plan_of(loop, merged_gates=0), ftcompile.CompileOptions(effort=0))
+    (block,) = program.blocks
+    as_program = estimate(program, **MODEL)
+    as_repeat = estimate(block.layout, repeat=1000, **MODEL)
+    for figure in ("distance", "physical_qubits", "rounds", "rounds_p99", "error", "blocks"):
+        assert getattr(as_repeat, figure) == getattr(as_program, figure)
 
 
 def test_one_budget_covers_all_the_runs():

@@ -23,10 +23,10 @@ from ftcompile.checks.symbolic.ways import PERIOD, Ways
 from ftcompile.checks.work import Allowance
 from ftcompile.circuits.circuit import Circuit, Gate, Register
 from ftcompile.layout.model import Merge, Operand
-from ftcompile.layout.splice import splice
 from tests.checks import mutations, rare
 from tests.checks.samples import append, closed_ccz, edit, entangled, random_circuit, scrambled
 from tests.checks.test_replay import circuit, coin, with_gates
+from tests.layout.copies import in_a_row
 
 UNITARY = ["x", "y", "z", "h", "s", "sdg", "t", "tdg", "cx", "cz", "swap", "ccx"]
 MAGIC = ["cultivation", "ccz"]
@@ -141,7 +141,7 @@ def test_an_adder_that_only_this_replay_fits_is_still_compared_with_integers(
 
 
 def test_closed_layouts_are_tried_from_every_frame():
-    assert symbolic(closed_ccz()) == symbolic(splice(closed_ccz(), 3)) == "pass"
+    assert symbolic(closed_ccz()) == symbolic(in_a_row(closed_ccz(), 3)) == "pass"
     assert symbolic(edit(closed_ccz(), "outputs", 1, x=None)) == "fail"
 
 

@@ -10,7 +10,6 @@ import ftcompile
 from ftcompile.circuits.circuit import Gate
 from ftcompile.circuits.draws import error_if_fixed, longest_draw, redrawn
 from ftcompile.circuits.validate import first_problem
-from ftcompile.layout.splice import splice
 
 pytest.importorskip("pygridsynth")
 SOURCE = "qreg q[1];" + "rx(0.3) q[0]; rz(0.3) q[0];" * 2
@@ -91,8 +90,6 @@ def test_each_copy_of_a_repeat_is_drawn_anew(cli, tmp_path):
     layout = ftcompile.load(tmp_path / "a.json")
     assert layout.circuit.rotation_error == pytest.approx(4 * mixed().rotation_error)
     assert len({tuple(words(layout.circuit)[start : start + 4]) for start in (0, 4, 8, 12)}) > 1
-    with pytest.raises(ftcompile.InputError, match="each copy needs its own"):
-        splice(layout, 2)
 
 
 def test_the_slices_of_a_draw_say_so(tmp_path):
@@ -112,5 +109,3 @@ def test_a_saved_programs_block_is_still_a_draw(tmp_path):
     block = ftcompile.load(f"{tmp_path / 'a.json'}#block0")
     assert first_problem(block.circuit) is None
     assert "one draw of mixed rotations" in ftcompile.to_svg(block)
-    with pytest.raises(ftcompile.InputError, match="each copy needs its own"):
-        splice(block, 2)

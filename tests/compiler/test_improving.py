@@ -16,8 +16,8 @@ from ftcompile.compiler.improving.rebuilding import rebuilt
 from ftcompile.compiler.improving.shortening import shortened
 from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.scheduling.routing import Router
-from ftcompile.layout.splice import splice
 from tests.checks.samples import chain_of_readouts, random_circuit
+from tests.layout.copies import in_a_row
 
 slow = pytest.mark.slow
 KINDS = {
@@ -70,7 +70,7 @@ def test_a_random_circuit_verifies_once_shortened(seed):
 @slow
 def test_a_shortened_closed_layout_can_follow_itself():
     _, shorter = shortened_adder(closed=True)
-    assert ftcompile.verify(splice(shorter, 2), trials=2)
+    assert ftcompile.verify(in_a_row(shorter, 2), trials=2)
 
 
 def test_a_factory_keeps_its_period():

@@ -8,6 +8,7 @@ import ftcompile
 from ftcompile import Block, Builder, CompileOptions, InputError, ProgramBuilder
 from ftcompile.api.programs import compile_on_cores, lay_out, plan_program
 from ftcompile.checks.programs import first_violation
+from ftcompile.circuits.circuit import Circuit, Gate, Register
 from ftcompile.circuits.program import StatedCounts
 from ftcompile.circuits.unrolling import run, unroll
 from ftcompile.compiler.programs.laying_out import ProgramCompiler
@@ -29,7 +30,8 @@ def priced_and_stitched(program, options=QUICK, merged_gates=0):
     """By default no blocks are merged, so that there are as many joins as there can be."""
     priced = lay_out(plan_of(program, merged_gates=merged_gates), options)
     plan = plan_of(program, to_stitch=True, merged_gates=merged_gates)
-    return priced, stitch(plan, ProgramCompiler(plan, options, compile_on_cores).route())
+    routed = ProgramCompiler(plan, options, compile_on_cores).route()
+    return priced, stitch(plan, routed, plan.listing)
 
 
 def assert_computes(circuit, program):
@@ -137,6 +139,23 @@ def test_a_loop_body_follows_itself_with_no_join():
     (block,) = priced.blocks
     assert priced.worst_steps == block.worst_calls * block.steps
     assert block.worst_calls * block.counts.toffoli_count == 10**9
+
+
+def test_copies_of_a_circuit_keep_its_registers():
+    registers = (Register("anc", 0, 1, "ancilla"), Register("q", 1, 3))
+    gates = (Gate("and", (1, 2, 0)), Gate("cx", (0, 3)), Gate("unand", (1, 2, 0)))
+    gates += (Gate("measure", (3,), 1), Gate("measure", (1,), 0))
+    circuit = Circuit("ancilla first", registers, gates, (Register("c", 0, 1), Register("d", 1, 1)))
+    layout = ftcompile.compile(circuit, QUICK, repeat=3)
+    assert layout.circuit.registers == registers
+    assert layout.circuit.bit_registers == (Register("c", 0, 3), Register("d", 3, 3))
+    assert ftcompile.verify(layout, strict=True)
+
+
+def test_copies_that_are_too_many_to_stitch_are_verified_block_by_block():
+    with pytest.raises(InputError, match=r"too large to stitch.*compile_blocks"):
+        ftcompile.compile("gidney:n=1", QUICK, repeat=10**9)
+    assert ftcompile.verify("gidney:n=1", QUICK, repeat=10**9)
 
 
 def test_a_shared_tree_has_few_joins():

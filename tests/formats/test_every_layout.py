@@ -26,7 +26,7 @@ KINDS = {
         {"cultivation_steps": 8},
     ),
     "closed": ("gidney:n=3", {"closed": True}),
-    "spliced": ("gidney:n=2", {"magic": "ccz", "floorplan": "dense", "repeat": 2}),
+    "repeated": ("gidney:n=2", {"magic": "ccz", "floorplan": "dense", "repeat": 2}),
     "saved by 0.1.0": (Path(__file__).parents[1] / "compatibility/stored/layout.json", None),
 }
 

@@ -83,7 +83,7 @@ def test_the_merges_of_a_gate_are_no_moves(gates, magic):
         {"floorplan": "dense", "max_tiles": 60, "magic": "ccz", "repeat": 2},
         {"floorplan": Floorplan("rows", ["Q" * 9, "r" * 9, "r" * 9, "Q" * 9]), "closed": True},
     ],
-    ids=["dense", "spliced", "turning"],
+    ids=["dense", "repeated", "turning"],
 )
 def test_each_input_of_an_adder_is_followed_to_an_output(keywords):
     layout = ftcompile.compile("gidney:n=5", effort=0, **keywords)

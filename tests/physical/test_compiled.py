@@ -10,10 +10,10 @@ from ftcompile.api.compile import compile
 from ftcompile.circuits.circuit import Circuit, Gate, Register
 from ftcompile.compiler.placement.families import FAMILIES
 from ftcompile.errors import TooFewTiles
-from ftcompile.layout.splice import splice
 from ftcompile.layout.supply import SUPPLIES, Supply
 from ftcompile.physical.options import SkeletonOptions
 from tests.checks.samples import random_circuit
+from tests.layout.copies import in_a_row
 from tests.physical.oracle import distance_of
 
 slow = pytest.mark.slow
@@ -66,10 +66,10 @@ def test_readouts_that_choose_between_x_and_z():
 
 
 @pytest.mark.parametrize("supply", ["cultivation", pytest.param("ccz", marks=slow)])
-def test_a_closed_layout_spliced_to_itself(supply):
+def test_a_closed_layout_stitched_to_itself(supply):
     gates = (Gate("h", (2,)), *MAGIC)
     circuit = Circuit("block", drawn(0).registers, gates)
-    assert distance_of(splice(compile(circuit, supply=supply, closed=True, effort=0), 2), 3) == 3
+    assert distance_of(in_a_row(compile(circuit, supply=supply, closed=True, effort=0), 2), 3) == 3
 
 
 @slow

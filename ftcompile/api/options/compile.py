@@ -66,7 +66,7 @@ _GOVERNED_BY = {
 def compile_options(options: CompileOptions | None, keywords: Mapping[str, Any]) -> CompileOptions:
     """The options with these keywords in place of their fields, and of their supply's.
 
-    `repeat` only makes them closed: the splicing is left to the caller.
+    `repeat` only makes them closed: the repeating is left to the caller.
 
     >>> compile_options(None, {"magic": "factory", "period_steps": 5}).supply.period_steps
     5

@@ -21,8 +21,8 @@ from ftcompile.api.search.rotation_methods import labelled, method_for_program
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.names import unused_name
 from ftcompile.circuits.program import Program, Wires
-from ftcompile.circuits.program_builder import repeated_program
 from ftcompile.circuits.program_counts import count_program
+from ftcompile.circuits.repeating import repeated_program
 from ftcompile.compiler.programs.plan import PlannedBlock
 from ftcompile.errors import InputError
 from ftcompile.layout.supply import SupplyKind

@@ -8,8 +8,7 @@ from msgspec import UNSET
 from ftcompile.circuits.circuit import promised_circuit
 from ftcompile.circuits.validate import first_problem
 from ftcompile.layout.fractions import exact
-from ftcompile.layout.model import Layout, Merge, Readout
-from ftcompile.layout.splice import MAX_STEPS
+from ftcompile.layout.model import MAX_STEPS, Layout, Merge, Readout
 
 MAX_BIT = 2**31 - 1
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ftcompile.checks.rules import geometry, timing
+from ftcompile.checks.rules.seam import seam_faults
 from ftcompile.checks.rules.structure import structure
 from ftcompile.checks.rules.supply import supply
 from ftcompile.layout.model import Layout
-from ftcompile.layout.splice import seam_faults
 
 
 class Rule(NamedTuple):

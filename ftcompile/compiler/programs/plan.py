@@ -182,13 +182,13 @@ def check_stitchable(program: Program) -> None:
     check_is_true(program)
     size = unrolled_size(program)
     if size > MAX_STITCHED_GATES:
-        raise _too_large(program, f"it has about {size:.2g} gates", MAX_STITCHED_GATES)
+        raise too_large(program.name, f"it has about {size:.2g} gates", MAX_STITCHED_GATES)
 
 
-def _too_large(program: Program, why: str, limit: int) -> NotStitchable:
+def too_large(name: str, why: str, limit: int) -> NotStitchable:
     saving = either(python="compile_blocks", shell="compile -o FILE.json")
     return NotStitchable(
-        f"{program.name} is too large to stitch into one layout: {why}, and the limit is "
+        f"{name} is too large to stitch into one layout: {why}, and the limit is "
         f"{limit:,}. estimate and verify take it block by block, and {saving} keeps those"
     )
 
@@ -306,7 +306,7 @@ def _listing(program: Program, whole: Program, blocks: _Blocks, *, must: bool) -
             return found
         if sum(len(b.circuit.gates) for b in blocks.planned[shapes:]) > _MAX_STAND_IN_GATES:
             why = "its true tables and its branches have too many gates"
-            raise _too_large(program, why, _MAX_STAND_IN_GATES)
+            raise too_large(program.name, why, _MAX_STAND_IN_GATES)
         return found
 
     try:

@@ -6,17 +6,36 @@ from ftcompile.circuits.circuit import Condition
 from ftcompile.compiler.programs.joins import join_layout, z_sides_facing
 from ftcompile.compiler.programs.laying_out import Routed
 from ftcompile.compiler.programs.listing import Drop, Listing, Prepare, Run, joins_of
-from ftcompile.compiler.programs.plan import Plan, homes_of
+from ftcompile.compiler.programs.plan import Plan, homes_of, too_large
 from ftcompile.compiler.programs.wiring import Wiring
 from ftcompile.layout.floorplan import Tile
-from ftcompile.layout.model import Layout, Output
+from ftcompile.layout.model import MAX_STEPS, Layout, Output
 from ftcompile.layout.stitching import Stitcher
 
+_MAX_ENTRIES = 10**7
+"""Gates, patches, operands and signals in a stitched layout. This many take a few GB."""
 
-def stitch(plan: Plan, routed: Routed) -> Layout:
-    """The plan must have been made `to_stitch`, and all its blocks laid out."""
-    listing = plan.listing
-    assert listing is not None
+
+def check_size(plan: Plan, routed: Routed) -> None:
+    """Refuse a program whose blocks, with all their calls, are past a limit of one layout."""
+    entries = 0
+    steps = 0
+    for number, layout in routed.layouts.items():
+        calls = plan.blocks[number].calls.worst
+        circuit = layout.circuit
+        operands = sum(len(merge.operands) for merge in layout.merges())
+        records = len(circuit.gates) + len(layout.patches) + len(layout.signals) + operands
+        entries += calls * max(records, circuit.bits, 1)
+        steps += calls * layout.steps
+    if entries > _MAX_ENTRIES:
+        why = f"it has too many gates, patches and signals, about {entries:.2g}"
+        raise too_large(plan.name, why, _MAX_ENTRIES)
+    if steps > MAX_STEPS:
+        raise too_large(plan.name, f"it has too many steps, about {steps:.2g}", MAX_STEPS)
+
+
+def stitch(plan: Plan, routed: Routed, listing: Listing) -> Layout:
+    """All the plan's blocks must have been laid out."""
     player = _Player(plan, routed, listing)
     for event, wiring in joins_of(listing, homes_of(plan.blocks)):
         if isinstance(event, Prepare):

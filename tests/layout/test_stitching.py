@@ -6,18 +6,16 @@ from msgspec.structs import replace
 import ftcompile
 from ftcompile.circuits.circuit import Condition, Gate, Register
 from ftcompile.compiler.options import CompileOptions
-from ftcompile.errors import InputError
 from ftcompile.layout.model import Merge, Operand, Output, Patch, Readout, Signal
 from ftcompile.layout.rounds import step_rounds
-from ftcompile.layout.splice import splice
 from tests.checks.samples import (
     CONTROL,
     append,
     closed_ccz,
     closed_cnot_then_t,
-    cnot_then_t,
     edit,
 )
+from tests.layout.copies import in_a_row
 
 GOOD = closed_cnot_then_t()
 
@@ -75,9 +73,9 @@ def test_a_closed_layout_passes_the_seam_check(name):
 
 @pytest.mark.parametrize("copies", [1, 2, 5])
 @pytest.mark.parametrize("name", BLOCKS)
-def test_a_splice_is_an_ordinary_layout_of_the_repeated_circuit(name, copies):
+def test_copies_are_an_ordinary_layout_of_the_repeated_circuit(name, copies):
     block = BLOCKS[name]
-    layout = splice(block, copies)
+    layout = in_a_row(block, copies)
     report = ftcompile.verify(layout)
     assert report, str(report)
     assert layout.entry_frame is None
@@ -90,14 +88,14 @@ def test_a_splice_is_an_ordinary_layout_of_the_repeated_circuit(name, copies):
 
 
 @pytest.mark.parametrize("magic", ["cultivation", "ccz"])
-def test_splices_of_a_compiled_adder_verify_unless_the_frame_is_cut(magic):
+def test_copies_of_a_compiled_adder_verify_unless_the_frame_is_cut(magic):
     block = ftcompile.compile("gidney:n=3", CompileOptions(closed=True, supply=magic, effort=0))
     for copies in (1, 2, 5):
-        layout = splice(block, copies)
+        layout = in_a_row(block, copies)
         assert ftcompile.verify(layout, strict=True)
         assert step_rounds(layout, 5) == step_rounds(block, 5) * copies
     swapped = tuple(pair[::-1] for pair in block.entry_frame)
-    assert "replay" in failures(splice(replace(block, entry_frame=swapped), 2))
+    assert "replay" in failures(in_a_row(replace(block, entry_frame=swapped), 2))
 
 
 TURNED = edit(moved((0, 0)), "patches", 5, z_sides="ew")
@@ -116,16 +114,14 @@ BROKEN = {
 
 
 @pytest.mark.parametrize("words", BROKEN)
-def test_a_broken_seam_is_rejected_and_not_spliced(words):
+def test_a_broken_seam_is_rejected(words):
     assert words in failures(BROKEN[words])["seam"]
-    with pytest.raises(InputError, match="cannot follow itself"):
-        splice(BROKEN[words], 2)
 
 
 def test_a_layout_that_ignores_its_entry_frame_is_right_only_alone():
     deaf = edit(GOOD, "signals", 4, inputs=(0, 2, 10))
     assert not failures(replace(deaf, entry_frame=None))
-    assert failures(deaf).keys() == failures(splice(deaf, 2)).keys() == {"replay"}
+    assert failures(deaf).keys() == failures(in_a_row(deaf, 2)).keys() == {"replay"}
 
 
 def test_the_entry_frame_is_known_only_at_time_0():
@@ -137,17 +133,3 @@ def test_the_entry_frame_is_known_only_at_time_0():
 @pytest.mark.parametrize("frame", [((10, 11),), ((10, 11), (12, 10)), ((10, 11), (12, 5))])
 def test_a_malformed_entry_frame_is_rejected(frame):
     assert "entry frame" in failures(replace(GOOD, entry_frame=frame))["structure"]
-
-
-@pytest.mark.parametrize(
-    ("layout", "copies", "words"),
-    [
-        (cnot_then_t(), 2, "not closed"),
-        (GOOD, 0, "whole number from 1"),
-        (GOOD, 2.0, "whole number from 1"),
-        (GOOD, 10**12, "too many"),
-    ],
-)
-def test_bad_requests_are_refused(layout, copies, words):
-    with pytest.raises(InputError, match=words):
-        splice(layout, copies)
