@@ -219,9 +219,26 @@ def test_a_walk_keeps_to_a_limit_and_names_one_that_works(monkeypatch):
     nearest = int(re.search(r"max_qubits=(\d+)", str(refused.value))[1])
     tight = ftcompile.estimate(program, max_qubits=nearest, **request)
     assert tight.physical_qubits <= nearest < free.physical_qubits
+    with pytest.raises(ftcompile.InputError, match=f"max_qubits={nearest}"):
+        ftcompile.estimate(program, max_qubits=nearest - 1, **request)
     points = ftcompile.estimate(program, frontier=True, **request).frontier
-    assert points[0].physical_qubits < points[-1].physical_qubits
+    assert points[0].physical_qubits == nearest
     assert points[0].rounds > points[-1].rounds
+
+
+@pytest.mark.slow
+def test_a_walk_lays_out_a_chip_in_each_gap_of_its_frontier(monkeypatch):
+    monkeypatch.setattr(walking, "_SEARCHED_GATES", 0)
+    monkeypatch.setattr(walking, "_neighbours", lambda *_: ())
+    steps = ftcompile.ProgramBuilder()
+    steps.append("gidney:n=12", a=steps.register("a", 12), b=steps.register("b", 12))
+    program = steps.finish("once", shots=3)
+    request = QUICK | {"factories": None, "floorplan": None, "frontier": True}
+    filled = ftcompile.estimate(program, **request)
+    monkeypatch.setattr(walking, "_WIDEST_GAP", 100)
+    unfilled = ftcompile.estimate(program, **request)
+    assert len(filled.frontier) > len(unfilled.frontier)
+    assert "expected time  qubit-rounds" in repr(filled)
 
 
 @pytest.mark.slow

@@ -113,6 +113,7 @@ def _offer(price: Price, job: LayoutJob) -> Offer:
         physical_qubits=price.physical_qubits,
         runtime_s=size.runtime_s,
         qubit_rounds=price.cost,
+        expected_runtime_s=price.expected_runtime_s,
     )
     packed = b""
     if job.rivals.wants(size):

@@ -2,11 +2,14 @@
 
 One probe does not forecast a program well enough to rule designs out, and each layout is dear. So
 a few unlike designs are laid out, and then the neighbours of the best, until none is better or a
-fixed number of layouts is spent.
+fixed number of layouts is spent. A frontier also gets a design in each of its gaps, and the search
+for the fewest qubits tries what a limit just below its best would try.
 """
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
 
 from ftcompile.api.search.candidates import Candidate
 from ftcompile.api.search.designs import Search
@@ -24,6 +27,7 @@ _SEARCHED_GATES = 400
 _GATES_ROUTED = 150_000
 _MOST_LAYOUTS = 40
 """A walk ends once its layouts have had so many gates in all, or are so many."""
+_MORE_FOR_A_FRONTIER = 2
 _NARROW_QUBITS = 128
 _FEWEST_LAYOUTS = 3
 """A gate of a wider block takes longer to route, and counts for as much more, down to so few
@@ -33,10 +37,13 @@ layouts. Tuned on Qualtran's ECAdd of 60 bits and its 20 × 20 Hubbard model."""
 _DISTANCES_TRIED = 2
 _LINE_DOUBT = 1.25
 """With no limit, a line is walked if its forecast is within this factor of the best."""
-_MORE_FACTORIES = 1.3
+_MORE_FACTORIES = 1.2
+_FEWER_FACTORIES_AT_FIRST = 0.6
 _FEWER_TILES = 0.85
 _FACTORY_SHARES = (0.25, 0.4)
 """The shares of a limited chip that are first given to factories."""
+_WIDEST_GAP = 1.15
+"""Two neighbours on a frontier get a design between them if their tiles differ by more."""
 
 Step = tuple[Line, Design]
 
@@ -57,23 +64,22 @@ class Walk(Search):
     """A search whose findings may improve under a tighter limit, since it tries other designs."""
 
     def run(self) -> None:
-        """The best design is laid out again in the end, at the full effort."""
-        goal = self.request.goal
+        """The designs that it ends with are laid out again, at the full effort."""
         layouts_left = min(_layouts_allowed(line.candidate) for line in self.lines)
+        if self.request.goal.frontier:
+            layouts_left *= _MORE_FOR_A_FRONTIER
         steps = list(_first_steps(self))
         while steps and layouts_left > 0:
             layouts_left -= self.try_designs(steps[:layouts_left])
-            steps = [
-                (line, _within_limits(line.menu, design, goal))
-                for line, leader in self.leaders()
-                for design in _neighbours(line.menu, leader, self.outcome(line, leader).tiles)
-            ]
-            steps = [step for step in steps if self.is_new(*step)]
-        if not goal.frontier and goal.minimize != "tiles":
+            steps = self._new(_into_gaps(self)) or self._new(_next_to_the_best(self))
+        if self.request.goal.minimize != "tiles":
             effort = self.request.options.effort
             self.try_designs(
-                [(line, best._replace(effort=effort)) for line, best in self.leaders()]
+                [(line, leader._replace(effort=effort)) for line, leader in self.leaders()]
             )
+
+    def _new(self, steps: Iterator[Step]) -> list[Step]:
+        return [step for step in steps if self.is_new(*step)]
 
 
 def _layouts_allowed(candidate: Candidate) -> int:
@@ -85,8 +91,7 @@ def _layouts_allowed(candidate: Candidate) -> int:
 def _first_steps(search: Search) -> Iterator[Step]:
     """The likeliest pairing of each line that may win, on some unlike chips."""
     goal = search.request.goal
-    starts = [(line, _pairings(line.menu)) for line in search.lines if line.failure is None]
-    starts = [(line, pairings or [line.probe]) for line, pairings in starts]
+    starts = [(line, _likely_pairings(line)) for line in search.lines if line.failure is None]
     costs = [_cost(line.menu, pairings[0]) for line, pairings in starts]
     for (line, pairings), cost in zip(starts, costs, strict=True):
         menu = line.menu
@@ -98,12 +103,50 @@ def _first_steps(search: Search) -> Iterator[Step]:
             yield from ((line, design) for design in _at_the_limit(menu, each, goal))
         if cost > _LINE_DOUBT * min(costs) or goal.minimize in _SMALLEST_GOALS:
             continue
-        for factories in (_factories(pairing), _factories(pairing) / _MORE_FACTORIES**2):
+        for factories in (_factories(pairing), _FEWER_FACTORIES_AT_FIRST * _factories(pairing)):
             supplied = _with_factories(menu, pairing, factories)
             for family in (*ROOMIER_FAMILIES, None):
                 design = _on_chip(menu, supplied, family=family)
                 if menu.forecast(design).tiles <= _most_tiles(menu, design, goal):
                     yield line, design
+
+
+def _into_gaps(search: Search) -> Iterator[Step]:
+    """A chip halfway between each two neighbours on the frontier, in the widest gaps first."""
+    gaps = []
+    for smaller, larger in pairwise(search.leaders()):
+        fewer_tiles = search.outcome(*smaller).tiles
+        ratio = search.outcome(*larger).tiles / fewer_tiles
+        if ratio > _WIDEST_GAP:
+            line, _ = larger
+            gaps.append((ratio, fewer_tiles * math.sqrt(ratio), line))
+    for _, tiles, line in sorted(gaps, key=lambda gap: gap[0], reverse=True):
+        likeliest = _likely_pairings(line)[0]
+        yield from ((line, design) for design in _filling(line.menu, likeliest, tiles))
+
+
+def _next_to_the_best(search: Search) -> Iterator[Step]:
+    shortlist = search.findings.shortlist
+    if not shortlist:
+        return
+    goal = search.request.goal
+    if goal.minimize == "qubits":
+        just_below = replace(goal, max_qubits=int(shortlist.best.size.physical_qubits) - 1)
+        yield from _steps_at_the_limit(search, just_below)
+    line, best = search.origins[shortlist.best.item]
+    for design in _neighbours(line.menu, best, search.outcome(line, best).tiles):
+        yield line, _within_limits(line.menu, design, goal)
+
+
+def _steps_at_the_limit(search: Search, goal: Goal) -> Iterator[Step]:
+    for line in search.lines:
+        if line.failure is None:
+            for pairing in _likely_pairings(line):
+                yield from ((line, each) for each in _at_the_limit(line.menu, pairing, goal))
+
+
+def _likely_pairings(line: Line) -> list[Design]:
+    return _pairings(line.menu) or [line.probe]
 
 
 def _pairings(menu: Menu) -> list[Design]:
@@ -129,13 +172,17 @@ def _cost(menu: Menu, design: Design) -> float:
 def _at_the_limit(menu: Menu, pairing: Design, goal: Goal) -> Iterator[Design]:
     """If a limit rules out the roomiest chip, some designs that take all that it allows."""
     most_tiles = _most_tiles(menu, pairing, goal)
-    if most_tiles >= menu.forecast(_on_chip(menu, pairing, family="sparse")).tiles:
-        return
+    if most_tiles < menu.forecast(_on_chip(menu, pairing, family="sparse")).tiles:
+        yield from _filling(menu, pairing, most_tiles)
+
+
+def _filling(menu: Menu, pairing: Design, tiles: float) -> Iterator[Design]:
+    """The pairing on so many tiles, with each share of them for factories, up to its own number."""
     one_factory = factory_footprint(_with_factories(menu, pairing, 1))
     for share in _FACTORY_SHARES:
-        factories = min(share * most_tiles / max(one_factory, 1), _factories(pairing))
+        factories = min(share * tiles / max(one_factory, 1), _factories(pairing))
         supplied = _with_factories(menu, pairing, factories)
-        yield _on_chip(menu, supplied, max_tiles=int(most_tiles))
+        yield _on_chip(menu, supplied, max_tiles=int(tiles))
 
 
 def _neighbours(menu: Menu, design: Design, tiles: int) -> Iterator[Design]:

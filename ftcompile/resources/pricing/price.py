@@ -212,6 +212,20 @@ class Price:
         return self.rounds / self.success_chance
 
     @property
+    def shots(self) -> float | None:
+        """For an algorithm that can succeed: the mean number, with those that errors spoil."""
+        if self.assumptions.shots is None or not self.success_chance:
+            return None
+        return self.assumptions.shots / self.success_chance
+
+    @property
+    def expected_runtime_s(self) -> float | None:
+        """That of all the `shots`."""
+        if self.shots is None:
+            return None
+        return self.assumptions.hardware.seconds(self.shots * self.rounds)
+
+    @property
     def expected_cost(self) -> float:
         return self.physical_qubits * self.expected_rounds
 

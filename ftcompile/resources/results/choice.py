@@ -13,7 +13,10 @@ _BEST = {"volume": "fewest qubit-rounds", "qubits": "fewest qubits", "runtime": 
 
 @dataclass(frozen=True)
 class PricedDesign:
-    """A design that was laid out and priced, without its layout."""
+    """A design that was laid out and priced, without its layout.
+
+    `expected_runtime_s` is that of all the shots of an algorithm, and otherwise None.
+    """
 
     source: str
     floorplan: str
@@ -22,6 +25,7 @@ class PricedDesign:
     physical_qubits: int
     runtime_s: float
     qubit_rounds: int
+    expected_runtime_s: float | None = None
 
 
 @dataclass(frozen=True, repr=False)

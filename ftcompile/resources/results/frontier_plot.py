@@ -4,11 +4,16 @@ from itertools import cycle
 from pathlib import Path
 
 from ftcompile.resources.hardware.units import format_time
-from ftcompile.resources.results.choice import Choice
+from ftcompile.resources.results.choice import Choice, PricedDesign
+from ftcompile.resources.results.figures import Figures
 from ftcompile.resources.supplies.catalog import KINDS
 from ftcompile.support.plots import plain, saved_figure
 
 MARKERS = dict(zip(KINDS, cycle("osD^v"), strict=False))
+
+
+def _time(point: PricedDesign | Figures) -> float:
+    return point.expected_runtime_s or point.runtime_s
 
 
 def plot_frontier(choice: Choice, path: str | Path) -> None:
@@ -24,7 +29,7 @@ def plot_frontier(choice: Choice, path: str | Path) -> None:
         for colour, name in enumerate(names):
             for magic, marker in MARKERS.items():
                 points = [
-                    (point.runtime_s, point.physical_qubits)
+                    (_time(point), point.physical_qubits)
                     for point in choice.designs
                     if point.source.partition(":")[0] == name and point.magic == magic
                 ]
@@ -32,15 +37,16 @@ def plot_frontier(choice: Choice, path: str | Path) -> None:
                     x, y = zip(*points, strict=True)
                     label = plain(f"{name}, {magic}")
                     axes.plot(x, y, marker, color=f"C{colour}", alpha=0.6, label=label)
-        steps = [(e.runtime_s, e.physical_qubits) for e in reversed(choice.frontier)]
+        steps = [(_time(e), e.physical_qubits) for e in reversed(choice.frontier)]
         axes.step(*zip(*steps, strict=True), "k.-", where="post", linewidth=1, label="frontier")
         label = f"least {goal.minimize}:\n{plain(best.source)}"
-        axes.plot(best.runtime_s, best.physical_qubits, "k*", ms=18, fillstyle="none", label=label)
+        axes.plot(_time(best), best.physical_qubits, "k*", ms=18, fillstyle="none", label=label)
         if goal.max_qubits is not None:
             axes.axhline(goal.max_qubits, color="grey", linestyle="--", label="most qubits")
-        if goal.max_runtime_s is not None:
+        if goal.max_runtime_s is not None and best.shots is None:  # The limit is on one shot.
             axes.axvline(goal.max_runtime_s, color="grey", linestyle=":", label="longest runtime")
-        axes.set(xscale="log", yscale="log", xlabel="mean runtime", ylabel="physical qubits")
+        time = "mean runtime" if best.shots is None else "expected time of all shots"
+        axes.set(xscale="log", yscale="log", xlabel=time, ylabel="physical qubits")
         axes.xaxis.set_major_formatter(FuncFormatter(lambda seconds, _: format_time(seconds)))
         axes.yaxis.set_major_formatter(EngFormatter())
         for axis in (axes.xaxis, axes.yaxis):

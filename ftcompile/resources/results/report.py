@@ -10,7 +10,6 @@ from ftcompile.support import tables
 from ftcompile.support.arguments import argument
 from ftcompile.support.text import wrap
 
-_COLUMNS = ("", "source", "floorplan", "supply", "tiles", "d", "qubits", "runtime", "qubit-rounds")
 _WIDTH = 80
 _DISTANCE_REASONS = {
     "budget": "the least that meets the budget with this supply",
@@ -176,19 +175,19 @@ def _supply(supply: SupplyUsed) -> str:
 def frontier_text(heading: str, frontier: Sequence[Figures], best: Figures) -> str:
     """A table. Where it would be too wide, each source goes on a line above its figures."""
     rows = _frontier_rows(frontier, best)
-    lines = tables.as_columns([_COLUMNS, *rows], left=4).splitlines()
+    lines = tables.as_columns([_columns(best), *rows], left=4).splitlines()
     if len(lines[0]) > _WIDTH:
-        lines = _under_sources(rows)
+        lines = _under_sources([_columns(best), *rows])
     return "\n".join([wrap(heading), *lines])
 
 
 def _under_sources(rows: list[tuple[str, ...]]) -> list[str]:
-    """The lines of the table, with each source above its rows and not in a column."""
-    without_sources = [row[2:] for row in (_COLUMNS, *rows)]
+    """The lines of a table and its header, with each source above its rows, not in a column."""
+    without_sources = [row[2:] for row in rows]
     header, *figures = tables.as_columns(without_sources, left=2).split("\n")
     lines = [f"   {header}"]
     previous_source = None
-    for (mark, source, *_), line in zip(rows, figures, strict=True):
+    for (mark, source, *_), line in zip(rows[1:], figures, strict=True):
         if source != previous_source:
             lines.append(wrap(source))
         lines.append(f"{mark:<3}{line}")
@@ -197,7 +196,12 @@ def _under_sources(rows: list[tuple[str, ...]]) -> list[str]:
 
 
 def frontier_html(heading: str, frontier: Sequence[Figures], best: Figures) -> str:
-    return f"<p>{heading}</p>{tables.as_html(_frontier_rows(frontier, best), _COLUMNS)}"
+    return f"<p>{heading}</p>{tables.as_html(_frontier_rows(frontier, best), _columns(best))}"
+
+
+def _columns(best: Figures) -> tuple[str, ...]:
+    time = "runtime" if best.shots is None else "expected time"
+    return "", "source", "floorplan", "supply", "tiles", "d", "qubits", time, "qubit-rounds"
 
 
 def _frontier_rows(frontier: Sequence[Figures], best: Figures) -> list[tuple[str, ...]]:

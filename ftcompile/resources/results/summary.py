@@ -26,7 +26,6 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
     causes = _causes(price)
     supply, t_supply = _supplies_used(price)
     notes = [*measured.notes, *notes]
-    shots = _shots(price)
     return Estimate(
         source=measured.name,
         **_layout_figures(measured),
@@ -76,8 +75,8 @@ def summarise(price: Price, options: Options, notes: list[str]) -> Estimate:
         worst_rounds=price.worst_rounds,
         worst_runtime_s=hardware.seconds(price.worst_rounds),
         store=breakdown.store_used(price),
-        shots=shots,
-        expected_runtime_s=None if shots is None else hardware.seconds(shots * price.rounds),
+        shots=price.shots,
+        expected_runtime_s=price.expected_runtime_s,
         layout=measured.laid_out,
     )
 
@@ -130,14 +129,6 @@ def _budget(price: Price) -> float:
     if assumptions.budget_is_open and price.within_budget:
         return round_up(price.error)
     return assumptions.budget
-
-
-def _shots(price: Price) -> float | None:
-    """How often an algorithm runs on average. None for all else, or if every run may fail."""
-    shots = price.assumptions.shots
-    if shots is None or not price.success_chance:
-        return None
-    return shots / price.success_chance
 
 
 def _logical_error_range(price: Price) -> tuple[float, float] | None:
