@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -33,6 +34,7 @@ _WIDEST_IN_A_WINDOW = 12
 """The most patches that one task may touch there."""
 _WORK_IN_A_WINDOW = 3
 """So many times longer an attempt takes there, with all its moves."""
+_CHIPS_KEPT = 4
 
 
 @dataclass(frozen=True)
@@ -144,6 +146,9 @@ class AttemptRunner:
         self._begun: set[object] = set()
         """The same, but exact, for those that were run before there was any layout."""
         self._fitting: dict[object, Sized | None] = {}
+        # Most changes to an attempt leave its chip and its placement alone.
+        self._chip = lru_cache(_CHIPS_KEPT)(Chip)
+        self._place = lru_cache(_CHIPS_KEPT)(place)
 
     @property
     def runs(self) -> int:
@@ -200,7 +205,7 @@ class AttemptRunner:
         `report` is called with the tasks that have been placed, and their total.
         """
         options = self.options
-        chip = self.given or Chip(self._built_in(attempt))
+        chip = self.given or self._chip(self._built_in(attempt))
         style = self._style(attempt)
         capacity = None
         if attempt.stack_depth:
@@ -252,7 +257,7 @@ class AttemptRunner:
         elif capacity:
             placement = stack(interactions, chip, capacity, surgery.merged_patches(plan.order))
         else:
-            placement = place(interactions, chip, attempt.sweeps, attempt.seed)
+            placement = self._place(interactions, chip, attempt.sweeps, attempt.seed)
         if isinstance(options, PinnedOptions):
             placement = placement.pinned(surgery.inputs, options.homes)
         platform = Platform(chip, options.supply, options.reaction_steps)

@@ -128,11 +128,27 @@ class Chip:
     def neighbours(self, tile: int) -> list[int]:
         return [tile + offset for offset in (-self.stride, -1, 1, self.stride)]
 
+    def bounds(self, tiles: Sequence[int]) -> tuple[int, int, int, int]:
+        """The first and last column of some tiles, and then their first and last row."""
+        stride = self.stride
+        first = last = tiles[0]
+        left = right = first % stride
+        for tile in tiles:  # One pass is quicker than `min` and `max`, and this is an inner loop.
+            column = tile % stride
+            if column < left:
+                left = column
+            elif column > right:
+                right = column
+            if tile < first:
+                first = tile
+            elif tile > last:
+                last = tile
+        return left, right, first // stride - 1, last // stride - 1
+
     def span(self, tiles: Sequence[int]) -> int:
         """The width plus the height of the box around some tiles."""
-        stride = self.stride
-        columns = [tile % stride for tile in tiles]
-        return max(columns) - min(columns) + max(tiles) // stride - min(tiles) // stride
+        left, right, top, bottom = self.bounds(tiles)
+        return right - left + bottom - top
 
     @cached_property
     def work_centre(self) -> int:

@@ -1,6 +1,6 @@
 """Two merges through one ancilla patch: a CNOT, a CZ, or a patch turning on its tile."""
 
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from math import ceil
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from ftcompile.compiler.scheduling.board import (
 )
 from ftcompile.compiler.scheduling.branches import Branch, Trunk, branch, grown, trunk
 from ftcompile.compiler.scheduling.corners import Reachable, meet
-from ftcompile.compiler.scheduling.routing import Box
+from ftcompile.compiler.scheduling.routing import Box, all_reachable
 from ftcompile.compiler.scheduling.waiting import SearchArea
 
 _LONGEST_HOLD = 5
@@ -186,10 +186,12 @@ class _BridgeSearch:
         """A bridge whose second merge is in `step`, and whose patches stay until `end`."""
         occupancy = self._board.occupancy
         box = self._area.box
+        free = self._board.free(box, step)
+        starts = [side for side in self._starts if all_reachable(self._ports(1 - side), free)]
+        if not starts:
+            return None
         held = occupancy.free_during(step, end, box.offset, box.mask)
-        for side, first_step, room in self._openings(step, held):
-            if first_step < self._ready[side]:
-                continue
+        for side, first_step, room in self._openings(starts, step, held):
             far = self._reachable(1 - side, step)
             if far is None or not far.region & room:
                 continue
@@ -212,18 +214,29 @@ class _BridgeSearch:
             return _Bridge(side, box, first_step, first, step, second_route, switch)
         return None
 
-    def _openings(self, step: int, held: int) -> list[tuple[int, int, int]]:
+    def _openings(self, starts: list[int], step: int, held: int) -> Iterator[tuple[int, int, int]]:
         """Each side and step for the first merge, best first, with the tiles for its ancilla."""
+        openings = self._latest_first(starts, step, held)
+        if not self._hurried:
+            return openings
+        leader = self._starts[0]
+        return iter(sorted(openings, key=lambda opening: (opening[0] != leader, opening[1])))
+
+    def _latest_first(
+        self, starts: list[int], step: int, held: int
+    ) -> Iterator[tuple[int, int, int]]:
         occupancy = self._board.occupancy
         offset = self._area.box.offset
-        openings = []
         room = held
         for first_step in range(step - 1, max(step - _LONGEST_HOLD, min(self._ready)) - 1, -1):
             room &= occupancy.free(first_step) >> offset
-            openings += [(side, first_step, room) for side in self._starts]
-        if self._hurried:
-            openings.sort(key=lambda opening: (opening[0] != self._starts[0], opening[1]))
-        return openings
+            for side in starts:
+                if first_step >= self._ready[side]:
+                    yield side, first_step, room
+
+    def _ports(self, side: int) -> list[int]:
+        split = len(self._sides[0])
+        return self._area.ports[split:] if side else self._area.ports[:split]
 
     def _switch(self, far: Trunk, first: Branch, route: int, goals: int) -> Branch | None:
         """The second merge's route, extended to one of the goals."""
@@ -238,9 +251,7 @@ class _BridgeSearch:
         if key not in self._trunks:
             board = self._board
             area = self._area
-            split = len(self._sides[0])
-            ports = area.ports[split:] if side else area.ports[:split]
             free = board.free(area.box, step)
-            stem = trunk(board.router, area.box, free, self._sides[side], ports)
+            stem = trunk(board.router, area.box, free, self._sides[side], self._ports(side))
             self._trunks[key] = None if stem is None else Reachable(stem, board.chip.stride)
         return self._trunks[key]

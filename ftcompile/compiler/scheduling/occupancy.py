@@ -1,8 +1,5 @@
 """Which tiles are free in each step, as one bit mask per step."""
 
-from functools import reduce
-from operator import and_
-
 from ftcompile.compiler.placement.chip import Chip
 
 
@@ -23,7 +20,9 @@ class Occupancy:
 
     def free_during(self, start: int, end: int, offset: int, mask: int) -> int:
         """Those tiles of a shifted mask that are free from time `start` to time `end`."""
-        tiles = reduce(and_, self._free[start:end], mask << offset)
+        tiles = mask << offset
+        for free in self._free[start:end]:
+            tiles &= free
         if end > self.horizon:
             tiles &= self.lasting
         return tiles >> offset

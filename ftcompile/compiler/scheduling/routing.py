@@ -20,7 +20,7 @@ NO_LIMIT = -1
 WIDE = 16
 """A merge of more patches is routed in one sweep, and not one path at a time."""
 _BOXES_KEPT = 1024
-"""Bounds the memory that the boxes around single tiles take on a large chip."""
+"""Bounds the memory that the boxes take on a large chip."""
 
 
 class Box(Struct, frozen=True, gc=False):
@@ -57,8 +57,8 @@ class Router:
 
     def __init__(self, chip: Chip) -> None:
         self.chip = chip
-        self._boxes: dict[tuple[int, int], Box] = {}
-        """By a single tile and a margin. A chain of T gates asks for the same few again."""
+        self._boxes: dict[tuple[int, int, int, int], Box] = {}
+        """By their edges. Merges that follow each other often ask for the same few."""
         self._columns = [0]
         """By height: the mask of the first column's tiles, down to that height."""
         for row in range(chip.floorplan.height):
@@ -66,23 +66,23 @@ class Router:
 
     def box(self, tiles: Sequence[int], margin: int) -> Box:
         """The box around some tiles, with a margin on every side."""
-        if len(tiles) > 1:
-            return self._box(tiles, margin)
-        key = (tiles[0], margin)
-        if key not in self._boxes:
+        left, right, top, bottom = self.chip.bounds(tiles)
+        key = (left - margin, right + margin + 1, top - margin, bottom + margin + 1)
+        box = self._boxes.get(key)
+        if box is None:
             if len(self._boxes) == _BOXES_KEPT:
                 self._boxes.clear()
-            self._boxes[key] = self._box(tiles, margin)
-        return self._boxes[key]
+            box = self._boxes[key] = self._box(*key)
+        return box
 
-    def _box(self, tiles: Sequence[int], margin: int) -> Box:
+    def _box(self, left: int, right: int, top: int, bottom: int) -> Box:
+        """The chip's tiles from a left column and a top row, up to but not on the other two."""
         stride = self.chip.stride
         height = len(self._columns) - 1
-        columns = [tile % stride for tile in tiles]
-        left = max(min(columns) - margin, 0)
-        right = min(max(columns) + margin + 1, stride - 1)
-        top = max(min(tiles) // stride - 1 - margin, 0)
-        bottom = min(max(tiles) // stride + margin, height)
+        left = max(left, 0)
+        right = min(right, stride - 1)
+        top = max(top, 0)
+        bottom = min(bottom, height)
         row = (1 << right) - (1 << left)
         mask = self._columns[bottom - top] * row  # The product repeats the row down the column.
         whole = right - left == stride - 1 and bottom - top == height
@@ -110,8 +110,6 @@ class Router:
     def tree(self, box: Box, free: int, ports: Sequence[int]) -> int:
         """Join two or more patches, always to the nearest one next. 0 if they cannot be joined."""
         if len(ports) == 2:
-            if not ports[1] & free:
-                return 0
             path, _ = self.path(box, free, ports[0] & free, ports[1])
             return path
         region = self.region(free, ports)
@@ -186,6 +184,8 @@ class Router:
         Each of the `preferred` masks in turn breaks ties between the nearest goals.
         """
         stride = self.chip.stride
+        if not starts or not goals & (free | starts):
+            return 0, 0
         # Flood from the starts, one layer of tiles at a time, until a goal is reached.
         edge = starts
         layers = []
@@ -213,9 +213,9 @@ class Router:
         # Walk forward through those. Each step keeps off parking if it can, which states want.
         path = tile = self._pick(box, lanes.pop())
         for lane in reversed(lanes):
-            tile = (tile << 1 | tile >> 1 | tile << stride | tile >> stride) & lane
-            if tile & (tile - 1):
-                tile = self._pick(box, tile)
+            if lane.bit_count() > 1:
+                lane &= tile << 1 | tile >> 1 | tile << stride | tile >> stride
+            tile = lane if lane.bit_count() == 1 else self._pick(box, lane)
             path |= tile
         return path, goal
 
