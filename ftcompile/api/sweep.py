@@ -253,6 +253,7 @@ def _points(loaded: LoadedSource, requests: list[Request], first: int) -> list[_
             error_model=case.model.name,
             p=case.hardware.p,
             budget=case.budget,
+            budget_is_open=case.budget_is_open,
             reaction_time_s=case.hardware.reaction_time_s,
         )
         points.append(_SweepPoint(number, row, request, candidates, packed_layout, layout_type))

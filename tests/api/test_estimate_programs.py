@@ -174,6 +174,16 @@ def test_an_algorithm_gets_the_budget_of_least_expected_cost():
 
 
 @pytest.mark.slow
+def test_a_sweep_lists_the_budget_that_an_algorithm_was_given(tmp_path):
+    saved = priced(10**4, shots=3, distance=None).layout
+    plot = tmp_path / "sweep.svg"
+    rows = ftcompile.sweep([saved], p=[1e-3, 5e-4], error_model="gidney-2025", workers=1, plot=plot)
+    assert rows[0].budget == ftcompile.estimate(saved, error_model="gidney-2025").budget < 0.5
+    assert rows[0].budget != rows[1].budget
+    assert "open budget" in plot.read_text()
+
+
+@pytest.mark.slow
 def test_repeat_is_a_repeat_round_the_program():
     repeated = priced(1, repeat=10)
     assert (repeated.repeat, repeated.ccz_states) == (10, priced(10).ccz_states / 10)

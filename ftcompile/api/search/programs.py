@@ -185,13 +185,13 @@ def _rotation_error(assumptions: Assumptions, ladder: Sequence[float]) -> float:
 
 def _all_runs(program: Program, runs: int) -> Program:
     """So many runs of the program, one after another."""
-    program = _with_scratch_as_registers(program)
+    program = with_scratch_as_registers(program)
     if runs == 1:
         return program
     return replace(repeated_program(program, runs), name=program.name, shots=program.shots)
 
 
-def _with_scratch_as_registers(program: Program) -> Program:
+def with_scratch_as_registers(program: Program) -> Program:
     """Only a register can be stored. The largest allocations become ones that end freed."""
     largest = sorted(program.scratch, key=lambda each: len(each.wires), reverse=True)
     registers = {register.name: register for register in program.registers}

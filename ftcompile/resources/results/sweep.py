@@ -26,7 +26,10 @@ _PLOTTED = {
 
 @dataclass(frozen=True)
 class SweepRow:
-    """One combination of inputs with its estimate's main figures, or else why it was `refused`."""
+    """One combination of inputs with its estimate's main figures, or else why it was `refused`.
+
+    If an algorithm's `budget_is_open`, `budget` is the one that its estimate chose.
+    """
 
     source: str
     hardware: str
@@ -51,6 +54,7 @@ class SweepRow:
     rewritten: bool | None = None
     routed_share: float | None = None
     expected_runtime_s: float | None = None
+    budget_is_open: bool = False
 
     def filled(self, estimate: Estimate) -> "SweepRow":
         supplies = [estimate.supply]
@@ -60,7 +64,7 @@ class SweepRow:
         if estimate.extrapolation:
             remarks.append(f"Extrapolated: {estimate.extrapolation}.")
         same_names = ("distance", *_PLOTTED, "rounds", "error", "tiles", "steps", "rewritten")
-        same_names += ("routed_share", "expected_runtime_s")
+        same_names += ("routed_share", "expected_runtime_s", "budget")
         return replace(
             self,
             **{name: getattr(estimate, name) for name in same_names},
@@ -70,6 +74,13 @@ class SweepRow:
             interpolated=any(supply.interpolated for supply in supplies),
             notes=" ".join(remarks),
         )
+
+    def asked(self, name: str) -> str | float:
+        """One of the `INPUTS`, as it was given."""
+        if name == "budget" and self.budget_is_open:
+            return "open budget"
+        value: str | float = getattr(self, name)
+        return value
 
     def summary(self) -> dict[str, Any]:
         return asdict(self)
@@ -101,7 +112,7 @@ def save_latex(rows: Sequence[SweepRow], path: str | Path) -> None:
 
 def varied(rows: Sequence[SweepRow]) -> list[str]:
     """The inputs that take more than one value."""
-    return [name for name in INPUTS if len({getattr(row, name) for row in rows}) > 1]
+    return [name for name in INPUTS if len({row.asked(name) for row in rows}) > 1]
 
 
 def plot_sweep(rows: Sequence[SweepRow], path: str | Path) -> None:
@@ -150,5 +161,5 @@ def _sparse_times(limits: tuple[float, float]) -> Any:
 
 
 def _shown(row: SweepRow, name: str) -> str:
-    value = getattr(row, name)
+    value = row.asked(name)
     return value if isinstance(value, str) else f"{name} = {value:g}"
