@@ -34,3 +34,13 @@ def test_inputs_and_carries_keep_their_names_as_they_move(keywords):
     carries = [i for i, qubit in held.items() if qubit >= 10]
     assert {scene.role(i, layout.patches[i].end) for i in carries} == {"ancilla"}
     assert {scene.label(i) for i in carries} >= {"anc0", "anc1", "anc2"}
+
+
+def test_the_targets_of_one_wide_merge_each_have_their_own_name():
+    table = f"[{2**14 - 1} 0]"
+    layout = ftcompile.compile(f"lookup-add:address=1,n=14,table={table}", effort=0, magic="ccz")
+    widest = max(layout.merges(), key=lambda merge: len(merge.operands))
+    held = Scene(layout).qubits
+    named = [held[operand.patch] for operand in widest.operands if operand.patch in held]
+    targets = [gate.qubits[1] for gate in layout.circuit.gates[widest.gate : widest.gate + 14]]
+    assert sorted(named) == sorted(targets)
