@@ -175,7 +175,8 @@ def _part_of(path: str, kind: str, number: int) -> Layout:
         raise InputError(f"{path} has {len(parts):,} {kind}s, which are numbered from 0")
     layout = parts[number].layout
     if layout is None:
-        raise InputError(f"{path}: {kind} {number} has no layout; it is forecast, or has no steps")
+        why = "it is forecast" if kind == "block" or parts[number].steps else "it moves no patch"
+        raise InputError(f"{path}: {kind} {number} has no layout; {why}")
     return layout
 
 

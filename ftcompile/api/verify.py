@@ -1,19 +1,20 @@
 """Check a layout against the rules of the grid and against what it should compute."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
 from ftcompile.api.compile import check_not_compiling, compile_blocks, layout_of, split_keywords
-from ftcompile.api.load import Loaded, Source, load
+from ftcompile.api.load import Loaded, Source, circuit_of, load, load_with_rotations
 from ftcompile.api.options.compile import LayoutKeywords, compile_options
 from ftcompile.checks.assumptions import assumptions_of
 from ftcompile.checks.computation import replay
 from ftcompile.checks.replay.arithmetic import check_name
 from ftcompile.checks.report import Check, NotRun, Verification
 from ftcompile.checks.rules.violations import ORDER, STRUCTURE, rules_for
+from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.program import Program
 from ftcompile.circuits.unrolling import unrolled_size
 from ftcompile.compiler.options import CompileOptions
@@ -35,6 +36,7 @@ def verify(
     seed: int = 0,
     trials: int | None = None,
     strict: bool = False,
+    program: Source | None = None,
     progress: Progress | None = None,
     **keywords: Unpack[LayoutKeywords],
 ) -> Verification:
@@ -51,6 +53,8 @@ def verify(
         seed: Draws the replay's inputs and outcomes.
         trials: Replays to make: by default 64, or fewer if each is very slow.
         strict: Make `ok` false unless every check ran and passed.
+        program: For a saved program, the source that it should be the layout of. The keywords of
+            `load`, and `repeat`, then apply to this.
         progress: Called with a text, the work done, and the total or None.
 
     >>> report = verify("gidney:n=2", effort=0, trials=4)
@@ -67,18 +71,53 @@ def verify(
     check_progress(progress)
     reading, compiling = split_keywords(keywords)
     compile_options(options, compiling)  # A bad keyword is refused before a long file is read.
-    loaded = load(source, **reading)
-    laid_out = _laid_out(loaded, options, progress, compiling)
+    comparison = None
+    if program is None:
+        loaded = load(source, **reading)
+        laid_out = _laid_out(loaded, options, progress, compiling)
+    else:
+        laid_out = _saved_program(source)
+        loaded = load(program, **reading)
+        comparison = _comparison_with(loaded, options, compiling)
     check = partial(_verify_layout, seed=seed, trials=trials, strict=strict)
     if isinstance(laid_out, Layout):
         report = check(laid_out, progress=progress)
     else:
         from ftcompile.api.verify_program import verify_program
 
-        report = verify_program(laid_out, check, seed, strict=strict, progress=progress)
+        is_planned = not isinstance(loaded, ProgramLayout)
+        report = verify_program(
+            laid_out,
+            check,
+            seed,
+            strict=strict,
+            is_planned=is_planned,
+            comparison=comparison,
+            progress=progress,
+        )
     if isinstance(loaded, Program) and loaded.check is not None:
         return replace(report, checks=(*report.checks, loaded.check(seed)))
     return report
+
+
+def _saved_program(source: Source) -> ProgramLayout:
+    saved = load_with_rotations(source)
+    if not isinstance(saved, ProgramLayout):
+        raise InputError(
+            f"{argument('program')} is only for a program that was saved block by block; "
+            "any other source holds its own circuit"
+        )
+    return saved
+
+
+def _comparison_with(
+    loaded: Loaded, options: CompileOptions | None, compiling: Mapping[str, Any]
+) -> Callable[[ProgramLayout], Check]:
+    from ftcompile.api.same_program import compare_program
+
+    check_not_compiling(options, {k: v for k, v in compiling.items() if k != "repeat"})
+    source = loaded if isinstance(loaded, Circuit | Program) else circuit_of(loaded)
+    return partial(compare_program, source=source, repeat=compiling.get("repeat"))
 
 
 def _laid_out(

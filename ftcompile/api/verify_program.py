@@ -22,6 +22,7 @@ _OF_THE_MACHINE = (
     "border",
 )
 _CALLS = Assumption("calls", "the program makes these calls, with these operands and chances")
+_PLAN = Assumption("calls", "the compiler has merged the blocks and counted the calls rightly")
 
 
 class _Job(NamedTuple):
@@ -37,9 +38,14 @@ def verify_program(
     seed: int,
     *,
     strict: bool,
+    is_planned: bool,
+    comparison: Callable[[ProgramLayout], Check] | None = None,
     progress: Progress | None = None,
 ) -> Verification:
-    """`check` verifies one layout, and may be sent to another process."""
+    """`check` verifies one layout, and may be sent to another process.
+
+    It `is_planned` if the program itself is at hand: it was just laid out, or has a `comparison`.
+    """
     rules = []
     for rule in programs.RULES:
         violation = rule.violation(program)
@@ -49,6 +55,9 @@ def verify_program(
             names = [*(later.name for later in programs.RULES[1:]), "blocks", "joins"]
             skipped = tuple(NotRun(name, reason) for name in names)
             return Verification(program.name, tuple(rules), skipped, seed, 0, strict)
+
+    if comparison is not None:
+        rules.append(comparison(program))
 
     jobs = []
     for label, part in programs.labelled_parts(program):
@@ -65,6 +74,7 @@ def verify_program(
     if sampled:
         why = reports[sampled[0]].inputs_detail
         detail = f"in {len(sampled)} of {len(reports)} parts, such as {sampled[0]}: {why}"
+    calls = _PLAN if is_planned else _CALLS
     return Verification(
         source=program.name,
         checks=checks,
@@ -74,7 +84,7 @@ def verify_program(
         strict=strict,
         inputs="sampled" if sampled or not reports else "all",
         inputs_detail=detail,
-        assumptions=tuple(dict.fromkeys(_assumptions(program, blocks))),
+        assumptions=tuple(dict.fromkeys([calls, *_assumptions(program, blocks)])),
     )
 
 
@@ -129,7 +139,6 @@ def _not_routed(program: ProgramLayout) -> Iterator[NotRun]:
 
 
 def _assumptions(program: ProgramLayout, blocks: dict[str, Verification]) -> Iterator[Assumption]:
-    yield _CALLS
     varying = [str(number) for number, block in enumerate(program.blocks) if block.varies]
     if varying:
         detail = f"no untried table is dearer than the shape of its block ({', '.join(varying)})"

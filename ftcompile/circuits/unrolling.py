@@ -148,7 +148,7 @@ class Unroller:
         for block in block_calls(program):
             if block.counts is not None:
                 raise NotStitchable(
-                    f"the block {block.name} is known only by its counts, so {program.name} has "
+                    f"the block {block.name} is known only by its counts, so its program has "
                     "no circuit; circuit and estimate take it"
                 )
         self.gates: list[Gate] = []

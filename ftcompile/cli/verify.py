@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from ftcompile.api.load import Source
 from ftcompile.cli import common
 
 
@@ -19,6 +20,11 @@ def run(
     strict: Annotated[
         bool, typer.Option("--strict", help="Exit with 1 unless every check ran and passed.")
     ] = False,
+    program: Annotated[
+        str | None,
+        common.option("SOURCE", "For a saved program: the source to compare its calls with."),
+    ] = None,
+    repeat: Annotated[int | None, common.option("K", "Run the source K times.")] = None,
     floorplan: common.FloorplanOption = None,
     magic: common.MagicOption = None,
     effort: common.EffortOption = None,
@@ -40,14 +46,21 @@ def run(
         as_written=as_written or None,
         max_tiles=max_tiles,
     )
-    loaded = common.load_source(source, rotation_error, rotations)
+    checked: Source = source
+    compared: Source | None = None
+    if program is None:
+        checked = common.load_source(source, rotation_error, rotations)
+    else:
+        compared = common.load_source(program, rotation_error, rotations)
     with progress_bar() as progress:
         report = verify(
-            loaded,
+            checked,
             options,
             seed=seed,
             trials=trials,
             strict=strict,
+            program=compared,
+            repeat=repeat,
             progress=progress,
             zero=zero or None,
         )

@@ -9,9 +9,11 @@ from msgspec.structs import replace
 import ftcompile
 from ftcompile import Builder, CompileOptions, InputError, ProgramBuilder
 from ftcompile.api.programs import lay_out
+from ftcompile.api.same_program import compare_program
 from ftcompile.compiler.programs.plan import plan_of
 from ftcompile.layout.model import Merge
 from ftcompile.layout.storage import save_program
+from tests.random_programs import reading
 
 FIXTURE = Path(__file__).parents[1] / "layout" / "program-v1.json"
 QUICK = CompileOptions(effort=0)
@@ -152,3 +154,53 @@ def test_a_program_is_saved_whole_and_any_part_opens(tmp_path):
     path.write_bytes(path.read_bytes()[:-9])
     with pytest.raises(InputError, match="not a valid program: it is damaged or cut short"):
         ftcompile.load(path)
+
+
+def summing(passes=1000, chance=0.5, other="cuccaro:n=8", waiting=3):
+    steps = ProgramBuilder()
+    a, b = steps.register("a", 8), steps.register("b", 8)
+    steps.register("waiting", waiting)
+    with steps.repeat(passes):
+        (bit,) = steps.append(reading(1), q=a[0])["outcomes"]
+        with steps.when(bit, chance=chance):
+            steps.append(other, a=b, b=a)
+    return steps.finish("sums")
+
+
+@cache
+def laid_out():
+    return ftcompile.compile_blocks(summing(), QUICK)
+
+
+def test_a_saved_program_is_compared_with_its_source():
+    report = ftcompile.verify(laid_out(), program=summing(), trials=2)
+    assert report
+    assert "program" in [check.name for check in report.checks]
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"passes": 1001}, "branches"),
+        ({"chance": 0.75}, "calls"),
+        ({"other": "gidney:n=8,subtract=true"}, "qubits"),
+        ({"other": "cuccaro:n=8,subtract=true"}, "another circuit"),
+        ({"waiting": 4}, "qubits"),
+    ],
+)
+def test_the_layout_of_another_program_is_rejected(changes, words):
+    check = compare_program(laid_out(), summing(**changes), None)
+    assert not check.ok
+    assert words in check.detail
+
+
+def test_only_the_source_shows_that_calls_were_left_out():
+    halved = with_block(laid_out(), 1, mean_calls=laid_out().blocks[1].mean_calls / 2)
+    assert ftcompile.verify(halved, trials=2)
+    (failure,) = ftcompile.verify(halved, program=summing(), trials=2).failures
+    assert failure.name == "program"
+
+
+def test_only_a_saved_program_takes_a_source_to_compare_with():
+    with pytest.raises(InputError, match="holds its own circuit"):
+        ftcompile.verify("gidney:n=2", program="gidney:n=2")

@@ -25,3 +25,11 @@ def test_compile_saves_the_blocks_of_a_program_that_it_cannot_stitch(cli, tmp_pa
     assert [block["calls"] for block in json.loads(out)["blocks"]] == [1]
     assert cli("verify", f"{path}#block0", "--strict")[0] == 0
     assert cli("verify", path, "--strict")[0] == 1
+
+
+def test_a_long_repeat_is_saved_as_a_program_and_verified_against_its_source(cli, tmp_path):
+    path = tmp_path / "loop.json"
+    assert cli("compile", "gidney:n=1", "--repeat", 10**9, "--effort", 0, "-o", path)[0] == 0
+    compare = ("verify", path, "--trials", 2, "--program", "gidney:n=1", "--repeat")
+    assert cli(*compare, 10**9)[0] == 0
+    assert cli(*compare, 10**8)[0] == 1

@@ -19,7 +19,6 @@ _UNUSED = Use(Calls(), 0, 0)
 
 def program_layout(plan: Plan, routed: Routed, options: CompileOptions) -> ProgramLayout:
     parts = _Parts(plan, routed)
-    wirings = [part for part in plan.tally.uses | parts.worst.uses if isinstance(part, Wiring)]
     return ProgramLayout(
         name=plan.name,
         floorplan=routed.annex.floorplan,
@@ -27,7 +26,7 @@ def program_layout(plan: Plan, routed: Routed, options: CompileOptions) -> Progr
         supply=options.supply,
         exact_reaction_steps=options.reaction_steps,
         blocks=tuple(map(parts.block, range(len(plan.blocks)))),
-        joins=tuple(map(parts.join, wirings)),
+        joins=tuple(map(parts.join, wirings_of(plan, parts.worst))),
         branches=plan.tally.branches,
         qubits=plan.qubits,
         stored=plan.stored,
@@ -44,6 +43,28 @@ def zone_of(known: ProgramLayout) -> Zone:
     zone = Floorplan(known.floorplan.name, tuple(r[:width] for r in known.floorplan.rows[:height]))
     layouts = {k: block.layout for k, block in enumerate(known.blocks) if block.layout is not None}
     return Zone(zone, {k: replace(layout, floorplan=zone) for k, layout in layouts.items()})
+
+
+def wirings_of(plan: Plan, worst: Tally) -> list[Wiring]:
+    """The joins that run, in the mean or in the `worst` case."""
+    return [part for part in plan.tally.uses | worst.uses if isinstance(part, Wiring)]
+
+
+def use_of(
+    plan: Plan, worst: Tally, part: int | Wiring, *, has_layout: bool = True
+) -> tuple[float, int, float, int]:
+    """A part's mean calls, its worst, and the mean and the most of the qubits that wait."""
+    mean_use = plan.tally.uses.get(part, _UNUSED)
+    worst_use = worst.uses.get(part, _UNUSED)
+    most = max(mean_use.most_waiting, worst_use.most_waiting)
+    waiting: float = most + worst_use.berths
+    if mean_use.calls.mean:
+        waiting = mean_use.waiting_sum / mean_use.calls.mean
+    # A qubit that leaves and comes back is in a join's layout twice, so is taken off twice.
+    waiting = max(float(waiting), 0.0)
+    if isinstance(part, Wiring) and not has_layout:
+        waiting += sum(fate != "nowhere" for fate in part.fates)
+    return float(mean_use.calls.mean), worst_use.calls.worst, waiting, max(most, 0)
 
 
 class _Parts:
@@ -66,17 +87,6 @@ class _Parts:
             return self._layouts[part].steps
         return self._routed.steps(part)
 
-    def _use(self, part: int | Wiring) -> tuple[float, int, float, int]:
-        """The mean calls, the worst, and the mean and the most of the qubits that wait."""
-        mean = self._plan.tally.uses.get(part, _UNUSED)
-        worst = self.worst.uses.get(part, _UNUSED)
-        most = max(mean.most_waiting, worst.most_waiting)
-        waiting: float = most + worst.berths
-        if mean.calls.mean:
-            waiting = mean.waiting_sum / mean.calls.mean
-        # A qubit that leaves and comes back is in a join's layout twice, so is taken off twice.
-        return float(mean.calls.mean), worst.calls.worst, max(float(waiting), 0.0), max(most, 0)
-
     def block(self, number: int) -> BlockPart:
         planned = self._plan.blocks[number]
         layout = self._layouts.get(number)
@@ -87,7 +97,7 @@ class _Parts:
             planned.circuit.name,
             layout,
             self._steps(number),
-            *self._use(number),
+            *use_of(self._plan, self.worst, number),
             counts=BlockCounts(*(getattr(counts, name) for name in BlockCounts.__struct_fields__)),
             routed=layout is not None and planned.counts is None,
             stated=planned.counts,
@@ -104,9 +114,7 @@ class _Parts:
         if wiring in routed.joins and routed.joins[wiring].steps:
             like = routed.layouts[before]
             layout = join_layout(name, routed.joins[wiring], routed.chip, routed.annex, like)
-        mean_calls, worst_calls, waiting, most = self._use(wiring)
-        idle = sum(fate != "nowhere" for fate in fates) if layout is None else 0
-        use = (mean_calls, worst_calls, waiting + idle, most)
+        use = use_of(self._plan, self.worst, wiring, has_layout=layout is not None)
         return JoinPart(name, layout, self._steps(wiring), *use, before, after, sources, fates)
 
 
