@@ -18,7 +18,7 @@ from ftcompile.api.search.planned import PlannedCandidate
 from ftcompile.layout.floorplan import Floorplan
 from ftcompile.resources.search.bounds import bound_of
 from ftcompile.resources.search.design import SMALLEST, Design
-from ftcompile.resources.search.forecast import ROOMIER_FAMILIES, factory_footprint
+from ftcompile.resources.search.forecast import ROOMIER_FAMILIES, ROOMY_SHARE, factory_footprint
 from ftcompile.resources.search.goal import Goal
 from ftcompile.resources.search.menu import Menu
 from ftcompile.resources.supplies.protocol import tile_qubits
@@ -109,6 +109,10 @@ def _first_steps(search: Search) -> Iterator[Step]:
                 design = _on_chip(menu, supplied, family=family)
                 if menu.forecast(design).tiles <= _most_tiles(menu, design, goal):
                     yield line, design
+        # A chip that is tighter than the usual one is often cheaper, and seldom a neighbour.
+        tighter = ROOMY_SHARE * menu.forecast(pairing).tiles
+        if tighter < _most_tiles(menu, pairing, goal):
+            yield from ((line, design) for design in _filling(menu, pairing, tighter))
 
 
 def _into_gaps(search: Search) -> Iterator[Step]:
