@@ -8,8 +8,8 @@ patches and tiles it names, and `STRUCTURE` makes sure that those exist.
 - `seams`: each join takes and leaves each qubit on the right tile, facing the right way.
 - `waiting`: there is room for every waiting qubit, on the chip or in the store, and each join could
   reach any slot.
-- `calls`: a join is counted between every two calls, and the worst case is no shorter than the
-  mean.
+- `calls`: a join is counted between every two calls, and a call between every two joins. The worst
+  case is no shorter than the mean.
 - `tables`: each true table that was laid out has its shape's tiles, and no more steps.
 """
 
@@ -35,6 +35,8 @@ from ftcompile.layout.program_layout import (
 
 _MAX_CALLS = 1e300
 _ROUNDING = 1e-9
+_JOINS_OF_A_BRANCH = 2
+"""More than its calls need: to where it waits for its outcome, and back there."""
 
 
 class ProgramRule(NamedTuple):
@@ -299,6 +301,10 @@ def _calls(program: ProgramLayout) -> Iterator[str]:
             if sum(count for count in unjoined if count > 0) > 1:
                 most = max(unjoined)
                 yield f"{most:.3g} calls of block {unjoined.index(most)} have no join {side} them"
+        joins = sum(getattr(join, kind) for join in program.joins)
+        branches = getattr(program.branches, kind.removesuffix("_calls"))
+        if joins * (1 - _ROUNDING) > sum(calls) + _JOINS_OF_A_BRANCH * branches:
+            yield f"it has {joins:.3g} joins, but only {sum(calls):.3g} calls of blocks to join"
     if program.mean_steps * (1 - _ROUNDING) > program.worst_steps:
         yield f"its worst case has {program.worst_steps:,} steps, which is fewer than its mean"
 

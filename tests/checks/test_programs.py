@@ -96,6 +96,7 @@ def test_the_stored_file_verifies():
         (lambda p: with_join(p, mean_calls=-1.0), "structure"),
         (lambda p: replace(p, joins=p.joins[1:]), "calls"),
         (lambda p: with_join(p, mean_calls=1.0), "calls"),
+        (lambda p: with_block(p, mean_calls=0.0), "calls"),
         (without_a_gate, "blocks"),
         (lambda p: with_block_layout(p, entry_frame=None), "chip"),
         (lambda p: with_block_layout(p, reaction_steps=0), "chip"),
