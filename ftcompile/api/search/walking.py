@@ -9,7 +9,7 @@ for the fewest qubits tries what a limit just below its best would try.
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from ftcompile.api.search.candidates import Candidate
 from ftcompile.api.search.designs import Search
@@ -89,30 +89,40 @@ def _layouts_allowed(candidate: Candidate) -> int:
 
 
 def _first_steps(search: Search) -> Iterator[Step]:
-    """The likeliest pairing of each line that may win, on some unlike chips."""
+    """The likeliest pairing of each line on some unlike chips.
+
+    The lines take turns, the likeliest first, since the layouts may run out.
+    """
     goal = search.request.goal
-    starts = [(line, _likely_pairings(line)) for line in search.lines if line.failure is None]
-    costs = [_cost(line.menu, pairings[0]) for line, pairings in starts]
-    for (line, pairings), cost in zip(starts, costs, strict=True):
-        menu = line.menu
-        pairing = pairings[0]
+    open_lines = [line for line in search.lines if line.failure is None]
+    costs = {line: _cost(line.menu, _likely_pairings(line)[0]) for line in open_lines}
+    by_line = []
+    for line in sorted(open_lines, key=costs.__getitem__):
+        pairing = _likely_pairings(line)[0]
+        designs = []
         if goal.frontier or goal.minimize in _SMALLEST_GOALS:
-            fewest = _with_factories(menu, pairing, 1)
-            yield line, _on_chip(menu, fewest, max_tiles=SMALLEST)
-        for each in pairings:
-            yield from ((line, design) for design in _at_the_limit(menu, each, goal))
-        if cost > _LINE_DOUBT * min(costs) or goal.minimize in _SMALLEST_GOALS:
-            continue
-        for factories in (_factories(pairing), _FEWER_FACTORIES_AT_FIRST * _factories(pairing)):
-            supplied = _with_factories(menu, pairing, factories)
-            for family in (*ROOMIER_FAMILIES, None):
-                design = _on_chip(menu, supplied, family=family)
-                if menu.forecast(design).tiles <= _most_tiles(menu, design, goal):
-                    yield line, design
-        # A chip that is tighter than the usual one is often cheaper, and seldom a neighbour.
-        tighter = ROOMY_SHARE * menu.forecast(pairing).tiles
-        if tighter < _most_tiles(menu, pairing, goal):
-            yield from ((line, design) for design in _filling(menu, pairing, tighter))
+            fewest = _with_factories(line.menu, pairing, 1)
+            designs.append(_on_chip(line.menu, fewest, max_tiles=SMALLEST))
+        designs += _at_the_limit(line, goal)
+        may_win = costs[line] <= _LINE_DOUBT * min(costs.values())
+        if may_win and goal.minimize not in _SMALLEST_GOALS:
+            designs += _on_unlike_chips(line.menu, pairing, goal)
+        by_line.append([(line, design) for design in designs])
+    for turn in zip_longest(*by_line):
+        yield from filter(None, turn)
+
+
+def _on_unlike_chips(menu: Menu, pairing: Design, goal: Goal) -> Iterator[Design]:
+    """Each family of floorplan with two numbers of factories, and then a tighter chip."""
+    for factories in (_factories(pairing), _FEWER_FACTORIES_AT_FIRST * _factories(pairing)):
+        supplied = _with_factories(menu, pairing, factories)
+        for family in (*ROOMIER_FAMILIES, None):
+            design = _on_chip(menu, supplied, family=family)
+            if menu.forecast(design).tiles <= _most_tiles(menu, design, goal):
+                yield design
+    tighter = ROOMY_SHARE * menu.forecast(pairing).tiles
+    if tighter < _most_tiles(menu, pairing, goal):
+        yield from _filling(menu, pairing, tighter)
 
 
 def _into_gaps(search: Search) -> Iterator[Step]:
@@ -136,17 +146,12 @@ def _next_to_the_best(search: Search) -> Iterator[Step]:
     goal = search.request.goal
     if goal.minimize == "qubits":
         just_below = replace(goal, max_qubits=int(shortlist.best.size.physical_qubits) - 1)
-        yield from _steps_at_the_limit(search, just_below)
+        for line in search.lines:
+            if line.failure is None:
+                yield from ((line, design) for design in _at_the_limit(line, just_below))
     line, best = search.origins[shortlist.best.item]
     for design in _neighbours(line.menu, best, search.outcome(line, best).tiles):
         yield line, _within_limits(line.menu, design, goal)
-
-
-def _steps_at_the_limit(search: Search, goal: Goal) -> Iterator[Step]:
-    for line in search.lines:
-        if line.failure is None:
-            for pairing in _likely_pairings(line):
-                yield from ((line, each) for each in _at_the_limit(line.menu, pairing, goal))
 
 
 def _likely_pairings(line: Line) -> list[Design]:
@@ -173,11 +178,13 @@ def _cost(menu: Menu, design: Design) -> float:
     return bound_of(menu, design).qubit_rounds
 
 
-def _at_the_limit(menu: Menu, pairing: Design, goal: Goal) -> Iterator[Design]:
+def _at_the_limit(line: Line, goal: Goal) -> Iterator[Design]:
     """If a limit rules out the roomiest chip, some designs that take all that it allows."""
-    most_tiles = _most_tiles(menu, pairing, goal)
-    if most_tiles < menu.forecast(_on_chip(menu, pairing, family="sparse")).tiles:
-        yield from _filling(menu, pairing, most_tiles)
+    menu = line.menu
+    for pairing in _likely_pairings(line):
+        most_tiles = _most_tiles(menu, pairing, goal)
+        if most_tiles < menu.forecast(_on_chip(menu, pairing, family="sparse")).tiles:
+            yield from _filling(menu, pairing, most_tiles)
 
 
 def _filling(menu: Menu, pairing: Design, tiles: float) -> Iterator[Design]:

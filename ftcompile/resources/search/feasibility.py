@@ -81,6 +81,7 @@ def unreachable(
     protocols = usable[kind]
     nearest = round_up(least_budget(kind))
     remedy = f"the nearest feasible budget is {nearest:g}" if nearest < 1 else "no budget is enough"
+    instead = ", or" if nearest < 1 else ", so"
     in_rotations = runs * profile.rotation_error
     in_states = _state_errors(profile, protocols, runs)
     if in_rotations + sum(in_states.values()) < budget:
@@ -88,7 +89,7 @@ def unreachable(
         remedy += f", and {_lower_p(profiles, assumptions)}"
     elif in_rotations >= sum(in_states.values()):
         cause = f"the approximated rotations alone take {in_rotations:.2g}"
-        remedy += f", or lower {argument('rotation_error')}"
+        remedy += f"{instead} lower {argument('rotation_error')}"
     else:
         magic = max(in_states, key=in_states.__getitem__)
         states = f"{round(runs * profile.states[magic]):,} {STATE_NAMES[magic]} states"
@@ -97,7 +98,7 @@ def unreachable(
         if distilled:
             error = in_rotations + sum(_state_errors(profile, distilled, runs).values())
             if error < budget:
-                remedy += f", or compile the circuit with {argument('magic', 'factory')}"
+                remedy += f"{instead} compile the circuit with {argument('magic', 'factory')}"
     return InputError(f"the budget {budget:g} cannot be met: {cause}; {remedy}")
 
 
