@@ -205,7 +205,7 @@ class AttemptRunner:
         `report` is called with the tasks that have been placed, and their total.
         """
         options = self.options
-        chip = self.given or self._chip(self._built_in(attempt))
+        chip = self.given or self._chip(self.built_in(attempt))
         style = self._style(attempt)
         capacity = None
         if attempt.stack_depth:
@@ -321,7 +321,8 @@ class AttemptRunner:
             self._memo.traffic[key] = traffic(self.surgery(attempt), order)
         return self._memo.traffic[key]
 
-    def _built_in(self, attempt: Attempt) -> Floorplan:
+    def built_in(self, attempt: Attempt) -> Floorplan:
+        """The floorplan that the attempt takes, if none is given."""
         sized = self._first_that_fits(attempt)
         if sized is None:
             raise RoutingError(f"no {attempt.family} floorplan fits in the tiles that are allowed")

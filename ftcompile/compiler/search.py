@@ -23,6 +23,7 @@ from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.sizing import RANKED, TILES_PER_SITE
 from ftcompile.compiler.starts import contenders, starts
 from ftcompile.errors import InputError, RoutingError, TooFewTiles
+from ftcompile.layout.floorplan import Floorplan
 from ftcompile.layout.floorplan_file import MAX_TILES
 from ftcompile.layout.model import Layout
 from ftcompile.support.arguments import argument
@@ -76,6 +77,24 @@ def compile_circuit(
         if not search.best_by_effort or search.best_by_effort[-1] is not best:
             layouts.append(assemble(circuit, best, options))
         return min(layouts, key=lambda layout: layout.volume)
+
+
+def settled_floorplan(circuit: Circuit, options: CompileOptions) -> Floorplan | None:
+    """The built-in floorplan that `compile_circuit` takes, if it is known without routing.
+
+    It is if the search has only one attempt to make. That attempt may yet fail.
+    """
+    _check(circuit, options)
+    with collector_paused():
+        runner = AttemptRunner(circuit, options)
+        attempts = contenders(runner)
+        if len(attempts) != 1:
+            return None
+        effort = _EFFORTS[options.effort]
+        least_work = len(runner.surgery(attempts[0]).tasks)
+        if effort.fewest_attempts > 1 or effort.work >= 2 * least_work:
+            return None
+        return runner.built_in(attempts[0])
 
 
 def _check(circuit: Circuit, options: CompileOptions) -> None:
