@@ -65,9 +65,8 @@ class BlockPart(Part, frozen=True):
     varies: bool = False
 
 
-MOST_MOVES_ROUTED = 2000
-"""A join that moves more qubits would take minutes to route. It is forecast at one a step,
-which is too few where they must be dug out of stacks."""
+MOST_MOVES_ROUTED = 10_000
+"""A join that moves more qubits would take minutes to route, and may be forecast."""
 
 
 class JoinPart(Part, frozen=True):

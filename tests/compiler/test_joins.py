@@ -7,8 +7,9 @@ import pytest
 import ftcompile
 from ftcompile import Floorplan
 from ftcompile.compiler.placement.chip import Chip
+from ftcompile.compiler.programs import moving
 from ftcompile.compiler.programs.annex import Extension, best_gate
-from ftcompile.compiler.programs.joins import join_layout, route
+from ftcompile.compiler.programs.joins import join_layout, moves, route
 from ftcompile.compiler.programs.wiring import Wiring
 from ftcompile.errors import RoutingError
 
@@ -69,3 +70,32 @@ def test_a_floorplan_on_which_no_patch_can_turn_is_refused():
     chip = Chip(Floorplan("line", ["QXQ", "rrr"]))
     with pytest.raises(RoutingError, match="two adjacent sides"):
         route(chip, (2, 1), Wiring(0, 0, (0,), (None,)), [((0, 0), "ns")], [((2, 0), "ew")])
+
+
+@pytest.mark.parametrize("empty", [0, 20])
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_few_qubits_in_hand_are_enough_on_a_lattice(monkeypatch, empty, seed):
+    """Nor does it take longer than the two steps a move by which a wider join is forecast."""
+    monkeypatch.setattr(moving, "_WIDE", 0)
+    monkeypatch.setattr(moving, "_IN_HAND", 2)
+    rows = [row * 2 for row in FLOORPLANS["compact"]] * 2
+    chip, wiring, before, after = random_join(rows, seed, empty)
+    gate = best_gate(chip, 1, 0)
+    join = route(chip, gate.tile, wiring, before, after)
+    annex = Extension(chip.floorplan, gate, join.room("slot"))
+    like = ftcompile.compile("qreg q[1];", effort=0)
+    assert ftcompile.verify(join_layout("join", join, chip, annex, like))
+    last_places = {move.qubit: move.target for step in join.steps for move in step}
+    for qubit, (start, end) in enumerate(join.journeys):
+        assert last_places.get(qubit, start) == end
+    assert len(join.steps) <= 2 * moves(wiring, before, after)
+
+
+def test_a_wide_exchange_with_the_annex_takes_hardly_a_slot_more(monkeypatch):
+    monkeypatch.setattr(moving, "_WIDE", 0)
+    monkeypatch.setattr(moving, "_IN_HAND", 2)
+    chip, _, homes, _ = random_join([row * 3 for row in FLOORPLANS["compact"]] * 3, 0, 44)
+    wiring = Wiring(0, 0, ("slot",) * 100, ("slot",) * 100)
+    join = route(chip, best_gate(chip, 1, 0).tile, wiring, homes, homes)
+    assert len(join.steps) == 200
+    assert join.room("slot") == 101

@@ -19,7 +19,7 @@ def exchanging():
 def test_a_wide_join_is_neither_routed_nor_verified(monkeypatch):
     monkeypatch.setattr(laying_out, "MOST_MOVES_ROUTED", 5)
     laid_out = ftcompile.compile_blocks(exchanging(), effort=0)
-    assert [(join.layout, join.steps) for join in laid_out.joins] == [(None, 6)]
+    assert [(join.layout, join.steps) for join in laid_out.joins] == [(None, 12)]
     assert "has no layout" in programs.first_violation(laid_out)
 
     monkeypatch.setattr(programs, "MOST_MOVES_ROUTED", 5)
@@ -27,3 +27,9 @@ def test_a_wide_join_is_neither_routed_nor_verified(monkeypatch):
     assert report.verdict == "undecided"
     assert [check.name for check in report.not_run] == ["wide joins"]
     assert ftcompile.estimate(laid_out, distance=21).routed_share < 1
+
+
+def test_a_wide_join_in_stacks_is_routed_all_the_same(monkeypatch):
+    monkeypatch.setattr(laying_out, "MOST_MOVES_ROUTED", 5)
+    laid_out = ftcompile.compile_blocks(exchanging(), floorplan="dense", effort=0)
+    assert ftcompile.verify(laid_out, trials=1)

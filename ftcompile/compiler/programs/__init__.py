@@ -1,7 +1,7 @@
 """A program to layouts on one chip. Start reading at `plan.plan_of`, then `laying_out`.
 
 1. `merging` makes one block of small neighbours, since every seam loses overlap.
-2. `berths` lets qubits wait in the work zone, if that saves tiles. `wiring` finds the distinct
+2. `waiting` lets qubits wait on `berths`, if that saves tiles. `wiring` finds the distinct
    joins and counts the calls, without unrolling anything.
 3. `laying_out` sizes a work zone for the dearest block, and compiles every block on it, closed.
 4. `moving` routes each join, and `annex` adds room for the qubits that wait.

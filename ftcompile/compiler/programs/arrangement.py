@@ -1,6 +1,7 @@
 """Where a join's qubits are in the work zone, and which of them are in each other's way."""
 
-from itertools import takewhile
+from itertools import chain, islice, takewhile
+from random import Random
 from typing import Literal, NamedTuple
 
 from ftcompile.compiler.placement.chip import Chip
@@ -41,9 +42,20 @@ class Arrangement:
         self.chip = chip
         self.at = [journey.start for journey in journeys]
         self.ends = [journey.end for journey in journeys]
-        self.unsettled = list(range(len(journeys)))
+        self._inside: dict[int, None] = {}
+        self._outside: dict[int, None] = {}
+        """The unsettled qubits in the zone and outside it. Neighbours in these orders are seldom
+        neighbours on the chip, so the first few do not block each other's routes."""
+        for qubit in Random(0).sample(range(len(journeys)), len(journeys)):
+            self._unsettled_like(qubit)[qubit] = None
+        self.leaving = sum(not isinstance(self.ends[qubit], Spot) for qubit in self._inside)
+        """How many have yet to leave the zone for good."""
+        self._moved = list(range(len(journeys)))
+        """Those that may have settled."""
         self._on = {at.tile: qubit for qubit, at in enumerate(self.at) if isinstance(at, Spot)}
         """By tile: the qubit that is there."""
+        self.free = chip.usable_mask & ~chip.mask(self._on)
+        """The mask of the tiles with no patch."""
         self._homes = {end.tile for end in self.ends if isinstance(end, Spot)}
         self._stack_of = {tile: stack for stack in chip.stacks for tile in stack}
         spare = set(chip.work_sites) - self._homes
@@ -51,6 +63,7 @@ class Arrangement:
         self._late = set(homes[: max(_LEAST_PARKING - len(spare), 0)])
         """The homes that serve for parking, and so are filled last."""
         self.parking = spare | self._late
+        self.parking_mask = chip.mask(self.parking)
         self._changed = {stack[0] for stack in chip.stacks}
         """The fronts of the stacks that have changed since the three below were worked out."""
         self._burying: dict[int, int] = {}
@@ -65,22 +78,58 @@ class Arrangement:
         source = self.at[qubit]
         if isinstance(source, Spot):
             del self._on[source.tile]
+            self.free |= 1 << source.tile
         if isinstance(target, Spot):
             self._on[target.tile] = qubit
+            self.free &= ~(1 << target.tile)
+        elif target == self.ends[qubit]:
+            self.leaving -= 1
+        before = self._unsettled_like(qubit)
         self.at[qubit] = target
+        if self._unsettled_like(qubit) is not before:
+            self._unsettled_like(qubit)[qubit] = before.pop(qubit)
+        self._moved.append(qubit)
         for place in (source, target):
             if isinstance(place, Spot) and place.tile in self._stack_of:
                 self._changed.add(self._stack_of[place.tile][0])
 
     def settle(self) -> None:
-        """Bring `unsettled` up to date."""
+        """Take note of the moves so far."""
         while self._changed:
-            self._survey(self._stack_of[self._changed.pop()])
-        self.unsettled = [qubit for qubit in self.unsettled if not self._is_settled(qubit)]
-        if self._late and all(map(self._is_late, self.unsettled)):
+            stack = self._stack_of[self._changed.pop()]
+            self._survey(stack)
+            self._moved += [self._on[tile] for tile in stack if tile in self._on]
+        for qubit in filter(self._is_settled, self._moved):
+            self._unsettled_like(qubit).pop(qubit, None)
+        self._moved = []
+        if self._late and all(map(self._is_late, chain(self._inside, self._outside))):
             self.parking -= self._late
+            self.parking_mask = self.chip.mask(self.parking)
             self._late = set()
+            self._moved = self.unsettled()
             self.settle()
+
+    def _unsettled_like(self, qubit: int) -> dict[int, None]:
+        return self._inside if isinstance(self.at[qubit], Spot) else self._outside
+
+    @property
+    def left(self) -> int:
+        """How many qubits are unsettled."""
+        return len(self._inside) + len(self._outside)
+
+    def unsettled(self) -> list[int]:
+        return sorted([*self._inside, *self._outside])
+
+    def some_unsettled(self, count: int) -> list[int]:
+        """So many outside the zone and as many in it, after the qubits that lie on their ends.
+
+        So those that make room for an arrival leave first, and the slots do not fill up.
+        """
+        some = [*islice(self._outside, count), *islice(self._inside, count)]
+        ends = [self.ends[qubit] for qubit in some]
+        tiles = [end.tile for end in ends if isinstance(end, Spot)]
+        in_the_way = [self._on[tile] for tile in tiles if tile in self._on]
+        return list(dict.fromkeys(in_the_way + some))
 
     def _survey(self, stack: list[int]) -> None:
         finished = len(stack)
@@ -95,10 +144,6 @@ class Arrangement:
         self._to_clear[stack[0]] = 0
         if not self._homes.isdisjoint(unfinished):
             self._to_clear[stack[0]] = sum(tile in self._on for tile in unfinished)
-
-    def free(self) -> int:
-        """The mask of the tiles with no patch."""
-        return self.chip.usable_mask & ~self.chip.mask(self._on)
 
     def tile(self, qubit: int) -> int:
         at = self.at[qubit]
@@ -163,8 +208,9 @@ class Arrangement:
         Qubits that could finish are dug out first. Then stacks are cleared for their own qubits.
         If every stack were begun at once, the room would be gone before any was done.
         """
-        inside = [qubit for qubit in self.unsettled if isinstance(self.at[qubit], Spot)]
-        buried = [qubit for qubit in inside if self.burying(qubit) and self.may_finish(qubit)]
+        if not self.chip.stacks:
+            return set()
+        buried = [q for q in self._inside if self.burying(q) and self.may_finish(q)]
         jobs = sorted((self.burying(qubit), self.stack(self.tile(qubit))[0]) for qubit in buried)
         jobs += sorted((patches, front) for front, patches in self._to_clear.items())
         fronts: set[int] = set()

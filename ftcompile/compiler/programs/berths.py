@@ -2,12 +2,14 @@
 
 Those sites are *berths*, in one fixed order. A call with n qubits on berths has the first n, and
 its block is compiled as if they were dead. To a join, such a qubit is one more operand.
+
+Either every waiting qubit gets a berth, or only those for which a smaller annex has no slot.
 """
 
 from collections import Counter
 from dataclasses import replace
 
-from ftcompile.circuits.passes import first_wire, strides_of, wires_reached
+from ftcompile.circuits.passes import Operand, first_wire, strides_of, wires_reached
 from ftcompile.circuits.program import (
     Allocate,
     Block,
@@ -60,13 +62,15 @@ def without(floorplan: Floorplan, taken: list[Home]) -> Floorplan:
     return Floorplan(floorplan.name, tuple(map("".join, rows)))
 
 
-def with_berths(program: Program, stored: frozenset[int]) -> Program:
+def with_berths(program: Program, stored: frozenset[int], slots: int | None = None) -> Program:
     """The program with every call of a block naming the qubits that wait on berths meanwhile.
 
-    Those that are `stored`, that are never used or that move with a pass number get none.
+    Those that are `stored` or never used get none. With `slots`, so many of the rest wait in the
+    annex, and the berths go to those that the last call left in the zone. Without, all get one but
+    those that a pass number runs over.
     """
     unused = program.inputs - used_wires(program.body)
-    return _Berther(program, stored, {}, unused).program()
+    return _Berther(program, stored, slots, {}, unused).program()
 
 
 class _Berther:
@@ -76,17 +80,22 @@ class _Berther:
         self,
         program: Program,
         stored: frozenset[int],
+        slots: int | None,
         callees: dict[object, Program],
         unused: frozenset[int] = frozenset(),
     ) -> None:
         self._program = program
         self._stored = stored
+        self._slots = slots
         self._callees = callees
         calls = [each for each in statements(program.body) if isinstance(each, Call)]
-        moving = wires_reached({q for call in calls for q in call.operands if strides_of(q)})
-        self._left_out = stored | unused | moving
+        self._left_out = stored | unused
+        if slots is None:
+            self._left_out |= wires_reached({q for call in calls for q in _moving(call)})
         self._live = set(program.inputs)
         self._berthed: list[int | None] = []
+        self._in_zone: set[int] = set()
+        """After the last call."""
         self._uses: Counter[int] = Counter()
         """By wire: how often it is an operand."""
         for statement, runs in counted_in(program.body, ONCE):
@@ -113,10 +122,13 @@ class _Berther:
             self._live.update(statement.new)
             names: dict[int | None, int] = dict(zip(statement.old, statement.new, strict=True))
             self._berthed = [names.get(wire, wire) for wire in self._berthed]
+            self._in_zone = {names.get(wire, wire) for wire in self._in_zone}
         return statement
 
     def _call(self, call: Call) -> Call:
-        waiting = self._arranged(self._live - self._left_out - set(call.operands))
+        chosen, slots = self._chosen(call)
+        waiting = self._arranged(chosen)
+        self._in_zone = chosen.union(map(first_wire, call.operands))
         callee = call.callee
         if isinstance(callee, Block):
             return call._replace(berthed=waiting)
@@ -124,11 +136,25 @@ class _Berther:
         self._live.update(wire for _, wire in pairs)
         self._live.difference_update(wire for own, wire in pairs if own in callee.freed)
         stored = frozenset(own for own, wire in pairs if wire in self._stored)
-        key = (callee, stored, len(waiting))
+        key = (callee, stored, len(waiting), slots)
         if key not in self._callees:
             wider = _with_more_inputs(callee, len(waiting))
-            self._callees[key] = _Berther(wider, stored, self._callees).program()
+            self._callees[key] = _Berther(wider, stored, slots, self._callees).program()
         return call._replace(callee=self._callees[key], operands=call.operands + waiting)
+
+    def _chosen(self, call: Call) -> tuple[set[int], int | None]:
+        """The qubits that get berths, and the slots that the others leave.
+
+        A program that is called is given all the qubits, and chooses for its own calls.
+        """
+        waiting = self._live - self._left_out - set(map(first_wire, call.operands))
+        if self._slots is None:
+            return waiting, None
+        movable = waiting - wires_reached(_moving(call))
+        if not isinstance(call.callee, Block):
+            return movable, self._slots - len(waiting - movable)
+        ranked = sorted(movable, key=lambda wire: (wire not in self._in_zone, wire))
+        return set(ranked[: max(len(waiting) - self._slots, 0)]), 0
 
     def _arranged(self, waiting: set[int]) -> tuple[int, ...]:
         """Of the qubits that need a berth, the least used get the deepest."""
@@ -138,6 +164,10 @@ class _Berther:
         berthed = tuple(next(new) if wire is None else wire for wire in kept)
         self._berthed = list(berthed)
         return berthed
+
+
+def _moving(call: Call) -> list[Operand]:
+    return [operand for operand in call.operands if strides_of(operand)]
 
 
 def _with_more_inputs(program: Program, count: int) -> Program:

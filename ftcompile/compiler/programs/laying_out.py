@@ -1,7 +1,8 @@
 """A plan's blocks and joins on one chip: a work zone, and an annex for the qubits that wait.
 
 The effort is spent on the blocks with at least a twentieth of the work. `auto` prefers `compact` if
-a join rearranges over 400 qubits, since digging them out of stacks is slow.
+a join rearranges over 400 qubits, since digging them out of stacks is slow, or if much of the work
+is known only by its counts.
 """
 
 import math
@@ -18,8 +19,9 @@ from ftcompile.compiler.programs import joins
 from ftcompile.compiler.programs.annex import Extension, best_gate
 from ftcompile.compiler.programs.berths import berths, without
 from ftcompile.compiler.programs.joins import Join
-from ftcompile.compiler.programs.plan import TILES_PER_SLOT, Plan
+from ftcompile.compiler.programs.plan import Plan
 from ftcompile.compiler.programs.true_blocks import SAMPLED_CALLS
+from ftcompile.compiler.programs.waiting import TILES_PER_SLOT
 from ftcompile.compiler.programs.wiring import Wiring
 from ftcompile.compiler.programs.zone import CompileAll, Job, Zone, choose_zone, is_given
 from ftcompile.errors import InputError, RoutingError, TooFewTiles
@@ -34,6 +36,11 @@ _MOST_IN_JOINS = 1 / 3
 _MOST_IN_STACKS = 400
 """If a join rearranges more qubits, that lattice is tried first. A random order of 750 took 2,000
 steps in stacks, and one of 820 took 91 on a lattice."""
+_MOST_COUNTED_IN_STACKS = 1 / 3
+"""The same if blocks that have only counts take more of the time than this."""
+_MOST_STEPS_A_MOVE = 2
+"""On a lattice a qubit stops at most once on its way, and some qubit moves in every step. Stacks
+have no such bound, so a join in them is routed however wide it is."""
 _JOINS_IN_A_DRAFT = 3
 """While only some blocks are laid out, so many joins are routed for each pair of them."""
 _SHARE_WORTH_EFFORT = 0.05
@@ -50,7 +57,7 @@ class Routed:
     layouts: dict[int, Layout]
     joins: dict[Wiring, Join]
     too_wide: dict[Wiring, int]
-    """The joins that move too many qubits to be routed, with how many."""
+    """The joins that move too many qubits to be routed, with their steps by forecast."""
 
     def steps(self, part: int | Wiring) -> int:
         """A block with no layout has none. A join that is not routed is forecast."""
@@ -95,7 +102,8 @@ class ProgramCompiler:
         if known is not None:
             with suppress(RoutingError, _Overflow):
                 return self._on(known, self.options.max_tiles)
-        if self.options.floorplan == "auto" and self._rearranges_too_many():
+        wants_a_lattice = self._rearranges_too_many() or self._is_mostly_counts()
+        if self.options.floorplan == "auto" and wants_a_lattice:
             with suppress(RoutingError):
                 return self._on_a_lattice()
         routed = self._within_the_limit()
@@ -110,9 +118,12 @@ class ProgramCompiler:
     def _rearranges_too_many(self) -> bool:
         joins = [part for part in self.plan.tally.uses if isinstance(part, Wiring)]
         between_two = [join for join in joins if join.before != join.after]
-        return any(
-            _MOST_IN_STACKS < join.fates.count(None) <= MOST_MOVES_ROUTED for join in between_two
-        )
+        return any(join.fates.count(None) > _MOST_IN_STACKS for join in between_two)
+
+    def _is_mostly_counts(self) -> bool:
+        """Such blocks have no gates to route, so they would seem to need no corridors."""
+        counted = sum(block.weight() for block in self.plan.blocks if block.counts is not None)
+        return counted > _MOST_COUNTED_IN_STACKS * self.plan.weight
 
     def _on_a_lattice(self) -> Routed:
         return replace(self, options=replace(self.options, floorplan="compact")).route()
@@ -185,8 +196,8 @@ class ProgramCompiler:
             self._report("routing joins", done, len(wirings))
             before, after = homes[wiring.before], homes[wiring.after]
             moves = joins.moves(wiring, before, after)
-            if moves > MOST_MOVES_ROUTED and self.plan.listing is None:
-                too_wide[wiring] = moves
+            if moves > MOST_MOVES_ROUTED and not chip.stacks and self.plan.listing is None:
+                too_wide[wiring] = _MOST_STEPS_A_MOVE * moves
             else:
                 routed[wiring] = joins.route(chip, gate.tile, wiring, before, after)
         return Routed(chip, annex_for(routed), spare, layouts, routed, too_wide)
@@ -252,6 +263,8 @@ class ProgramCompiler:
         if shape is not None:
             forms = Counter(block.shape for block in blocks)[shape]
             return self._effort(shape) if forms <= SAMPLED_CALLS else 0
+        if blocks[number].counts is not None:
+            return 0
         if blocks[number].weight() < _SHARE_WORTH_EFFORT * self.plan.weight:
             return 0
         return self.options.effort

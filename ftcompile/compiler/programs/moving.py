@@ -6,6 +6,7 @@ both, or else on top of another stack. Failing those it goes out through the gat
 so every join can be finished.
 """
 
+import math
 from collections.abc import Iterable
 from itertools import product
 from typing import NamedTuple
@@ -21,6 +22,11 @@ _STACKS_TRIED = 4
 """The nearest, for such a patch."""
 _PATIENCE = 3
 """Restacking stops while no qubit has settled for so many times the depth of the deepest stack."""
+_WIDE = 300
+_IN_HAND = 16
+"""While more than `_WIDE` qubits are unsettled on a lattice, a step looks at only a few, so that
+the time to route a join grows with its moves and not with their square. Tuned on rearranging the
+registers of windowed RSA-2048."""
 
 
 class Move(NamedTuple):
@@ -41,54 +47,60 @@ def route_join(
     patience = _PATIENCE * max(map(len, chip.stacks), default=1)
     steps = []
     stalled = 0
-    while arrangement.unsettled:
-        step = _Step(arrangement, gate)
-        step.fill(in_turn=in_turn, may_restack=stalled < patience)
+    while arrangement.left:
+        left = arrangement.left
+        step = _Step(arrangement, gate, in_turn=in_turn, may_restack=stalled < patience)
+        if left > _WIDE and not chip.stacks:
+            step.fill(arrangement.some_unsettled(_IN_HAND))
+        if not step.moves:
+            step.fill(arrangement.unsettled())
+        if not step.moves:
+            step.break_deadlock()
         steps.append(step.moves)
-        left = len(arrangement.unsettled)
         for move in step.moves:
             arrangement.move(move.qubit, move.target)
         arrangement.settle()
-        stalled = stalled + 1 if len(arrangement.unsettled) == left else 0
+        stalled = stalled + 1 if arrangement.left == left else 0
     return steps
 
 
 class _Step:
     """The moves of one step. Each is routed round those before it."""
 
-    def __init__(self, arrangement: Arrangement, gate: int | None) -> None:
+    def __init__(
+        self, arrangement: Arrangement, gate: int | None, *, in_turn: bool, may_restack: bool
+    ) -> None:
         self.moves: list[Move] = []
+        self._may_arrive = not (in_turn and arrangement.leaving)
+        self._may_restack = may_restack
         self._now = arrangement
         self._chip = arrangement.chip
         self._gate = 0 if gate is None else 1 << gate
-        self._parking = self._chip.mask(arrangement.parking)
-        self._free = arrangement.free()
+        self._parking = arrangement.parking_mask
+        self._free = arrangement.free
         """The tiles that nothing holds in this step."""
         self._dead_ends: list[int] = []
         """Masks of free tiles that no route can leave."""
 
-    def fill(self, *, in_turn: bool, may_restack: bool) -> None:
-        """The gate comes first, then the patches that can go home, then those in the way."""
+    def fill(self, qubits: list[int]) -> None:
+        """Move some of the qubits: through the gate, then to their homes, then out of the way."""
         now = self._now
-        inside = [qubit for qubit in now.unsettled if isinstance(now.at[qubit], Spot)]
+        inside = [qubit for qubit in qubits if isinstance(now.at[qubit], Spot)]
         exposed = [qubit for qubit in inside if not now.burying(qubit)]
         leaving = [qubit for qubit in inside if not isinstance(now.ends[qubit], Spot)]
-        may_arrive = not (in_turn and leaving)
-        if not (may_arrive and self._bring_one_in()):
+        if not (self._may_arrive and self._bring_one_in(qubits)):
             self._send_one_out(sorted(leaving, key=now.is_on_a_home, reverse=True))
         for qubit in sorted(exposed, key=self._distance_left):
             end = now.ends[qubit]
             if isinstance(end, Spot) and now.may_finish(qubit):
                 self._try(qubit, [end])
         moved = {move.qubit for move in self.moves}
-        self._make_way([qubit for qubit in exposed if qubit not in moved], may_restack=may_restack)
-        if not self.moves:
-            self._break_deadlock(exposed)
+        self._make_way([qubit for qubit in exposed if qubit not in moved])
 
-    def _bring_one_in(self) -> bool:
+    def _bring_one_in(self, qubits: list[int]) -> bool:
         """A qubit comes in only once its home is ready, so that it never takes up room."""
         now = self._now
-        for qubit in now.unsettled:
+        for qubit in qubits:
             if isinstance(now.at[qubit], Spot) or not now.may_finish(qubit):
                 continue
             if self._try(qubit, [now.ends[qubit]]) or self._park(qubit):
@@ -102,11 +114,11 @@ class _Step:
                 return True
         return False
 
-    def _make_way(self, exposed: list[int], *, may_restack: bool) -> None:
+    def _make_way(self, exposed: list[int]) -> None:
         """Put aside the patches that must turn, or that lie on a home or in a stack being dug."""
         now = self._now
         room = (self._parking & self._free).bit_count()
-        tops = now.tops() if may_restack else []
+        tops = now.tops() if self._may_restack else []
         fronts = now.stacks_to_dig(room + len(tops))
         tops = [tile for tile in tops if now.stack(tile)[0] not in fronts]
         for qubit in exposed:
@@ -123,8 +135,10 @@ class _Step:
                 if not (is_crowded and self._restack(qubit, tops)):
                     self._park(qubit)
 
-    def _break_deadlock(self, exposed: list[int]) -> None:
+    def break_deadlock(self) -> None:
         now = self._now
+        inside = [qubit for qubit in now.unsettled() if isinstance(now.at[qubit], Spot)]
+        exposed = [qubit for qubit in inside if not now.burying(qubit)]
         for qubit in exposed:
             if now.tile(qubit) not in now.parking and self._park(qubit):
                 return
@@ -150,17 +164,20 @@ class _Step:
     def _try(self, qubit: int, targets: list[Spot | Outside]) -> bool:
         """Move a qubit by the shortest route to any of the targets, if there is one."""
         source = self._now.at[qubit]
-        moves = []
+        best = None
+        shortest = math.inf
         for target, pauli in product(targets, PAULIS):
             taken = 1 << target.tile if isinstance(target, Spot) else 0
             if taken & ~self._free:
                 continue
-            route = self._route(self._ports(source, pauli), self._ports(target, pauli), taken)
+            starts, goals = self._ports(source, pauli), self._ports(target, pauli)
+            route = self._route(starts, goals, taken, shortest)
             if route:
-                moves.append(Move(qubit, source, target, pauli, route))
-        if moves:
-            self._make(min(moves, key=lambda move: len(move.route)))
-        return bool(moves)
+                best = Move(qubit, source, target, pauli, route)
+                shortest = len(route)
+        if best is not None:
+            self._make(best)
+        return best is not None
 
     def _restack(self, qubit: int, tops: list[int]) -> bool:
         here = self._now.tile(qubit)
@@ -188,12 +205,13 @@ class _Step:
 
     def _make(self, move: Move) -> None:
         self.moves.append(move)
-        for tile in move.route:
-            self._free ^= 1 << tile
+        self._free ^= self._chip.mask(move.route)
         if isinstance(move.target, Spot):
             self._free ^= 1 << move.target.tile
 
-    def _route(self, starts: int, goals: int, avoided: int) -> tuple[int, ...]:
+    def _route(
+        self, starts: int, goals: int, avoided: int, shorter_than: float = math.inf
+    ) -> tuple[int, ...]:
         """A shortest line of free tiles from one mask to another, or none."""
         free = self._free & ~avoided
         starts &= free
@@ -201,18 +219,28 @@ class _Step:
         for dead_end in self._dead_ends:
             if starts & dead_end and not goals & dead_end:
                 starts &= ~dead_end
-        if not starts or not goals:
+        if not starts or not goals or shorter_than == 1:
             return ()
         layers = [starts]
-        reached = starts
+        rest = free ^ starts
         while not layers[-1] & goals:
-            layers.append(self._chip.spread(layers[-1]) & free & ~reached)
+            if len(layers) >= shorter_than - 1:
+                return ()
+            layers.append(self._chip.spread(layers[-1]) & rest)
             if not layers[-1]:
+                reached = free ^ rest
                 if not self._chip.spread(reached) & avoided & self._free:
                     self._dead_ends.append(reached)
                 return ()
-            reached |= layers[-1]
-        route = [first_member(layers[-1] & goals)]
+            rest ^= layers[-1]
+        return self._back_through(layers, first_member(layers[-1] & goals))
+
+    def _back_through(self, layers: list[int], goal: int) -> tuple[int, ...]:
+        """A route with one tile of each layer. Each mask is first cut down, which is quicker."""
+        stride = self._chip.stride
+        around = self._chip.spread(1 << stride)
+        route = [goal]
         for layer in reversed(layers[:-1]):
-            route.append(first_member(self._chip.spread(1 << route[-1]) & layer))
+            above = route[-1] - stride
+            route.append(above + first_member(layer >> above & around))
         return tuple(reversed(route))

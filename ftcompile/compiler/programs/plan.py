@@ -1,6 +1,5 @@
 """What must be laid out for a program, whatever the machine: its distinct blocks and joins."""
 
-import math
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -29,22 +28,17 @@ from ftcompile.circuits.program import (
 )
 from ftcompile.circuits.program_counts import Calls, block_calls, peak_qubits
 from ftcompile.circuits.unrolling import check_is_true, true_circuit, unrolled_size
-from ftcompile.compiler.programs.berths import with_berths
 from ftcompile.compiler.programs.listing import Listing, listed_tally, listing_of
 from ftcompile.compiler.programs.merging import MERGED_GATES, merged, used_wires
 from ftcompile.compiler.programs.true_blocks import sampled_calls
-from ftcompile.compiler.programs.wiring import Tally, Wiring, tally_of
-from ftcompile.compiler.sizing import TILES_PER_SITE
+from ftcompile.compiler.programs.waiting import best_waiting
+from ftcompile.compiler.programs.wiring import Tally, Wiring
 from ftcompile.errors import InputError, NotStitchable
 from ftcompile.support.arguments import either
 
 MAX_STITCHED_GATES = 200_000
 _MAX_STAND_IN_GATES = 30_000
 """In all the distinct true tables and reserved branches of a stitched program."""
-TILES_PER_SLOT = 1.5
-_MOST_MORE_TO_ROUTE = 100_000
-"""Joins times their qubits. Berths make joins differ that would otherwise be the same, and this
-much takes about half a minute."""
 _GATES_PER_STATE = 8
 """About so many Clifford gates take as long as one magic state does."""
 
@@ -133,7 +127,7 @@ def plan_of(
     stored_wires = _wires_of(whole, stored)
     blocks = _Blocks()
     unused = whole.inputs - used_wires(whole.body) - stored_wires
-    whole, tally = _best_waiting(whole, stored_wires, blocks, len(unused))
+    whole, tally = best_waiting(whole, stored_wires, blocks.number, len(unused))
     listing = None
     # The worst case must cover the stitched layout, so one that may differ from it is listed.
     if to_stitch or (not stored and _may_differ(whole) and not has_draws(whole)):
@@ -265,35 +259,6 @@ def _closed_form(circuit: Circuit) -> Circuit:
         function=None,
         origin=None,
     )
-
-
-def _best_waiting(
-    program: Program, stored: frozenset[int], blocks: "_Blocks", unused: int
-) -> tuple[Program, Tally]:
-    """Qubits wait on berths if that seems to take fewer tiles, and the joins are not too many."""
-    plain = tally_of(program, stored, blocks.number)
-
-    def tiles(tally: Tally) -> float:
-        uses = {part: use for part, use in tally.uses.items() if isinstance(part, int)}
-        sites = max(blocks.planned[k].circuit.qubits + use.berths for k, use in uses.items())
-        slots = max(use.most_waiting for use in uses.values()) - unused
-        annex = TILES_PER_SLOT * slots + 2 * math.sqrt(sites) if slots else 0
-        return TILES_PER_SITE * sites + annex
-
-    most = _most_on_chip(plain, blocks.planned, unused)
-    if TILES_PER_SITE * most >= tiles(plain):
-        return program, plain
-    berthed = with_berths(program, stored)
-    tally = tally_of(berthed, stored, blocks.number)
-    more_joins = len(tally.uses) - len(plain.uses)
-    if tiles(tally) < tiles(plain) and more_joins * most <= _MOST_MORE_TO_ROUTE:
-        return berthed, tally
-    return program, plain
-
-
-def _most_on_chip(tally: Tally, blocks: list[PlannedBlock], unused: int) -> int:
-    uses = [(part, use) for part, use in tally.uses.items() if isinstance(part, int)]
-    return max(blocks[k].circuit.qubits + use.most_waiting for k, use in uses) - unused
 
 
 def _listing(program: Program, whole: Program, blocks: _Blocks, *, must: bool) -> Listing | None:

@@ -1,6 +1,7 @@
 """The work zone: one floorplan that suits the dearest block, and has room for every other."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from msgspec import structs
@@ -10,6 +11,7 @@ from ftcompile.circuits.names import unused_name
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.placement.families import BUILT_IN
 from ftcompile.compiler.programs.plan import PlannedBlock
+from ftcompile.compiler.search import settled_floorplan
 from ftcompile.errors import InputError
 from ftcompile.layout.floorplan import DATA, Floorplan
 from ftcompile.layout.floorplan_file import read_floorplan
@@ -40,6 +42,7 @@ def choose_zone(
 ) -> Zone:
     """Compile the dearest block, with idle qubits for the sites that only others need.
 
+    With such qubits only the floorplan is of use, so nothing is routed unless it takes a search.
     Each of the `retries` asks for more sites, and for every kind of factory.
     """
     if isinstance(options.floorplan, Floorplan):
@@ -48,6 +51,8 @@ def choose_zone(
         return Zone(read_floorplan(options.floorplan), {})
     dearest = max(range(len(blocks)), key=lambda k: (not blocks[k].counts, blocks[k].weight()))
     circuit = blocks[dearest].circuit
+    if blocks[dearest].counts is not None:  # It has no gates for a search to improve.
+        options = replace(options, effort=0)
     others = [block for k, block in enumerate(blocks) if k != dearest or block.counts]
     sites = max((block.sites for block in others if block.shape != dearest), default=0)
     extra = 0
@@ -57,12 +62,20 @@ def choose_zone(
     idle = max(sites - circuit.qubits, blocks[dearest].berths) + extra
     while True:
         padded = _padded(circuit, idle, marks)
-        (layout,) = compile_all([(padded, options)])
-        if isinstance(layout, InputError):
-            raise layout
-        short = sites + extra - len(list(layout.floorplan.tiles_of(DATA)))
+        layouts = {}
+        floorplan = None
+        if padded is not circuit and not retries:
+            floorplan = settled_floorplan(padded, options)
+        if floorplan is None:
+            (layout,) = compile_all([(padded, options)])
+            if isinstance(layout, InputError):
+                raise layout
+            floorplan = layout.floorplan
+            if padded is circuit:
+                layouts[dearest] = layout
+        short = sites + extra - len(list(floorplan.tiles_of(DATA)))
         if short <= 0:
-            return Zone(layout.floorplan, {dearest: layout} if padded is circuit else {})
+            return Zone(floorplan, layouts)
         idle += short
 
 
