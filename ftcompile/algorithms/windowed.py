@@ -13,12 +13,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ftcompile.adders.family import AdderFamily
-from ftcompile.algorithms import fourier
+from ftcompile.algorithms import fourier, padded
 from ftcompile.algorithms.exponent import POST_PROCESSING_ERROR, Exponent
+from ftcompile.algorithms.padded import Padding
 from ftcompile.algorithms.sites import Past, Sites
-from ftcompile.algorithms.windows import Window, windows
-from ftcompile.arithmetic import lookup
-from ftcompile.circuits.builder import Builder
+from ftcompile.algorithms.windows import Window
+from ftcompile.arithmetic import lookup, lookup_series
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.passes import Qubits
 from ftcompile.circuits.program import Program
@@ -27,9 +27,9 @@ from ftcompile.support.masks import members
 
 _SEARCHED_BITS = 20
 """The bits of the answer that they leave to a classical search."""
-_PIECE_BITS = 100
+_PIECE_BITS = 64
 _DEVIATION = 0.04
-"""With these two, n = 2048 has 20 pieces and their 38 bits of padding."""
+"""With these two, n = 2048 has 32 pieces and their 39 bits of padding."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +46,7 @@ class WindowedParameters:
 
     n: int
     exponent_window: int = 4
-    factor_window: int = 4
+    factor_window: int = 3
     pieces: int = 0
     pad: int = 0
 
@@ -55,7 +55,7 @@ class WindowedParameters:
 
         >>> chosen = WindowedParameters(n=2048).with_defaults()
         >>> chosen.pieces, chosen.pad
-        (20, 38)
+        (32, 39)
         """
         chosen = replace(self, pieces=self.pieces or max(self.n // _PIECE_BITS, 1))
         if not self.pad:
@@ -80,6 +80,10 @@ class WindowedParameters:
     def starts(self) -> list[int]:
         """The lowest bit of each piece."""
         return [self.n * piece // self.pieces for piece in range(self.pieces)]
+
+    @property
+    def padding(self) -> Padding:
+        return Padding(self.n + self.pad, tuple(self.starts), self.pad)
 
     def value(self, main: int, runways: int) -> int:
         """What a register holds, from the numbers in its main bits and in all its runways."""
@@ -119,10 +123,30 @@ class Instance(NamedTuple):
 
 
 class _Register(NamedTuple):
-    """Its value is `main`, plus each runway at the place where the next piece starts."""
+    """The qubits of a `Padding`. `carries` are there only while its runways are folded."""
 
     main: Qubits
     runways: Qubits
+    carries: Qubits
+
+    @property
+    def operands(self) -> dict[str, Qubits]:
+        """For one of the blocks of `padded`."""
+        if not self.runways:
+            return {"main": self.main}
+        return {"main": self.main, "runways": self.runways}
+
+
+class _Sum(NamedTuple):
+    """constant + factor × multipliers[window], in parts that are each reduced by the modulus."""
+
+    multipliers: list[int]
+    modulus: int
+    constant: int = 0
+
+
+_SumForPass = Callable[[int], _Sum]
+"""By the pass of the repeat around it, if there is one. Only a program that is run calls it."""
 
 
 def shot(
@@ -132,17 +156,18 @@ def shot(
     steps = ProgramBuilder()
     arithmetic = _Arithmetic(steps, parameters, adder, instance)
     hadamard = fourier.hadamard_block()
-    registers = []
-    for value, label in ((1, "factor"), (0, "target")):
+
+    def encoded(label: str, value: int) -> _Register:
         register = arithmetic.new_register(lambda part, size: steps.allocate(size, part), label)
         multiple = steps.allocate(parameters.pad, "multiple")
         for qubits in (register.runways, multiple):
             if qubits:
                 fourier.superpose(steps, hadamard, qubits)
         arithmetic.encode(register, multiple, value)
-        registers.append(register)
-    factor, target = registers
+        return register
 
+    factor = arithmetic.folded(encoded("factor", 1))
+    target = encoded("target", 0)
     exponent = parameters.exponent
     transform = fourier.FourierTransform(steps, adder, exponent.bits)
     for start, stop in pairwise((0, exponent.long_bits, exponent.bits)):
@@ -168,15 +193,19 @@ def exponentiation(
     steps = ProgramBuilder()
     arithmetic = _Arithmetic(steps, parameters, adder, instance)
     exponent = steps.register("exponent", parameters.exponent.bits)
-    registers = []
-    for value, label in ((1, "factor"), (0, "target")):
+
+    def encoded(label: str, value: int) -> _Register:
         register = arithmetic.new_register(steps.register, label)
         arithmetic.encode(register, steps.register(f"{label}_multiple", parameters.pad), value)
-        registers.append(register)
+        return register
+
+    factor = arithmetic.folded(encoded("factor", 1))
+    target = encoded("target", 0)
     width = parameters.exponent_window
     with arithmetic.sites.repeat(len(exponent) // width) as done:
         stop = len(exponent) - width * done
-        arithmetic.multiply(exponent[stop - width : stop], len(exponent), *registers)
+        arithmetic.multiply(exponent[stop - width : stop], len(exponent), factor, target)
+    arithmetic.unfolded(factor)
     return steps.finish("exponentiation")
 
 
@@ -195,159 +224,139 @@ class _Arithmetic:
         self._parameters = parameters
         self._adder = adder
         self._given_instance = instance
-        self._shapes: dict[int, Circuit] = {}
-        """By the bits of the main register."""
-        self._fold = _fold_block(adder, parameters.pad, undo=False)
-        self._unfold = _fold_block(adder, parameters.pad, undo=True)
+        self._shapes: dict[Padding, Circuit] = {}
+        padding = parameters.padding
+        if padding.runway_bits:
+            self._offset = padded.offset_block(adder, padding)
+            self._fold = padded.fold_block(adder, padding, undo=False)
+            self._unfold = padded.fold_block(adder, padding, undo=True)
 
     def new_register(self, take: Callable[[str, int], Qubits], name: str) -> _Register:
-        parameters = self._parameters
-        main = take(name, parameters.n + parameters.pad)
-        if parameters.pieces == 1:
-            return _Register(main, Qubits())
-        return _Register(main, take(f"{name}_runways", (parameters.pieces - 1) * parameters.pad))
+        padding = self._parameters.padding
+        register = _Register(take(name, padding.bits), Qubits(), Qubits())
+        if not padding.runway_bits:
+            return register
+        return register._replace(runways=take(f"{name}_runways", padding.runway_bits))
 
     def encode(self, register: _Register, multiple: Qubits, value: int) -> None:
         """Make a register hold value + multiple × N, whatever its runways hold. Free `multiple`."""
-        parameters = self._parameters
-        pad = parameters.pad
-        pieces = _pieces(parameters.starts, pad, *register)
-        for lower, higher in reversed(list(pairwise(pieces))):
-            subtractor = self._adder.adder(len(higher), a_bits=pad, subtract=True)
-            self._steps.append(subtractor, a=lower[-pad:], b=higher)
-        parts = windows(pad, parameters.address_bits)
-        for part in parts:
-            table = partial(self._multiples, part, value if part == parts[0] else 0)
-            self._add_entry(part.of(multiple), table, register)
+        steps = self._steps
+        if register.runways:
+            steps.append(self._offset, **register.operands)
+        zeros = steps.allocate(self._parameters.exponent_window)
+        plain = _Register(multiple, Qubits(), Qubits())
+        self._add_sum(zeros, partial(self._multiple, value), plain, register)
         # N is odd, so the register's low bits tell which multiple it is.
-        for part in parts:
-            table = partial(self._negated_quotients, part, value if part == parts[0] else 0)
-            self._add_entry(part.of(register.main), table, _Register(multiple, Qubits()))
-        self._steps.free(multiple)
+        low_bits = _Register(register.main[: len(multiple)], Qubits(), Qubits())
+        self._add_sum(zeros, partial(self._negated_quotient, value), low_bits, plain)
+        steps.free(zeros, multiple)
+
+    def folded(self, register: _Register) -> _Register:
+        """Fold each runway into one carry, so that the register has few bits as a factor."""
+        if not register.runways:
+            return register
+        carries = self._steps.append(self._fold, **register.operands)["carries"]
+        return register._replace(carries=carries)
+
+    def unfolded(self, register: _Register) -> _Register:
+        if register.carries:
+            self._steps.append(self._unfold, carries=register.carries, **register.operands)
+        return register._replace(carries=Qubits())
 
     def multiply(self, window: Qubits, stop: int, factor: _Register, target: _Register) -> None:
-        """Multiply `factor` by a window's power. `target` holds 0 before and after.
+        """Multiply `factor`, which is folded, by a window's power. `target` is 0 before and after.
 
         It stands in a repeat whose passes take the exponent's windows from bit `stop` down.
         """
-        self._add_product(window, partial(self._powers, stop, 1), factor, target)
-        self._add_product(window, partial(self._powers, stop, -1), target, factor)
-        old = [*factor.main, *factor.runways]
-        new = [*target.main, *target.runways]
-        self._steps.rename(old + new, new + old)
+        self._add_sum(window, partial(self._powers, stop, 1), factor, target)
+        product = self.folded(target)
+        emptied = self.unfolded(factor)
+        self._add_sum(window, partial(self._powers, stop, -1), product, emptied)
+        old = [qubit for part in (*product, *emptied) for qubit in part]
+        new = [qubit for part in (*factor, *target) for qubit in part]
+        self._steps.rename(old, new)
 
-    def _add_product(
-        self,
-        window: Qubits,
-        powers: Callable[[int], list[int]],
-        factor: _Register,
-        target: _Register,
+    def _add_sum(
+        self, window: Qubits, sum_for: _SumForPass, factor: _Register, target: _Register
     ) -> None:
-        """target += factor × powers[window]. Each runway is first folded into one carry."""
-        parameters = self._parameters
-        pad = parameters.pad
-        width = parameters.factor_window
-        folds = []
-        for number, start in enumerate(parameters.starts[1:]):
-            runway = factor.runways[number * pad : (number + 1) * pad]
-            low_bits = factor.main[start : start + pad]
-            folds.append(self._steps.append(self._fold, a=runway, b=low_bits))
-        bits = [*factor.main, *(fold["cout"][0] for fold in folds)]
-        parts = windows(len(bits), width)
-        regular = len(factor.main) // width
-        with self.sites.repeat(regular) as done:
-            address = window + factor.main[done * width : (done + 1) * width]
-            self._add_entry(address, partial(self._products, powers, parts[:regular]), target)
-        for part in parts[regular:]:
-            table = partial(self._products, powers, [part])
-            self._add_entry(window + part.of(bits), table, target)
-        for fold in folds:
-            self._steps.append(self._unfold, a=fold["a"], b=fold["b"], cout=fold["cout"])
+        """Add a sum to `target`, with one lookup for each window of the factor.
+
+        A series of lookups begins and ends with a window of zeros. The first adds the constant.
+        """
+        steps = self._steps
+        width = self._parameters.factor_window
+        count = len(factor.main) + len(factor.carries)
+        crossed = steps.allocate(lookup_series.crossed_products(len(window), width))
+        zeros = steps.allocate(width + -count % width)
+        bits = [*factor.main, *factor.carries, *zeros[width:], *zeros[:width]]
+        add = partial(self._add_entry, target, low=window, crossed=crossed)
+
+        add(partial(self._constants, sum_for), high=zeros[:width], next_high=bits[:width])
+        starts = range(0, count, width)
+        regular = len(factor.main) // width - 1
+        if regular:
+            with self.sites.repeat(regular) as done:
+                both = factor.main[done * width : (done + 2) * width]
+                table = partial(self._products, sum_for, starts[:regular])
+                add(table, high=both[:width], next_high=both[width:])
+        for start in starts[regular:]:
+            both = Qubits(bits[start : start + 2 * width])
+            add(
+                partial(self._products, sum_for, [start]), high=both[:width], next_high=both[width:]
+            )
+        steps.free(crossed, zeros)
 
     def _add_entry(
-        self, address: Sequence[int], table: Callable[[int], list[int]], target: _Register
+        self, target: _Register, table: Callable[[int], list[int]], **addresses: Sequence[int]
     ) -> None:
-        """target += table[address], where the table is that of the visit."""
-        n = len(target.main)
-        starts = self._parameters.starts if target.runways else [0]
-        build = partial(_add_entry_block, self._adder, n, starts, self._parameters.pad)
-        if n not in self._shapes:
-            self._shapes[n] = build(lookup.dearest_table(len(address), n))
+        """Add an entry of the visit's table to `target`."""
+        parameters = self._parameters
+        padding = parameters.padding
+        if not target.runways:
+            padding = Padding(len(target.main), (0,), parameters.pad)
+        windows = parameters.exponent_window, parameters.factor_window
+        build = partial(padded.add_entry_block, self._adder, padding, *windows)
+        if padding not in self._shapes:
+            self._shapes[padding] = build(lookup.dearest_table(sum(windows), padding.bits))
 
         def make(visit: int, _past: Past) -> Circuit:
             return build(table(visit))
 
-        given = {name: qubits for name, qubits in target._asdict().items() if qubits}
-        self.sites.call(self._shapes[n], make, address=address, **given)
+        self.sites.call(self._shapes[padding], make, **addresses, **target.operands)
 
-    # The rest is called only when the program is run. Each takes the visit last.
+    # The rest is called only when the program is run. Each takes the visit or the pass last.
 
     @property
     def _instance(self) -> Instance:
         assert self._given_instance is not None
         return self._given_instance
 
-    def _multiples(self, part: Window, offset: int, _visit: int) -> list[int]:
-        return [value * self._instance.modulus + offset for value in part.values()]
+    def _multiple(self, value: int, _pass: int) -> _Sum:
+        multipliers = [self._instance.modulus] * 2**self._parameters.exponent_window
+        return _Sum(multipliers, 1 << self._parameters.padding.bits, value)
 
-    def _negated_quotients(self, part: Window, offset: int, _visit: int) -> list[int]:
+    def _negated_quotient(self, value: int, _pass: int) -> _Sum:
         limit = 1 << self._parameters.pad
         inverse = pow(self._instance.modulus, -1, limit)
-        return [(offset - value) * inverse % limit for value in part.values()]
+        return _Sum([-inverse] * 2**self._parameters.exponent_window, limit, value * inverse)
 
-    def _powers(self, stop: int, sign: int, visit: int) -> list[int]:
-        """A window's powers, or with the sign −1 the negatives of their inverses."""
+    def _powers(self, stop: int, sign: int, done: int) -> _Sum:
+        """With a window's powers, or with the sign −1 the negatives of their inverses."""
         modulus, base = self._instance
         width = self._parameters.exponent_window
-        values = Window(stop - width * (visit + 1), width).values()
+        values = Window(stop - width * (done + 1), width).values()
         powers = [self._parameters.exponent.power(value, base, modulus) for value in values]
-        return [sign * pow(power, sign, modulus) for power in powers]
+        return _Sum([sign * pow(power, sign, modulus) for power in powers], modulus)
 
-    def _products(
-        self, powers: Callable[[int], list[int]], parts: list[Window], visit: int
-    ) -> list[int]:
-        """For a site that takes each of the factor's `parts` in turn, for each window."""
-        window, part = divmod(visit, len(parts))
-        weights = self._parameters.factor_weights
-        factors = [sum(weights[place] for place in members(bits)) for bits in parts[part].values()]
-        modulus = self._instance.modulus
-        multipliers = powers(window)
-        return [factor * power % modulus for factor in factors for power in multipliers]
+    def _constants(self, sum_for: _SumForPass, visit: int) -> list[int]:
+        return [sum_for(visit).constant] * 2**self._parameters.address_bits
 
-
-def _pieces(
-    starts: list[int], pad: int, main: Sequence[int], runways: Sequence[int]
-) -> list[list[int]]:
-    """The qubits of each piece, with its runway on top."""
-    return [
-        [*main[start:stop], *runways[number * pad : (number + 1) * pad]]
-        for number, (start, stop) in enumerate(pairwise([*starts, len(main)]))
-    ]
-
-
-def _fold_block(adder: AdderFamily, pad: int, *, undo: bool) -> Circuit:
-    """Add a runway `a` to the low bits `b` of the next piece, with the carry in `cout`."""
-    circuit = Builder()
-    a = circuit.register("a", pad)
-    b = circuit.register("b", pad)
-    cout = circuit.register("cout", 1, zero=not undo)
-    circuit.append(adder.adder(pad, carry_out=True), inverse=undo, a=a, b=b, cout=cout)
-    if undo:
-        circuit.reset(*cout)
-    return circuit.finish("unfold" if undo else "fold")
-
-
-def _add_entry_block(
-    adder: AdderFamily, n: int, starts: list[int], pad: int, table: Sequence[int]
-) -> Circuit:
-    """Add a table's entry of n bits to all the pieces side by side."""
-    circuit = Builder()
-    address = circuit.register("address", len(table).bit_length() - 1)
-    main = circuit.register("main", n)
-    runways = circuit.register("runways", (len(starts) - 1) * pad) if starts[1:] else []
-    with lookup.looked_up(circuit, address, lookup.FullTable(table), n) as entry:
-        addends = _pieces(starts, pad, entry, [])
-        targets = _pieces(starts, pad, main, runways)
-        for a, b in circuit.parallel(zip(addends, targets, strict=True)):
-            circuit.append(adder.adder(len(b), a_bits=len(a)), a=a, b=b)
-    return circuit.finish(f"lookup-add {len(address)}x{n}")
+    def _products(self, sum_for: _SumForPass, starts: Sequence[int], visit: int) -> list[int]:
+        """For a site that takes in turn the factor's windows that begin at the bits `starts`."""
+        done, part = divmod(visit, len(starts))
+        multipliers, modulus, _ = sum_for(done)
+        width = self._parameters.factor_window
+        weights = self._parameters.factor_weights[starts[part] :][:width]
+        weights += [0] * (width - len(weights))
+        factors = [sum(weights[place] for place in members(bits)) for bits in range(1 << width)]
+        return [factor * each % modulus for factor in factors for each in multipliers]

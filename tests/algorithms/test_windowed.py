@@ -22,8 +22,9 @@ def test_the_program_makes_the_additions_that_the_deviation_counts():
     spec = "shor:n=70,method=windowed,pieces=2,exponent_window=2,factor_window=3"
     parameters = Factoring.parse(spec).parameters
     calls = max(calls.worst for calls in block_calls(load(spec)).values())
-    encoding = 2 * -(-parameters.pad // 5)
-    assert calls == parameters.additions + encoding
+    encoding = 2 * -(-parameters.pad // 3)
+    sums = 2 + parameters.exponent.bits  # Each begins with one more call, which adds its constant.
+    assert calls == parameters.additions + encoding + sums
 
 
 @pytest.mark.slow
