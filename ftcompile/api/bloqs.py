@@ -39,6 +39,7 @@ def is_large_bloq(source: object) -> bool:
     """Whether it is a bloq that is better priced as a program, even if it could be one circuit."""
     if not is_instance(source, "qualtran", "Bloq"):
         return False
+    from ftcompile.arithmetic.routines import GidneyRoutines
     from ftcompile.importers.qualtran.reader import is_large
 
-    return is_large(source)
+    return is_large(source, GidneyRoutines())

@@ -1,5 +1,8 @@
 """A program of one block that is known only by its counts: from a spec, or from Qualtran."""
 
+import math
+from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
@@ -37,15 +40,32 @@ def from_spec(text: str) -> Program:
 
 
 def from_summary(summary: Any) -> Program:
-    """From Qualtran's `AlgorithmSummary`. An And or a controlled swap counts as a Toffoli."""
+    """From Qualtran's `AlgorithmSummary`. An And or a controlled swap counts as a Toffoli.
+
+    Its counts often come from a formula, so a fraction is rounded up.
+    """
     gates = summary.n_logical_gates
-    counts = {
+    figures = {
         "qubits": summary.n_algo_qubits,
         "toffolis": gates.toffoli + gates.and_bloq + gates.cswap,
         "t": gates.t,
         "rotations": gates.rotation,
     }
-    return _program({key: _whole(key, str(value)) for key, value in counts.items()})
+    counts = {key: _rounded_up(key, figure) for key, figure in figures.items()}
+    layers = getattr(summary, "n_rotation_layers", None)
+    if not layers or not counts["rotations"]:
+        return _program(counts)
+    layers = min(_rounded_up("n_rotation_layers", layers), counts["rotations"])
+    counts["depth"] = counts["toffolis"] + counts["t"] + layers
+    note = f"The depth is that of {layers:,} layers of rotations, and of all other gates in series."
+    return replace(_program(counts), notes=(note,))
+
+
+def _rounded_up(key: str, figure: Any) -> int:
+    with suppress(TypeError, ValueError, OverflowError):  # It is symbolic, or not finite.
+        if figure > 0:
+            figure = math.ceil(figure)
+    return _whole(key, str(figure))
 
 
 def _whole(key: str, text: str) -> int:

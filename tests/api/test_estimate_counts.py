@@ -74,6 +74,12 @@ def test_an_algorithm_summary_is_read_as_its_counts():
     summary.n_logical_gates = SimpleNamespace(toffoli=1, and_bloq=20, cswap=300, t=7, rotation=0)
     assert ftcompile.load(summary).name == "counts:qubits=40,toffolis=321,t=7"
 
+    summary.n_logical_gates = SimpleNamespace(toffoli=9.5, and_bloq=0, cswap=0, t=0, rotation=80)
+    summary.n_rotation_layers = 4
+    program = ftcompile.load(summary)
+    assert program.name == "counts:qubits=40,toffolis=10,rotations=80,depth=14"
+    assert "in series" in program.notes[0]
+
 
 @pytest.mark.parametrize(
     ("spec", "message"),

@@ -43,9 +43,11 @@ class BlockMaker:
         self._names: Counter[str] = Counter()
 
     def piece(self, plan: Plan, inputs: int) -> Piece:
+        if isinstance(plan, Leaf) and plan.program is not None:
+            return Piece(plan.program, range(inputs), (), range(inputs))
         if isinstance(plan, Leaf) and not plan.has_gates:
             return self._counted(plan, inputs)
-        wiring = Wiring(inputs, is_whole=False)
+        wiring = Wiring(inputs)
         outputs = wiring.follow(plan, list(range(inputs)))
         gates = _without_lone_resets(wiring.gates, outputs)
         used = dict.fromkeys(qubit for gate in gates for qubit in gate.qubits)
@@ -81,7 +83,9 @@ class BlockMaker:
         assert leaf.counts is not None
         self.counted.append(leaf.name)
         sizes = (inputs, leaf.creates, max(leaf.ancillas, 0 if inputs + leaf.creates else 1))
-        counts = StatedCounts(leaf.counts.toffolis, leaf.counts.t, leaf.counts.rotations)
+        counts = StatedCounts(
+            leaf.counts.toffolis, leaf.counts.t, leaf.counts.rotations, leaf.depth
+        )
         key = (leaf.name, counts, sizes)
         if key not in self._blocks:
             circuit = Circuit(self._unused(leaf.name), tuple(_registers(sizes)), ())

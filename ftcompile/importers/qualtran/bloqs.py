@@ -44,8 +44,18 @@ class Answers:
 
     def decomposition(self, bloq: Any) -> Decomposition:
         if bloq not in self._decompositions:
-            self._decompositions[bloq] = _mended(bloq, numbered(decomposed(bloq)))
+            self._decompositions[bloq] = self._new_decomposition(bloq)
         return self._decompositions[bloq]
+
+    def _new_decomposition(self, bloq: Any) -> Decomposition:
+        """Qualtran cannot invert one in which some part's adjoint names its registers anew."""
+        try:
+            return _mended(bloq, numbered(decomposed(bloq)))
+        except NoDecomposition:
+            if type(bloq) is qualtran.Adjoint:
+                with suppress(NoGates):
+                    return _backwards(self.decomposition(bloq.subbloq))
+            raise
 
     def counts(self, bloq: Any) -> GateCounts | None:
         """None if Qualtran has no count, or only a symbolic one."""
@@ -79,6 +89,20 @@ def qubits_in(registers: Iterable[Any]) -> int:
 def qubits_on(bloq: Any, side: str) -> int:
     """Those of the registers that only go in (LEFT), only come out (RIGHT), or both (THRU)."""
     return qubits_in(register for register in bloq.signature if register.side.name == side)
+
+
+def can_be_controlled(bloq: Any) -> bool:
+    """Whether it is clear what it does where a control is 0.
+
+    A register that it creates or frees is then 0. If it does both, one may be the other renamed.
+    """
+    is_quantum = not any(register.dtype.num_cbits for register in bloq.signature)
+    return is_quantum and not (qubits_on(bloq, "LEFT") and qubits_on(bloq, "RIGHT"))
+
+
+def passing(registers: Iterable[Any]) -> list[bool]:
+    """For each qubit of some registers, whether it both goes in and comes out."""
+    return [r.side is qualtran.Side.THRU for r in registers for _ in range(r.total_qubits())]
 
 
 def control_values(bloq: Any) -> list[int]:
@@ -166,6 +190,8 @@ def decomposed(bloq: Any) -> Any:
     except Exception as error:  # Each bloq's own code raises what it likes.
         reason = " ".join(str(error).split())[:120].rstrip(".")
         label = quoted(str(bloq))
+        if "symbolic" in reason.lower():
+            raise NoGates(f"Qualtran cannot decompose {label}: {reason}; give it numbers") from None
         raise NoDecomposition(f"Qualtran cannot decompose {label}: {reason}") from None
 
 
@@ -199,6 +225,41 @@ def numbered(whole: Any) -> Decomposition:
         parts.append((instance.bloq, take(instance, signature.lefts())))
         give(instance, signature.rights())
     return Decomposition(inputs, parts, take(qualtran.RightDangle, whole.signature.rights()))
+
+
+def _backwards(forwards: Decomposition) -> Decomposition:
+    """The adjoint of each part, from the last to the first."""
+    end = forwards.inputs + sum(qubits_in(part.signature.rights()) for part, _ in forwards.parts)
+    renamed = {wire: new for new, wire in enumerate(forwards.outputs)}
+    parts = []
+    for part, taken in reversed(forwards.parts):
+        start = end - qubits_in(part.signature.rights())
+        parts.append((_adjoint_in_order(part), [renamed[wire] for wire in range(start, end)]))
+        for wire in taken:
+            renamed[wire] = len(renamed)
+        end = start
+    outputs = [renamed[wire] for wire in range(forwards.inputs)]
+    return Decomposition(len(forwards.outputs), parts, outputs)
+
+
+def _adjoint_in_order(bloq: Any) -> Any:
+    """An adjoint that takes the registers which the bloq gives, and gives those it takes."""
+    with suppress(Exception):  # Some bloqs have none.
+        own = bloq.adjoint()
+        wanted = bloq.signature.adjoint()
+        takes_them = _are_alike(own.signature.lefts(), wanted.lefts())
+        if takes_them and _are_alike(own.signature.rights(), wanted.rights()):
+            return own
+    return qualtran.Adjoint(bloq)
+
+
+def _are_alike(registers: Iterable[Any], others: Iterable[Any]) -> bool:
+    """Whether they have the same sizes and names in turn. A lone register may have any name."""
+    first = [(register.total_qubits(), register.name) for register in registers]
+    second = [(register.total_qubits(), register.name) for register in others]
+    if len(first) == len(second) == 1:
+        return first[0][0] == second[0][0]
+    return first == second
 
 
 def _mended(bloq: Any, decomposition: Decomposition) -> Decomposition:

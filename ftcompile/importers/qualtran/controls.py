@@ -30,6 +30,13 @@ _ALLOCATE = Leaf(creates=1)
 _RELEASE = Leaf(frees=1)
 
 
+class Kept(NamedTuple):
+    """Which of a plan's inputs are kept, and which of its outputs are those, in the same order."""
+
+    inputs: Sequence[bool]
+    outputs: Sequence[bool]
+
+
 class _Controlled(NamedTuple):
     """A plan that takes and gives a control first. It gives last the kept wires that were freed.
 
@@ -48,23 +55,24 @@ class Controller:
         self._done: dict[tuple[Plan, tuple[bool, ...]], _Controlled] = {}
         self._swap = Leaf(self._each_controlled([Gate("swap", (0, 1))]))
 
-    def under(self, values: Sequence[int], plan: Plan, qubits: int, name: str) -> Plan:
-        """A plan that keeps its `qubits`, after controls that must have these values."""
+    def under(self, values: Sequence[int], plan: Plan, kept: Kept, name: str) -> Plan:
+        """A plan, after controls that must have these values."""
         count = len(values)
         gates = [Gate("x", (qubit,)) for qubit, value in enumerate(values) if not value]
         product = 0
         for factor in range(1, count):
             gates.append(Gate("and", (product, factor, count + factor - 1)))
             product = count + factor - 1
-        whole = Composer(count + qubits)
+        whole = Composer(count + len(kept.inputs))
         *others, control = whole.add(Leaf(gates, creates=count - 1), whole.inputs[:count])
-        control, *data = whole.add(self._in_place(plan, qubits), [control, *whole.inputs[count:]])
+        control, *data = whole.add(self._in_place(plan, kept), [control, *whole.inputs[count:]])
         undo = Leaf(backwards(gates, "the controls"), frees=count - 1)
         return whole.finish(whole.add(undo, [*others, control]) + data, name)
 
-    def _in_place(self, plan: Plan, qubits: int) -> Plan:
+    def _in_place(self, plan: Plan, kept: Kept) -> Plan:
         """Wires that merely cross must now cross only where the control is 1."""
-        inner = self._controlled(plan, (True,) * qubits)
+        qubits = len(kept.inputs)
+        inner = self._controlled(plan, tuple(kept.inputs))
         whole = Composer(1 + qubits)
         control, *given = whole.add(inner.plan, whole.inputs)
         places = [
@@ -72,12 +80,13 @@ class Controller:
             for index, source in enumerate(inner.sources)
         ]
         wire_at = dict(zip(places, given, strict=True))
-        for swap in swaps_home(places[:qubits], range(qubits)):
+        homes = _homes(places, kept)
+        for swap in swaps_home(places[: len(homes)], homes):
             x, y = swap.qubits
             control, wire_at[x], wire_at[y] = whole.add(
                 self._swap, [control, wire_at[x], wire_at[y]]
             )
-        data = [wire_at.pop(place) for place in range(qubits)]
+        data = [wire_at.pop(place) for place in homes]
         for ancilla in wire_at.values():
             whole.add(_RELEASE, [ancilla])
         return whole.finish([control, *data], inner.plan.name)
@@ -89,7 +98,9 @@ class Controller:
             elif isinstance(plan, Composite):
                 result = self._composite(plan, kept)
             else:
-                repeated = Repeated(self._in_place(plan.inner, len(kept)), plan.times)
+                every_wire = (True,) * len(kept)
+                once = self._in_place(plan.inner, Kept(every_wire, every_wire))
+                repeated = Repeated(once, plan.times)
                 result = _Controlled(repeated, _sources(kept))
             self._done[plan, kept] = result
         return self._done[plan, kept]
@@ -171,6 +182,26 @@ class Controller:
                     own = (at[qubit] if qubit >= 0 else spare + 1 + qubit for qubit in part.qubits)
                     result.append(replace(part, qubits=tuple(own)))
         return result
+
+
+def _homes(places: Sequence[int], kept: Kept) -> list[int]:
+    """Where each output must be: on its kept input, or else on an ancilla, if it can its own.
+
+    `places` are where the outputs and then the freed wires are. An ancilla's follows the inputs'.
+    """
+    inputs = iter(place for place, is_kept in enumerate(kept.inputs) if is_kept)
+    ancillas = [place for place in places if place >= len(kept.inputs)]
+    created = {place for place, is_kept in zip(places, kept.outputs, strict=False) if not is_kept}
+    spare = iter(place for place in ancillas if place not in created)
+    homes = []
+    for place, is_kept in zip(places, kept.outputs, strict=False):
+        if is_kept:
+            homes.append(next(inputs))
+        elif place >= len(kept.inputs):
+            homes.append(place)
+        else:
+            homes.append(next(spare))
+    return homes
 
 
 def _actions(gate: Gate) -> Actions:

@@ -1,10 +1,10 @@
 """Plans a bloq of any size for a program, with stand-ins where an exact plan cannot be had.
 
 `load` makes a bloq a program if part of it has only counts, or above ten million gates, or above
-100,000 if it needs our arithmetic. Its tree is cut into blocks of at most 12,000 gates, and a
-`Power` or a run of equal calls is a repeat. Qualtran's counts, or the caller's, also stand for a
-bloq that reads a classical wire, a decomposition of over 50,000 parts, and the unlookup of over
-1,024 entries.
+100,000 with our arithmetic or a substitute. Its tree is cut into blocks of at most 12,000 gates,
+and a `Power` or a run of equal calls is a repeat. Qualtran's counts, or the caller's, also stand
+for a bloq that reads a classical wire, a decomposition of over 50,000 parts, and the unlookup of
+over 1,024 entries.
 """
 
 import math
@@ -39,28 +39,18 @@ class LargePlanner(Planner):
         super().__init__(sources, tolerance, math.inf)
         self.shapes: list[Any] = []
         """The bloqs that stand for others, which differ only in a table or a constant."""
-        self._counted: dict[Any, Plan] = {}
 
-    def part(self, bloq: Any, depth: int, *, is_controlled: bool = False) -> Plan:
-        """A bloq's plan, or else its counts."""
-        try:
-            return self.plan(bloq, depth)
-        except NoGates:
-            if is_controlled and not bloqs.keeps_its_qubits(bloq):
-                raise  # The caller can be controlled gate by gate.
-            plan = self._counted.get(bloq) or self._from_counts(bloq, depth)
-            if plan is None:
-                raise
-            self._counted[bloq] = plan
-            return plan
+    def _last_resort(self, bloq: Any, depth: int) -> Plan | None:
+        return super()._last_resort(bloq, depth) or self._from_counts(bloq, depth)
 
     def _from_counts(self, bloq: Any, depth: int) -> Plan | None:
         counts = self._sources.qualtran.counts(bloq)
+        if counts is None and is_a(bloq, "Adjoint"):
+            counts = self._sources.qualtran.counts(bloq.subbloq)
         if counts is not None:
             ancillas = 0 if self._calls(bloq) > _MAX_CALLS else bloqs.ancillas_of(bloq)
             return counted_leaf(bloq, counts, ancillas)
-        is_quantum = not any(register.dtype.num_cbits for register in bloq.signature)
-        if is_a(bloq, *CONTROLLING) and bloqs.keeps_its_qubits(bloq) and is_quantum:
+        if is_a(bloq, *CONTROLLING) and bloqs.can_be_controlled(bloq):
             return self._with_controls(bloq, self.part(bloq.subbloq, depth + 1))
         return None
 

@@ -3,7 +3,14 @@
 from typing import Any
 
 from ftcompile.circuits.circuit import Gate
-from ftcompile.importers.qualtran.bloqs import control_values, is_a, name_of, qualtran, qubits_on
+from ftcompile.importers.qualtran.bloqs import (
+    control_values,
+    is_a,
+    name_of,
+    passing,
+    qualtran,
+    qubits_on,
+)
 from ftcompile.importers.qualtran.plans import REWIRING, Composer, GateCounts, Leaf, NoGates, Plan
 from ftcompile.importers.shared import cirq_gates
 from ftcompile.importers.shared.wording import quoted
@@ -95,11 +102,17 @@ def _state_or_effect(bloq: Any) -> Leaf:
     return Leaf(gates[::-1], frees=1, selects=True)
 
 
-def counted_leaf(bloq: Any, counts: GateCounts, ancillas: int) -> Plan:
+def counted_leaf(bloq: Any, counts: GateCounts, ancillas: int, depth: int | None = None) -> Plan:
     """The plan of a bloq that is known only by its counts."""
     growth = qubits_on(bloq, "RIGHT") - qubits_on(bloq, "LEFT")
-    name = name_of(bloq)
-    leaf = Leaf((), max(0, growth), max(0, -growth), counts=counts, ancillas=ancillas, name=name)
+    leaf = Leaf(
+        creates=max(0, growth),
+        frees=max(0, -growth),
+        counts=counts,
+        ancillas=ancillas,
+        depth=depth,
+        name=name_of(bloq),
+    )
     return on_registers(leaf, bloq)
 
 
@@ -116,5 +129,5 @@ def on_registers(leaf: Leaf, bloq: Any) -> Plan:
 
 def _passing_first(registers: Any) -> list[int]:
     """The places of some registers' qubits, beginning with those that go in and come out."""
-    passes = [r.side is qualtran.Side.THRU for r in registers for _ in range(r.total_qubits())]
+    passes = passing(registers)
     return sorted(range(len(passes)), key=lambda place: not passes[place])

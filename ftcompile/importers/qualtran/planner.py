@@ -1,5 +1,6 @@
 """Follows a bloq's decompositions down to `And` and the basic gates, before any gate is made."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -9,7 +10,7 @@ from ftcompile.errors import InputError
 from ftcompile.importers.qualtran import bloqs
 from ftcompile.importers.qualtran.arithmetic import writer_of
 from ftcompile.importers.qualtran.bloqs import CONTROLLING, Answers, is_a, name_of
-from ftcompile.importers.qualtran.controls import Controller
+from ftcompile.importers.qualtran.controls import Controller, Kept
 from ftcompile.importers.qualtran.leaves import basic_leaf, gate_leaf
 from ftcompile.importers.qualtran.plans import (
     Composer,
@@ -53,6 +54,7 @@ class Planner:
         self._controller = Controller(tolerance)
         self._plans: dict[Any, Plan] = {}
         self._failures: dict[Any, NoGates] = {}
+        self._last_resorts: dict[Any, Plan | None] = {}
 
     def plan(self, bloq: Any, depth: int = 0) -> Plan:
         check_limit(depth, MAX_NESTING, "levels of nesting")
@@ -69,7 +71,26 @@ class Planner:
 
     def part(self, bloq: Any, depth: int, *, is_controlled: bool = False) -> Plan:
         """The plan of a bloq in a decomposition, which may be that of a controlled bloq."""
-        return self.plan(bloq, depth)
+        try:
+            return self.plan(bloq, depth)
+        except NoGates:
+            if is_controlled and not bloqs.keeps_its_qubits(bloq):
+                raise  # What it frees may be the caller's data, so control that gate by gate.
+            if bloq not in self._last_resorts:
+                self._last_resorts[bloq] = self._last_resort(bloq, depth)
+            plan = self._last_resorts[bloq]
+            if plan is None:
+                raise
+            return plan
+
+    def _last_resort(self, bloq: Any, depth: int) -> Plan | None:
+        """A plan for a controlled bloq that creates or frees registers."""
+        if is_a(bloq, *CONTROLLING) and bloqs.can_be_controlled(bloq):
+            with suppress(NoGates):
+                self.made[bloq] = self._with_controls(bloq, self.plan(bloq.subbloq, depth + 1))
+                self.check_size(self.made[bloq].size)
+                return self.made[bloq]
+        return None
 
     def check_size(self, gates: int) -> None:
         if gates > self._max_gates:
@@ -143,8 +164,9 @@ class Planner:
         return self._with_controls(bloq, self.plan(bloq.subbloq, depth + 1))
 
     def _with_controls(self, bloq: Any, inner: Plan) -> Plan:
-        qubits = bloq.subbloq.signature.n_qubits()
-        return self._controller.under(bloqs.control_values(bloq), inner, qubits, name_of(bloq))
+        signature = bloq.subbloq.signature
+        kept = Kept(bloqs.passing(signature.lefts()), bloqs.passing(signature.rights()))
+        return self._controller.under(bloqs.control_values(bloq), inner, kept, name_of(bloq))
 
     def _arithmetic(self, bloq: Any) -> Leaf | None:
         """Our own gates for an arithmetic bloq, within any controls and adjoints."""

@@ -9,8 +9,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ftcompile.circuits.circuit import Gate
+from ftcompile.circuits.program import Program
 from ftcompile.errors import InputError
 from ftcompile.synthesis.decomposition.actions import Actions
+
+LARGE_GATES = 100_000
+"""One layout of so many gates takes ten seconds or more, and an estimate makes many."""
 
 
 class NoGates(InputError):
@@ -38,7 +42,8 @@ class Leaf:
         selects: It is an effect, which takes the state of what it frees as certain.
         actions: These have the global phase that the gates lack, unless they have none.
         controlled: Makes the gates for a new first wire as control, if they measure.
-        counts: All that is known of a leaf that has no gates, with its `ancillas`.
+        counts: All that is known of a leaf that has no gates, with its `ancillas` and any `depth`.
+        program: What is called in place of those counts. Its one register is the leaf's wires.
     """
 
     gates: Sequence[Gate] = ()
@@ -49,6 +54,8 @@ class Leaf:
     controlled: Callable[[], Sequence[Gate]] | None = None
     counts: GateCounts | None = None
     ancillas: int = 0
+    depth: int | None = None
+    program: Program | None = None
     name: str = ""
 
     @property

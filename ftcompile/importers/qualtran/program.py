@@ -10,6 +10,7 @@ from ftcompile.circuits.program_counts import count_program
 from ftcompile.importers.qualtran import bloqs
 from ftcompile.importers.qualtran.blocks import CREATED, TAKEN, BlockMaker, Piece
 from ftcompile.importers.qualtran.cutting import Cutter, is_block
+from ftcompile.importers.qualtran.effects import check_no_postselection
 from ftcompile.importers.qualtran.large import LargePlanner
 from ftcompile.importers.qualtran.planner import Sources
 from ftcompile.importers.qualtran.plans import Plan, Repeated
@@ -31,6 +32,7 @@ def program_of(bloq: Any, sources: Sources, name: str) -> Program:
 
     qubits = declare(bloq, add)
     inputs, homes, _ = ends(bloq)
+    check_no_postselection(plan, len(inputs))
     writer = _Writer()
     outputs = writer.write(steps, plan, [qubits[place] for place in inputs])
     _rename(steps, outputs, [qubits[place] for place in homes])

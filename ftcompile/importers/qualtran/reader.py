@@ -12,8 +12,9 @@ from ftcompile.circuits.names import unused_name
 from ftcompile.circuits.program import Program
 from ftcompile.errors import InputError
 from ftcompile.importers.qualtran.bloqs import qualtran
+from ftcompile.importers.qualtran.effects import check_no_postselection
 from ftcompile.importers.qualtran.planner import Planner, Sources, TooManyGates
-from ftcompile.importers.qualtran.plans import NoDecomposition, NoGates, Plan
+from ftcompile.importers.qualtran.plans import LARGE_GATES, NoDecomposition, NoGates, Plan
 from ftcompile.importers.qualtran.program import program_of
 from ftcompile.importers.qualtran.registers import declare, ends
 from ftcompile.importers.qualtran.substitutes import Substitutes
@@ -25,8 +26,6 @@ from ftcompile.importers.shared.wording import located, quoted
 from ftcompile.synthesis.decomposition.angles import TOLERANCE
 from ftcompile.synthesis.decomposition.templates import Template
 
-LARGE_GATES = 100_000
-"""One layout of so many gates takes ten seconds or more, and an estimate makes many."""
 _MAX_REGISTER_QUBITS = 20_000
 """Qualtran could not decompose an adder that is wider, and would be slow to find that out."""
 
@@ -49,7 +48,7 @@ def from_qualtran(
     sources = Sources(routines, substitutes or Substitutes())
     with _named(name):
         _check_registers(source, MAX_QUBITS)
-        plan = None if as_program else _plan_of_circuit(source, sources)
+        plan = None if as_program else _plan_of_circuit(source, sources, MAX_GATES)
         program = program_of(source, sources, name) if plan is None else None
         sources.substitutes.check_all_used()
     if program is not None:
@@ -62,7 +61,7 @@ def from_qualtran(
         assembler.where = lambda: f"bloq {quoted(name)}"
         own_plan = plan
         if own_plan is None or assembler.tolerance != TOLERANCE:
-            own_plan = Planner(sources, assembler.tolerance, MAX_GATES).plan(source)
+            own_plan = Planner(sources, assembler.tolerance, MAX_GATES).part(source, 0)
         template = assembler.admit(_template(source, own_plan, assembler), "a rotation in it")
         qubits = declare(source, add)
         ancillas = template.qubits - len(qubits)
@@ -74,10 +73,12 @@ def from_qualtran(
     return assemble(read, name, rotation_error)
 
 
-def is_large(bloq: Any) -> bool:
-    """Whether Qualtran counts so many gates in it that it is better priced as a program."""
-    counts = Sources().qualtran.counts(bloq)
-    return counts is not None and sum(counts) > LARGE_GATES
+def is_large(bloq: Any, routines: Routines) -> bool:
+    """Whether it is better priced as a program. Qualtran's counts may leave out most gates."""
+    with suppress(InputError):  # Reading it will say what is wrong.
+        _check_registers(bloq, MAX_QUBITS)
+        return _plan_of_circuit(bloq, Sources(routines), LARGE_GATES) is None
+    return False
 
 
 def flattened(bloq: Any, assembler: Assembler, routines: Routines | None) -> Template:
@@ -86,29 +87,31 @@ def flattened(bloq: Any, assembler: Assembler, routines: Routines | None) -> Tem
     sources = Sources(routines)
     planner = Planner(sources, assembler.tolerance, MAX_GATES)
     planner.check_size(sum(sources.qualtran.counts(bloq) or ()))
-    return _template(bloq, planner.plan(bloq), assembler)
+    return _template(bloq, planner.part(bloq, 0), assembler)
 
 
-def _plan_of_circuit(bloq: Any, sources: Sources) -> Plan | None:
+def _plan_of_circuit(bloq: Any, sources: Sources, max_gates: int) -> Plan | None:
     """None if the bloq is to be a program.
 
-    Up to the limit on gates, what Qualtran decomposes in full is a circuit, as callers rely on.
+    Up to `max_gates`, what Qualtran decomposes in full is a circuit, as callers rely on.
     """
     if bloq.signature.n_qubits() > _MAX_REGISTER_QUBITS:
         return None
-    planner = Planner(sources, TOLERANCE, MAX_GATES)
+    planner = Planner(sources, TOLERANCE, max_gates)
     with suppress(NoGates, TooManyGates):
         # Qualtran can mostly count a bloq's gates far sooner than it can list them.
         planner.check_size(sum(sources.qualtran.counts(bloq) or ()))
-        plan = planner.plan(bloq)
-        if plan.has_gates and (plan.size <= LARGE_GATES or not planner.made):
+        plan = planner.part(bloq, 0)
+        is_all_qualtrans = not planner.made and not planner.substituted
+        if plan.has_gates and (plan.size <= LARGE_GATES or is_all_qualtrans):
             return plan
     return None
 
 
 def _template(bloq: Any, plan: Plan, assembler: Assembler) -> Template:
     inputs, homes, count = ends(bloq)
-    wiring = Wiring(count, is_whole=True)
+    check_no_postselection(plan, len(inputs))
+    wiring = Wiring(count)
     outputs = wiring.follow(plan, inputs)
     # What the bloq creates is made in its own register from the start, so that it need not move.
     unused = set(range(count)).difference(inputs)

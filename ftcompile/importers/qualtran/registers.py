@@ -17,9 +17,17 @@ def declare(bloq: Any, add: Callable[[str, int, bool], Sequence[int]]) -> list[i
         name = unused_name(register.name, taken)
         taken.add(name)
         own = list(add(name, int(register.total_qubits()), _is_created(register)))
-        for start in range(0, len(own), max(1, register.dtype.num_qubits)):
-            qubits += reversed(own[start : start + register.dtype.num_qubits])
+        qubits += each_reversed(own, register)
     return qubits
+
+
+def each_reversed(qubits: Sequence[int], register: Any) -> list[int]:
+    """A register's qubits, from our order to Qualtran's or back: each number is reversed."""
+    width = max(1, register.dtype.num_qubits)
+    turned: list[int] = []
+    for start in range(0, len(qubits), width):
+        turned += reversed(qubits[start : start + width])
+    return turned
 
 
 def ends(bloq: Any) -> tuple[list[int], list[int], int]:

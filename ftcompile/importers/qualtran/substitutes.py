@@ -1,6 +1,6 @@
 """The user's own circuits, bloqs or counts, in place of some of Qualtran's bloqs."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -10,12 +10,15 @@ from msgspec.structs import replace
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.inversion import inverse
 from ftcompile.circuits.program import Program
+from ftcompile.circuits.program_builder import ProgramBuilder
 from ftcompile.circuits.program_counts import block_calls, count_program
-from ftcompile.circuits.unrolling import unroll
+from ftcompile.circuits.unrolling import unroll, unrolled_size
 from ftcompile.errors import InputError
-from ftcompile.importers.qualtran.bloqs import is_a, name_of, qualtran, qubits_on
+from ftcompile.importers.qualtran.blocks import TAKEN
+from ftcompile.importers.qualtran.bloqs import is_a, keeps_its_qubits, name_of, qualtran, qubits_on
 from ftcompile.importers.qualtran.leaves import counted_leaf, on_registers
-from ftcompile.importers.qualtran.plans import GateCounts, Leaf, Plan
+from ftcompile.importers.qualtran.plans import LARGE_GATES, GateCounts, Leaf, Plan
+from ftcompile.importers.qualtran.registers import each_reversed
 
 
 class Substitute(NamedTuple):
@@ -80,8 +83,11 @@ def substitute_plan(bloq: Any, substitute: Substitute, plan_of: Callable[[Any], 
     """The plan of a bloq from its substitute, which must have the same registers."""
     source = substitute.source
     if isinstance(source, Program):
-        if any(block.counts is not None for block in block_calls(source)):
-            return _from_counts(bloq, source)
+        has_counts = any(block.counts is not None for block in block_calls(source))
+        if not has_counts:
+            _check_registers(bloq, source.name, _sizes(source))
+        if has_counts or source.cost_only or unrolled_size(source) > LARGE_GATES:
+            return _from_program(bloq, source, is_inverted=substitute.is_inverted)
         source = unroll(source)
     if isinstance(source, Circuit):
         return _from_circuit(bloq, source, is_inverted=substitute.is_inverted)
@@ -92,25 +98,52 @@ def substitute_plan(bloq: Any, substitute: Substitute, plan_of: Callable[[Any], 
     return plan_of(source)
 
 
-def _from_counts(bloq: Any, program: Program) -> Plan:
+def _from_program(bloq: Any, program: Program, *, is_inverted: bool) -> Plan:
+    """A program that is not unrolled. It is called if it has the bloq's registers and keeps them.
+
+    Otherwise, and backwards or under a control, its counts stand for it.
+    """
+    blocks = block_calls(program)
+    _check_is_exact(program.name, [block.circuit for block in blocks])
     total = count_program(program)
     loose_t = max(0, total.t_count - 4 * total.toffoli_count)
     counts = GateCounts(total.toffoli_count, loose_t, total.rotation_count)
-    return counted_leaf(bloq, counts, max(0, total.qubits - bloq.signature.n_qubits()))
+    ancillas = max(0, total.qubits - bloq.signature.n_qubits())
+    depth = None
+    if all(block.counts is None or block.counts.depth is not None for block in blocks):
+        depth = total.reaction_depth
+
+    keeps_them = program.inputs == set(program.operands) and not program.freed
+    fits = _sizes(program) == _sizes_wanted(bloq) and keeps_its_qubits(bloq) and keeps_them
+    if is_inverted or not fits:
+        return counted_leaf(bloq, counts, ancillas, depth)
+    return Leaf(
+        counts=counts, ancillas=ancillas, program=_on_wires(bloq, program), name=name_of(bloq)
+    )
+
+
+def _on_wires(bloq: Any, program: Program) -> Program:
+    """A program that calls it on one register, which has the bloq's wires in Qualtran's order."""
+    steps = ProgramBuilder()
+    wires = list(steps.register(TAKEN, bloq.signature.n_qubits()))
+    operands = {}
+    for register in bloq.signature:
+        size = register.total_qubits()
+        operands[register.name] = each_reversed(wires[:size], register)
+        del wires[:size]
+    steps.append(program, **operands)
+    return steps.finish(name_of(bloq))
 
 
 def _from_circuit(bloq: Any, circuit: Circuit, *, is_inverted: bool) -> Plan:
     """Registers match by name, and Qualtran's have the most significant qubit first."""
     registers = {r.name: r for r in circuit.registers if r.role != "ancilla" and r.size}
-    sizes = {name: register.size for name, register in registers.items()}
-    if sizes != {register.name: register.total_qubits() for register in bloq.signature}:
-        raise _mismatch(bloq, circuit.name, "and otherwise only ancillas")
+    _check_registers(bloq, circuit.name, {name: each.size for name, each in registers.items()})
     creates = qubits_on(bloq, "RIGHT")
     frees = qubits_on(bloq, "LEFT")
     if creates and frees:
         raise InputError(f"{name_of(bloq)} both creates and frees registers, so substitute a bloq")
-    if circuit.rotation_error:
-        raise InputError(f"{circuit.name} is approximate; substitute it with its rotations in it")
+    _check_is_exact(circuit.name, [circuit])
 
     created_side = qualtran.Side.LEFT if is_inverted else qualtran.Side.RIGHT
     order: list[int] = []
@@ -120,8 +153,7 @@ def _from_circuit(bloq: Any, circuit: Circuit, *, is_inverted: bool) -> Plan:
             raise InputError(
                 f"{circuit.name} starts {ours.name} in 0, but {name_of(bloq)} takes it as an input"
             )
-        for start in range(0, ours.size, theirs.dtype.num_qubits):
-            order += reversed(ours.indices[start : start + theirs.dtype.num_qubits])
+        order += each_reversed(ours.indices, theirs)
     places = {qubit: place for place, qubit in enumerate(order)}
     ancillas = [qubit for qubit in range(circuit.qubits) if qubit not in places]
     places |= {qubit: -1 - index for index, qubit in enumerate(ancillas)}
@@ -131,6 +163,24 @@ def _from_circuit(bloq: Any, circuit: Circuit, *, is_inverted: bool) -> Plan:
         for gate in (inverse(circuit) if is_inverted else circuit).gates
     ]
     return on_registers(Leaf(gates, creates, frees, name=name_of(bloq)), bloq)
+
+
+def _check_is_exact(name: str, circuits: Iterable[Circuit]) -> None:
+    if any(circuit.rotation_error for circuit in circuits):
+        raise InputError(f"{name} is approximate; substitute it with its rotations in it")
+
+
+def _check_registers(bloq: Any, name: str, sizes: Mapping[str, int]) -> None:
+    if sizes != _sizes_wanted(bloq):
+        raise _mismatch(bloq, name, "and otherwise only ancillas")
+
+
+def _sizes(program: Program) -> dict[str, int]:
+    return {r.name: len(r.wires) for r in program.registers if r.role != "ancilla" and r.wires}
+
+
+def _sizes_wanted(bloq: Any) -> dict[str, int]:
+    return {register.name: register.total_qubits() for register in bloq.signature}
 
 
 def _registers(bloq: Any) -> list[tuple[int, Any]]:

@@ -6,22 +6,17 @@ from msgspec.structs import replace
 
 from ftcompile.circuits.circuit import Gate
 from ftcompile.circuits.limits import check_gates
-from ftcompile.errors import InputError
 from ftcompile.importers.qualtran.plans import Composite, Leaf, Plan, Repeated
 from ftcompile.importers.shared.ancillas import AncillaPool
 
 
 class Wiring:
-    """Makes a plan's gates. The qubits after the first `qubits` start in 0.
+    """Makes a plan's gates. The qubits after the first `qubits` start in 0."""
 
-    With `is_whole`, those first qubits are the user's inputs, on which an effect is refused.
-    """
-
-    def __init__(self, qubits: int, *, is_whole: bool) -> None:
+    def __init__(self, qubits: int) -> None:
         self.gates: list[Gate] = []
         self.bits = 0
         self.pool = AncillaPool(qubits)
-        self._is_whole = is_whole
         self._written: set[int] = set()
         """The qubits that may not be 0."""
 
@@ -43,8 +38,6 @@ class Wiring:
         qubits = qubits + [self.pool.take() for _ in range(leaf.creates)]
         staying = len(qubits) - leaf.frees
         freed = qubits[staying:]
-        if self._is_whole and leaf.selects and all(qubit < self.pool.start for qubit in freed):
-            raise InputError("an effect on an input is a postselection, which is not supported")
         # A negative qubit of a gate counts ancillas from the end of this list.
         at = qubits + [self.pool.take() for _ in range(ancillas_in(leaf.gates))]
         bits = range(self.bits, self.bits + bits_in(leaf.gates))
