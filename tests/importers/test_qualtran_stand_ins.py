@@ -84,6 +84,13 @@ def test_an_adjoint_that_qualtran_cannot_count_has_the_counts_of_its_bloq():
     assert ftcompile.count(bloq.adjoint()) == ftcompile.count(bloq)
 
 
+def test_a_control_of_no_clear_meaning_is_counted():
+    merge = arithmetic.sorting.BitonicMerge(2, 3)
+    program = ftcompile.load(merge.controlled())
+    assert "forecast: C[BitonicMerge]" in program.notes[0]
+    assert ftcompile.count(program).toffoli_count > 2 * ftcompile.count(merge).toffoli_count
+
+
 def shifted_in(*, last):
     """Each qubit moves up, and 0 comes in below. The top one meets an effect, or is the `last`."""
     builder = BloqBuilder()

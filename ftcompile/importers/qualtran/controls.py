@@ -146,7 +146,7 @@ class Controller:
     def _with_control(self, leaf: Leaf, qubits: int) -> Leaf:
         name = _name(leaf)
         if leaf.counts is not None:
-            counts = _controlled_counts(leaf.counts)
+            counts = controlled_counts(leaf.counts)
             return Leaf(
                 (), leaf.creates, leaf.frees, counts=counts, ancillas=leaf.ancillas, name=name
             )
@@ -218,7 +218,7 @@ def _name(plan: Plan) -> str:
     return f"C[{plan.name}]" if plan.name else ""
 
 
-def _controlled_counts(counts: GateCounts) -> GateCounts:
+def controlled_counts(counts: GateCounts) -> GateCounts:
     """As for gates: a Clifford gate becomes a Toffoli, a Toffoli two, and a phase two rotations."""
     return GateCounts(
         toffolis=2 * counts.toffolis + counts.cliffords,

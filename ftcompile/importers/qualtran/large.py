@@ -14,6 +14,7 @@ from typing import Any
 
 from ftcompile.importers.qualtran import bloqs
 from ftcompile.importers.qualtran.bloqs import CONTROLLING, Decomposition, is_a, name_of
+from ftcompile.importers.qualtran.controls import controlled_counts
 from ftcompile.importers.qualtran.leaves import counted_leaf
 from ftcompile.importers.qualtran.planner import Planner, Sources
 from ftcompile.importers.qualtran.plans import Composite, NoGates, Plan, Repeated
@@ -45,14 +46,19 @@ class LargePlanner(Planner):
 
     def _from_counts(self, bloq: Any, depth: int) -> Plan | None:
         counts = self._sources.qualtran.counts(bloq)
-        if counts is None and is_a(bloq, "Adjoint"):
-            counts = self._sources.qualtran.counts(bloq.subbloq)
-        if counts is not None:
-            ancillas = 0 if self._calls(bloq) > _MAX_CALLS else bloqs.ancillas_of(bloq)
-            return counted_leaf(bloq, counts, ancillas)
-        if is_a(bloq, *CONTROLLING) and bloqs.can_be_controlled(bloq):
+        if counts is None and is_a(bloq, *CONTROLLING) and bloqs.can_be_controlled(bloq):
             return self._with_controls(bloq, self.part(bloq.subbloq, depth + 1))
-        return None
+        counted = bloq
+        if counts is None:
+            core = bloqs.core_of(bloq)
+            counted = core.bloq
+            counts = self._sources.qualtran.counts(counted)
+            if counts is None:
+                return None
+            if core.values:
+                counts = controlled_counts(counts)
+        ancillas = 0 if self._calls(counted) > _MAX_CALLS else bloqs.ancillas_of(counted)
+        return counted_leaf(bloq, counts, ancillas)
 
     def _calls(self, bloq: Any) -> int:
         return sum(calls for _, calls in bloqs.stated_callees(bloq))
