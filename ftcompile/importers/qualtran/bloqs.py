@@ -255,8 +255,8 @@ def _adjoint_in_order(bloq: Any) -> Any:
 
 def _are_alike(registers: Iterable[Any], others: Iterable[Any]) -> bool:
     """Whether they have the same sizes and names in turn. A lone register may have any name."""
-    first = [(register.total_qubits(), register.name) for register in registers]
-    second = [(register.total_qubits(), register.name) for register in others]
+    first = [(int(register.total_qubits()), register.name) for register in registers]
+    second = [(int(register.total_qubits()), register.name) for register in others]
     if len(first) == len(second) == 1:
         return first[0][0] == second[0][0]
     return first == second
