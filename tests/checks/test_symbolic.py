@@ -140,6 +140,16 @@ def test_an_adder_that_only_this_replay_fits_is_still_compared_with_integers(
     assert [check.name for check in report.failures] == failed
 
 
+def test_t_gates_that_are_measured_away_are_paired_after_the_circuit_was_simplified():
+    """The CZ on qubits in 0 is dropped, so the layout is that of another form of the circuit."""
+    word = "h q[0]; t q[0]; h q[0]; s q[0]; t q[0];" * 15
+    source = f"qreg q[3]; cz q[1], q[2]; {word} h q[0]; reset q[0];"
+    layout = ftcompile.compile(source, effort=0, zero="q")
+    gates = layout.circuit.gates
+    assert {gates[patch.gate].name for patch in layout.patches if patch.state == "t"} == {"t"}
+    assert symbolic(layout, count=4) == "pass"
+
+
 def test_closed_layouts_are_tried_from_every_frame():
     assert symbolic(closed_ccz()) == symbolic(in_a_row(closed_ccz(), 3)) == "pass"
     assert symbolic(edit(closed_ccz(), "outputs", 1, x=None)) == "fail"

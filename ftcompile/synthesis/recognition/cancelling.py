@@ -4,7 +4,7 @@ from collections.abc import Container, Sequence
 
 from ftcompile.circuits.circuit import Condition, Gate
 from ftcompile.circuits.phases import EIGHTHS
-from ftcompile.synthesis.recognition.traced import TracedGate, phase_gates
+from ftcompile.synthesis.recognition.traced import T_GATES, TracedGate, phase_gates
 
 _SELF_INVERSE = frozenset({"x", "y", "z", "h", "cx", "cz", "swap", "ccx"})
 _INVERSES = {name: name for name in _SELF_INVERSE} | {"and": "unand", "unand": "and"}
@@ -34,6 +34,8 @@ class _Canceller:
         self.gone = bytearray(len(traced))
         self.joined: dict[int, int] = {}
         """By position: the eighths of a phase that others have joined."""
+        self.t_origins: dict[int, int] = {}
+        """By position: the origin of the last T that joined the phase there."""
         self.stacks = [[_NONE] for _ in range(qubits)]
         """By qubit: the positions of its gates, phases aside."""
         self.open = [_NONE] * qubits
@@ -52,7 +54,7 @@ class _Canceller:
             if position in self.joined:
                 gate, origin = item
                 for part in phase_gates(gate.qubits[0], self.joined[position]):
-                    kept.append((part, origin))
+                    kept.append((part, self.t_origins.get(position, origin)))
             elif not self.gone[position]:
                 kept.append(item)
         return kept
@@ -69,6 +71,8 @@ class _Canceller:
         so_far = self.joined.get(earlier, EIGHTHS[self.traced[earlier][0].name])
         self.joined[earlier] = (so_far + sign * EIGHTHS[gate.name]) % 8
         self.gone[position] = True
+        if gate.name in T_GATES:
+            self.t_origins[earlier] = self.traced[position][1]
         if not self.joined[earlier]:
             self.open[wire] = _NONE
 

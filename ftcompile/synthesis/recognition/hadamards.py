@@ -19,6 +19,8 @@ class HadamardFrame:
         """By qubit: the origin of its H."""
         self.phases: dict[int, int] = {}
         """By held qubit: the eighths that follow its H."""
+        self.t_origins: dict[int, int] = {}
+        """By held qubit: the origin of the last T among those eighths."""
         self.targets: set[int] = set()
         """The held qubits that were a Toffoli's target. Their H passes further Clifford gates."""
 
@@ -47,6 +49,8 @@ class HadamardFrame:
         """Apply a phase, which waits behind an H that is held."""
         if qubit in self.held:
             self.phases[qubit] = (self.phases.get(qubit, 0) + eighths) % 8
+            if eighths % 2:
+                self.t_origins[qubit] = origin
         else:
             for gate in phase_gates(qubit, eighths):
                 self.out.add(gate, origin)
@@ -65,7 +69,7 @@ class HadamardFrame:
             self.targets.discard(qubit)
             self.out.add(Gate("h", (qubit,)), origin)
             if qubit in self.phases:
-                self.turn(qubit, self.phases.pop(qubit), origin)
+                self.turn(qubit, self.phases.pop(qubit), self.t_origins.pop(qubit, origin))
 
     def _hadamard(self, qubit: int, origin: int) -> None:
         """Cancel an H with the one held, or else hold it in that one's place."""
@@ -80,6 +84,7 @@ class HadamardFrame:
         """Move a held qubit's phase before its H, if it is a Z or nothing."""
         if self.phases.get(qubit, 0) % _HALF_TURN:
             return False
+        self.t_origins.pop(qubit, None)
         if self.phases.pop(qubit, 0):
             self.out.add(Gate("x", (qubit,)), origin)
         return True
