@@ -3,6 +3,7 @@
 import json
 import re
 from functools import cache
+from itertools import pairwise
 
 import msgspec
 import pytest
@@ -244,10 +245,20 @@ def test_a_walk_lays_out_a_chip_in_each_gap_of_its_frontier(monkeypatch):
     steps.append("gidney:n=12", a=steps.register("a", 12), b=steps.register("b", 12))
     program = steps.finish("once", shots=3)
     request = QUICK | {"factories": None, "floorplan": None, "frontier": True}
+    limits = []
+    lay_out = planned.lay_out
+
+    def recording(plan, options, *others, **named):
+        limits.append(options.max_tiles or 0)
+        return lay_out(plan, options, *others, **named)
+
+    monkeypatch.setattr(planned, "lay_out", recording)
     filled = ftcompile.estimate(program, **request)
-    monkeypatch.setattr(walking, "_WIDEST_GAP", 100)
-    unfilled = ftcompile.estimate(program, **request)
-    assert len(filled.frontier) > len(unfilled.frontier)
+    tiles = [point.tiles for point in filled.frontier]
+    gaps = [(fewer, more) for fewer, more in pairwise(tiles) if more > 1.15 * fewer]
+    assert gaps
+    for fewer, more in gaps:
+        assert any(fewer < limit < more for limit in limits)
     assert "expected time  qubit-rounds" in repr(filled)
 
 
