@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from ftcompile.adders.family import AdderFamily
 from ftcompile.arithmetic import lookup_series
+from ftcompile.arithmetic.less_than import is_less
+from ftcompile.arithmetic.products import measure_away
 from ftcompile.circuits.builder import Builder
 from ftcompile.circuits.circuit import Circuit
 
@@ -58,18 +60,37 @@ def offset_block(adder: AdderFamily, padding: Padding) -> Circuit:
     return circuit.finish("offset the runways")
 
 
-def fold_block(adder: AdderFamily, padding: Padding, *, undo: bool) -> Circuit:
+def fold_block(adder: AdderFamily, padding: Padding) -> Circuit:
     """Add each runway to the low bits of the next piece, which leaves one of the `carries`."""
     circuit = Builder()
-    pad = padding.pad
-    neighbours = list(pairwise(_declared_pieces(circuit, padding)))
-    carries = circuit.register("carries", len(neighbours), zero=not undo)
-    fold = adder.adder(pad, carry_out=True)
-    for (lower, higher), carry in circuit.parallel(zip(neighbours, carries, strict=True)):
-        circuit.append(fold, inverse=undo, a=lower[-pad:], b=higher[:pad], cout=carry)
-    if undo:
-        circuit.reset(*carries)
-    return circuit.finish("unfold" if undo else "fold")
+    pairs = _runways_and_low_bits(circuit, padding)
+    carries = circuit.register("carries", len(pairs), zero=True)
+    for (runway, low_bits), carry in circuit.parallel(zip(pairs, carries, strict=True)):
+        circuit.append(adder.adder(padding.pad, carry_out=True), a=runway, b=low_bits, cout=carry)
+    return circuit.finish("fold")
+
+
+def unfold_block(adder: AdderFamily, padding: Padding) -> Circuit:
+    """Undo `fold_block`, and free its `carries`.
+
+    Each is measured away, and its phase mended by a comparison. Running the adders backwards would
+    take fewer Toffolis, but could not be verified apart from the fold.
+    """
+    circuit = Builder()
+    pairs = _runways_and_low_bits(circuit, padding)
+    carries = circuit.register("carries", len(pairs))
+    for (runway, low_bits), carry in circuit.parallel(zip(pairs, carries, strict=True)):
+        outcome = measure_away(circuit, carry)
+        with is_less(circuit, adder, low_bits, runway) as carried, circuit.when(outcome):
+            circuit.z(carried)
+        circuit.append(adder.adder(padding.pad, subtract=True), a=runway, b=low_bits)
+    return circuit.finish("unfold")
+
+
+def _runways_and_low_bits(circuit: Builder, padding: Padding) -> list[tuple[list[int], list[int]]]:
+    """Declare a register. Each runway comes with the bits of the next piece that it overlaps."""
+    neighbours = pairwise(_declared_pieces(circuit, padding))
+    return [(lower[-padding.pad :], higher[: padding.pad]) for lower, higher in neighbours]
 
 
 def add_entry_block(

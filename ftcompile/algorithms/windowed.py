@@ -27,9 +27,11 @@ from ftcompile.support.masks import members
 
 _SEARCHED_BITS = 20
 """The bits of the answer that they leave to a classical search."""
-_PIECE_BITS = 64
+_PIECE_BITS = 128
+"""This and the default windows were tuned for n = 2048 under `fowler-gidney`, on the layouts of a
+lookup and addition of 512 bits, with pieces of 64 to 170 bits and windows from 3 + 3 to 4 + 4."""
 _DEVIATION = 0.04
-"""With these two, n = 2048 has 32 pieces and their 39 bits of padding."""
+"""About where one more bit of padding costs as much as the shots that it saves."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +57,7 @@ class WindowedParameters:
 
         >>> chosen = WindowedParameters(n=2048).with_defaults()
         >>> chosen.pieces, chosen.pad
-        (32, 39)
+        (16, 38)
         """
         chosen = replace(self, pieces=self.pieces or max(self.n // _PIECE_BITS, 1))
         if not self.pad:
@@ -228,8 +230,8 @@ class _Arithmetic:
         padding = parameters.padding
         if padding.runway_bits:
             self._offset = padded.offset_block(adder, padding)
-            self._fold = padded.fold_block(adder, padding, undo=False)
-            self._unfold = padded.fold_block(adder, padding, undo=True)
+            self._fold = padded.fold_block(adder, padding)
+            self._unfold = padded.unfold_block(adder, padding)
 
     def new_register(self, take: Callable[[str, int], Qubits], name: str) -> _Register:
         padding = self._parameters.padding

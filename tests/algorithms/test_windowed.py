@@ -4,9 +4,14 @@ import random
 
 import pytest
 
+import ftcompile
 from ftcompile import load
+from ftcompile.adders.family import AdderFamily
+from ftcompile.adders.spec import Spec
+from ftcompile.algorithms.padded import Padding, add_entry_block, fold_block, unfold_block
 from ftcompile.algorithms.spec import Factoring
 from ftcompile.algorithms.windowed import WindowedParameters, exponentiation
+from ftcompile.arithmetic.lookup import dearest_table
 from ftcompile.checks.basis_states import run_on_basis_states
 from ftcompile.circuits.program_counts import block_calls
 
@@ -46,3 +51,27 @@ def test_the_factor_ends_as_the_power_whatever_the_padding_holds():
         power = pow(7, long - short * (modulus - 1) // 2, modulus)
         assert (end["factor"] + (end["factor_runways"] << 8)) % modulus == power
         assert (end["target"] + (end["target_runways"] << 8)) % modulus == 0
+
+
+@pytest.mark.parametrize("adder", ["gidney", "cuccaro"])
+def test_unfolding_undoes_folding_and_is_verified_by_itself(adder):
+    family, padding = AdderFamily(Spec(adder, {})), Padding(7, (0, 2, 4), 2)
+    steps = ftcompile.ProgramBuilder()
+    register = {"main": steps.register("main", 7), "runways": steps.register("runways", 4)}
+    carries = steps.append(fold_block(family, padding), **register)["carries"]
+    steps.append(unfold_block(family, padding), carries=carries, **register)
+    starts = [{"main": main, "runways": runways} for main in (5, 62, 127) for runways in range(16)]
+    assert list(run_on_basis_states(steps.finish(), starts)) == starts
+    layout = ftcompile.compile(unfold_block(family, padding), magic="ccz", closed=True, effort=0)
+    assert ftcompile.verify(layout, strict=True)
+
+
+def test_a_lookup_fans_out_once_for_each_product_and_without_a_pause():
+    """So the compiler does not profit from the dearest table's pattern."""
+    padding = Padding(20, (0, 10), 3)
+    block = add_entry_block(AdderFamily(Spec("gidney", {})), padding, 2, 2, dearest_table(4, 20))
+    layout = ftcompile.compile(block, magic="ccz", floorplan="paired", closed=True, effort=0)
+    steps = sorted(merge.step for merge in layout.merges() if len(merge.operands) > 20)
+    assert len(steps) == 15
+    # The nine products across the halves are ready, so they wait for no factory.
+    assert steps[8] <= 10
