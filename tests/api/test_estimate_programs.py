@@ -370,3 +370,22 @@ def test_a_limit_on_runtime_is_met_without_a_store_if_that_is_too_slow():
     assert cheapest.runtime_s > 1.1 * plain.runtime_s
     quick = ftcompile.estimate(program, max_runtime=f"{plain.runtime_s * 1.001}s", **request)
     assert quick.runtime_s <= plain.runtime_s * 1.001
+
+
+@pytest.mark.slow
+def test_a_refusal_names_no_more_qubits_than_a_point_of_the_frontier():
+    """The smallest work zone need not give the smallest chip, since the annex follows its shape."""
+    steps = ftcompile.ProgramBuilder()
+    a, b = steps.register("a", 2), steps.register("b", 2)
+    steps.register("waiting", 3)
+    with steps.repeat(10**7):
+        steps.append("gidney:n=2", a=a, b=b)
+        steps.append("lookup-add:address=2,n=2", address=b, b=a)
+    program = steps.finish("loop")
+    request = {"effort": 0, "workers": 1, "magic": "ccz"}
+    smallest = ftcompile.estimate(program, frontier=True, **request).frontier[0]
+    with pytest.raises(ftcompile.InputError, match="nearest feasible") as refused:
+        ftcompile.estimate(program, max_qubits=1000, **request)
+    nearest = int(re.search(r"max_qubits=(\d+)", str(refused.value))[1])
+    assert nearest <= smallest.physical_qubits
+    assert ftcompile.estimate(program, max_qubits=nearest, **request).physical_qubits <= nearest

@@ -49,6 +49,7 @@ def answer(
 ) -> Choice:
     """Search the candidates' designs. If it is interrupted, `Interrupted` has the best so far."""
     refuse_hopeless_limits(request, candidates)
+    programs = [each for each in candidates if isinstance(each, PlannedCandidate)]
     begun: list[Search] = []
 
     def new_search(wanted: Request) -> Search:
@@ -63,17 +64,20 @@ def answer(
         search.add(widening(search))
         search.run()
         if not search.findings.shortlist:
-            return retry_or_refuse(search, new_search)
+            return retry_or_refuse(search, new_search, finish)
         return search
 
-    programs = [each for each in candidates if isinstance(each, PlannedCandidate)]
+    def finish(search: Search) -> bool:
+        """Whether its findings stand, once a program has every block laid out."""
+        return not programs or complete(search, pool, progress)
+
     try:
         search = search_among(candidates)
-        if programs and not complete(search, pool, progress):
+        if not finish(search):
             # The blocks that were forecast took more than the request leaves them.
             begun.clear()
             search = search_among([each.with_every_block_main() for each in programs])
-            complete(search, pool, progress)
+            finish(search)
     except KeyboardInterrupt:
         for stopped in begun:
             if stopped.meets(request.goal):

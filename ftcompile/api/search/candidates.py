@@ -82,6 +82,11 @@ class Candidate(NamedTuple):
         return Profile.from_counts(self.counts, self.gates, self._states(kind), self.rotation_error)
 
     @property
+    def has_one_smallest_chip(self) -> bool:
+        """Whether no limit gives a smaller chip than that to which too tight a limit is raised."""
+        return True
+
+    @property
     def thoroughness(self) -> Thoroughness:
         return thoroughness_for(self.gates)
 

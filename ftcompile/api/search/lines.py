@@ -83,7 +83,8 @@ class Line:
             return self._outcomes.get(options)
         for limit, outcome in self._under_other_limits(options):
             was_raised = outcome.tiles > limit  # No chip fitted, so it took the smallest.
-            if was_raised and options.max_tiles <= outcome.tiles:
+            raised_up_to = outcome.tiles if self.candidate.has_one_smallest_chip else limit
+            if was_raised and options.max_tiles <= raised_up_to:
                 return outcome
             if outcome.tiles <= options.max_tiles <= limit:
                 return outcome

@@ -138,6 +138,11 @@ class PlannedCandidate(Candidate):
     def task(self) -> Task:
         return _unpacked(self.packed)
 
+    @property
+    def has_one_smallest_chip(self) -> bool:
+        """A larger work zone of another shape may need a smaller annex."""
+        return False
+
     def with_every_block_main(self) -> "PlannedCandidate":
         task = self.task._replace(main=frozenset(range(len(self.task.needs))))
         return self.of_task(task, self.counts)._replace(rotations=self.rotations)

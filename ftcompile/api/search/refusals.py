@@ -32,11 +32,14 @@ def refuse_hopeless_limits(request: Request, candidates: Sequence[Candidate]) ->
         raise limits.outright_refusal(request.goal, _name(candidates), least)
 
 
-def retry_or_refuse(empty: Search, new_search: Callable[[Request], Search]) -> Search:
+def retry_or_refuse(
+    empty: Search, new_search: Callable[[Request], Search], finish: Callable[[Search], object]
+) -> Search:
     """After a search that found nothing, return one that meets the request, or raise the reason.
 
     Each limit is lifted in turn, to find its nearest feasible value. If no limit is at fault, a
-    fixed distance is allowed to miss the budget.
+    fixed distance is allowed to miss the budget. `finish` makes a search's findings final, so that
+    a limit is named for a program's whole layout and not for its main blocks.
     """
     request = empty.request
     candidates = list(dict.fromkeys(line.candidate for line in empty.lines))
@@ -50,7 +53,9 @@ def retry_or_refuse(empty: Search, new_search: Callable[[Request], Search]) -> S
         return search
 
     def best_under(goal: Goal) -> Size | None:
-        shortlist = search_for(request._replace(goal=goal)).findings.shortlist
+        search = search_for(request._replace(goal=goal))
+        finish(search)
+        shortlist = search.findings.shortlist
         return shortlist.best.size if shortlist else None
 
     distance = request.assumptions.distance
@@ -71,7 +76,7 @@ def retry_or_refuse(empty: Search, new_search: Callable[[Request], Search]) -> S
     lenient = search_for(request._replace(lenient=True))
     if lenient.findings.shortlist:
         return lenient
-    return retry_or_refuse(lenient, new_search)
+    return retry_or_refuse(lenient, new_search, finish)
 
 
 def _why_nothing(empty: Search) -> InputError:
