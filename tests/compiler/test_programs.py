@@ -158,6 +158,29 @@ def test_copies_that_are_too_many_to_stitch_are_verified_block_by_block():
     assert ftcompile.verify("gidney:n=1", QUICK, repeat=10**9)
 
 
+def test_a_main_loop_over_several_registers_becomes_one_block():
+    def begin():
+        steps = ProgramBuilder()
+        return steps, {name: steps.register(name, 32) for name in "abcd"}
+
+    steps, q = begin()
+    steps.append("gidney:n=32", a=q["a"], b=q["b"])
+    steps.append("gidney:n=32", a=q["c"], b=q["d"])
+    both = steps.finish()
+
+    def planned(other_passes):
+        steps, q = begin()
+        with steps.repeat(1000):
+            steps.append(both, **q)
+        with steps.repeat(other_passes):
+            steps.append("gidney:n=32", a=q["a"], b=q["c"])
+        return plan_of(steps.finish())
+
+    assert [block.calls.worst for block in planned(0).blocks] == [1000]
+    # A loop that takes little of the time is not worth a wider chip.
+    assert max(block.circuit.qubits for block in planned(10**6).blocks) < 4 * 32
+
+
 def test_a_shared_tree_has_few_joins():
     tree = "gidney:n=2"
     for _ in range(40):

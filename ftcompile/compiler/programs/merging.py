@@ -1,7 +1,7 @@
 """Making one block of small neighbours, small programs and several passes of a small loop.
 
-A merged block has up to 600 gates, and a program of up to 4,200 is merged whole. A branch stays one
-unless it has at most 40 gates.
+A merged block has up to 600 gates, or 1,800 for the `main_loop`, and a program of up to 4,200 is
+merged whole. A branch stays one unless it has at most 40 gates.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -42,6 +42,7 @@ from ftcompile.circuits.program import (
 )
 from ftcompile.circuits.program_counts import block_calls
 from ftcompile.circuits.unrolling import Unroller, unrolled_size
+from ftcompile.compiler.programs.main_loop import main_loop_size
 from ftcompile.compiler.programs.true_blocks import with_true_blocks
 from ftcompile.errors import NotStitchable
 
@@ -49,6 +50,8 @@ MERGED_GATES = 600
 """The most gates in a merged block: about two adders of 33 bits."""
 _WHOLE_PROGRAM = 7
 """A program of up to this many times as many gates is merged whole, however wide it is."""
+_MAIN_LOOP = 3
+"""The same for a pass of its main loop. More would slow the search, and blur the report."""
 _LEAST_WIDTH = 64
 """A merged block may have this many qubits, even if no block of the program is as wide."""
 _BRANCH_GATES = 40
@@ -72,6 +75,10 @@ def merged(program: Program, most_gates: int = MERGED_GATES) -> Program:
         size = unrolled_size(program)
         most_gates = size
         most_qubits = widest + 3 * size
+    else:
+        loop = main_loop_size(program, _MAIN_LOOP * most_gates)
+        most_gates = max(most_gates, loop.gates)
+        most_qubits = max(most_qubits, loop.qubits)
     merger = _Merger(most_gates, most_qubits)
     for each in programs_in(program):
         merger.merge(each, keep_registers=each is program)
