@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from ftcompile.api.programs import plan_program
-from ftcompile.api.search.programs import with_scratch_as_registers
 from ftcompile.checks.programs import labelled_parts
 from ftcompile.checks.report import Check
 from ftcompile.circuits.circuit import Circuit
-from ftcompile.circuits.program import Program
+from ftcompile.circuits.program import Program, with_scratch_as_registers
 from ftcompile.circuits.repeating import repeated_program
 from ftcompile.compiler.programs.parts import use_of, wirings_of
 from ftcompile.compiler.programs.plan import Plan

@@ -6,14 +6,18 @@ Programs and blocks are compared by identity, so that a tree of them is walked o
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from ftcompile.circuits.circuit import Circuit, Condition, Gate, Role
+from ftcompile.circuits.names import unused_name
 from ftcompile.circuits.passes import Loop, Operand, first_wire
 from ftcompile.errors import InputError
 from ftcompile.support.tables import figures_html
+
+_STORABLE_ALLOCATIONS = 4
+"""Of a program's largest. The search weighs no more registers for a yoked store."""
 
 
 class PastCall(NamedTuple):
@@ -239,6 +243,18 @@ def programs_in(program: Program) -> list[Program]:
 
     visit(program)
     return list(found)
+
+
+def with_scratch_as_registers(program: Program) -> Program:
+    """Only a register can be stored. The largest allocations become ones that end freed."""
+    largest = sorted(program.scratch, key=lambda each: len(each.wires), reverse=True)
+    registers = {register.name: register for register in program.registers}
+    freed = set(program.freed)
+    for allocated in largest[:_STORABLE_ALLOCATIONS]:
+        name = unused_name(allocated.name, registers)
+        registers[name] = allocated._replace(name=name)
+        freed.update(allocated.wires)
+    return replace(program, registers=tuple(registers.values()), freed=frozenset(freed), scratch=())
 
 
 def live_change(statement: Statement) -> int:

@@ -19,8 +19,7 @@ from ftcompile.api.search.counted import CountedCandidate, is_only_counted
 from ftcompile.api.search.planned import PlannedCandidate, Task
 from ftcompile.api.search.rotation_methods import labelled, method_for_program
 from ftcompile.circuits.circuit import Circuit
-from ftcompile.circuits.names import unused_name
-from ftcompile.circuits.program import Program, Wires
+from ftcompile.circuits.program import Program, Wires, with_scratch_as_registers
 from ftcompile.circuits.program_counts import count_program
 from ftcompile.circuits.repeating import repeated_program
 from ftcompile.compiler.programs.plan import PlannedBlock
@@ -189,18 +188,6 @@ def _all_runs(program: Program, runs: int) -> Program:
     if runs == 1:
         return program
     return replace(repeated_program(program, runs), name=program.name, shots=program.shots)
-
-
-def with_scratch_as_registers(program: Program) -> Program:
-    """Only a register can be stored. The largest allocations become ones that end freed."""
-    largest = sorted(program.scratch, key=lambda each: len(each.wires), reverse=True)
-    registers = {register.name: register for register in program.registers}
-    freed = set(program.freed)
-    for allocated in largest[:_REGISTERS_WEIGHED]:
-        name = unused_name(allocated.name, registers)
-        registers[name] = allocated._replace(name=name)
-        freed.update(allocated.wires)
-    return replace(program, registers=tuple(registers.values()), freed=frozenset(freed), scratch=())
 
 
 class _Guess(NamedTuple):
