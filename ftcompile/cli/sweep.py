@@ -167,11 +167,14 @@ def _numbers(values: list[str] | None, flag: str) -> list[float]:
 
 def _report(rows: Sequence["SweepRow"]) -> str:
     """A table for each source, machine and model, with the reasons for any refusals below it."""
+    from ftcompile.resources.results.sweep import forecast_mark
+
     groups: dict[str, list[SweepRow]] = {}
     for row in rows:
         groups.setdefault(f"{row.source} on {row.hardware}, {row.error_model}", []).append(row)
     parts = []
     for title, group in groups.items():
+        title += forecast_mark(group)
         if any(row.rewritten for row in group):
             title += "; the compiler rewrote it (see --as-written)"
         lines = [wrap(title), as_columns([_COLUMNS, *map(_cells, group)], left=1)]

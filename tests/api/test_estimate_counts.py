@@ -111,6 +111,14 @@ def test_the_command_prints_json_and_has_no_layout_to_save(capsys, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_sweep_says_that_it_is_a_forecast(capsys, tmp_path):
+    table = tmp_path / "sweep.tex"
+    line = ["sweep", "counts:qubits=5,t=100", "--magic", "cultivation", "--workers", "1"]
+    assert run([*line, "-o", str(table)]) == 0
+    assert "(100% forecast)" in capsys.readouterr().out
+    assert r"(100\% forecast)" in table.read_text()
+
+
 def test_cultivation_takes_no_more_qubits_than_the_chip_has():
     result = forecast("qubits=10,t=30000", magic="cultivation")
     assert min(result.qubit_split.values()) > 0

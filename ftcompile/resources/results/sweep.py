@@ -4,6 +4,7 @@ Different machines of one name get their times added to it, and circuits or mode
 the list.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from itertools import cycle
@@ -106,8 +107,19 @@ def save_latex(rows: Sequence[SweepRow], path: str | Path) -> None:
         cells = [getattr(row, name) for name in inputs]
         if row.rewritten:
             cells[0] += " (rewritten)"
+        cells[0] += forecast_mark([row])
         lines.append(cells + figures)
     write_text(path, as_latex(headings, lines))
+
+
+def forecast_mark(rows: Sequence[SweepRow]) -> str:
+    """What follows the name of some rows, if any is not all routed: its share that is forecast."""
+    shares = [1 - row.routed_share for row in rows if row.routed_share is not None]
+    most = max(shares, default=0)
+    if not most:
+        return ""
+    bound = "up to " if min(shares) < most else ""
+    return f" ({bound}{math.ceil(100 * most)}% forecast)"
 
 
 def varied(rows: Sequence[SweepRow]) -> list[str]:
@@ -130,7 +142,7 @@ def plot_sweep(rows: Sequence[SweepRow], path: str | Path) -> None:
         curves.setdefault(label, []).append(row)
     same = ", ".join(_shown(rows[0], name) for name in INPUTS if name not in varied(rows))
     with saved_figure(path, (11, 4 + 0.12 * len(curves))) as figure:
-        figure.suptitle(plain(same))
+        figure.suptitle(plain(same + forecast_mark(rows)))
         for axes, (key, title) in zip(figure.subplots(1, 3), _PLOTTED.items(), strict=True):
             for (label, curve), marker in zip(curves.items(), cycle("osD^v<>"), strict=False):
                 xs = [getattr(row, across) for row in curve]
