@@ -151,6 +151,17 @@ def test_a_large_program_as_a_substitute_is_called_and_not_unrolled(monkeypatch)
     assert act(called, a=1, b=3) == {"a": 1, "b": 6}
 
 
+def test_a_control_on_a_counted_substitute_costs_no_less_than_on_its_gates(monkeypatch):
+    def toffolis():
+        controlled = Controlled(Oracle(), CtrlSpec())
+        loaded = ftcompile.load(controlled, substitutes={Oracle: additions(5)})
+        return ftcompile.count(loaded).toffoli_count
+
+    gate_by_gate = toffolis()
+    monkeypatch.setattr(substitutes, "LARGE_GATES", 10)
+    assert gate_by_gate <= toffolis() <= 2 * gate_by_gate
+
+
 def test_counts_as_a_substitute_keep_their_depth():
     program = ftcompile.load(Oracle(), substitutes={Oracle: "counts:qubits=6,toffolis=70,depth=40"})
     assert ftcompile.count(program).reaction_depth == 40

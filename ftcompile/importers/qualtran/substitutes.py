@@ -20,6 +20,8 @@ from ftcompile.importers.qualtran.leaves import counted_leaf, on_registers
 from ftcompile.importers.qualtran.plans import LARGE_GATES, GateCounts, Leaf, Plan
 from ftcompile.importers.qualtran.registers import each_reversed
 
+_NOT_CLIFFORDS = frozenset({"and", "ccx", "t", "tdg", "rz", "reset"})
+
 
 class Substitute(NamedTuple):
     """A bloq, a circuit or a program, which is to run backwards if it `is_inverted`."""
@@ -107,7 +109,7 @@ def _from_program(bloq: Any, program: Program, *, is_inverted: bool) -> Plan:
     _check_is_exact(program.name, [block.circuit for block in blocks])
     total = count_program(program)
     loose_t = max(0, total.t_count - 4 * total.toffoli_count)
-    counts = GateCounts(total.toffoli_count, loose_t, total.rotation_count)
+    counts = GateCounts(total.toffoli_count, loose_t, total.rotation_count, _cliffords(program))
     ancillas = max(0, total.qubits - bloq.signature.n_qubits())
     depth = None
     if all(block.counts is None or block.counts.depth is not None for block in blocks):
@@ -120,6 +122,14 @@ def _from_program(bloq: Any, program: Program, *, is_inverted: bool) -> Plan:
     return Leaf(
         counts=counts, ancillas=ancillas, program=_on_wires(bloq, program), name=name_of(bloq)
     )
+
+
+def _cliffords(program: Program) -> int:
+    """With its measurements, as Qualtran counts them. A control makes Toffolis of them."""
+    total = 0
+    for block, calls in block_calls(program).items():
+        total += calls.worst * sum(gate.name not in _NOT_CLIFFORDS for gate in block.circuit.gates)
+    return total
 
 
 def _on_wires(bloq: Any, program: Program) -> Program:
