@@ -19,10 +19,12 @@ def repeated_program(source: Circuit | Program, count: int | None) -> Program:
         callee = Block(source)
         registers = tuple(Wires(r.name, tuple(r.indices), r.role) for r in source.registers)
         freed = frozenset(range(source.qubits)).difference(callee.operands)
+        shots = None
     else:
         callee = source
         registers = source.registers
         freed = source.freed
+        shots = source.shots
     results = [r for r in callee.registers if r.role != "input" and r.wires]
     body: Body = (Call(callee, callee.operands),)
     if isinstance(callee, Block) and results:
@@ -42,7 +44,7 @@ def repeated_program(source: Circuit | Program, count: int | None) -> Program:
         freed -= inputs
         body = (Repeat(Loop(0, int(count)), body),)
     name = source.name if count in (None, 1) else f"{source.name} x {count}"
-    return Program(name, registers, body, callee.bits, freed, source.below)
+    return Program(name, registers, body, callee.bits, freed, source.below, shots)
 
 
 def repeated_circuit(circuit: Circuit, copies: int) -> Circuit:

@@ -195,6 +195,17 @@ def test_the_layout_of_another_program_is_rejected(changes, words):
     assert words in check.detail
 
 
+def test_a_repeated_algorithm_keeps_its_shots_whichever_command_saved_it():
+    steps = ProgramBuilder()
+    steps.append(reading(1), q=steps.register("q", 1))
+    algorithm = steps.finish("guess", shots=2)
+    compiled = ftcompile.compile_blocks(algorithm, QUICK, repeat=3)
+    priced = ftcompile.estimate(algorithm, repeat=3, effort=0, magic="cultivation", workers=1)
+    for saved in (compiled, priced.layout):
+        assert saved.shots == 2
+        assert compare_program(saved, algorithm, 3).ok
+
+
 def test_only_the_source_shows_that_calls_were_left_out():
     halved = with_block(laid_out(), 1, mean_calls=laid_out().blocks[1].mean_calls / 2)
     assert ftcompile.verify(halved, trials=2)

@@ -187,7 +187,7 @@ def _all_runs(program: Program, runs: int) -> Program:
     program = with_scratch_as_registers(program)
     if runs == 1:
         return program
-    return replace(repeated_program(program, runs), name=program.name, shots=program.shots)
+    return replace(repeated_program(program, runs), name=program.name)
 
 
 class _Guess(NamedTuple):
