@@ -14,8 +14,8 @@ from ftcompile.compiler.attempts import Attempt, AttemptRunner
 from ftcompile.compiler.placement.tape import find_tape
 from ftcompile.compiler.sizing import WINDOW
 from ftcompile.compiler.starts import contenders
-from ftcompile.errors import RoutingError
 from ftcompile.layout.floorplan import Floorplan
+from ftcompile.layout.model import Merge
 from tests.checks.samples import random_circuit
 from tests.compiler.test_storage import beside_idle_qubits
 
@@ -128,10 +128,23 @@ def test_a_long_ripple_takes_little_more_than_a_tile_for_each_patch():
     assert ftcompile.verify(layout, trials=4)
 
 
-def test_a_window_that_is_too_full_to_go_back_gives_up():
+def test_a_full_window_goes_back_to_where_it_began():
     words = "".join(f"t q[{k}]; h q[{k}];" for k in (0, 4, 1, 2, 3, 2, 0, 1, 4, 3))
     parity = "".join(f"cx q[{k}], q[0];" for k in range(1, 5))
     circuit = ftcompile.load(f"qreg q[5]; {words} {parity} t q[0];")
     floorplan = Floorplan("mine", ("QQQrQQrQ", "QQQrrrrQ", "QQQrQQrQ"))
-    with pytest.raises(RoutingError, match="too full to go back"):
-        in_a_window(circuit, CompileOptions(floorplan=floorplan, closed=True), max_weight=3)
+    layout = in_a_window(circuit, CompileOptions(floorplan=floorplan, closed=True), max_weight=3)
+    assert ftcompile.verify(layout, strict=True)
+
+
+def test_the_first_inputs_are_spread_down_the_window_and_the_last_outputs_stay_in_it():
+    layout = in_a_window(ftcompile.load("gidney:n=32"), CompileOptions(), max_weight=1)
+    left, right = find_tape(layout.floorplan).lanes
+    inputs = [patch.tile for patch in layout.patches if patch.state == "input"]
+    rows = [y for x, y in inputs if left < x < right]
+    assert max(rows) - min(rows) >= min(len(rows), layout.height) - 3
+
+    merges = [op for op in layout.operations if isinstance(op, Merge)]
+    times_merged = Counter(operand.patch for merge in merges for operand in merge.operands)
+    # A patch that was put away has had only the merge that moved it.
+    assert all(times_merged[output.patch] > 1 for output in layout.outputs[1:7])

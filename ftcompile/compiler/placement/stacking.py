@@ -1,11 +1,17 @@
 """Where the inputs start in dense storage, so that each is on top when it is needed."""
 
+import math
+from functools import partial
 from itertools import zip_longest
 
 from ftcompile.compiler.placement.annealing import Placement, Position
 from ftcompile.compiler.placement.chip import Chip
 from ftcompile.compiler.placement.interactions import Interactions
-from ftcompile.compiler.placement.tape import SIDES
+from ftcompile.compiler.placement.tape import PITCH, RIGHT, SIDES, Tape
+from ftcompile.layout.floorplan import Tile
+
+_FIRST_INSET = 4
+"""Columns from the right flank to a window's first inputs. On `gidney`, 3 to 5 did as well."""
 
 
 def stack(interactions: Interactions, chip: Chip, capacity: int, used: list[int]) -> Placement:
@@ -58,7 +64,7 @@ def along_tape(interactions: Interactions, chip: Chip, used: list[int]) -> Place
     off_tape = [tile for tile in map(chip.tile, _backs(chip.stacks)) if tile in elsewhere]
     left_backs = sorted(left)
     right_backs = sorted(right, reverse=True)
-    # The first inputs start near the top of the right flank, which is where the work begins.
+    # If the first inputs fill the window, they begin near the top of the right flank.
     zone = sorted(work, key=lambda tile: (tile[1] - tile[0], tile))
 
     sites: dict[int, Position] = dict.fromkeys(interactions.patches, chip.tile(chip.work_centre))
@@ -71,12 +77,32 @@ def along_tape(interactions: Interactions, chip: Chip, used: list[int]) -> Place
     slots = [tile for tile in right_backs if tile not in taken]
     sites.update(zip(reversed(active), slots, strict=False))
     first = active[: max(len(active) - len(slots), 0)]
-    near = [tile for tile in zone + left_backs + off_tape if tile not in taken]
+    near = [tile for tile in zone if tile not in taken]
+    if len(first) <= len(near):
+        near = _as_if_fetched(tape, near, len(first))
+    near += [tile for tile in left_backs + off_tape if tile not in taken]
     sites.update(zip(first, near, strict=False))
 
     placement = Placement(sites, interactions)
     placement.place_discarded(chip)
     return placement
+
+
+def _as_if_fetched(tape: Tape, sites: list[Tile], count: int) -> list[Tile]:
+    """Sites for the first inputs, as if they had come from further columns of the right flank.
+
+    So they are spread down the window. Packed into a corner, they would block each other's routes.
+    """
+    rows = tape.stack_rows[RIGHT] or tape.rows
+    free = list(sites)
+    chosen = []
+    for before_last in range(count):
+        columns, from_bottom = divmod(before_last, len(rows))
+        goal = (tape.lanes[RIGHT] - _FIRST_INSET - PITCH * columns, rows[-1 - from_bottom])
+        site = min(free, key=partial(math.dist, goal))
+        free.remove(site)
+        chosen.append(site)
+    return chosen[::-1]
 
 
 def _backs(stacks: list[list[int]]) -> list[int]:

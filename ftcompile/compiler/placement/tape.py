@@ -14,7 +14,7 @@ from ftcompile.layout.floorplan import ANCILLA, BORDER, DATA, ROUTING, Floorplan
 LEFT, RIGHT = SIDES = (0, 1)
 OUTWARDS = (-1, 1)
 """By side: the change of column that leads away from the work zone."""
-_PITCH = 3
+PITCH = 3
 """Columns from one corridor of a lattice to the next."""
 _SITES = set(DATA + ANCILLA)
 _CORRIDOR = set(ROUTING + BORDER)
@@ -74,7 +74,7 @@ def find_tape(floorplan: Floorplan) -> Tape | None:
     runs = [_longest_corridor(column) for column in columns]
     rows = max(runs, key=len)
     lanes = [x for x, run in enumerate(runs) if run == rows]
-    if len(lanes) < 2 or len(rows) < _PITCH:
+    if len(lanes) < 2 or len(rows) < PITCH:
         return None
     left, right = lanes[0], lanes[-1]
 
@@ -106,8 +106,8 @@ def find_tape(floorplan: Floorplan) -> Tape | None:
     first = max([x + 1 for x in range(left) if is_blocked(LEFT, x)], default=0)
     beyond = range(right + 1, floorplan.width)
     last = min([x - 1 for x in beyond if is_blocked(RIGHT, x)], default=floorplan.width - 1)
-    before = [x for x in range(first, left) if (left - x) % _PITCH]
-    after = [x for x in range(right, last + 1) if (x - right) % _PITCH]
+    before = [x for x in range(first, left) if (left - x) % PITCH]
+    after = [x for x in range(right, last + 1) if (x - right) % PITCH]
     lattice = before + site_columns + after
     return Tape(rows, (left, right), (first, last), stack_rows, site_rows, lattice, floorplan.width)
 

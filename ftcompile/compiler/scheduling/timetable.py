@@ -13,12 +13,17 @@ from ftcompile.compiler.lowering.products import patches_of
 from ftcompile.compiler.lowering.surgery import Release, Surgery
 
 STAY = 50
-"""A patch that is needed again within this many tasks stays in the work zone if it can."""
+"""A patch that is needed again within this many tasks stays in the work zone if it can.
+
+On `gidney` of 56 to 80 bits, 20 to 80 came within 1% of each other.
+"""
+# The next three are guesses. They only rank floorplans and orders, and move no patch.
 _WITHIN_REACH = 20
 """About so many patches of a flank are on top of their stacks."""
 _MOVES_TO_DIG = 8
 """What it costs to bury more than those. The moves are fewer, but come one after another."""
 _SAMPLES = 8
+"""Positions at which the patches are counted."""
 
 
 class Timetable:
@@ -33,6 +38,7 @@ class Timetable:
         for position, product in enumerate(self.products):
             for number in patches_of(product):
                 self._uses[number].append(position)
+        self._last_uses = sorted(uses[-1] for uses in self._uses.values())
 
     def next_use(self, number: int, position: int) -> float:
         """The position of the first task from that one on that uses a patch, or infinity."""
@@ -43,6 +49,10 @@ class Timetable:
     def due(self, number: int) -> float:
         """The same from now on."""
         return self.next_use(number, self.now)
+
+    def still_needed(self) -> int:
+        """How many patches the tasks from now on use."""
+        return len(self._last_uses) - bisect_left(self._last_uses, self.now)
 
 
 class Traffic(NamedTuple):

@@ -24,8 +24,6 @@ _INSET = 3
 """Columns between the flank that patches come from and the sites on which they are wanted."""
 _INSET_IF_NEW = 2
 """Further columns for a new patch, which leaves those sites to the ones that come."""
-_MOST_SHIFTS_PER_COLUMN = 4
-"""To bring the edge lanes back. Each needs at most one, unless the window is too full to narrow."""
 
 
 class Window(Storage):
@@ -78,17 +76,11 @@ class Window(Storage):
         """First the edge lanes go back to where they began."""
         self._travels = False
         drawn = self._tape.lanes
-        shifts_left = _MOST_SHIFTS_PER_COLUMN * self._tape.width
-        while tuple(self._lanes) != drawn:
-            if not shifts_left:
-                raise self.chip.too_small(
-                    "the work zone is too full to go back to where it began; add Q or A tiles"
-                )
-            shifts_left -= 1
+        while tuple(self._lanes) != drawn:  # Each shift takes a lane one column nearer.
             beyond = [(self._lanes[side] - drawn[side]) * OUTWARDS[side] for side in SIDES]
             outer = beyond.index(max(beyond))
             inner = beyond.index(min(beyond))
-            if beyond[inner] == 0 or (beyond[outer] > 0 and self._may_shift_inwards(outer)):
+            if beyond[inner] >= 0 or (beyond[outer] > 0 and self._may_shift_inwards(outer)):
                 side, columns = outer, -OUTWARDS[outer]
             else:
                 side, columns = inner, OUTWARDS[inner]
@@ -116,10 +108,17 @@ class Window(Storage):
                 continue
             if timetable.next_use(number, position + 1) <= timetable.now + STAY:
                 continue
+            if self._may_stay_to_the_end(number):
+                continue
             if self._is_homeward(number) and not self._may_go_home(number, pinned):
                 self._recent.append((timetable.now, number))  # Those behind it must go first.
             else:
                 self._stow(number, pinned, gate, may_bury=False)
+
+    def _may_stay_to_the_end(self, number: int) -> bool:
+        """Whether the window has room for a patch without a home, and for all that are to come."""
+        to_hold = len(self._in_zone) + self._timetable.still_needed()
+        return number not in self._homes and to_hold <= self._capacity
 
     def _goal_for(self, number: int) -> int:
         """A patch keeps to its row, so the work moves down the window as a column is emptied."""
