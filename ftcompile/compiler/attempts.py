@@ -34,7 +34,13 @@ _WIDEST_IN_A_WINDOW = 12
 """The most patches that one task may touch there."""
 _WORK_IN_A_WINDOW = 3
 """So many times longer an attempt takes there, with all its moves."""
+_WORK_IF_WALKING = 1.5
+"""The same where qubits walk. It was 1.2 to 2 on an Ising model and a Fourier transform."""
+_PATIENCE_INSIDE_STEPS = 2
+"""Readouts inside steps outrun the routes, so merges must come further ahead of them. Tuned on
+`gidney` and `cuccaro` of 24 to 96 bits. Lookups and lookahead adders neither gain nor lose."""
 _CHIPS_KEPT = 4
+"""It bounds the memory of the chips and placements that attempts share."""
 
 
 @dataclass(frozen=True)
@@ -48,9 +54,13 @@ class Attempt:
     """Which of the equivalent circuits that `synthesis.recognition` offers."""
     max_weight: int = 3
     """See `Style`."""
-    earliness: float | None = 0.5
+    earliness: float | None = 0.25
     narrow: bool = False
-    """This and the last are explained in `TaskGraph.plan`."""
+    """This and the last are explained in `TaskGraph.plan`.
+
+    The default earliness and `lead_steps` were tuned on lookahead adders, a lookup, and five
+    circuits of the Feynman suite.
+    """
     spare_scale: float = 1.0
     """Scales the first guess at the spare sites."""
     factory_scale: float = 1.0
@@ -65,16 +75,20 @@ class Attempt:
     """Of the annealing."""
     urgent_slack: float = 0.1
     """A bit is urgent if its slack is at most this share of the critical path."""
-    lead_steps: int = 3
+    lead_steps: int = 5
     """This and the next three are explained in `Tactics`."""
     detour_tiles: int = 4
     harvest: bool = False
     walks_kept: int = 0
 
     def walking(self) -> "Attempt":
-        """For chains of T gates. Their qubits fetch their own states, and need less room."""
+        """For chains of T gates. Their qubits fetch their own states, and need less room.
+
+        These were tuned as the constants of `walks` were.
+        """
         spare_scale = 0.7 if self.spare_scale == Attempt.spare_scale else self.spare_scale
-        return replace(self, walks_kept=2, spare_scale=spare_scale)
+        earliness = 0.5 if self.earliness == Attempt.earliness else self.earliness
+        return replace(self, walks_kept=2, spare_scale=spare_scale, earliness=earliness)
 
     def pipelined(self) -> "Attempt":
         """For a ripple: light merges, made well ahead, with magic states far out of their way."""
@@ -101,11 +115,24 @@ class Scheduled(NamedTuple):
     volume: int
 
     @property
+    def tiles(self) -> int:
+        floorplan = self.setup.platform.chip.floorplan
+        return floorplan.width * floorplan.height
+
+    @property
     def work(self) -> int:
         """What it took to schedule: about the tasks, patches and magic states that were placed."""
+        return self.work_with(self.setup.tactics)
+
+    def work_with(self, tactics: Tactics) -> int:
+        """What it would have taken with other tactics."""
         surgery = self.surgery
         work = len(surgery.tasks) + surgery.t_states + len(surgery.states) + 1
-        return _WORK_IN_A_WINDOW * work if self.setup.tactics.travels else work
+        if tactics.travels:
+            return _WORK_IN_A_WINDOW * work
+        if tactics.walks_kept:
+            return round(_WORK_IF_WALKING * work)
+        return work
 
 
 class _Lowered(NamedTuple):
@@ -223,6 +250,7 @@ class AttemptRunner:
             attempt.walks_kept,
             capacity,
             travels,
+            _PATIENCE_INSIDE_STEPS if options.reaction_steps % 1 else 1,
         )
 
         annealing = None if capacity else (attempt.seed, attempt.sweeps)

@@ -13,16 +13,21 @@ from ftcompile.compiler.suiting import suited
 
 Change = Callable[[Attempt], Attempt]
 
+# Those of these that name no circuit are guesses: coarse changes first, and finer ones later.
 SCALE_FACTORS = (1.6, 1.25, 1.1)
 """By lap: the factor by which the spare sites and the factories are scaled."""
 _LATER_SWEEPS = 60
 """Sweeps of the annealing after the first lap."""
 _SHAPES_PER_LAP = 3
 _MORE_WALKS = 5
+"""On a 4 × 4 Ising model and an 8-qubit Fourier transform, 7 and 10 did no better on average."""
 _NOTHING_URGENT = -1.0
 _EVERYTHING_URGENT = 1.0
-_WORTH_TRYING = 1.1
-"""Another kind of floorplan is tried if it is expected to take at most so many times the volume."""
+_WORTH_TRYING = 1.35
+"""Another kind of floorplan is tried if it is expected to take at most so many times the volume.
+
+Lattices are expected to take about 1.3 times what they do, on adders of 16 to 100 bits.
+"""
 
 
 def changes(runner: AttemptRunner, lap: int, volume: int) -> Iterator[Change]:
@@ -46,6 +51,7 @@ def changes(runner: AttemptRunner, lap: int, volume: int) -> Iterator[Change]:
         yield _setting(stack_depth=1, earliness=None, narrow=True)
     for variant in variants[2:]:
         yield partial(_with_variant, runner, variant)
+    yield _setting(seed=options.seed + lap + 1, sweeps=_LATER_SWEEPS if lap else Attempt.sweeps)
     if auto:
         yield _paired
     if auto and options.max_tiles:
@@ -61,21 +67,21 @@ def changes(runner: AttemptRunner, lap: int, volume: int) -> Iterator[Change]:
         yield partial(_flanked_unless_it_is, runner)
     yield _setting(walks_kept=0)
     yield _in_the_other_order
-    yield _setting(earliness=0.2)
+    yield _setting(earliness=0.5)
     yield _setting(urgent_slack=_NOTHING_URGENT)
     yield _setting(urgent_slack=_EVERYTHING_URGENT)
     for weight in (1, 3, 2, 4):
         yield _setting(max_weight=weight)
-    for steps in (6, 0):
+    for steps in (8, 1):
         yield _setting(lead_steps=steps)
     for tiles in (2, 12):
         yield _setting(detour_tiles=tiles)
     yield lambda attempt: replace(attempt, harvest=not attempt.harvest)
     if auto:
         yield _setting(family="linear", passed_over=0, stack_depth=0, narrow=False)
+    yield _setting(earliness=0.0)
     yield _setting(earliness=0.8)
     yield _setting(earliness=None)
-    yield _setting(seed=options.seed + lap + 1, sweeps=_LATER_SWEEPS if lap else Attempt.sweeps)
 
 
 def _changes_of_size(runner: AttemptRunner, factor: float) -> Iterator[Change]:

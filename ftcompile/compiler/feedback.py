@@ -7,14 +7,21 @@ critical path on which nothing is congested. A finished schedule shows where the
 from collections.abc import Callable, Iterator
 from itertools import count
 
-from ftcompile.compiler.attempts import Scheduled
+from ftcompile.compiler.attempts import Attempt, Scheduled
 from ftcompile.compiler.scheduling.ordering import TaskGraph
 from ftcompile.compiler.scheduling.scheduler import schedule
 from ftcompile.errors import RoutingError
 
-_MOST_EARLINESS = 0.2
-"""The latest starts are what the waits improve. On five adders, lookups and multipliers, this did
-better than the usual 0.5."""
+# Tuned on `higher-radix` of 48 and 64 bits, and `draper` of 24 and 32.
+_MOST_EARLINESS = 0.3
+"""The latest starts are what the waits improve."""
+_SHARE_OF_WAITS = 0.6
+"""With all of them, the order swings too far from one schedule to the next."""
+
+
+def may_feed_back(attempt: Attempt) -> bool:
+    """Not with the circuit's own order, nor with stacks, which are filled for the first order."""
+    return attempt.earliness is not None and not attempt.stack_depth
 
 
 def fed_back(first: Scheduled, report: Callable[[int, int], None]) -> Iterator[Scheduled]:
@@ -25,12 +32,10 @@ def fed_back(first: Scheduled, report: Callable[[int, int], None]) -> Iterator[S
     attempt = first.attempt
     surgery = first.surgery
     task_graph, placement, platform, tactics = first.setup
-    if attempt.earliness is None:  # The circuit's own order was chosen, and waits cannot change it.
+    if not may_feed_back(attempt):
         return
-    if attempt.stack_depth:  # Patches lie in their stacks in the order of the first schedule.
-        return
+    assert attempt.earliness is not None
     earliness = min(attempt.earliness, _MOST_EARLINESS)
-    tiles = platform.chip.floorplan.width * platform.chip.floorplan.height
 
     def go_on(tasks: int, _: int) -> bool:
         report(tasks, len(surgery.tasks))
@@ -41,14 +46,12 @@ def fed_back(first: Scheduled, report: Callable[[int, int], None]) -> Iterator[S
     for schedules in count(1):
         waits = task_graph.measured_waits(latest.board.usable_time)
         totals = [total + wait for total, wait in zip(totals, waits, strict=True)]
-        means = [round(total / schedules) for total in totals]
-        congested = TaskGraph(surgery, platform.reaction_steps, means)
-        plan = congested.plan(earliness)
-        tactics = tactics._replace(urgent=congested.urgent(attempt.urgent_slack * congested.steps))
+        expected = [_SHARE_OF_WAITS * total / schedules for total in totals]
+        plan = TaskGraph(surgery, platform.reaction_steps, expected).plan(earliness)
         try:
             found = schedule(surgery, plan, placement, platform, tactics, go_on)
         except RoutingError:  # The new order keeps more patches at once than the chip has sites.
             return
         assert found is not None
         latest = found
-        yield first._replace(schedule=found, volume=tiles * found.steps)
+        yield first._replace(schedule=found, volume=first.tiles * found.steps)

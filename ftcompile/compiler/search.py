@@ -17,7 +17,7 @@ from ftcompile.circuits.circuit import Circuit
 from ftcompile.compiler.assembly import assemble
 from ftcompile.compiler.attempts import Attempt, AttemptRunner, Memo, Scheduled
 from ftcompile.compiler.changes import SCALE_FACTORS, Change, changes
-from ftcompile.compiler.feedback import fed_back
+from ftcompile.compiler.feedback import fed_back, may_feed_back
 from ftcompile.compiler.improving.allowance import improved
 from ftcompile.compiler.options import CompileOptions
 from ftcompile.compiler.sizing import RANKED, TILES_PER_SITE
@@ -44,17 +44,31 @@ _EFFORTS = (
     _Effort(4, 80, 150_000),
     _Effort(16, 300, 800_000),
 )
-"""By effort. Between its two bounds, a search makes as many attempts as its work allows."""
+"""By effort. Between its two bounds, a search makes as many attempts as its work allows.
+
+These are budgets of time, and not tuned: that of effort 1 is a few seconds.
+"""
 _ATTEMPTS_PER_FEEDBACK = 3.5
 """So feeding waits back adds about a third to the time."""
 _MOST_FEEDBACK = 8
-"""Rounds of it. The mean waits hardly change after these."""
+"""Rounds of it. The mean waits hardly change after these. It is a guess."""
 _CROWDED_STRETCH = 1.5
-"""A layout that is so many times longer than its critical path is mostly held up by its routes."""
+"""A layout that is so many times longer than its critical path is mostly held up by its routes.
+
+It lies between ripples, at up to 1.4, and lookahead adders, at 1.8 and more.
+"""
+_FEEDBACK_IF_CROWDED = 5
+"""So many rounds then take the place of changes. Tuned on `higher-radix:n=64,r=4`, at six seeds."""
+_ATTEMPTS_KEPT = 4
+"""Those that never give way: the first, another form, a larger chip and a smaller one."""
+_NARROW_LOSS = 1.06
+"""A ratio of volumes. It is about what feedback gains on a crowded lookahead adder."""
 _MOST_WORK_TO_FEED_BACK = 60_000
+"""After a single attempt. It is a guess, which lets in `higher-radix` of 1,024 bits."""
 _MAX_LAPS = 60
-"""Times through the list of `changes`."""
+"""Times through the list of `changes`. It only bounds the time."""
 _SMALLER_FLOORPLANS = 2
+"""Those that a contender tries if it runs out of room. It is a guess."""
 _TASKS_PER_REPORT = 256
 
 
@@ -117,10 +131,28 @@ def _check(circuit: Circuit, options: CompileOptions) -> None:
             )
 
 
-def _attempts_allowed(effort: _Effort, first: Scheduled) -> int:
-    """Counting the first, and judging by its work."""
-    affordable = effort.work // first.work
-    return min(max(affordable, effort.fewest_attempts), effort.most_attempts)
+class _Allowance(NamedTuple):
+    attempts: int
+    """Counting the first."""
+    feedback_rounds: int
+
+
+def _allowance(effort: _Effort, first: Scheduled, best: Scheduled) -> _Allowance:
+    """Judging by the size of the first attempt, and by the tactics of the best so far."""
+    affordable = effort.work // first.work_with(best.setup.tactics)
+    attempts = min(max(affordable, effort.fewest_attempts), effort.most_attempts)
+    if not may_feed_back(best.attempt):
+        return _Allowance(attempts, 0)
+    rounds = min(round(attempts / _ATTEMPTS_PER_FEEDBACK), _MOST_FEEDBACK)
+    if best.schedule.steps < _CROWDED_STRETCH * best.setup.task_graph.steps:
+        return _Allowance(attempts, rounds)
+    if attempts == 1:
+        return _Allowance(1, 1 if best.work <= _MOST_WORK_TO_FEED_BACK else 0)
+    if any(source.blocks for source in best.setup.platform.supply.sources.values()):
+        return _Allowance(attempts, rounds)  # It may be the factories that hold it up.
+    total = attempts + rounds
+    rounds = max(rounds, min(_FEEDBACK_IF_CROWDED, total - _ATTEMPTS_KEPT))
+    return _Allowance(total - rounds, rounds)
 
 
 class _Search:
@@ -147,25 +179,40 @@ class _Search:
 
         Each effort in turn goes on with the changes, and then feeds back the waits of their best.
         """
-        efforts = _EFFORTS[1 : self._options.effort + 1]
-        allowances = [_attempts_allowed(effort, first) for effort in efforts]
         changed = self._changed(first)
         best = first
         made = 1
-        for allowed in allowances:
-            for found in islice(changed, allowed - made):
+        for effort in _EFFORTS[1 : self._options.effort + 1]:
+            while made < _allowance(effort, first, best).attempts:
+                found = next(changed, None)
+                if found is None:
+                    break
                 best = found
+                made += 1
                 yield best
-            made = allowed
-            yield from islice(fed_back(best, self._report), self._feedback_rounds(best, allowed))
+            rounds = _allowance(effort, first, best).feedback_rounds
+            yield from islice(self._fed_back(best, first, rounds), rounds)
             self.best_by_effort.append(self._best)
 
-    def _feedback_rounds(self, best: Scheduled, attempts: int) -> int:
-        """After a single attempt there is still one, if the chip is crowded and not vast."""
-        if attempts > 1:
-            return min(round(attempts / _ATTEMPTS_PER_FEEDBACK), _MOST_FEEDBACK)
-        crowded = best.schedule.steps >= _CROWDED_STRETCH * best.setup.task_graph.steps
-        return 1 if crowded and best.work <= _MOST_WORK_TO_FEED_BACK else 0
+    def _fed_back(self, best: Scheduled, first: Scheduled, rounds: int) -> Iterator[Scheduled]:
+        """Rounds of feedback on the best attempt, or on the first if that gains more from them.
+
+        A smaller chip often does. So if the first was one, and lost narrowly, each gets one round,
+        and the winner gets the rest.
+        """
+        schedules = fed_back(best, self._report)
+        narrowly = first.tiles < best.tiles and first.volume < _NARROW_LOSS * best.volume
+        if narrowly and rounds >= _FEEDBACK_IF_CROWDED:
+            rivals = fed_back(first, self._report)
+            least = best.volume
+            for found in islice(schedules, 1):
+                least = min(least, found.volume)
+                yield found
+            for found in islice(rivals, 1):
+                if found.volume < least:
+                    schedules = rivals
+                yield found
+        yield from schedules
 
     def _changed(self, best: Scheduled) -> Iterator[Scheduled]:
         """Try each change in turn on the best so far, and give the best after every attempt."""

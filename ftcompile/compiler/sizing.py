@@ -37,12 +37,18 @@ _SPARE_PER_PATCH = 0.01
 _SPARE_PER_MEAN = 0.42
 """For the geometric mean of the two: more sites shorten the run, but they all cost volume."""
 _SPARE_PER_MAGIC_PATCH = 0.35
+
+# The choices from here on are guesses, unless they name a circuit. They only decide which
+# floorplans are offered, and were checked together, by the volumes of docs/results/performance.md.
 _SPARE_IN_STORAGE = 6
 
 TILES_PER_SITE = 2.25
 """In the `compact` family."""
 _SHAPE_COST = 0.5
-"""Tiles that it is worth to make the two sides one tile nearer in length."""
+"""Tiles that it is worth to make the two sides one tile nearer in length.
+
+On lookahead adders of 28 to 64 bits, 0.5 to 8 did equally well.
+"""
 _STACK_DEPTHS = (1, 2, 3, 4, 6, 9)
 _COUNT_RATIO = 1.2
 """Between one count that is tried and the next, of factories or of spare sites."""

@@ -8,6 +8,8 @@ from ftcompile.compiler.placement.families import ZONED
 from ftcompile.compiler.sizing import FLANKED, WINDOW
 from ftcompile.compiler.suiting import is_like_a_ripple, suited
 
+# Those of these that name no circuit are guesses. They only choose which attempts are made, and
+# were checked together, by the volumes of docs/results/performance.md.
 _LARGE_ZONE = 16
 """A given floorplan with stacks and so many work sites is used as flanked storage is."""
 _MOVES_IN_A_SWEEP = 4
@@ -15,7 +17,7 @@ _MOVES_IN_A_SWEEP = 4
 _SHARE_OF_MOVES_IF_NARROW = 0.85
 """A narrow order that saves no patch is taken only if it leaves less than this share of moves."""
 _LONG_LEAD = 12
-"""For `lead_steps`. These two were tuned on `gidney` at 64 bits and `lookup-add` in 300 tiles."""
+"""For `lead_steps`. It was tuned on `gidney` at 64 bits and `lookup-add` in 300 tiles."""
 _MOST_REACH = 4
 """For each patch: the times that a wide task may touch it, in a window."""
 _LEAST_SHARE_ASIDE = 0.2

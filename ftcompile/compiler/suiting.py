@@ -18,10 +18,11 @@ _MAX_TASKS_TO_COMPARE = 30_000
 """A larger surgery is not lowered a second time to see whether light merges suit it."""
 _STEPS_FOR_LIGHT_MERGES = 2
 """The steps that light merges may add to the critical path."""
-_EARLINESS_INSIDE_STEPS = 0.2
+_EARLINESS_INSIDE_STEPS = 0.15
+_SPARE_INSIDE_STEPS = 1.8
 _LEAD_INSIDE_STEPS = 12
-"""A ripple that reacts inside steps outruns its routes, so its other tasks should come late and its
-states early. Tuned on `gidney` from 24 to 80 bits."""
+"""A ripple that reacts inside steps outruns its routes, so its other tasks should come late,
+and its T states early and with room to wait. Tuned on `gidney` from 24 to 80 bits."""
 
 
 def suited(runner: AttemptRunner, attempt: Attempt) -> Attempt:
@@ -47,10 +48,16 @@ def suited(runner: AttemptRunner, attempt: Attempt) -> Attempt:
     light = runner.task_graph(pipelined)
     if light.steps > task_graph.steps + _STEPS_FOR_LIGHT_MERGES:
         return attempt
-    if runner.options.reaction_steps % 1 and attempt.earliness == Attempt.earliness:
-        late = replace(pipelined, earliness=_EARLINESS_INSIDE_STEPS)
-        return replace(late, lead_steps=_LEAD_INSIDE_STEPS)
-    return pipelined
+    if surgery.ccz_states and attempt.earliness == Attempt.earliness:
+        # The factories set the pace, so a task that comes early only stands in their way.
+        pipelined = replace(pipelined, earliness=0.0)
+    if not runner.options.reaction_steps % 1:
+        return pipelined
+    if pipelined.earliness == Attempt.earliness:
+        pipelined = replace(pipelined, earliness=_EARLINESS_INSIDE_STEPS)
+    if surgery.t_states and attempt.spare_scale == Attempt.spare_scale:
+        pipelined = replace(pipelined, spare_scale=_SPARE_INSIDE_STEPS)
+    return replace(pipelined, lead_steps=_LEAD_INSIDE_STEPS)
 
 
 def is_like_a_ripple(runner: AttemptRunner, attempt: Attempt) -> bool:

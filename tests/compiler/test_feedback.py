@@ -48,6 +48,14 @@ def test_feedback_shortens_a_congested_schedule():
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("spec", "most"), [("gidney:n=64", 55_000), ("higher-radix:n=64,r=4", 57_000)]
+)
+def test_the_adders_of_64_bits_stay_small(spec, most):
+    assert ftcompile.compile(spec).volume <= most
+
+
+@pytest.mark.slow
 def test_more_attempts_never_give_a_larger_layout():
     circuit = ftcompile.load("draper:n=4")
     options = CompileOptions(effort=2)

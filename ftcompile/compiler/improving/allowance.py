@@ -3,7 +3,7 @@
 from ftcompile.compiler.improving.shortening import shortened
 from ftcompile.layout.model import Layout
 
-# At effort 1 these allow about the time of three attempts.
+# At effort 1 these allow about the time of three attempts. They are budgets, and not tuned.
 _MOST_WORK = 5000
 _MOST_WORK_PER_OPERATION = 3
 _MOST_OPERATIONS = 15_000
@@ -13,7 +13,10 @@ _SCALES = {1: 1, 2: 5, 3: 20}
 _MOST_VOLUME = 5_000_000
 """A draft keeps a word for each tile and step."""
 _LEAST_STRETCH = 1.15
-"""A layout that is this near its critical path, like a ripple's, is not held up by its routes."""
+"""A layout that is this near its critical path, like a ripple's, is not held up by its routes.
+
+It is a guess. On `gidney:n=64`, at 1.2, the pass takes off under 1%.
+"""
 
 
 def improved(layout: Layout, critical_steps: float, effort: int) -> Layout:

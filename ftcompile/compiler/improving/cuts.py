@@ -12,7 +12,10 @@ from ftcompile.compiler.improving.draft import Draft
 from ftcompile.compiler.improving.prices import Price
 
 _HURRY_COST = 0.07
-"""For each event that is hurried, in the units of `prices`. It keeps the search short."""
+"""For each event that is hurried, in the units of `prices`. It keeps the search short.
+
+It is a guess.
+"""
 
 
 class CutSearch:

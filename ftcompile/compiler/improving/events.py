@@ -11,7 +11,10 @@ from ftcompile.layout.model import MAGIC_STATES, Layout, Merge, Operand, Readout
 
 _MOST_MERGES_TO_MOVE = 3
 _LONGEST_LIFE_TO_MOVE = 16
-"""A patch with more merges, or that lives for more steps, keeps its tile."""
+"""A patch with more merges, or that lives for more steps, keeps its tile.
+
+Both are guesses, which let the short-lived patches of gadgets move, and not the data.
+"""
 
 
 class Events:

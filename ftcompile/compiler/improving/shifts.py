@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ftcompile.compiler.improving.draft import Draft
 from ftcompile.compiler.improving.prices import Price
 
+# These are guesses.
 _MOST_DRAGGED = 80
 """Events that one shift may take along. It bounds the time."""
 _DRAG_COST = 0.5

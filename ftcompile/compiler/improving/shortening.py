@@ -15,6 +15,8 @@ _MOST_CUTS = 6
 """For one step. After the first, each hurries the rivals of the holders that found no place."""
 _FEW_LEFT = 12
 """With more of those, it is better to begin that step again."""
+_STEPS_WORTH_ALL_THE_WORK = 150
+"""In a longer layout, the work on one step is cut in proportion. Tuned on chains of T gates."""
 
 # The units of work that these take, for each event.
 _SEARCH_WORK = 0.05
@@ -49,7 +51,10 @@ class _Shortening:
         events = self._events
         best = Choices.of(events, self._chip)
         draft = None
-        while self._work_left > 0 and best.deadline > 1:
+        # A step is a small share of a long layout, and so worth less work.
+        patience = self._work_left * _STEPS_WORTH_ALL_THE_WORK / best.deadline
+        last_chance = self._work_left - patience
+        while self._work_left > max(last_chance, 0) and best.deadline > 1:
             self._work_left -= 1 + _STEP_WORK * len(events.steps)
             if draft is None:
                 draft = Draft(events, self._chip, best)
@@ -59,6 +64,7 @@ class _Shortening:
                 break
             if self._settle(draft):
                 best = draft.choices()
+                last_chance = self._work_left - patience
             else:
                 draft = None
         return best

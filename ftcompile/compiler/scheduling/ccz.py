@@ -48,12 +48,15 @@ class CczInjector:
     board: Board
     sites: Sites
     deliveries: Deliveries
+    patience: int
+    """As in `Tactics`."""
     numbers: "count[int]" = field(default_factory=count)
     """Numbers the states, so that the layout can tell which three patches belong together."""
 
     def soonest(self, task: CczInjection) -> int:
         """The first step in which it is worth looking for a state."""
-        return max(self.deliveries.first_open, self.sites.ready(task.factors) - _LONGEST_WAIT // 2)
+        wait = self.patience * _LONGEST_WAIT
+        return max(self.deliveries.first_open, self.sites.ready(task.factors) - wait // 2)
 
     def place(self, task: CczInjection) -> None:
         """Take the first state that can be routed. On an idle chip, every way is tried."""
@@ -99,7 +102,8 @@ class CczInjector:
         start: int,
     ) -> list[_Leg] | None:
         """Route the merges in the order given, each round the others."""
-        free = [self.board.free(box, step) for step in range(start, start + _LONGEST_WAIT + 1)]
+        last = start + self.patience * _LONGEST_WAIT
+        free = [self.board.free(box, step) for step in range(start, last + 1)]
         if (docks & free[0]).bit_count() < len(sides):
             return None
         legs = []

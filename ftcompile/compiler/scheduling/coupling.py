@@ -1,6 +1,6 @@
 """Two merges through one ancilla patch: a CNOT, a CZ, or a patch turning on its tile."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from math import ceil
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from ftcompile.compiler.scheduling.board import (
 from ftcompile.compiler.scheduling.branches import Branch, Trunk, branch, grown, trunk
 from ftcompile.compiler.scheduling.corners import Reachable, meet
 from ftcompile.compiler.scheduling.routing import Box, all_reachable
+from ftcompile.compiler.scheduling.tactics import Tactics
 from ftcompile.compiler.scheduling.waiting import SearchArea
 
 _LONGEST_HOLD = 5
@@ -49,7 +50,7 @@ def couple(
     sides: list[list[Terminal]],
     leader: int,
     hurried: bool,
-    urgent: Container[int],
+    tactics: Tactics,
 ) -> None:
     """Merge one side with the ancilla's Z, then the other with its X, and read it in Z.
 
@@ -58,12 +59,12 @@ def couple(
     Z of one more patch, and reading that patch in X undoes it.
 
     `sides` has the patches of the two products, and `leader` is the one that should go first. If
-    it is `hurried`, the next tasks are waiting for it. `urgent` is as in `Tactics`.
+    it is `hurried`, the next tasks are waiting for it.
     """
-    search = _BridgeSearch(board, sides, (leader, 1 - leader), hurried)
+    search = _BridgeSearch(board, sides, (leader, 1 - leader), hurried, tactics.patience)
     chosen = board.usable(task.condition)
     bridge = None
-    if any(bit in urgent for bit in task.byproducts):
+    if any(bit in tactics.urgent for bit in task.byproducts):
         bridge = search.delayed(board.usable_time(task.condition))
     if bridge is None:
         bridge = search.soonest(chosen)
@@ -140,7 +141,10 @@ class _BridgeSearch:
         sides: list[list[Terminal]],
         starts: tuple[int, ...],
         hurried: bool = False,
+        patience: int = 1,
     ) -> None:
+        self._longest_hold = patience * _LONGEST_HOLD
+        self._longest_delay = patience * _LONGEST_DELAY
         self._hurried = hurried
         self._board = board
         self._sides = sides
@@ -168,7 +172,7 @@ class _BridgeSearch:
     def delayed(self, choice_time: float) -> _Bridge | None:
         """Both merges before the choice is made, and as late as they can be."""
         chosen = ceil(choice_time)
-        steps = steps_before(choice_time, _LONGEST_DELAY, self._earliest)
+        steps = steps_before(choice_time, self._longest_delay, self._earliest)
         if steps:
             self._begin(chosen)
         for step in steps:
@@ -228,7 +232,8 @@ class _BridgeSearch:
         occupancy = self._board.occupancy
         offset = self._area.box.offset
         room = held
-        for first_step in range(step - 1, max(step - _LONGEST_HOLD, min(self._ready)) - 1, -1):
+        earliest = max(step - self._longest_hold, min(self._ready))
+        for first_step in reversed(range(earliest, step)):
             room &= occupancy.free(first_step) >> offset
             for side in starts:
                 if first_step >= self._ready[side]:

@@ -50,7 +50,9 @@ class TaskGraph:
     Merges that show a patch the same Pauli commute, so only a change of Pauli orders them.
     """
 
-    def __init__(self, surgery: Surgery, reaction_steps: float, waits: Sequence[int] = ()) -> None:
+    def __init__(
+        self, surgery: Surgery, reaction_steps: float, waits: Sequence[float] = ()
+    ) -> None:
         """`waits` has, by task, the steps that it is expected to lose to congestion."""
         self.surgery = surgery
         self._waits = waits

@@ -136,7 +136,7 @@ class _Scheduler:
         board = Board(chip, surgery.logic, reaction_steps)
         self.board = board
         self.plan = plan
-        self.urgent = tactics.urgent
+        self.tactics = tactics
         for bits in surgery.entry_frame or ():
             for bit in bits:
                 board.learn(bit, 0)
@@ -151,7 +151,8 @@ class _Scheduler:
             deliveries = Deliveries(chip, sources["t"], supply.kind)
         self.injector = Injector(board, self.sites, deliveries, lead_in, tactics)
         if surgery.ccz_states:
-            self.ccz = CczInjector(board, self.sites, Deliveries(chip, sources["ccz"], supply.kind))
+            factories = Deliveries(chip, sources["ccz"], supply.kind)
+            self.ccz = CczInjector(board, self.sites, factories, tactics.patience)
 
     def place(self, index: int, task: Task) -> None:
         """Start the task's new patches, and hand it to the module of its gadget."""
@@ -186,7 +187,7 @@ class _Scheduler:
             for patch, _ in sides[leader]:
                 if patch not in born and self.sites.start_sooner(patch):
                     born.append(patch)
-        couple(self.board, task, sides, leader, hurried, self.urgent)
+        couple(self.board, task, sides, leader, hurried, self.tactics)
 
     def _soonest(self, task: Task) -> int:
         """The first step in which the task could use a new patch."""

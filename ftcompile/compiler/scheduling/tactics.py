@@ -18,3 +18,5 @@ class Tactics(NamedTuple):
     """With dense storage: the patches that may stay in the work zone."""
     travels: bool = False
     """Whether that zone is a window, which travels along the chip's tape."""
+    patience: int = 1
+    """A factor on the steps for which the patches of a coupling or of a CCZ state may wait."""
