@@ -165,3 +165,17 @@ def test_a_control_on_a_counted_substitute_costs_no_less_than_on_its_gates(monke
 def test_counts_as_a_substitute_keep_their_depth():
     program = ftcompile.load(Oracle(), substitutes={Oracle: "counts:qubits=6,toffolis=70,depth=40"})
     assert ftcompile.count(program).reaction_depth == 40
+
+
+def test_the_counts_of_an_uncompute_do_not_stand_for_its_compute():
+    adder = arithmetic.OutOfPlaceAdder(2)
+    given = {adder.adjoint(): "counts:qubits=7,toffolis=0"}
+    with pytest.raises(InputError, match="needs a substitute of its own"):
+        ftcompile.load(adder, substitutes=given)
+    builder, wires = BloqBuilder.from_signature(arithmetic.Add(QUInt(2)).signature)
+    wires = builder.add_d(adder.adjoint(), **builder.add_d(adder, **wires))
+    given[adder] = "counts:qubits=7,toffolis=5"
+    assert (
+        ftcompile.count(ftcompile.load(builder.finalize(**wires), substitutes=given)).toffoli_count
+        == 5
+    )

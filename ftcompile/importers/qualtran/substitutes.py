@@ -105,6 +105,11 @@ def _from_program(bloq: Any, program: Program, *, is_inverted: bool) -> Plan:
 
     Otherwise, and backwards or under a control, its counts stand for it.
     """
+    if is_inverted and qubits_on(bloq, "RIGHT"):
+        raise InputError(
+            f"{name_of(bloq)} needs a substitute of its own: {program.name} stands for its "
+            "adjoint, and freeing a register can cost far less than making it"
+        )
     blocks = block_calls(program)
     _check_is_exact(program.name, [block.circuit for block in blocks])
     total = count_program(program)
