@@ -17,7 +17,6 @@ from typing import Any, NamedTuple
 from pages import DOCS, fill, load_rows, save_rows, table
 
 import ftcompile
-from ftcompile.layout.storage import save_program
 from ftcompile.resources.hardware.units import format_time
 
 CSV = Path(__file__).with_suffix(".csv")
@@ -128,7 +127,7 @@ def ours(job: Job, error_model: str, output: Path | None) -> Price:
     counts = ftcompile.count(program)
     result = ftcompile.estimate(program, error_model=error_model, budget=BUDGET, workers=1)
     if output is not None and result.routed_share:
-        save_program(result.layout, output)
+        ftcompile.compile_blocks(result.layout, output=output)
     return Price(
         counts.qubits,
         counts.toffoli_count,

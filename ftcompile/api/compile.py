@@ -5,7 +5,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Unpack
 
-from ftcompile.api.load import Loaded, Source, checked_layout, circuit_of, load, not_one_layout
+from ftcompile.api.load import (
+    Loaded,
+    Source,
+    checked_layout,
+    checked_program,
+    circuit_of,
+    load,
+    not_one_layout,
+)
 from ftcompile.api.options.compile import CompileKeywords, ReadKeywords, compile_options
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.circuits.draws import redrawn
@@ -76,7 +84,8 @@ def compile_blocks(
     """Lay out a program of any size on one chip: each distinct block once, and each join.
 
     Args:
-        source: Anything that `load` takes. A circuit is a program of one block.
+        source: Anything that `load` takes. A circuit is a program of one block. A program that is
+            laid out already, as an estimate's `layout` is, stays as it is.
         options: As in `compile`, whose keywords are taken too. `max_tiles` bounds the whole chip.
         output: A file to save it in, which `estimate` and `verify` take.
         progress: Called with a text, the work done, and the total or None.
@@ -94,8 +103,12 @@ def compile_blocks(
     loaded = load(source, **reading)
     if output is not None:
         check_writable(output_path(output))
-    program = _program(loaded, chosen, compiling.get("repeat"))
-    laid_out = lay_out(plan_program(program), chosen, progress=progress)
+    if isinstance(loaded, ProgramLayout):
+        check_not_compiling(options, compiling)
+        laid_out = checked_program(loaded)
+    else:
+        program = _program(loaded, chosen, compiling.get("repeat"))
+        laid_out = lay_out(plan_program(program), chosen, progress=progress)
     if output is not None:
         save_program(laid_out, output)
     return laid_out

@@ -305,3 +305,11 @@ def test_a_large_program_is_refused_by_compile_and_export(tmp_path):
         ftcompile.compile(adding(10**9))
     with pytest.raises(InputError, match="too large to stitch"):
         ftcompile.export(adding(10**9), tmp_path / "page.html")
+
+
+def test_a_program_that_is_laid_out_is_saved_as_it_is(tmp_path):
+    laid_out = ftcompile.compile_blocks("gidney:n=2", QUICK, repeat=10**9)
+    ftcompile.compile_blocks(laid_out, output=tmp_path / "kept.json")
+    assert ftcompile.load(tmp_path / "kept.json").summary() == laid_out.summary()
+    with pytest.raises(InputError, match="effort"):
+        ftcompile.compile_blocks(laid_out, effort=2)
