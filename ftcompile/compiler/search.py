@@ -143,6 +143,8 @@ def _allowance(effort: _Effort, first: Scheduled, best: Scheduled) -> _Allowance
     attempts = min(max(affordable, effort.fewest_attempts), effort.most_attempts)
     if not may_feed_back(best.attempt):
         return _Allowance(attempts, 0)
+    if best.setup.tactics.walks_kept and attempts < _ATTEMPTS_KEPT:
+        return _Allowance(attempts, 0)  # A round would add half to the time, and gain under 2%.
     rounds = min(round(attempts / _ATTEMPTS_PER_FEEDBACK), _MOST_FEEDBACK)
     if best.schedule.steps < _CROWDED_STRETCH * best.setup.task_graph.steps:
         return _Allowance(attempts, rounds)
