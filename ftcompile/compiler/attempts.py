@@ -21,7 +21,7 @@ from ftcompile.compiler.placement.stacking import along_tape, stack
 from ftcompile.compiler.refusals import check_limits, check_sites, given_floorplan
 from ftcompile.compiler.scheduling.ordering import Plan, TaskGraph
 from ftcompile.compiler.scheduling.scheduler import Platform, Schedule, schedule
-from ftcompile.compiler.scheduling.tactics import Tactics
+from ftcompile.compiler.scheduling.tactics import STEP_COST, Tactics
 from ftcompile.compiler.scheduling.timetable import Traffic, traffic
 from ftcompile.compiler.sizing import WINDOW, Sized, Sizer, floorplan_name, zone_capacity
 from ftcompile.errors import RoutingError
@@ -76,10 +76,11 @@ class Attempt:
     urgent_slack: float = 0.1
     """A bit is urgent if its slack is at most this share of the critical path."""
     lead_steps: int = 5
-    """This and the next three are explained in `Tactics`."""
+    """This and the next four are explained in `Tactics`."""
     detour_tiles: int = 4
     harvest: bool = False
     walks_kept: int = 0
+    step_cost: float = STEP_COST
 
     def walking(self) -> "Attempt":
         """For chains of T gates. Their qubits fetch their own states, and need less room.
@@ -251,6 +252,7 @@ class AttemptRunner:
             capacity,
             travels,
             _PATIENCE_INSIDE_STEPS if options.reaction_steps % 1 else 1,
+            attempt.step_cost,
         )
 
         annealing = None if capacity else (attempt.seed, attempt.sweeps)

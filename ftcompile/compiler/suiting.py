@@ -14,6 +14,8 @@ _MAGIC_BOUND_FROM = 3
 """With this many magic patches at once for each patch, a circuit mostly waits for them."""
 _SERIAL_BELOW = 0.25
 """With fewer magic patches at once than this for each patch, a circuit is like a ripple."""
+_STEP_COST_IN_A_RIPPLE = 3
+"""Each of its carries holds up the next. Tuned on `gidney` and `cuccaro` of 10 to 80 bits."""
 _MAX_TASKS_TO_COMPARE = 30_000
 """A larger surgery is not lowered a second time to see whether light merges suit it."""
 _STEPS_FOR_LIGHT_MERGES = 2
@@ -42,7 +44,10 @@ def suited(runner: AttemptRunner, attempt: Attempt) -> Attempt:
     if cultivation_steps and is_mostly_chains(surgery):
         return attempt.walking()
 
-    if not is_like_a_ripple(runner, attempt) or len(surgery.tasks) > _MAX_TASKS_TO_COMPARE:
+    if not is_like_a_ripple(runner, attempt):
+        return attempt
+    attempt = replace(attempt, step_cost=_STEP_COST_IN_A_RIPPLE)
+    if len(surgery.tasks) > _MAX_TASKS_TO_COMPARE:
         return attempt
     pipelined = attempt.pipelined()
     light = runner.task_graph(pipelined)

@@ -142,7 +142,7 @@ class _Scheduler:
                 board.learn(bit, 0)
         lead_in = sources["t"].lead_in_steps
         if tactics.capacity is None:
-            self.sites = Sites(board, surgery, placement, lead_in)
+            self.sites = Sites(board, surgery, placement, lead_in, tactics.step_cost)
         else:
             storage = Window if tactics.travels else Storage
             self.sites = storage(board, surgery, placement, lead_in, tactics.capacity, plan.order)

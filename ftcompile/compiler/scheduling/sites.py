@@ -27,10 +27,9 @@ from ftcompile.compiler.scheduling.board import (
 )
 from ftcompile.compiler.scheduling.coupling import turn
 from ftcompile.compiler.scheduling.moves import move
+from ftcompile.compiler.scheduling.tactics import STEP_COST
 from ftcompile.support.masks import first_member
 
-_STEP_COST = 1.5
-"""Tiles of distance that are worth one step of delay. Tuned on the adders."""
 _FIRST_MARGIN = 8
 """Tiles around its goal in which a free site is first looked for."""
 _RESTED_LEAD_INS = 3
@@ -53,8 +52,14 @@ class Sites:
     """
 
     def __init__(
-        self, board: Board, surgery: Surgery, placement: Placement, lead_in_steps: int
+        self,
+        board: Board,
+        surgery: Surgery,
+        placement: Placement,
+        lead_in_steps: int,
+        step_cost: float = STEP_COST,
     ) -> None:
+        self._step_cost = step_cost
         self.board = board
         self.chip = board.chip
         self.surgery = surgery
@@ -220,7 +225,7 @@ class Sites:
                 radius += 1
                 if radius == len(discs):
                     discs.append((discs[-1] | self.chip.spread(discs[-1])) & box.mask)
-            cost = radius + _STEP_COST * max(time - wanted, 0)
+            cost = radius + self._step_cost * max(time - wanted, 0)
             if cost <= best_cost:
                 best_cost = cost
                 best_sites = discs[radius] & free

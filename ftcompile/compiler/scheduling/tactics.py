@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+STEP_COST = 1.5
+"""Tiles of distance that are worth one step of delay, for a patch's site. Tuned on the adders."""
+
 
 class Tactics(NamedTuple):
     urgent: frozenset[int] = frozenset()
@@ -20,3 +23,5 @@ class Tactics(NamedTuple):
     """Whether that zone is a window, which travels along the chip's tape."""
     patience: int = 1
     """A factor on the steps for which the patches of a coupling or of a CCZ state may wait."""
+    step_cost: float = STEP_COST
+    """On a lattice: the tiles by which a new patch goes further, to start one step sooner."""
