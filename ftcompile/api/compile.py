@@ -84,8 +84,8 @@ def compile_blocks(
     """Lay out a program of any size on one chip: each distinct block once, and each join.
 
     Args:
-        source: Anything that `load` takes. A circuit is a program of one block. A program that is
-            laid out already, as an estimate's `layout` is, stays as it is.
+        source: Anything that `load` takes. A circuit is a program of one block, and so is that of
+            a `Layout`, which is compiled afresh. A `ProgramLayout` stays as it is.
         options: As in `compile`, whose keywords are taken too. `max_tiles` bounds the whole chip.
         output: A file to save it in, which `estimate` and `verify` take.
         progress: Called with a text, the work done, and the total or None.
