@@ -265,7 +265,7 @@ def main() -> None:
         ship(fitted(seen))
         ship(centred(counted.shipped_fit(), seen))
     on_unseen = [ratios(row) for row in unseen]
-    if arguments.refit:
+    if arguments.refit or arguments.afresh:  # Reports quote this figure.
         factor = factor_of_nine_in_ten([cost for cost, _, _ in on_unseen])
         ship(msgspec.structs.replace(counted.shipped_fit(), held_out=len(unseen), factor=factor))
     for row, (cost, qubits, rounds) in zip(unseen, on_unseen, strict=True):
