@@ -192,6 +192,8 @@ class Qubits(list[Any]):
 
     def _spacing(self) -> int:
         """From each wire to the next."""
+        if any(isinstance(qubit, Unknown) for qubit in self):
+            raise InputError("a pass number cannot index outcomes; loop over them with `for`")
         firsts = [first_wire(qubit) for qubit in self]
         gaps = {after - before for before, after in pairwise(firsts)}
         if len(gaps) > 1 or len(set(map(strides_of, self))) > 1:

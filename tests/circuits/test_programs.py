@@ -202,6 +202,15 @@ def test_python_cannot_test_an_outcome_or_a_pass_number(test):
                 test(unknown)
 
 
+def test_a_pass_number_cannot_index_outcomes():
+    steps = ProgramBuilder()
+    outcomes = steps.append(reading(3), q=steps.register("q", 3))["outcomes"]
+    with steps.repeat(2) as j:
+        for key in (j, slice(j, j + 2)):
+            with pytest.raises(InputError, match="cannot index outcomes"):
+                outcomes[key]
+
+
 def test_a_repeat_or_a_branch_without_its_with_is_refused():
     steps = ProgramBuilder()
     steps.repeat(10**6)
