@@ -289,12 +289,16 @@ class _Arithmetic:
         width = self._parameters.factor_window
         count = len(factor.main) + len(factor.carries)
         crossed = steps.allocate(lookup_series.crossed_products(len(window), width))
-        zeros = steps.allocate(width + -count % width)
-        bits = [*factor.main, *factor.carries, *zeros[width:], *zeros[:width]]
+        windows = math.ceil(count / width)
+        zeros = steps.allocate((windows + 1) * width - count)
+        zero_window = zeros[:width]
+        filling = zeros[width:]  # Of the factor's last window.
+        bits = [*factor.main, *factor.carries, *filling, *zero_window]
         add = partial(self._add_entry, target, low=window, crossed=crossed)
 
-        add(partial(self._constants, sum_for), high=zeros[:width], next_high=bits[:width])
+        add(partial(self._constants, sum_for), high=zero_window, next_high=bits[:width])
         starts = range(0, count, width)
+        # A pass number can slice only one register, so the last few windows are written out.
         regular = len(factor.main) // width - 1
         if regular:
             with self.sites.repeat(regular) as done:
@@ -303,9 +307,8 @@ class _Arithmetic:
                 add(table, high=both[:width], next_high=both[width:])
         for start in starts[regular:]:
             both = Qubits(bits[start : start + 2 * width])
-            add(
-                partial(self._products, sum_for, [start]), high=both[:width], next_high=both[width:]
-            )
+            table = partial(self._products, sum_for, [start])
+            add(table, high=both[:width], next_high=both[width:])
         steps.free(crossed, zeros)
 
     def _add_entry(

@@ -19,10 +19,8 @@ class Window(NamedTuple):
 
     def values(self) -> list[int]:
         """For each address, what the window's own bits add to the register's value."""
-        return [
-            address >> self.skipped << self.skipped + self.start
-            for address in range(1 << self.width)
-        ]
+        lowest_own_bit = self.start + self.skipped
+        return [(address >> self.skipped) << lowest_own_bit for address in range(1 << self.width)]
 
 
 def windows(bits: int, width: int) -> list[Window]:

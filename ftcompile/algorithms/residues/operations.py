@@ -173,7 +173,8 @@ class Operations:
         def make(prime: int, _past: Past) -> Circuit:
             return blocks.division_step(self._adder, divisor(prime), n, undo=undo)
 
-        for place in sorted(range(len(b) - n), reverse=not undo):
+        places = range(len(b) - n)
+        for place in places if undo else reversed(places):
             self._sites.call(shape, make, b=b[place : place + n + 1])
 
     def _look_up(

@@ -238,7 +238,7 @@ class _Step:
     def _back_through(self, layers: list[int], goal: int) -> tuple[int, ...]:
         """A route with one tile of each layer. Each mask is first cut down, which is quicker."""
         stride = self._chip.stride
-        around = self._chip.spread(1 << stride)
+        around = self._chip.spread(1 << stride)  # A tile's neighbours, from the one above it.
         route = [goal]
         for layer in reversed(layers[:-1]):
             above = route[-1] - stride

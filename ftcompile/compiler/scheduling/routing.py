@@ -213,7 +213,7 @@ class Router:
         # Walk forward through those. Each step keeps off parking if it can, which states want.
         path = tile = self._pick(box, lanes.pop())
         for lane in reversed(lanes):
-            if lane.bit_count() > 1:
+            if lane.bit_count() > 1:  # A lone tile is sure to be beside the last.
                 lane &= tile << 1 | tile >> 1 | tile << stride | tile >> stride
             tile = lane if lane.bit_count() == 1 else self._pick(box, lane)
             path |= tile

@@ -80,7 +80,9 @@ class Window(Storage):
             beyond = [(self._lanes[side] - drawn[side]) * OUTWARDS[side] for side in SIDES]
             outer = beyond.index(max(beyond))
             inner = beyond.index(min(beyond))
-            if beyond[inner] >= 0 or (beyond[outer] > 0 and self._may_shift_inwards(outer)):
+            must_narrow = beyond[inner] >= 0  # No lane has to go outwards, which would make room.
+            may_narrow = beyond[outer] > 0 and self._may_shift_inwards(outer)
+            if must_narrow or may_narrow:
                 side, columns = outer, -OUTWARDS[outer]
             else:
                 side, columns = inner, OUTWARDS[inner]
