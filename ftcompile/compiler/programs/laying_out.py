@@ -37,7 +37,8 @@ _MOST_IN_STACKS = 400
 """If a join rearranges more qubits, that lattice is tried first. A random order of 750 took 2,000
 steps in stacks, and one of 820 took 91 on a lattice."""
 _MOST_COUNTED_IN_STACKS = 1 / 3
-"""The same if blocks that have only counts take more of the time than this."""
+"""The same if blocks that have only counts take more of the time than this. No benchmark is on
+record for it."""
 _MOST_STEPS_A_MOVE = 2
 """On a lattice a qubit stops at most once on its way, and some qubit moves in every step. Stacks
 have no such bound, so a join in them is routed however wide it is."""

@@ -8,7 +8,7 @@ from ftcompile.circuits.program_counts import counted_statements
 from ftcompile.circuits.unrolling import unrolled_size
 
 _LEAST_SHARE = 0.5
-"""Of the program's gates."""
+"""Of the program's gates. No benchmark is on record for it."""
 
 
 class Size(NamedTuple):

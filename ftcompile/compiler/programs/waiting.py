@@ -14,7 +14,8 @@ _MOST_MORE_TO_ROUTE = 100_000
 """Joins times their qubits. Berths make joins differ that would otherwise be the same, and this
 much takes about half a minute."""
 _SHARE_WORTH_SOME_BERTHS = 0.95
-"""Berths for only some of the waiting qubits must bring the tiles down to this share."""
+"""Berths for only some of the waiting qubits must bring the tiles down to this share. No benchmark
+is on record for it."""
 
 
 class _Room(NamedTuple):
