@@ -1,5 +1,6 @@
 """The price of a program: sums that can be checked by hand, storage, algorithms and reports."""
 
+import dataclasses
 import json
 import re
 from functools import cache
@@ -389,3 +390,33 @@ def test_a_refusal_names_no_more_qubits_than_a_point_of_the_frontier():
     nearest = int(re.search(r"max_qubits=(\d+)", str(refused.value))[1])
     assert nearest <= smallest.physical_qubits
     assert ftcompile.estimate(program, max_qubits=nearest, **request).physical_qubits <= nearest
+
+
+@pytest.mark.slow
+def test_a_walk_holds_more_effort_to_the_drafts_chip_if_a_larger_one_gains_nothing(monkeypatch):
+    def one_generous_limit(search):
+        line = search.lines[0]
+        yield line, line.probe._replace(family=None, max_tiles=1000)
+
+    limits = []
+    lay_out = planned.lay_out
+
+    def wasteful_with_more_effort(plan, options, *others, **named):
+        if options.effort:
+            limits.append(options.max_tiles)
+        if options.max_tiles is None or (options.effort and options.max_tiles == 1000):
+            options = dataclasses.replace(options, factories=6)
+        return lay_out(plan, options, *others, **named)
+
+    monkeypatch.setattr(walking, "_SEARCHED_GATES", 0)
+    monkeypatch.setattr(walking, "_first_steps", one_generous_limit)
+    monkeypatch.setattr(walking, "_neighbours", lambda *_: ())
+    monkeypatch.setattr(planned, "lay_out", wasteful_with_more_effort)
+    steps = ftcompile.ProgramBuilder()
+    steps.append("gidney:n=6", a=steps.register("a", 6), b=steps.register("b", 6))
+    program = steps.finish("once")
+    request = QUICK | {"floorplan": None}
+    draft = ftcompile.estimate(program, **request)
+    refined = ftcompile.estimate(program, **request | {"effort": 1})
+    assert limits[:2] == [1000, draft.tiles]
+    assert refined.tiles <= draft.tiles

@@ -73,10 +73,19 @@ class Walk(Search):
             layouts_left -= self.try_designs(steps[:layouts_left])
             steps = self._new(_into_gaps(self)) or self._new(_next_to_the_best(self))
         if self.request.goal.minimize != "tiles":
-            effort = self.request.options.effort
-            self.try_designs(
-                [(line, leader._replace(effort=effort)) for line, leader in self.leaders()]
-            )
+            self._refine()
+
+    def _refine(self) -> None:
+        """More effort may take a larger chip and gain nothing. Then it is held to the draft's."""
+        effort = self.request.options.effort
+        self.try_designs([(line, draft._replace(effort=effort)) for line, draft in self.leaders()])
+        if self.request.goal.frontier:
+            return
+        for line, leader in self.leaders():
+            refined = leader._replace(effort=effort)
+            tiles = self.outcome(line, leader).tiles
+            if leader.max_tiles is not None and self.outcome(line, refined).tiles > tiles:
+                self.try_designs([(line, refined._replace(max_tiles=tiles))])
 
     def _new(self, steps: Iterator[Step]) -> list[Step]:
         return [step for step in steps if self.is_new(*step)]
