@@ -33,3 +33,16 @@ def test_a_wide_join_in_stacks_is_routed_all_the_same(monkeypatch):
     monkeypatch.setattr(laying_out, "MOST_MOVES_ROUTED", 5)
     laid_out = ftcompile.compile_blocks(exchanging(), floorplan="dense", effort=0)
     assert ftcompile.verify(laid_out, trials=1)
+
+
+def test_a_wide_join_charges_the_qubits_that_arrive(monkeypatch):
+    steps = ftcompile.ProgramBuilder()
+    a, b = steps.register("a", 6), steps.register("b", 6)
+    adder = ftcompile.load("gidney:n=3")
+    block = ftcompile.Block(adder, lambda *_: adder)
+    with steps.repeat(10**6):
+        steps.append(block, a=a[:3], b=a[3:])
+        steps.append(block, a=b[:3], b=b[3:])
+    monkeypatch.setattr(laying_out, "MOST_MOVES_ROUTED", 5)
+    laid_out = ftcompile.compile_blocks(steps.finish(), floorplan="compact", effort=0)
+    assert [(join.layout, join.waiting) for join in laid_out.joins] == [(None, 12)]

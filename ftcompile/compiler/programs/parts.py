@@ -64,6 +64,7 @@ def use_of(
     waiting = max(float(waiting), 0.0)
     if isinstance(part, Wiring) and not has_layout:
         waiting += sum(fate != "nowhere" for fate in part.fates)
+        waiting += sum(source in ("slot", "store") for source in part.sources)
     return float(mean_use.calls.mean), worst_use.calls.worst, waiting, max(most, 0)
 
 
