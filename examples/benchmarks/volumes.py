@@ -21,8 +21,8 @@ from pages import DOCS, fill, load_rows, scientific, table
 
 import ftcompile
 
-ADDERS = ("gidney:n=64", "higher-radix:n=64,r=4", "higher-radix:n=1024,r=4")
-UNPRICED = ("gidney:n=256", "gidney:n=1024", "lookup:address=6,n=33")
+PRICED = ("gidney:n=64", "higher-radix:n=64,r=4")
+UNPRICED = ("higher-radix:n=1024,r=4", "gidney:n=256", "gidney:n=1024", "lookup:address=6,n=33")
 BLOCK = "lookup-add:address=6,n=32"
 IDLE_QUBITS = 40
 CHIPS = ((6, 260), (6, 300), (6, 400), (10, 300), (10, 350))
@@ -82,11 +82,11 @@ def case(source: str | int, *, verified: bool = True, priced: bool = False, **op
 
 
 def adders(files: dict[str, str]) -> str:
-    cases = {f"`{spec}`": case(spec, priced=True) for spec in ADDERS}
+    cases = {f"`{spec}`": case(spec, priced=True) for spec in PRICED}
     cases |= {f"`{spec}`": case(spec) for spec in UNPRICED}
     for name in ("cuccaro_256", "draper_256", "ghz16", "complete-graph8"):
         if name in files:
-            cases[f"`{name}`"] = case(files[name], priced=True)
+            cases[f"`{name}`"] = case(files[name])
     if "cuccaro_64" in files:
         cases["`cuccaro_64 --max-tiles 201`"] = case(files["cuccaro_64"], max_tiles=201)
     rows = [[name, *c[:3], c.qubit_rounds, c.compile_s] for name, c in cases.items()]
