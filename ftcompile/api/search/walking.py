@@ -28,6 +28,7 @@ _GATES_ROUTED = 150_000
 _MOST_LAYOUTS = 40
 """A walk ends once its layouts have had so many gates in all, or are so many."""
 _MORE_FOR_A_FRONTIER = 2
+"""A frontier may have this many times the layouts. It was not tuned."""
 _NARROW_QUBITS = 128
 _FEWEST_LAYOUTS = 3
 """A gate of a wider block takes longer to route, and counts for as much more, down to so few
@@ -79,8 +80,6 @@ class Walk(Search):
         """More effort may take a larger chip and gain nothing. Then it is held to the draft's."""
         effort = self.request.options.effort
         self.try_designs([(line, draft._replace(effort=effort)) for line, draft in self.leaders()])
-        if self.request.goal.frontier:
-            return
         for line, leader in self.leaders():
             refined = leader._replace(effort=effort)
             tiles = self.outcome(line, leader).tiles
