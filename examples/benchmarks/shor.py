@@ -9,39 +9,39 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from pages import DOCS, fill, load_rows, save_rows, scientific, table
+from pages import DOCS, fill, load_rows, save_rows, table
 
 import ftcompile
 from ftcompile.support.files import write_text
 from ftcompile.support.plots import saved_figure
 
 CSV = Path(__file__).with_suffix(".csv")
-ADDERS_CSV = CSV.with_name("shor_adders.csv")
 PAGE = DOCS / "results" / "shor.md"
 
 RSA = "shor:n=2048"
 HIS_MODEL = {"error_model": "gidney-2025"}
 HEADLINE = "A million qubits"
-CASES = {
+RESIDUES = {
     HEADLINE: (RSA, HIS_MODEL | {"max_qubits": 1_000_000}),
+    "His 897,864 qubits": (RSA, HIS_MODEL | {"max_qubits": 897_864}),
     "No limit": (RSA, HIS_MODEL),
-    "Default error model": (
-        RSA,
-        {"magic": "ccz", "factories": 10, "floorplan": "compact", "effort": 0},
-    ),
-    "Windowed": (
-        f"{RSA},method=windowed",
-        {"error_model": "fowler-gidney", "magic": "ccz", "factories": 100, "effort": 0},
-    ),
+    "No limit, `tradeoff=4`": (f"{RSA},tradeoff=4", HIS_MODEL),
 }
-ADDERS = ("gidney", "higher-radix,r=4", "block-lookahead,r=4")
-ADDERS_CHIP = ftcompile.CompileOptions(
-    floorplan="paired",
-    supply=ftcompile.Supply("ccz", period_steps=10),
-    factories=14,
-    reaction_steps=0.5,
-    effort=0,
-)
+OTHER_ADDERS = {
+    f"`{adder}`": (f"{RSA},adder={adder}", HIS_MODEL)
+    for adder in ("cuccaro", "block-lookahead,r=4", "higher-radix,r=4")
+}
+FRONTIER = "Frontier"
+DEFAULT_MODEL = "`calibrated`"
+WINDOWED = "`method=windowed`"
+CASES = {
+    **RESIDUES,
+    **OTHER_ADDERS,
+    FRONTIER: (RSA, HIS_MODEL | {"frontier": True}),
+    DEFAULT_MODEL: (RSA, {}),
+    WINDOWED: (f"{RSA},method=windowed", {"error_model": "fowler-gidney"}),
+}
+VERIFIED = (*list(RESIDUES)[:2], WINDOWED)
 
 
 class Published(NamedTuple):
@@ -58,7 +58,7 @@ GIDNEY_EKERA = Published("Gidney and Ekerå 2019", 19_250_000, 5.05 / 24 / 0.69)
 
 
 class Row(NamedTuple):
-    """What `estimate` gave."""
+    """What `estimate` gave. A frontier has a row for each point."""
 
     case: str
     qubits: int
@@ -71,22 +71,6 @@ class Row(NamedTuple):
     days: float
     routed_share: float
     cpu_s: int
-
-
-class AdderRow(NamedTuple):
-    """One shot's blocks on `ADDERS_CHIP`. `tiles` leaves out the room for waiting qubits."""
-
-    adder: str
-    tiles: int
-    dearest_steps: int
-    shot_steps: int
-
-
-def measure_adder(adder: str) -> AdderRow:
-    laid_out = ftcompile.compile_blocks(f"{RSA},adder={adder}", ADDERS_CHIP, rotation_error=1e-3)
-    width, height = laid_out.annex.zone
-    dearest = max(laid_out.blocks, key=lambda block: block.mean_calls * block.steps)
-    return AdderRow(adder, width * height, dearest.steps, round(laid_out.mean_steps))
 
 
 def row_of(case: str, result: ftcompile.Estimate, cpu_s: float) -> Row:
@@ -105,22 +89,24 @@ def row_of(case: str, result: ftcompile.Estimate, cpu_s: float) -> Row:
     )
 
 
-def measure(case: str) -> Row:
+def measure(case: str) -> list[Row]:
     spec, options = CASES[case]
     start = time.process_time()
     result = ftcompile.estimate(spec, workers=1, **options)
     cpu_s = time.process_time() - start
     print(f"{case}, {cpu_s:.0f} CPU-s\n{result}\n", file=sys.stderr)
-    if case == HEADLINE:
+    if case in VERIFIED:
         report = ftcompile.verify(result.layout, strict=True)
         print(report, file=sys.stderr)
         if not report:
             raise SystemExit(1)
+    if case == HEADLINE:
         summary = str(result).partition("\nT supply")[0]
         fill(PAGE, {"report": f"```text\n{summary}\n...\n```"})
         dearest = max(result.layout.blocks, key=lambda block: block.mean_calls * block.steps)
         write_text(DOCS / "images" / "shor-chip.svg", ftcompile.to_svg(dearest.layout))
-    return row_of(case, result, cpu_s)
+    points = result.frontier if case == FRONTIER else [result]
+    return [row_of(case, point, cpu_s) for point in points]
 
 
 def qubit_days(point: Row | Published) -> float:
@@ -143,45 +129,52 @@ def results_table(lines: list[tuple[str, Row]], peer: Published | None) -> str:
     return table(f"{header} | Over theirs", rows)
 
 
-def tables(rows: list[Row], adders: list[AdderRow]) -> dict[str, str]:
+def tables(rows: list[Row]) -> dict[str, str]:
     one = {row.case: row for row in rows}
-    residues = [(case, one[case]) for case in (HEADLINE, "No limit")]
-    compared: list[list[object]] = [
-        [f"`{row.adder}`", row.tiles, row.dearest_steps, scientific(row.shot_steps)]
-        for row in adders
-    ]
+    residues = [(case, one[case]) for case in RESIDUES]
+    adders = [("`gidney`", one["No limit"])] + [(case, one[case]) for case in OTHER_ADDERS]
     return {
         "residues": results_table(residues, GIDNEY),
-        "default": results_table([("`calibrated`", one["Default error model"])], None),
-        "adders": table("Adder | Tiles | Steps of the dearest block | Steps a shot", compared),
-        "windowed": results_table([("`method=windowed`", one["Windowed"])], GIDNEY_EKERA),
+        "adders": results_table(adders, None),
+        "default": results_table([(DEFAULT_MODEL, one[DEFAULT_MODEL])], None),
+        "windowed": results_table([(WINDOWED, one[WINDOWED])], GIDNEY_EKERA),
     }
 
 
 def plot(rows: list[Row], path: Path) -> None:
-    one = {row.case: row for row in rows}
-    frontier = [one[HEADLINE], one["No limit"]]
+    """On the left is the frontier near Gidney's point, and on the right every result."""
 
-    def points(chosen: list[Row]) -> tuple[list[float], list[float]]:
+    def points(*cases: str) -> tuple[list[float], list[float]]:
+        chosen = [row for row in rows if row.case in cases]
         return [row.days for row in chosen], [row.qubits / 1e6 for row in chosen]
 
-    with saved_figure(path, (7.5, 5)) as figure:
-        axes = figure.subplots()
-        span = [0.15, 1.6 * max(row.days for row in rows)]
-        level = [qubit_days(GIDNEY) / 1e6 / days for days in span]
-        axes.plot(span, level, color="0.75", label="Gidney's qubit-days")
-        axes.plot(*points(frontier), "o-", label="residues, under gidney-2025")
-        axes.plot(*points([one["Default error model"]]), "s", label="residues, under calibrated")
-        axes.plot(*points([one["Windowed"]]), "D", label="windowed, under fowler-gidney")
-        for peer in (GIDNEY, GIDNEY_EKERA):
-            place = peer.days, peer.qubits / 1e6
-            axes.plot(*place, "k*", markersize=12)
-            axes.annotate(peer.name, place, (0, -16), textcoords="offset points", ha="center")
-        axes.set(xscale="log", yscale="log", xlim=span, title="Factoring RSA-2048")
-        axes.set(xlabel="expected days to factor", ylabel="million physical qubits")
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter("{x:g}")
-        axes.legend(loc="upper right")
+    with saved_figure(path, (10, 4.5)) as figure:
+        near, whole = figure.subplots(1, 2)
+        for axes in (near, whole):
+            axes.plot(*points(FRONTIER), ".-", label="residues, under gidney-2025")
+            span = [0.1, 40]
+            level = [qubit_days(GIDNEY) / 1e6 / days for days in span]
+            axes.plot(span, level, color="0.75", label="Gidney's qubit-days", zorder=0)
+            axes.set(xscale="log", yscale="log", xlabel="expected days to factor")
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.set_major_formatter("{x:g}")
+            mark(axes, GIDNEY, label_on_left=True)
+        near.set(xlim=(2.5, 30), ylim=(0.75, 1.5), ylabel="million physical qubits")
+        near.set_xticks([3, 5, 10, 20])
+        near.set_yticks([0.8, 0.9, 1, 1.2, 1.4])
+        near.minorticks_off()
+        whole.plot(*points(DEFAULT_MODEL), "s", label="residues, under calibrated")
+        whole.plot(*points(WINDOWED), "D", label="windowed, under fowler-gidney")
+        mark(whole, GIDNEY_EKERA, label_on_left=False)
+        whole.set(xlim=span, ylim=(0.5, 100))
+        whole.legend(loc="upper right")
+
+
+def mark(axes, peer: Published, *, label_on_left: bool) -> None:
+    place = peer.days, peer.qubits / 1e6
+    axes.plot(*place, "k*", markersize=12)
+    offset, alignment = ((-8, -10), "right") if label_on_left else ((10, 0), "left")
+    axes.annotate(peer.name, place, offset, textcoords="offset points", ha=alignment)
 
 
 def main() -> None:
@@ -193,15 +186,9 @@ def main() -> None:
     rows = [row for row in kept if row.case in CASES and row.case not in arguments.again]
     for case in CASES:
         if case not in {row.case for row in rows}:
-            rows.append(measure(case))
+            rows += measure(case)
             save_rows(CSV, rows)
-    adders = [] if arguments.afresh else load_rows(ADDERS_CSV, AdderRow)
-    adders = [row for row in adders if row.adder in ADDERS and row.adder not in arguments.again]
-    for adder in ADDERS:
-        if adder not in {row.adder for row in adders}:
-            adders.append(measure_adder(adder))
-            save_rows(ADDERS_CSV, adders)
-    fill(PAGE, tables(rows, adders))
+    fill(PAGE, tables(rows))
     plot(rows, DOCS / "images" / "shor.png")
 
 
