@@ -12,6 +12,7 @@ from ftcompile.checks.promise import PromiseCheck, check_of_gates, widen_check
 from ftcompile.checks.replay import arithmetic, inputs
 from ftcompile.checks.replay.trials import Method, Trials
 from ftcompile.checks.report import DEFAULT_TRIALS, Check, Coverage, NotRun, sort_checks
+from ftcompile.checks.symbolic.product_proof import suits_products
 from ftcompile.checks.symbolic.trials import (
     ENOUGH_TRIALS,
     TOO_FEW_TRIALS,
@@ -90,6 +91,9 @@ def _methods(layout: Layout) -> Iterator[Method]:
             yield Method("branches", branches=branches, max_amplitudes=limit, in_x=in_x)
     if circuit.promise is not None:
         yield Method("symbolic")
+    # It can pass a layout but not fail one, so every other method has its turn first.
+    if suits_products(circuit):
+        yield Method("products")
 
 
 class _Run:
@@ -118,21 +122,26 @@ class _Run:
         """Run the trials that are still wanted. Return False to try another method."""
         self._last_method = method
         count = self._wanted - self._done.total()
-        if method.kind == "symbolic":
-            return self._prove(count)
+        if method.kind in ("symbolic", "products"):
+            return self._prove(count, by_products=method.kind == "products")
         return self.repeat(method, count)
 
-    def _prove(self, count: int) -> bool:
+    def _prove(self, count: int, by_products: bool) -> bool:
         found = replay_symbolically(
-            self._layout, count, self._trials.random, hurry=self._hurry, progress=self._progress
+            self._layout,
+            count,
+            self._trials.random,
+            hurry=self._hurry,
+            progress=self._progress,
+            by_products=by_products,
         )
         self._done[found.how] += found.trials
         if found.fault:
             self.faults["replay"] = found.fault
-        elif found.doubt:
-            self._doubt = found.doubt
-        else:
+        elif found.doubt is None:
             self._proof = found
+        elif not by_products:
+            self._doubt = found.doubt
         return found.doubt is None
 
     def repeat(self, method: Method, count: int) -> bool:

@@ -51,6 +51,10 @@ class TruthTables(Functions):
             self._tables.append(table)
         return number
 
+    def table(self, function: int) -> int:
+        """The truth table of the function that has this number."""
+        return self._tables[function]
+
     def variable(self, name: int) -> int:
         return self.from_table(self._variables[name])
 

@@ -32,7 +32,7 @@ class Method(NamedTuple):
     state of all inputs, and with `leaning` one that is nearly a basis input, each in its turn.
     """
 
-    kind: Literal["branches", "full", "leaning", "stabilizer", "symbolic"]
+    kind: Literal["branches", "full", "leaning", "stabilizer", "symbolic", "products"]
     batch: int = 1
     branches: int = 1
     max_amplitudes: int = 1 << 21

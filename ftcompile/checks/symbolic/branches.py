@@ -23,7 +23,7 @@ class Branch(NamedTuple):
 
     `draws` has an entry for each outcome that was drawn: the places in `records` that hang on it.
     `fixed_up` holds the gates for which some conditional operation went its second way.
-    `forced` holds the outcomes that were not drawn.
+    `forced` holds the outcomes that were certain, and `guesses` counts those that only seemed so.
     """
 
     operator: Operator
@@ -31,6 +31,7 @@ class Branch(NamedTuple):
     draws: list[Sequence[int]]
     fixed_up: set[int]
     forced: list[int]
+    guesses: int
 
     def coins(self, ran: Set[int]) -> int:
         """The number of draws that none of the records in the places `ran` hangs on."""
@@ -48,6 +49,8 @@ class Tracer:
         self.layout = layout
         self.careful = False
         """Whether to look for outcomes that only Toffolis force."""
+        self.records: Sequence[int] = ()
+        """If given, the value for each record in place of a coin, unless a condition has a say."""
         self._due = signals_by_operation(layout)
         self._triples = ccz_triples(layout)
         source = latest_sources(layout, range(len(layout.operations)))
@@ -70,6 +73,7 @@ class Tracer:
         _evaluate(self._due[-1], bits, paths)
         draws = []
         forced = []
+        guesses = 0
         fixed_up = set()
         for index, op in enumerate(layout.operations):
             is_set = op.condition is not None and paths.uniform(bits[op.condition])
@@ -78,7 +82,12 @@ class Tracer:
             rows = patches.show(op, is_set)
             measured = self._measured(paths, rows, index, op)
             outcome = measured.constant
-            if measured.variables:
+            guess = self._guess(paths, index, measured)
+            if guess is not None:
+                outcome = guess
+                guesses += 1
+                paths.constrain(measured.plus(outcome))
+            elif measured.variables:
                 outcome, recorded = self._draw(paths, index, bits, ways, random)
                 if self.careful and recorded and _is_impossible(paths, measured.plus(outcome)):
                     outcome ^= ONE
@@ -97,7 +106,7 @@ class Tracer:
         paths.settle()
         _drop_wasted_states(paths, patches.spare)
         records = [bits[bit] for bit in layout.records]
-        return Branch(operator, records, draws, fixed_up, forced)
+        return Branch(operator, records, draws, fixed_up, forced, guesses)
 
     def _measured(self, paths: PathSum, rows: list[int], index: int, op: Merge | Readout) -> Parity:
         """The parity that an operation measures. If it has no variables, the outcome is forced."""
@@ -111,6 +120,10 @@ class Tracer:
                 break
             measured = _total(paths, rows)
         return measured
+
+    def _guess(self, paths: PathSum, index: int, measured: Parity) -> int | None:
+        """An outcome to take in place of a coin. Only `guessing.GuessingTracer` has any."""
+        return None
 
     def _draw(
         self,
@@ -141,6 +154,10 @@ class Tracer:
                 outcome = wanted
             elif follows[condition]:
                 outcome ^= paths.both(outcome ^ wanted, follows[condition])
+        elif self.records:
+            for place, name in records.items():
+                if follows[name] == ONE:
+                    outcome = values[0][name] ^ self.records[place]
         return outcome, [place for place, name in records.items() if follows[name] & 1]
 
 

@@ -1,7 +1,7 @@
 """Write a circuit, with given results of its measurements, as a sum over paths."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import reduce
 from operator import xor
 from typing import NamedTuple
@@ -16,6 +16,11 @@ class Operator(NamedTuple):
 
     paths: PathSum
     legs: list[int]
+    inner: Sequence[Parity] = ()
+    """More legs, on any parities. Summing over their values gives back the operator without them.
+
+    So two operators that are equal with them are equal without, and a wrong choice does no harm.
+    """
 
 
 ResultChooser = Callable[[int, Parity], int]
@@ -27,14 +32,17 @@ def trace_circuit(
     records: Sequence[int] | ResultChooser,
     paths: PathSum,
     fixed_up: set[int] | None = None,
+    enforced: Container[str] = (),
 ) -> Operator:
     """Write the circuit into an empty sum, with its results forced to be `records`, or chosen.
 
     Paths that break a promise of `and`, `unand` or an ancilla are dropped, so the operator falls
     short if there are any. Given `fixed_up`, the promises are taken on trust, and each `unand` is a
-    measurement in X, which is followed by CZ in those gates.
+    measurement in X, which is followed by CZ in those gates. Even then, the promises of an
+    "and" or an "ancilla" drop their paths if they are `enforced`.
     """
-    trusting = fixed_up is not None
+    if fixed_up is None:
+        enforced = ("and", "ancilla")
     inputs = {qubit: paths.add_input(qubit) for qubit in input_qubits(circuit)}
     wires = [
         inputs[qubit][1] if qubit in inputs else paths.add_row(Parity(set()))
@@ -61,15 +69,17 @@ def trace_circuit(
                     paths.constants[wire] ^= result
         elif gate.name == "unand" and fixed_up is not None:
             _measure_and(paths, wires, gate, index in fixed_up)
+        elif gate.name == "cz":
+            paths.cz_where(paths.parity(wires[gate.qubits[0]]), paths.parity(wire), where, index)
         elif paths.uniform(where):
-            if gate.name == "and" and not trusting:
+            if gate.name == "and" and "and" in enforced:
                 paths.constrain(paths.parity(wire))
             _apply(paths, wires, gate, index)
             if gate.name == "unand":
                 paths.constrain(paths.parity(wires[gate.qubits[-1]]))
         paths.settle()
     for register in circuit.registers:
-        if register.role == "ancilla" and not trusting:
+        if register.role == "ancilla" and "ancilla" in enforced:
             for qubit in register.indices:
                 paths.constrain(paths.parity(wires[qubit]))
     paths.settle()
@@ -138,8 +148,6 @@ def _apply(paths: PathSum, wires: list[int], gate: Gate, index: int) -> None:
         paths.t(values[0], index)
     elif name == "tdg":
         paths.t(values[0].plus(ONE), index)
-    elif name == "cz":
-        paths.cz(values[0], values[1])
     elif name == "cx":
         wires[target] = paths.add_row(values[0] ^ paths.pop_row(wires[target]))
     elif name == "swap":

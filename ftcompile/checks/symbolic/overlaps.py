@@ -2,13 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from random import Random
 from typing import NamedTuple
 
 from ftcompile.checks.symbolic.operators import Operator
 from ftcompile.checks.symbolic.parts import parts, size_of
-from ftcompile.checks.symbolic.paths import ONE, PathSum
+from ftcompile.checks.symbolic.paths import ONE, Parity, PathSum
 from ftcompile.checks.symbolic.toffolis import simplify
 
 _ORDERS = 5
@@ -37,16 +37,21 @@ def overlap(first: Operator, second: Operator, max_work: float) -> Overlap:
     return Overlap(size, lanes_agree, work)
 
 
-def join(paths: PathSum, first: Operator, second: Operator) -> None:
-    """Make an empty sum into ⟨first|second⟩, not yet settled."""
+def join(
+    paths: PathSum, first: Operator, second: Operator
+) -> tuple[dict[int, int], dict[int, int]]:
+    """Make an empty sum into ⟨first|second⟩, not yet settled. Return the new names of each."""
     left = paths.absorb(first.paths, conjugate=True)
     right = paths.absorb(second.paths, conjugate=False)
     pairs = [(left[a], right[b]) for a, b in zip(first.legs, second.legs, strict=True)]
+    for theirs, mine in zip(first.inner, second.inner, strict=True):
+        pairs.append((paths.add_row(theirs.renamed(left)), paths.add_row(mine.renamed(right))))
     for a, b in pairs:
         paths.constrain(paths.parity(a) ^ paths.parity(b))
     for pair in pairs:
         for row in pair:
             paths.pop_row(row)
+    return left, right
 
 
 def _attempt(paths: PathSum, first: Operator, second: Operator, order: int) -> Overlap:
@@ -61,33 +66,38 @@ def _attempt(paths: PathSum, first: Operator, second: Operator, order: int) -> O
     return Overlap(known if is_known else None, paths.lanes_agree and not sizes, paths.work)
 
 
-def open_shared_terms(
-    first: Operator, second: Operator, gates: Container[int | None]
-) -> tuple[Operator, Operator]:
-    """Copies of both with more legs: the term that each has for one of `gates`, if it is alone.
+def shared_terms(first: PathSum, second: PathSum, gates: Container[int | None]) -> list[int]:
+    """Those of `gates` for which both sums have a term that is alone.
 
-    Operators that are equal with more legs are equal without them, so a wrong pairing can do no
-    harm. The legs let T phases cancel between two layers of measurements, which hide them from
-    both the inputs and the outputs.
+    As inner legs, these let T phases cancel between two layers of measurements, which hide them
+    from both the inputs and the outputs.
     """
-    lone = [_lone_terms(operator.paths, gates) for operator in (first, second)]
-    shared = sorted(lone[0].keys() & lone[1].keys())
-    opened = []
-    for operator, rows in zip((first, second), lone, strict=True):
-        paths = operator.paths
-        legs = list(operator.legs)
-        for gate in shared:
-            # T of x is T of its complement times S. The power of i says which of the two this is.
-            parity = paths.parity(rows[gate])
-            if parity.variables <= paths.quarters:
-                parity = parity.plus(ONE)
-            legs.append(paths.add_row(parity))
-        copy = PathSum()
-        names = copy.absorb(paths, conjugate=False)
-        opened.append(Operator(copy, [names[leg] for leg in legs]))
-        for leg in legs[len(operator.legs) :]:
-            paths.pop_row(leg)
-    return opened[0], opened[1]
+    return sorted(_lone_terms(first, gates).keys() & _lone_terms(second, gates).keys())
+
+
+def term_legs(paths: PathSum, gates: Sequence[int], like: PathSum | None = None) -> list[Parity]:
+    """An inner leg on the lone term of each gate. Its sign may be that of a sum `like` this."""
+    model = like or paths
+    lone = _lone_terms(model, set(gates))
+    rows = {gate: row for row, gate in paths.terms.items()}
+    legs = []
+    for gate in gates:
+        # T of x is T of its complement times S. The power of i says which of the two this is.
+        is_complement = model.rows[lone[gate]] <= model.quarters
+        legs.append(paths.parity(rows[gate]).plus(ONE if is_complement else 0))
+    return legs
+
+
+def beside_other_terms(paths: PathSum, gates: Container[int | None]) -> set[int | None]:
+    """The gates whose terms have an edge to one that is not for `gates`.
+
+    An And leaves a power of i there, which would give `term_legs` the wrong sign.
+    """
+    near: set[int] = set()
+    for row, gate in paths.terms.items():
+        if gate not in gates:
+            near.update(*(paths.edges[variable] for variable in paths.rows[row]))
+    return {gate for row, gate in paths.terms.items() if not near.isdisjoint(paths.rows[row])}
 
 
 def _lone_terms(paths: PathSum, gates: Container[int | None]) -> dict[int, int]:

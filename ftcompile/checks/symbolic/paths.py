@@ -12,7 +12,7 @@ A constant is an integer with one bit for each of `LANES` runs, which differ onl
 Lane 0 is always right. The others are right until `lanes_agree` turns false.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from ftcompile.checks.work import TooEntangledError
@@ -37,6 +37,9 @@ class Parity(NamedTuple):
 
     def plus(self, constant: int) -> "Parity":
         return Parity(self.variables, self.constant ^ constant)
+
+    def renamed(self, names: Mapping[int, int]) -> "Parity":
+        return Parity({names[variable] for variable in self.variables}, self.constant)
 
 
 class PathSum:
@@ -154,6 +157,11 @@ class PathSum:
         few, many = len(first.variables), len(second.variables)
         self.charge(2 * few * many + (few + many + 4) * _CALL_WORK)
 
+    def cz_where(self, first: Parity, second: Parity, where: int, gate: int) -> None:
+        """Do `cz` if the constant `where` is 1. Only a `products.ProductSum` lets lanes differ."""
+        if self.uniform(where):
+            self.cz(first, second)
+
     def ccz(self, a: Parity, b: Parity, c: Parity, gate: int | None = None) -> list[int]:
         """Multiply by (−1)^abc, as seven terms."""
         pairs = [pair.plus(ONE) for pair in (a ^ b, a ^ c, b ^ c)]
@@ -238,7 +246,7 @@ class PathSum:
                 self.substitute(variable, Parity(set(shortest)))
 
     def absorb(self, other: "PathSum", conjugate: bool) -> dict[int, int]:
-        """Multiply by a copy of another sum, or its conjugate. Return its open rows' new names."""
+        """Multiply by a copy of another sum, or its conjugate. Return its parts' new names."""
         names = {variable: self.new_variable() for variable in other.edges}
         flip = ONE if conjugate else 0
         for old, new in names.items():
@@ -246,17 +254,16 @@ class PathSum:
             self.signs[new] = other.signs[old] ^ (flip if old in other.quarters else 0)
             self.charge(2 * len(other.edges[old]) + 8 * _CALL_WORK)
         self.quarters |= {names[variable] for variable in other.quarters}
-        opened = {}
-        for row, variables in other.rows.items():
-            parity = Parity({names[variable] for variable in variables}, other.constants[row])
+        for row in other.rows:
+            parity = other.parity(row).renamed(names)
             if row in other.terms:
-                self.t(parity.plus(flip), other.terms[row])
+                names[row] = self.t(parity.plus(flip), other.terms[row])
             else:
-                opened[row] = self.add_row(parity)
+                names[row] = self.add_row(parity)
         self.weight += other.weight
         self.is_zero |= other.is_zero
         self.lanes_agree &= other.lanes_agree
-        return opened
+        return names
 
     def charge(self, work: int) -> None:
         """Count work, in elements of sets touched, and stop at the limits on work and memory."""

@@ -34,21 +34,35 @@ def try_promises(circuit: Circuit, random: np.random.Generator) -> Promises:
 
     The variables are the input qubits, and for the H that is gate k, the number of qubits plus k.
     """
+    columns = _draw_columns(circuit, random)
+    if _run(circuit, TruthTables(columns, SAMPLES, math.inf)) is None:
+        return Promises.IN_DOUBT
+    if len(columns) <= MAX_VARIABLES:
+        with suppress(TooEntangledError):
+            diagrams = DecisionDiagrams(list(columns), _WORK_OF_DIAGRAMS)
+            return Promises.IN_DOUBT if _run(circuit, diagrams) is None else Promises.KEPT
+    return Promises.KEPT_ON_SAMPLES
+
+
+def sample_results(circuit: Circuit, random: np.random.Generator) -> list[int] | None:
+    """What each `measure` and `reset` reads, with bit k for sample k. None if a promise breaks."""
+    tables = TruthTables(_draw_columns(circuit, random), SAMPLES, math.inf)
+    results = _run(circuit, tables)
+    return None if results is None else [tables.table(result) for result in results]
+
+
+def _draw_columns(circuit: Circuit, random: np.random.Generator) -> dict[int, int]:
+    """The value of each variable in every sample."""
     coins = [circuit.qubits + k for k, gate in enumerate(circuit.gates) if gate.name == "h"]
     drawn = random_values(circuit, (1, SAMPLES), random)
     columns = {qubit: int.from_bytes(np.packbits(bits).tobytes()) for qubit, bits in drawn.items()}
     for coin in coins:
         columns[coin] = int.from_bytes(random.bytes(SAMPLES // 8))
-    if not _hold(circuit, TruthTables(columns, SAMPLES, math.inf)):
-        return Promises.IN_DOUBT
-    if len(columns) <= MAX_VARIABLES:
-        with suppress(TooEntangledError):
-            diagrams = DecisionDiagrams(list(columns), _WORK_OF_DIAGRAMS)
-            return Promises.KEPT if _hold(circuit, diagrams) else Promises.IN_DOUBT
-    return Promises.KEPT_ON_SAMPLES
+    return columns
 
 
-def _hold(circuit: Circuit, functions: Functions) -> bool:
+def _run(circuit: Circuit, functions: Functions) -> list[int] | None:
+    """The function that each `measure` and `reset` reads, or None if a promise is broken."""
     xor, both = functions.xor, functions.both
     allowed = TRUE
     for register, bound in bounds(circuit).items():
@@ -57,6 +71,7 @@ def _hold(circuit: Circuit, functions: Functions) -> bool:
     for qubit in input_qubits(circuit):
         values[qubit] = functions.variable(qubit)
     bits: dict[int, int] = defaultdict(lambda: FALSE)
+    results = []
 
     def changed(old: int, new: int, where: int) -> int:
         return xor(old, both(where, xor(old, new)))
@@ -65,6 +80,8 @@ def _hold(circuit: Circuit, functions: Functions) -> bool:
         *controls, target = gate.qubits
         where = _condition(gate, bits, functions)
         before = values[target]
+        if gate.name in ("measure", "reset"):
+            results.append(before)
         if gate.name in ("x", "y", "cx", "ccx", "and", "unand"):
             flips = reduce(both, (values[control] for control in controls), where)
             values[target] = xor(before, flips)
@@ -80,9 +97,11 @@ def _hold(circuit: Circuit, functions: Functions) -> bool:
             bits[gate.bit] = changed(bits[gate.bit], before, where)
         must_be_zero = {"and": before, "unand": values[target]}.get(gate.name, FALSE)
         if both(must_be_zero, allowed) != FALSE:
-            return False
+            return None
     ancillas = (q for r in circuit.registers if r.role == "ancilla" for q in r.indices)
-    return all(both(values[qubit], allowed) == FALSE for qubit in ancillas)
+    if any(both(values[qubit], allowed) != FALSE for qubit in ancillas):
+        return None
+    return results
 
 
 def _condition(gate: Gate, bits: dict[int, int], functions: Functions) -> int:

@@ -16,7 +16,7 @@ import numpy as np
 from ftcompile.checks.replay.inputs import input_qubits
 from ftcompile.checks.symbolic.branches import Branch, Tracer
 from ftcompile.checks.symbolic.operators import Operator, gates_run, trace_circuit
-from ftcompile.checks.symbolic.overlaps import join, open_shared_terms, overlap
+from ftcompile.checks.symbolic.overlaps import join, overlap, shared_terms, term_legs
 from ftcompile.checks.symbolic.paths import PathSum
 from ftcompile.checks.symbolic.promises import Promises, try_promises
 from ftcompile.checks.symbolic.residues import PRIME, squared_residue
@@ -147,7 +147,11 @@ class Prover:
         layout = branch.operator
         self.lanes_agree = True
         if branch.records:
-            wider = open_shared_terms(circuit, layout, self._t_gates)
+            gates = shared_terms(circuit.paths, layout.paths, self._t_gates)
+            wider = (
+                circuit._replace(inner=term_legs(circuit.paths, gates)),
+                layout._replace(inner=term_legs(layout.paths, gates)),
+            )
             # With more legs they may differ and yet be equal.
             if self._by_sizes(*wider, self._size(*wider), coins) is Verdict.EQUAL:
                 return Verdict.EQUAL

@@ -48,7 +48,7 @@ def sum_out_linear_directions(paths: PathSum, random: Random | None = None) -> b
         if constant:
             paths.substitute(variable, Parity({variable}, constant))
     for pivot, others in directions:
-        _align(paths, pivot, others)
+        align(paths, pivot, others)
     freed = [_free_from_terms(paths, pivot) for pivot, _ in directions]
     paths.settle()
     return any(freed)
@@ -84,7 +84,7 @@ def _linear_directions(paths: PathSum, shared: list[int]) -> Iterator[tuple[int,
             yield variable, [shared[i] for i in range(place) if vector >> i & 1]
 
 
-def _align(paths: PathSum, pivot: int, others: list[int]) -> None:
+def align(paths: PathSum, pivot: int, others: list[int]) -> None:
     """Change variables so that flipping the pivot alone flips what it and the others did."""
     for other in others:
         paths.substitute(other, Parity({other, pivot}))
@@ -188,7 +188,7 @@ def _sum_out_target(paths: PathSum, rows: frozenset[int], only_gains: bool) -> b
         return False
     flip = 0 if paths.uniform(closure.constant) else ONE
     pivot, *others = direction
-    _align(paths, pivot, others)
+    align(paths, pivot, others)
     order = sorted(rows)
     first, second, third, _ = order
     paths.substitute(pivot, Parity(set(paths.rows[first]), paths.constants[first]))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ftcompile.checks.replay.inputs import input_qubits
 from ftcompile.checks.symbolic.paths import LANES
+from ftcompile.checks.symbolic.product_proof import ProductProver
 from ftcompile.checks.symbolic.promises import SAMPLES, Promises
 from ftcompile.checks.symbolic.proof import Prover, Verdict
 from ftcompile.checks.symbolic.ways import PERIOD
@@ -17,6 +18,8 @@ from ftcompile.support.progress import Progress
 # In elements of sets touched, of which a second takes about 25 million.
 WORK_TO_STOP_REPEATING = Allowance(300_000_000, 300)
 WORK_TO_GIVE_UP = Allowance(700_000_000, 6000)
+_WORK_OF_PRODUCTS = Allowance(700_000_000, 30_000)
+"""Eight trials of the longest block of the 20 × 20 Hubbard model take 18,000 for each entry."""
 
 ENOUGH_TRIALS = 24
 """The fewest that may pass a layout. A fault that shows in every second escapes once in 2²⁴."""
@@ -48,10 +51,17 @@ def replay_symbolically(
     hurry: bool,
     progress: Progress | None = None,
     allowance: Allowance | None = None,
+    by_products: bool = False,
 ) -> Finding:
-    """Run `trials` trials, or with `hurry` as many as the allowance of work covers."""
-    max_work = (allowance or WORK_TO_GIVE_UP).of(layout) if hurry else math.inf
-    prover = Prover(layout, random, max_work)
+    """Run `trials` trials, or with `hurry` as many as the allowance of work covers.
+
+    With `by_products`, they are those of `product_proof`, which finds no faults.
+    """
+    if allowance is None:
+        allowance = _WORK_OF_PRODUCTS if by_products else WORK_TO_GIVE_UP
+    max_work = allowance.of(layout) if hurry else math.inf
+    prover = (ProductProver if by_products else Prover)(layout, random, max_work)
+    most_undecided = 1 if by_products else _UNDECIDED_TRIALS
     done = 0
     in_all_lanes = 0
     undecided = 0
@@ -59,7 +69,7 @@ def replay_symbolically(
         # Many frames make up for few trials, unless lanes ever part: a fault can be the reason.
         enough = drawn >= PERIOD and in_all_lanes == drawn
         slow = hurry and prover.work > WORK_TO_STOP_REPEATING.of(layout)
-        if done == trials or undecided == _UNDECIDED_TRIALS or (slow and (enough or undecided)):
+        if done == trials or undecided == most_undecided or (slow and (enough or undecided)):
             break
         if progress is not None:
             progress("replaying", done, trials)
@@ -84,6 +94,8 @@ def replay_symbolically(
     covers_all = not (layout.records and input_qubits(layout.circuit))
     inputs = "all inputs at once" if covers_all else "all inputs that can give the drawn records"
     how = f"{inputs}, as a sum over paths"
+    if by_products:
+        how += " with each Toffoli paired as a whole"
     if in_all_lanes:
         how += f" ({in_all_lanes:,} of them under {LANES} Pauli frames each)"
     if prover.trusted and prover.promises is Promises.KEPT_ON_SAMPLES:
