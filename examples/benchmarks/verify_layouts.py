@@ -18,7 +18,7 @@ from ftcompile.checks.computation import replay
 from ftcompile.checks.replay.inputs import random_values
 from ftcompile.checks.report import DEFAULT_TRIALS
 from ftcompile.checks.symbolic.trials import replay_symbolically
-from tests.checks import rare
+from tests.checks import rare, rotated
 from tests.checks.mutations import MUTATIONS
 from tests.checks.samples import entangled
 
@@ -41,10 +41,12 @@ TIMED = (
     "random, measuring",
     "QFT, 18 qubits",
 )
+MIXED = "100 circuits of Ands among H and T"
 MUTATED = {
     "gidney:n=16": 10,
     "random, 100 qubits": 40,
     "random, 4 qubits": 40,
+    MIXED: 4,
 }
 """The mutants of each kind."""
 WIDE = ("higher-radix:n=1024", "gidney:n=2048")
@@ -117,9 +119,33 @@ def verdict(mutant, seed):
     return "undecided" if found.doubt else "passed"
 
 
+def detection_by_products(each):
+    """That proof alone, on mutants of those of the circuits that it passes. It fails none."""
+    counts = Counter()
+    for seed in range(100):
+        layout = rotated.laid_out(rotated.mixed(seed), seed)
+        if not rotated.passes(layout, seed):
+            continue
+        counts["circuits"] += 1
+        random = Random(seed)
+        for builds in rotated.mutants(layout, seed).values():
+            for build in random.sample(builds, min(each, len(builds))):
+                mutant = build()
+                if rotated.passes(mutant, counts.total()):
+                    counts["passed"] += 1
+                    counts["harmful"] += rotated.is_wrong(mutant, 1024)
+                else:
+                    counts["undecided"] += 1
+    label = f"{counts['circuits']} of {MIXED}"
+    return label, "–", f"{counts['undecided']:,}", counts["passed"], counts["harmful"]
+
+
 def detection():
     yield "Source", "Failed", "Undecided", "Passed", "Passed, but harmful"
     for source, each in MUTATED.items():
+        if source == MIXED:
+            yield detection_by_products(each)
+            continue
         layout, label = layout_and_label(source)
         counts = Counter()
         judged = layout.circuit.promise or layout.circuit.qubits < 10
