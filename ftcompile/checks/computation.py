@@ -120,6 +120,9 @@ class _Run:
 
     def attempt(self, method: Method) -> bool:
         """Run the trials that are still wanted. Return False to try another method."""
+        # An earlier method may have run enough trials before one grew too large.
+        if method.kind == "products" and self.decided:
+            return True
         self._last_method = method
         count = self._wanted - self._done.total()
         if method.kind in ("symbolic", "products"):

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 import ftcompile
 from ftcompile.checks import computation
-from ftcompile.checks.replay.trials import Method
+from ftcompile.checks.replay.trials import Method, Trials
 from ftcompile.checks.symbolic import product_proof
 from ftcompile.checks.symbolic.operators import trace_circuit
 from ftcompile.checks.symbolic.overlaps import overlap
@@ -19,6 +19,7 @@ from ftcompile.checks.symbolic.products import ProductSum
 from ftcompile.checks.symbolic.promises import Promises
 from ftcompile.checks.symbolic.trials import replay_symbolically
 from ftcompile.checks.symbolic.ways import PERIOD
+from ftcompile.checks.work import TooEntangledError
 from ftcompile.circuits.circuit import Circuit, Condition, Gate, Register
 from ftcompile.layout.model import Merge, Operand, Patch, Readout, Signal
 from tests.checks import rotated
@@ -121,6 +122,28 @@ def test_a_fault_on_the_only_records_that_occur_is_seen():
     assert not passes(wrong, trials=2)
 
 
+def relay(links):
+    """Qubit 3 is copied along a chain of CNOTs, each if a result is 0, as it always is."""
+    gates = [Gate("cx", (3, 7))]
+    for link in range(links):
+        old, new = (8, 7) if link % 2 else (7, 8)
+        gates += [*cleared_by_other_ands(), Gate("measure", (4,), 0), RESET]
+        gates += [Gate("h", (qubit,)) for qubit in range(3)]
+        gates.append(Gate("cx", (old, new), condition=Condition((0,), (0,))))
+        gates += [Gate("h", (old,)), Gate("measure", (old,), 1), Gate("reset", (old,))]
+    registers = (*rotated.REGISTERS, Register("relay", 7, 2, "garbage"))
+    return Circuit("relay", registers, tuple(gates), BITS)
+
+
+def test_a_fault_that_needs_the_only_ways_that_occur_is_seen():
+    """The Z does nothing unless all eight CNOTs run, which coins would seldom have them do."""
+    layout = laid_out(relay(8), 1)
+    assert passes(layout, trials=1)
+    wrong = replace(layout, circuit=append(layout.circuit, gates=[Gate("z", (7,))]))
+    assert is_wrong(wrong, 64)
+    assert not passes(wrong, trials=1)
+
+
 def test_a_cz_that_only_the_circuit_has_is_seen_in_the_lanes_that_run_it():
     gates = Gate("and", (0, 1, 4)), Gate("h", (4,)), Gate("measure", (4,), 0), RESET
     layout = laid_out(of_gates(*gates), 0)
@@ -171,6 +194,23 @@ def test_verify_tries_it_last_and_says_so(monkeypatch):
     assert "paired as a whole" in report.checks[-1].detail
     bare = tuple(replace(output, x=None, z=None) for output in layout.outputs)
     assert not ftcompile.verify(replace(layout, outputs=bare))
+
+
+def test_it_is_not_tried_after_enough_trials_with_amplitudes(monkeypatch):
+    """It would get only the trials that are left, and could claim all inputs on one branch."""
+    layout = laid_out(of_gates(*cleared_by_other_ands()), 0)
+    batches = iter(range(3))
+
+    def run_out(*_):
+        if next(batches, None) is None:
+            raise TooEntangledError(0)
+        return 0
+
+    run = computation._Run(Trials(layout, np.random.default_rng(0)), 25, False, None)
+    monkeypatch.setattr(Trials, "with_amplitudes", run_out)
+    assert not run.attempt(Method("branches", batch=8))
+    assert run.attempt(Method("products"))
+    assert "paired" not in run._summary()
 
 
 @pytest.mark.slow

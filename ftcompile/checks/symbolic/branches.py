@@ -50,7 +50,9 @@ class Tracer:
         self.careful = False
         """Whether to look for outcomes that only Toffolis force."""
         self.records: Sequence[int] = ()
-        """If given, the value for each record in place of a coin, unless a condition has a say."""
+        """If given, the value for each record in place of a coin."""
+        self.records_first = False
+        """Whether `records` or the ways decide an outcome that completes a condition too."""
         self._due = signals_by_operation(layout)
         self._triples = ccz_triples(layout)
         source = latest_sources(layout, range(len(layout.operations)))
@@ -60,6 +62,10 @@ class Tracer:
         self._recorded = defaultdict(list)
         for place, bit in enumerate(layout.records):
             self._recorded[source[bit]].append(place)
+
+    def steering_records(self) -> set[int]:
+        """The places of the records whose last outcome also completes a condition."""
+        return {place for index in self._steers for place in self._recorded.get(index, ())}
 
     def trace(self, ways: Mapping[int, int], random: Random, paths: PathSum) -> Branch:
         """Follow the layout, with each condition at its value in `ways` where chance allows.
@@ -154,7 +160,7 @@ class Tracer:
                 outcome = wanted
             elif follows[condition]:
                 outcome ^= paths.both(outcome ^ wanted, follows[condition])
-        elif self.records:
+        if self.records and (condition is None or self.records_first):
             for place, name in records.items():
                 if follows[name] == ONE:
                     outcome = values[0][name] ^ self.records[place]

@@ -9,9 +9,10 @@ A guessed outcome is not counted as a coin. A branch passes only if it is the ci
 chance of its coins. If the draws also reach every record that the circuit can give, these branches
 have the chance 1 together, and leave none for the other value of any guess.
 
-The abstract operators are compared even on records that the circuit cannot give, which tries more
-cases than are needed. To be sure of the needed ones, some lanes take their records from classical
-runs of the circuit, and a circuit is declined if it has a gate that coins would seldom run.
+The abstract operators are compared even on records that the circuit cannot give, so coins may never
+draw those that it does give. Some lanes, or else whole branches, therefore take their records from
+classical runs of the circuit. Those take H to leave a fair coin, so they too can miss records that
+interference makes likely. A circuit is declined if it has a gate that coins would seldom run.
 """
 
 import numpy as np
@@ -30,8 +31,9 @@ from ftcompile.checks.symbolic.ways import PERIOD
 from ftcompile.circuits.circuit import Circuit
 from ftcompile.layout.model import Layout
 
-_CLASSICAL_LANES = ONE >> 20 << 20
-"""The last third. Lane 0 keeps its coins, as it may be the only one that counts."""
+_COIN_LANES = (1 << (2 * LANES // 3)) - 1
+"""The first two thirds. Lane 0 keeps its coins, as it may be the only one that counts."""
+_CLASSICAL_LANES = ONE ^ _COIN_LANES
 
 
 def suits_products(circuit: Circuit) -> bool:
@@ -45,6 +47,20 @@ def suits_products(circuit: Circuit) -> bool:
     return any(gate.name in ("ccx", "and", "unand") for gate in circuit.gates)
 
 
+def _records_after_hadamard(circuit: Circuit) -> set[int]:
+    """The places of the results that read what an H left. A classical run draws those as coins."""
+    after_hadamard: set[int] = set()
+    is_coin = []
+    for gate in circuit.gates:
+        if gate.name in ("measure", "reset"):
+            is_coin.append(gate.qubits[0] in after_hadamard)
+        if gate.name == "h" and gate.condition is None:
+            after_hadamard.update(gate.qubits)
+        elif gate.name != "measure":
+            after_hadamard.difference_update(gate.qubits)
+    return {place for place, coin in enumerate(is_coin) if coin}
+
+
 class ProductProver(Prover):
     """For a circuit that `suits_products`. Its verdicts are `EQUAL` and `UNDECIDED`."""
 
@@ -54,24 +70,37 @@ class ProductProver(Prover):
         self._tracer = GuessingTracer(layout)
         self._results: list[int] | None = None
         self._classical_branches = 0
+        # All lanes go the same way at a condition, so none has a classical value for such a record.
+        steering = self._tracer.steering_records()
+        self._data_steers = not steering <= _records_after_hadamard(layout.circuit)
         # A layout reads an ancilla before an And. A closed one reads them all at the end too.
         self._enforced = ("and",) if layout.entry_frame is None else ("and", "ancilla")
 
     def trial(self) -> Verdict:
-        """If only lane 0 counts, the first trials have a second branch with classical records."""
+        """If no lane that counts had classical records, the first trials add a branch that has."""
         if self.promises is None:
             self.promises = try_promises(self._circuit, self._generator)
             self._results = sample_results(self._circuit, self._generator)
         if self.promises is Promises.IN_DOUBT or self._results is None:
             return Verdict.UNDECIDED
         self._tracer.records = self._draw_records(self._results, _CLASSICAL_LANES)
+        self._tracer.records_first = False
         verdict = super().trial()
-        lacks_classical = bool(self._results) and self._classical_branches < PERIOD
-        if verdict is Verdict.EQUAL and not self.lanes_agree and lacks_classical:
-            self._classical_branches += 1
-            self._tracer.records = self._draw_records(self._results, ONE)
-            verdict = super().trial()
-            self.lanes_agree = False
+        if verdict is not Verdict.EQUAL or not self._results:
+            return verdict
+        had_classical_lanes = self.lanes_agree and not self._data_steers
+        if had_classical_lanes or self._classical_branches == PERIOD:
+            return verdict
+        return self._classical_trial(self._results)
+
+    def _classical_trial(self, results: list[int]) -> Verdict:
+        """Judge a branch with the records of a classical run. It leaves `lanes_agree` as it was."""
+        lanes_agree = self.lanes_agree
+        self._classical_branches += 1
+        self._tracer.records = self._draw_records(results, ONE)
+        self._tracer.records_first = True
+        verdict = super().trial()
+        self.lanes_agree = lanes_agree
         return verdict
 
     def _draw_records(self, results: list[int], classical_lanes: int) -> list[int]:
@@ -80,7 +109,7 @@ class ProductProver(Prover):
         records = []
         for samples in results:
             coins = self._random.getrandbits(LANES) & ~classical_lanes
-            records.append(coins | samples >> first & classical_lanes)
+            records.append(coins | ((samples >> first) & classical_lanes))
         return records
 
     def _judge(self, branch: Branch) -> Verdict:
@@ -103,6 +132,7 @@ class ProductProver(Prover):
         circuit, open_results = self._trace(branch, traced)
         coins = branch.coins(set(range(len(branch.records))))
         drawn_results = len(branch.draws) - coins
+        # With fewer, a guess may have settled a result, and hidden the branches with the other.
         if branch.guesses and drawn_results < open_results:
             return False
         twins = traced.drop_needless_products()
