@@ -69,7 +69,7 @@ TINY = {
     "verify_layouts": Tiny(TIMED=[ADDER], MUTATED={"gidney:n=3": 1}, WIDE=["gidney:n=4"], RARE={}),
     "volumes": Tiny(
         "--only adders chips times",
-        ADDERS=[ADDER],
+        PRICED=[ADDER],
         UNPRICED=[],
         BLOCK=ADDER,
         CHIPS=[(6, 150)],
