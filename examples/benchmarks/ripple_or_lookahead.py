@@ -19,10 +19,8 @@ DATA = Path(__file__).with_suffix(".csv")
 HARDWARE = "qubit_gate_ns_e3"
 ERROR_MODEL = "azure"
 SUPPLIES = {"cultivation": "Cultivation", "factory": "T factories", "ccz": "CCZ factories"}
-RADICES = {16: (4,), 32: (4, 8), 64: (4, 8), 128: (4, 8), 256: (4,), 1024: (4,)}
-CULTIVATED_ONLY = (1024,)
-"""At these widths an estimate takes minutes, so only the supply that QDK uses is tried."""
-DECODER_WIDTHS = (64, 128, 256)
+RADICES = {16: (4,), 32: (4, 8), 64: (4, 8), 128: (4, 8), 256: (4,), 512: (4,), 1024: (4,)}
+DECODER_WIDTHS = (64, 128, 256, 512)
 SLOWER_REACTIONS = ("3 us", "12 us")
 """The machine's own is one round, 0.4 us. At d = 15 these are half a step and two steps."""
 LIMITED_WIDTH, LIMITS = 128, (400_000, 700_000, 1_200_000)
@@ -61,15 +59,11 @@ def lookaheads(n: int) -> list[str]:
     return [f"higher-radix:n={n},r={r}" for r in RADICES[n]]
 
 
-def supplies_at(n: int) -> list[str]:
-    return ["cultivation"] if n in CULTIVATED_ONLY else list(SUPPLIES)
-
-
 def questions() -> list[Row]:
     rows = []
     for n in RADICES:
         for spec in (ripple(n), *lookaheads(n)):
-            rows += [Row(spec, magic) for magic in supplies_at(n)]
+            rows += [Row(spec, magic) for magic in SUPPLIES]
             if n in DECODER_WIDTHS:
                 rows += [Row(spec, reaction_time=time) for time in SLOWER_REACTIONS]
     limited = (ripple(LIMITED_WIDTH), lookaheads(LIMITED_WIDTH)[-1])
@@ -115,21 +109,18 @@ class Answers:
         return slow, cheapest(fast)
 
     def best(self, n: int, supplies: tuple[str, ...] = ()) -> Row:
-        return cheapest(row for magic in supplies or supplies_at(n) for row in self.pair(n, magic))
+        return cheapest(row for magic in supplies or SUPPLIES for row in self.pair(n, magic))
 
     def widths(self) -> str:
-        def cell(n: int, magic: str) -> str:
-            if magic not in supplies_at(n):
-                return "not tried"
-            return cost_and_factor(*self.pair(n, magic))
-
-        rows = [[str(n), *(cell(n, magic) for magic in SUPPLIES)] for n in RADICES]
+        rows = []
+        for n in RADICES:
+            rows.append([str(n), *(cost_and_factor(*self.pair(n, magic)) for magic in SUPPLIES)])
         return table(" | ".join(["n", *SUPPLIES.values()]), rows)
 
     def decoders(self) -> str:
         rows = []
         for n in DECODER_WIDTHS:
-            ripples, others = zip(*(self.pair(n, magic) for magic in supplies_at(n)), strict=True)
+            ripples, others = zip(*(self.pair(n, magic) for magic in SUPPLIES), strict=True)
             pairs = [(cheapest(ripples), cheapest(others))]
             pairs += [self.pair(n, reaction_time=time) for time in SLOWER_REACTIONS]
             rows.append([str(n), *(cost_and_factor(*pair) for pair in pairs)])
@@ -165,9 +156,8 @@ class Answers:
         with saved_figure(path, (7, 4)) as figure:
             axes = figure.subplots()
             for magic, label in SUPPLIES.items():
-                widths = [n for n in RADICES if magic in supplies_at(n)]
-                pairs = [self.pair(n, magic) for n in widths]
-                axes.plot(widths, [b.cost / a.cost for a, b in pairs], "o-", label=label)
+                pairs = [self.pair(n, magic) for n in RADICES]
+                axes.plot(list(RADICES), [b.cost / a.cost for a, b in pairs], "o-", label=label)
             axes.axhline(1, color="black", linewidth=0.8)
             axes.set(xscale="log", yscale="log", xlabel="bits n")
             axes.set(ylabel="higher-radix / gidney, in qubits × rounds")
