@@ -64,7 +64,9 @@ _ATTEMPTS_KEPT = 4
 _NARROW_LOSS = 1.06
 """A ratio of volumes. It is about what feedback gains on a crowded lookahead adder."""
 _MOST_WORK_TO_FEED_BACK = 60_000
-"""After a single attempt. It is a guess, which lets in `higher-radix` of 1,024 bits."""
+_MOST_TASKS_TO_FEED_BACK = 25_000
+"""After a single attempt, whose time a round nearly doubles. Both are guesses. They let in
+`higher-radix` of 1,024 bits, which gains 3%, and not 100,000 random gates, which gain nothing."""
 _MAX_LAPS = 60
 """Times through the list of `changes`. It only bounds the time."""
 _SMALLER_FLOORPLANS = 2
@@ -149,7 +151,9 @@ def _allowance(effort: _Effort, first: Scheduled, best: Scheduled) -> _Allowance
     if best.schedule.steps < _CROWDED_STRETCH * best.setup.task_graph.steps:
         return _Allowance(attempts, rounds)
     if attempts == 1:
-        return _Allowance(1, 1 if best.work <= _MOST_WORK_TO_FEED_BACK else 0)
+        tasks = len(best.surgery.tasks)
+        is_quick = best.work <= _MOST_WORK_TO_FEED_BACK and tasks <= _MOST_TASKS_TO_FEED_BACK
+        return _Allowance(1, 1 if is_quick else 0)
     if any(source.blocks for source in best.setup.platform.supply.sources.values()):
         return _Allowance(attempts, rounds)  # It may be the factories that hold it up.
     total = attempts + rounds
