@@ -152,6 +152,37 @@ def test_a_cz_that_only_the_circuit_has_is_seen_in_the_lanes_that_run_it():
     assert not passes(replace(layout, circuit=fixed_up), trials=PERIOD)
 
 
+def measured_away_by_other_ands():
+    """(xy)z is set, and measured away as (yz)x. So no And has the controls of its CZ."""
+    return [
+        *rotated.triple_and("and", 0, 1, 2, 4),
+        Gate("cx", (4, 3)),
+        Gate("and", (1, 2, rotated.SCRATCH)),
+        Gate("h", (4,)),
+        Gate("measure", (4,), 0),
+        Gate("cz", (rotated.SCRATCH, 0), condition=IF_SET),
+        RESET,
+        Gate("unand", (1, 2, rotated.SCRATCH)),
+    ]
+
+
+def test_ands_that_wait_behind_a_cz_of_some_lanes_are_paired():
+    """A result steers the CNOT, so classical branches run, in which each CZ is a product."""
+    hadamards = [Gate("h", (qubit,)) for qubit in range(3)]
+    gates = [*cleared_by_other_ands(), Gate("measure", (4,), 0), RESET, *hadamards]
+    gates.append(Gate("cx", (3, 0), condition=IF_SET))
+    for _ in range(3):
+        gates += [*measured_away_by_other_ands(), *hadamards]
+    layout = laid_out(of_gates(*gates), 0)
+    assert not is_wrong(layout, 64)
+    assert passes(layout, trials=PERIOD)
+    czs = [index for index, gate in enumerate(gates) if gate.name == "cz"]
+    other_cz = edit(layout.circuit, "gates", czs[1], qubits=(rotated.SCRATCH, 3))
+    wrong = replace(layout, circuit=other_cz)
+    assert is_wrong(wrong, 64)
+    assert not passes(wrong, trials=PERIOD)
+
+
 def test_a_broken_promise_is_not_trusted():
     gates = Gate("and", (0, 1, 4)), Gate("h", (0,)), Gate("unand", (0, 1, 4))
     layout = laid_out(of_gates(*gates), 0)

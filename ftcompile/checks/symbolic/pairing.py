@@ -116,12 +116,21 @@ class _Pairing:
         return [paired[place] for place in sums.get(len(spans), ())]
 
     def spell_out_unused(self) -> bool:
-        """Give up the products without a pair whose c is in no other row."""
+        """Give up the products without a pair whose c is in no other row.
+
+        Those that the layout has no terms for go first, as they can never pair. One that has terms
+        may only be waiting for the paths that they hold up.
+        """
+        unpaired = [gate for gate in self._paths.products if gate not in self.pairs]
+        without_terms = [gate for gate in unpaired if not self._terms[gate]]
+        return self._spell_out_if_unused(without_terms) or self._spell_out_if_unused(unpaired)
+
+    def _spell_out_if_unused(self, gates: list[int]) -> bool:
         paths = self._paths
         found = False
-        for gate in reversed(list(paths.products)):
+        for gate in reversed(gates):
             c = paths.sides(gate).c
-            if gate not in self.pairs and [len(paths.uses[each]) for each in c.variables] == [1]:
+            if [len(paths.uses[each]) for each in c.variables] == [1]:
                 paths.spell_out(gate)
                 paths.settle()
                 found = True
