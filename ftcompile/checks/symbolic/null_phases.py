@@ -114,16 +114,8 @@ def dependencies(
 ) -> Iterator[tuple[int, list[int]]]:
     """The place of each set that is an xor of earlier ones, and the places of those."""
     digits: dict[Hashable, int] = defaultdict(count().__next__)
-    echelon: dict[int, tuple[int, int]] = {}
+    as_masks = []
     for place, members in enumerate(vectors):
         paths.charge(20 * len(members) + place + 100)
-        vector = sum(1 << digits[member] for member in members)
-        selection = 0
-        while vector.bit_length() in echelon:
-            other, its_selection = echelon[vector.bit_length()]
-            vector ^= other
-            selection ^= its_selection
-        if vector:
-            echelon[vector.bit_length()] = vector, selection | 1 << place
-        else:
-            yield place, list(masks.members(selection))
+        as_masks.append(sum(1 << digits[member] for member in members))
+    return masks.dependencies(as_masks)

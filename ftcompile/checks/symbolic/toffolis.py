@@ -12,6 +12,7 @@ from operator import xor
 from random import Random
 
 from ftcompile.checks.symbolic.paths import ONE, Parity, PathSum
+from ftcompile.support.masks import dependencies
 
 _NEARBY_TERMS = 8
 """Three of the four terms on a Toffoli's target are looked for among so many that are in a row."""
@@ -71,17 +72,9 @@ def _linear_directions(paths: PathSum, shared: list[int]) -> Iterator[tuple[int,
             hashes[row] = halves & halves >> width
         else:
             hashes[row] = random.getrandbits(width)
-    # The low bits of a vector say which variables it was made from.
-    echelon: dict[int, int] = {}
-    for place, variable in enumerate(shared):
-        vector = reduce(xor, map(hashes.__getitem__, paths.uses[variable]))
-        vector = vector << len(shared) | 1 << place
-        while vector.bit_length() in echelon:
-            vector ^= echelon[vector.bit_length()]
-        if vector.bit_length() > len(shared):
-            echelon[vector.bit_length()] = vector
-        else:
-            yield variable, [shared[i] for i in range(place) if vector >> i & 1]
+    vectors = (reduce(xor, map(hashes.__getitem__, paths.uses[variable])) for variable in shared)
+    for place, earlier in dependencies(vectors):
+        yield shared[place], [shared[other] for other in earlier]
 
 
 def align(paths: PathSum, pivot: int, others: list[int]) -> None:
