@@ -21,9 +21,10 @@ PAGE = DOCS / "results" / "shor.md"
 RSA = "shor:n=2048"
 HIS_MODEL = {"error_model": "gidney-2025"}
 HEADLINE = "A million qubits"
+HIS_SIZE = "His 897,864 qubits"
 RESIDUES = {
     HEADLINE: (RSA, HIS_MODEL | {"max_qubits": 1_000_000}),
-    "His 897,864 qubits": (RSA, HIS_MODEL | {"max_qubits": 897_864}),
+    HIS_SIZE: (RSA, HIS_MODEL | {"max_qubits": 897_864}),
     "No limit": (RSA, HIS_MODEL),
     "No limit, `tradeoff=4`": (f"{RSA},tradeoff=4", HIS_MODEL),
 }
@@ -41,7 +42,7 @@ CASES = {
     DEFAULT_MODEL: (RSA, {}),
     WINDOWED: (f"{RSA},method=windowed", {"error_model": "fowler-gidney"}),
 }
-VERIFIED = (*list(RESIDUES)[:2], WINDOWED)
+VERIFIED = (HEADLINE, HIS_SIZE, WINDOWED)
 
 
 class Published(NamedTuple):
@@ -148,12 +149,12 @@ def plot(rows: list[Row], path: Path) -> None:
         chosen = [row for row in rows if row.case in cases]
         return [row.days for row in chosen], [row.qubits / 1e6 for row in chosen]
 
+    span = [0.1, 40]
+    level = [qubit_days(GIDNEY) / 1e6 / days for days in span]
     with saved_figure(path, (10, 4.5)) as figure:
         near, whole = figure.subplots(1, 2)
         for axes in (near, whole):
             axes.plot(*points(FRONTIER), ".-", label="residues, under gidney-2025")
-            span = [0.1, 40]
-            level = [qubit_days(GIDNEY) / 1e6 / days for days in span]
             axes.plot(span, level, color="0.75", label="Gidney's qubit-days", zorder=0)
             axes.set(xscale="log", yscale="log", xlabel="expected days to factor")
             for axis in (axes.xaxis, axes.yaxis):
